@@ -1,0 +1,338 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-helper.h"
+
+#include "ns3/boolean.h"
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-gossip.h"
+#include "ns3/dsvd-graph-channel.h"
+#include "ns3/dsvd-ideal-network.h"
+#include "ns3/dsvd-lr-wpan-port.h"
+#include "ns3/dsvd-lr-wpan-radio.h"
+#include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-type-names.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+namespace ns3
+{
+
+using namespace dsvd;
+
+DsvdHelper::DsvdHelper()
+    : m_algorithm(MakeAlgorithmFactory("raSvd1")),
+      m_consensus(MakeConsensusFactory("tree"))
+{
+    m_application.SetTypeId(SensorApplication::GetTypeId());
+}
+
+ObjectFactory
+DsvdHelper::MakeAlgorithmFactory(const std::string& type)
+{
+    ObjectFactory factory;
+    factory.SetTypeId(FindType(type, Algorithm::GetTypeId(), "algorithm"));
+    return factory;
+}
+
+ObjectFactory
+DsvdHelper::MakeConsensusFactory(const std::string& type)
+{
+    ObjectFactory factory;
+    factory.SetTypeId(FindType(type, Consensus::GetTypeId(), "consensus"));
+    return factory;
+}
+
+void
+DsvdHelper::SetAlgorithm(const ObjectFactory& factory)
+{
+    m_algorithm = factory;
+}
+
+void
+DsvdHelper::SetConsensus(const ObjectFactory& factory)
+{
+    m_consensus = factory;
+}
+
+void
+DsvdHelper::SetAttribute(const std::string& name, const AttributeValue& value)
+{
+    m_application.Set(name, value);
+}
+
+void
+DsvdHelper::SetData(AnyMatrix x, AnyMatrix y)
+{
+    if (!y.IsEmpty() && (x.GetRows() != y.GetRows() || x.GetColumns() != y.GetColumns()))
+    {
+        Refuse("X has ",
+               x.GetRows(),
+               " sensors and ",
+               x.GetColumns(),
+               " samples, but Y has ",
+               y.GetRows(),
+               " and ",
+               y.GetColumns(),
+               "; they must match");
+    }
+    const bool mixed = !y.IsEmpty() && x.IsComplex() != y.IsComplex();
+    m_x = mixed ? AnyMatrix(x.ToComplex()) : std::move(x);
+    m_y = mixed ? AnyMatrix(y.ToComplex()) : std::move(y);
+}
+
+void
+DsvdHelper::SetOwners(std::vector<NodeIndex> owners)
+{
+    m_owners = std::move(owners);
+}
+
+void
+DsvdHelper::SetTopology(Topology topology)
+{
+    m_topology = std::move(topology);
+}
+
+void
+DsvdHelper::SetLoss(const FrameLoss& loss)
+{
+    m_loss = loss;
+}
+
+void
+DsvdHelper::Fail(NodeIndex node, const Time& time)
+{
+    m_failures.emplace_back(node, time);
+}
+
+void
+DsvdHelper::ShareSolves(bool share)
+{
+    m_shareSolves = share;
+}
+
+Topology
+DsvdHelper::GetTopology(size_t nodeCount) const
+{
+    if (nodeCount < 1 || nodeCount > MAX_NODES)
+    {
+        Refuse("a network has from 1 to ", MAX_NODES, " nodes, not ", nodeCount);
+    }
+    if (m_topology && m_topology->GetNodeCount() != nodeCount)
+    {
+        Refuse("the topology has ",
+               m_topology->GetNodeCount(),
+               " nodes, but there are ",
+               nodeCount,
+               " to install on");
+    }
+    Topology topology = m_topology.value_or(Topology());
+    topology.names = m_topology ? m_topology->names : NumberNames(nodeCount);
+    return topology;
+}
+
+Plan
+DsvdHelper::MakePlan(const Topology& topology, bool collides, bool ideal) const
+{
+    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 &&
+        m_consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    {
+        Refuse("gossip needs to know each node's neighbours; call DsvdHelper::SetTopology");
+    }
+    const Ptr<Object> application = m_application.Create();
+    StringValue schedule;
+    BooleanValue sleep;
+    application->GetAttribute("Schedule", schedule);
+    application->GetAttribute("Sleep", sleep);
+    LinkConditions conditions{m_loss, collides, schedule.Get() == "jitter", ideal, {}};
+    for (const auto& [node, time] : m_failures)
+    {
+        if (node >= topology.GetNodeCount())
+        {
+            Refuse("there is no node with index ", node, " to fail");
+        }
+        conditions.mayFail.push_back(node);
+    }
+    Plan plan = PlanNetwork(topology, m_consensus, conditions);
+    if (sleep.Get())
+    {
+        plan.priorKnowledge.emplace_back("sampleTimes");
+    }
+    return plan;
+}
+
+std::vector<Rows>
+DsvdHelper::DealRows(size_t nodeCount) const
+{
+    const Index sensorCount = m_x.GetRows();
+    if (m_x.IsEmpty())
+    {
+        Refuse("there is no data; call DsvdHelper::SetData");
+    }
+    if (static_cast<size_t>(sensorCount) != (m_owners.empty() ? nodeCount : m_owners.size()))
+    {
+        Refuse("the data has ",
+               sensorCount,
+               " sensors, but there are ",
+               m_owners.empty() ? Text(nodeCount, " nodes") : Text(m_owners.size(), " owners"));
+    }
+    const Ptr<Algorithm> algorithm = m_algorithm.Create<Algorithm>();
+    if ((algorithm->GetScenario() == 2) == m_y.IsEmpty())
+    {
+        Refuse(GetShortName(m_algorithm.GetTypeId()),
+               m_y.IsEmpty() ? " needs Y as well as X (--dataY)"
+                             : " takes one matrix, and no Y (--dataY)");
+    }
+    if (UintegerValue rank; algorithm->GetAttributeFailSafe("Rank", rank) &&
+                            rank.Get() > static_cast<uint64_t>(sensorCount))
+    {
+        Refuse("--rank=",
+               rank.Get(),
+               " is above the ",
+               sensorCount,
+               " sensors; lower it, or use 0 for all");
+    }
+    std::vector<Rows> rows(nodeCount);
+    for (Index sensor = 0; sensor < sensorCount; ++sensor)
+    {
+        const size_t owner = m_owners.empty() ? sensor : m_owners[sensor];
+        if (owner >= nodeCount)
+        {
+            Refuse("sensor ",
+                   sensor,
+                   " is owned by the node with index ",
+                   owner,
+                   ", but there are ",
+                   nodeCount,
+                   " nodes");
+        }
+        rows[owner].sensors.push_back(sensor);
+    }
+    for (Rows& own : rows)
+    {
+        const auto take = [&](const auto& matrix) {
+            return AnyMatrix(matrix(own.sensors, Eigen::all));
+        };
+        own.x = m_x.Visit(take);
+        own.y = m_y.IsEmpty() ? AnyMatrix() : m_y.Visit(take);
+        own.sensorCount = sensorCount;
+    }
+    return rows;
+}
+
+ApplicationContainer
+DsvdHelper::InstallAll(const NodeContainer& nodes, const Plan& plan, const Connect& connect) const
+{
+    std::vector<Rows> rows = DealRows(nodes.GetN());
+    const auto cache = m_shareSolves ? std::make_shared<SolveCache>() : nullptr;
+    ApplicationContainer applications;
+    for (uint32_t i = 0; i < nodes.GetN(); ++i)
+    {
+        const auto application = m_application.Create<SensorApplication>();
+        application->SetRows(std::move(rows[i]));
+        application->SetAlgorithm(m_algorithm.Create(), cache);
+        connect(*application, i);
+        nodes.Get(i)->AddApplication(application);
+        applications.Add(application);
+    }
+    const auto monitor = CreateObject<Monitor>();
+    monitor->Watch(applications, m_topology ? m_topology->names : NumberNames(nodes.GetN()), plan);
+    for (const auto& [node, time] : m_failures)
+    {
+        monitor->ScheduleKill(node, time);
+    }
+    return applications;
+}
+
+ApplicationContainer
+DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
+                           const Plan& plan,
+                           std::vector<std::unique_ptr<Port>> ports) const
+{
+    return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {
+        const auto consensus = m_consensus.Create<Consensus>();
+        consensus->Commission(plan.nodes[index]);
+        application.SetRadio(consensus, std::move(ports[index]));
+    });
+}
+
+ApplicationContainer
+DsvdHelper::Install(const NetDeviceContainer& devices) const
+{
+    Topology topology = GetTopology(devices.GetN());
+    NodeContainer nodes;
+    std::vector<std::unique_ptr<Port>> ports;
+    for (auto device = devices.Begin(); device != devices.End(); ++device)
+    {
+        nodes.Add((*device)->GetNode());
+        ports.push_back(MakeLrWpanPort(*device));
+        if (!ports.back())
+        {
+            Refuse("cannot run on a ",
+                   (*device)->GetInstanceTypeId().GetName(),
+                   "; give the nodes an IP stack and install on them");
+        }
+    }
+    if (!m_topology && m_consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    {
+        SurveyLrWpan(devices, topology);
+    }
+    EnsureShortAddresses(devices);
+    return InstallOnPorts(nodes, MakePlan(topology, true, false), std::move(ports));
+}
+
+ApplicationContainer
+DsvdHelper::InstallGraph(const NodeContainer& nodes, const Time& delay) const
+{
+    if (!m_topology)
+    {
+        Refuse("the graph radio needs links; call DsvdHelper::SetTopology");
+    }
+    const Plan plan = MakePlan(GetTopology(nodes.GetN()), false, false);
+    const auto channel = CreateObject<GraphChannel>();
+    channel->SetLoss(m_loss);
+    channel->AssignStreams(RADIO_STREAM);
+    std::vector<std::unique_ptr<Port>> ports;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        ports.push_back(channel->AddNode((*node)->GetId()));
+    }
+    for (const Topology::Link& link : m_topology->links)
+    {
+        channel->AddLink(link.from, link.to, link.delivery, link.delay.value_or(delay));
+    }
+    return InstallOnPorts(nodes, plan, std::move(ports));
+}
+
+ApplicationContainer
+DsvdHelper::InstallIdeal(const NodeContainer& nodes) const
+{
+    const Plan plan = MakePlan(GetTopology(nodes.GetN()), false, true);
+    std::unique_ptr<Lockstep> gossip;
+    if (m_consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    {
+        gossip = std::make_unique<Lockstep>(m_consensus, plan.nodes, RADIO_STREAM);
+    }
+    else if (GetShortName(m_consensus.GetTypeId()) != "tree")
+    {
+        Refuse(m_consensus.GetTypeId().GetName(),
+               " sends frames of its own, so it needs a radio other than ideal");
+    }
+    const auto network = std::make_shared<IdealNetwork>(plan.nodes, std::move(gossip));
+    return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {
+        application.SetTransport(network->Connect(index), index, nodes.GetN());
+    });
+}
+
+int64_t
+DsvdHelper::AssignStreams(const ApplicationContainer& applications, int64_t stream)
+{
+    int64_t used = 0;
+    for (SensorApplication* application : Monitor::Of(applications)->GetApplications())
+    {
+        used += application->AssignStreams(stream + used);
+    }
+    return used;
+}
+
+} // namespace ns3

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_HELPER_H
+#define DSVD_HELPER_H
+
+#include "ns3/application-container.h"
+#include "ns3/dsvd-planner.h"
+#include "ns3/dsvd-result.h"
+#include "ns3/dsvd-topology.h"
+#include "ns3/net-device-container.h"
+#include "ns3/node-container.h"
+#include "ns3/object-factory.h"
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ns3
+{
+
+/**
+ * Installs a SensorApplication on every node. Node i holds row i of the data and nothing else.
+ * Bad input throws dsvd::InputError. dsvd::Gather() collects the results after Simulator::Run().
+ */
+class DsvdHelper
+{
+  public:
+    /// RaSvd1 on Tree.
+    DsvdHelper();
+
+    /// A TypeId name or a short one such as "raSvd1", then pairs of attribute name and value.
+    template <class... Attributes>
+    void SetAlgorithm(const std::string& type, Attributes&&... attributes)
+    {
+        m_algorithm = MakeAlgorithmFactory(type);
+        m_algorithm.Set(std::forward<Attributes>(attributes)...);
+    }
+
+    void SetAlgorithm(const ObjectFactory& factory);
+
+    /// A TypeId name or a short one such as "robustPushSum", then attributes.
+    template <class... Attributes>
+    void SetConsensus(const std::string& type, Attributes&&... attributes)
+    {
+        m_consensus = MakeConsensusFactory(type);
+        m_consensus.Set(std::forward<Attributes>(attributes)...);
+    }
+
+    void SetConsensus(const ObjectFactory& factory);
+
+    /// An attribute of the SensorApplication.
+    void SetAttribute(const std::string& name, const AttributeValue& value);
+
+    /// R, or X and Y in scenario 2: a row for each sensor and a column for each sample.
+    void SetData(dsvd::AnyMatrix x, dsvd::AnyMatrix y = {});
+
+    /// The node that holds each sensor, where that is not node i for sensor i.
+    void SetOwners(std::vector<dsvd::NodeIndex> owners);
+
+    /**
+     * Names and links. Gossip and exchanges need the links; on 802.15.4 devices they can also be
+     * worked out from the channel. The tree finds its own.
+     */
+    void SetTopology(dsvd::Topology topology);
+
+    /// The loss to allow for when picking gossip rounds. InstallGraph() also inflicts it.
+    void SetLoss(const dsvd::FrameLoss& loss);
+
+    /// The node dies at that time.
+    void Fail(dsvd::NodeIndex node, const Time& time);
+
+    /// Whether nodes with bit-identical input share a local solve (default). It changes no result.
+    void ShareSolves(bool share);
+
+    /// On the user's 802.15.4 or Wi-Fi devices, one for each node.
+    ApplicationContainer Install(const NetDeviceContainer& devices) const;
+
+    /// On the `graph` radio over the topology's links. `delay` is for links that have none.
+    ApplicationContainer InstallGraph(const NodeContainer& nodes,
+                                      const Time& delay = Time(0)) const;
+
+    /// With no frames at all.
+    ApplicationContainer InstallIdeal(const NodeContainer& nodes) const;
+
+    /// Fixes the applications' random streams from `stream` on. Returns how many it used.
+    static int64_t AssignStreams(const ApplicationContainer& applications, int64_t stream);
+
+    static ObjectFactory MakeAlgorithmFactory(const std::string& type);
+    static ObjectFactory MakeConsensusFactory(const std::string& type);
+
+  private:
+    /// Gives the node with this index its radio.
+    using Connect = std::function<void(dsvd::SensorApplication&, dsvd::NodeIndex)>;
+
+    dsvd::Topology GetTopology(size_t nodeCount) const;
+    dsvd::Plan MakePlan(const dsvd::Topology& topology, bool collides, bool ideal) const;
+    std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
+    ApplicationContainer InstallAll(const NodeContainer& nodes,
+                                    const dsvd::Plan& plan,
+                                    const Connect& connect) const;
+    ApplicationContainer InstallOnPorts(const NodeContainer& nodes,
+                                        const dsvd::Plan& plan,
+                                        std::vector<std::unique_ptr<dsvd::Port>> ports) const;
+
+    ObjectFactory m_application;
+    ObjectFactory m_algorithm;
+    ObjectFactory m_consensus;
+    dsvd::AnyMatrix m_x;
+    dsvd::AnyMatrix m_y;
+    std::vector<dsvd::NodeIndex> m_owners;
+    std::optional<dsvd::Topology> m_topology;
+    dsvd::FrameLoss m_loss;
+    std::vector<std::pair<dsvd::NodeIndex, Time>> m_failures;
+    bool m_shareSolves{true};
+};
+
+} // namespace ns3
+
+#endif // DSVD_HELPER_H

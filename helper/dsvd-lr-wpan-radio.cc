@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-lr-wpan-radio.h"
+
+#include "ns3/boolean.h"
+#include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-lr-wpan-port.h"
+#include "ns3/dsvd-streams.h"
+#include "ns3/global-value.h"
+#include "ns3/lr-wpan-csmaca.h"
+#include "ns3/lr-wpan-net-device.h"
+#include "ns3/lr-wpan-phy.h"
+#include "ns3/mobility-model.h"
+#include "ns3/node.h"
+#include "ns3/pcap-file-wrapper.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/simulator.h"
+#include "ns3/single-model-spectrum-channel.h"
+#include "ns3/trace-helper.h"
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+void
+Capture(Ptr<PcapFileWrapper> file,
+        Ptr<const Packet> packet) // NOLINT(performance-unnecessary-value-param)
+{
+    file->Write(Simulator::Now(), std::move(packet));
+}
+
+} // namespace
+
+NetDeviceContainer
+InstallLrWpan(const NodeContainer& nodes, const Topology& topology, const ChannelSpec& spec)
+{
+    // Without LrWpanHelper, which would dispose of the channel when it goes out of scope.
+    const Ptr<SpectrumChannel> channel = CreateObject<SingleModelSpectrumChannel>();
+    channel->AddPropagationLossModel(PlaceNodes(nodes, topology, spec, -LR_WPAN_EDGE_DBM));
+    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    Ptr<PcapFileWrapper> capture;
+    if (!spec.capturePath.empty())
+    {
+        GlobalValue::Bind("ChecksumEnabled",
+                          BooleanValue(true)); // Or Wireshark calls each frame bad
+        capture =
+            PcapHelper().CreateFile(spec.capturePath, std::ios::out, PcapHelper::DLT_IEEE802_15_4);
+    }
+    NetDeviceContainer devices;
+    for (uint32_t i = 0; i < nodes.GetN(); ++i)
+    {
+        const auto device = CreateObject<LrWpanNetDevice>();
+        device->SetChannel(channel);
+        nodes.Get(i)->AddDevice(device);
+        device->GetPhy()->SetMobility(nodes.Get(i)->GetObject<MobilityModel>());
+        device->GetCsmaCa()->AssignStreams(RADIO_STREAM + 1 + 2 * int64_t{i});
+        device->GetPhy()->AssignStreams(RADIO_STREAM + 2 + 2 * int64_t{i});
+        if (capture)
+        {
+            device->GetPhy()->TraceConnectWithoutContext("PhyTxBegin",
+                                                         MakeBoundCallback(&Capture, capture));
+        }
+        devices.Add(device);
+    }
+    EnsureShortAddresses(devices);
+    return devices;
+}
+
+void
+SurveyLrWpan(const NetDeviceContainer& devices, Topology& topology)
+{
+    std::vector<Ptr<MobilityModel>> places;
+    for (auto each = devices.Begin(); each != devices.End(); ++each)
+    {
+        const auto device = DynamicCast<LrWpanNetDevice>(*each);
+        if (!device)
+        {
+            return;
+        }
+        const Ptr<MobilityModel> own = device->GetPhy()->GetMobility();
+        places.push_back(own ? own : device->GetNode()->GetObject<MobilityModel>());
+        if (!places.back())
+        {
+            return;
+        }
+    }
+    const Ptr<PropagationLossModel> loss =
+        DynamicCast<SpectrumChannel>(devices.Get(0)->GetChannel())->GetPropagationLossModel();
+    for (size_t b = 0; b < places.size(); ++b)
+    {
+        topology.positions.push_back(places[b]->GetPosition());
+        for (size_t a = 0; a < b; ++a)
+        {
+            if (!loss || loss->CalcRxPower(0, places[a], places[b]) >= LR_WPAN_EDGE_DBM)
+            {
+                topology.links.push_back({static_cast<NodeIndex>(a), static_cast<NodeIndex>(b)});
+                topology.links.push_back({static_cast<NodeIndex>(b), static_cast<NodeIndex>(a)});
+                topology.range = std::max(topology.range, places[a]->GetDistanceFrom(places[b]));
+            }
+        }
+    }
+}
+
+} // namespace ns3::dsvd

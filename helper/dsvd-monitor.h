@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_MONITOR_H
+#define DSVD_MONITOR_H
+
+#include "ns3/application-container.h"
+#include "ns3/dsvd-planner.h"
+#include "ns3/dsvd-sensor-application.h"
+#include "ns3/object.h"
+
+#include <deque>
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/// One operation, over all nodes.
+struct PhaseRecord
+{
+    Operation operation{Operation::SUM};
+    bool membershipChanged{false};
+    NodeIndex worstNode{NO_NODE};
+    Index sample{0}; ///< Samples taken when it began
+    double startSeconds{0};
+    double endSeconds{0};
+    uint64_t sums{0};
+    uint64_t framesSent{0}; ///< By all nodes since the phase before it ended
+    /// The worst node's distance from the true sum, over the added norms of the terms. NaN if none.
+    double sumError{std::numeric_limits<double>::quiet_NaN()};
+};
+
+/**
+ * Watches all the applications of one run through their traces, and tells them nothing about the
+ * data. It checks each sum against the true one, and retires the nodes once all have ended.
+ */
+class Monitor : public Object
+{
+  public:
+    using FinishedCallback = void (*)();
+
+    static TypeId GetTypeId();
+
+    /// The monitor of applications that DsvdHelper installed.
+    static Ptr<Monitor> Of(const ApplicationContainer& applications);
+
+    /// Starts to watch, and attaches itself to the first application.
+    void Watch(const ApplicationContainer& applications,
+               std::vector<std::string> names,
+               const Plan& plan);
+
+    /// Kills a node at a time, unless the run is over by then.
+    void ScheduleKill(NodeIndex node, const Time& time);
+
+    const std::vector<SensorApplication*>& GetApplications() const;
+    const std::vector<std::string>& GetNames() const;
+    const std::vector<std::string>& GetPriorKnowledge() const;
+    const std::vector<PhaseRecord>& GetPhases() const;
+
+    /// Gossip rounds for each sum; 0 under the tree.
+    uint32_t GetRounds() const;
+
+    /// Nodes that have neither finished, failed, died nor been stopped.
+    size_t GetRunningCount() const;
+
+    /// Whether two nodes ended one phase differently, though their protocol claims agreement.
+    bool SawDisagreement() const;
+
+    /// Over all nodes, so far.
+    uint64_t CountFrames() const;
+    double CountJoules() const;
+
+  private:
+    /// What is kept of a phase until every node has ended it.
+    struct OpenPhase
+    {
+        RealVector truth;
+        double norms{0};
+        size_t offers{0};
+        size_t ends{0};
+        Values firstTotal;
+        std::vector<std::pair<NodeIndex, Values>> early; ///< Totals that came before the last offer
+    };
+
+    void OnPhaseBegin(const PhaseEvent& event);
+    void OnPhaseEnd(const PhaseEvent& event);
+    void OnEnded(NodeIndex node);
+    void Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Values& total);
+    void CloseFinishedPhases();
+    void Conclude();
+
+    std::vector<SensorApplication*> m_applications;
+    std::vector<std::string> m_names;
+    std::vector<std::string> m_priorKnowledge;
+    std::vector<PhaseRecord> m_phases;
+    std::deque<OpenPhase> m_open;        ///< The last phases of m_phases
+    std::vector<uint64_t> m_endedPhases; ///< By node
+    std::vector<EventId> m_kills;
+    uint32_t m_rounds{0};
+    size_t m_running{0};
+    uint64_t m_framesAssigned{0};
+    bool m_agreed{true};
+    bool m_disagreement{false};
+    TracedCallback<> m_finishedTrace;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_MONITOR_H

@@ -1,0 +1,466 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-experiment.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-frame-log.h"
+#include "ns3/dsvd-gossip.h"
+#include "ns3/dsvd-lr-wpan-radio.h"
+#include "ns3/dsvd-network-files.h"
+#include "ns3/dsvd-progress-bar.h"
+#include "ns3/dsvd-result-files.h"
+#include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-type-names.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <boost/algorithm/string.hpp>
+#include <dlfcn.h>
+#include <iomanip>
+#include <iostream>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+const std::string APPLICATION = "ns3::dsvd::SensorApplication";
+
+void
+ShowProgress(ProgressBar* bar, Index samples, const PhaseEvent& event)
+{
+    if (bar->IsDue())
+    {
+        bar->Update(static_cast<double>(event.sample) / static_cast<double>(samples),
+                    Text("sample ",
+                         event.sample,
+                         " of ",
+                         samples,
+                         ", phase ",
+                         event.phase + 1,
+                         ", ",
+                         std::fixed,
+                         std::setprecision(1),
+                         Simulator::Now().GetSeconds(),
+                         " s simulated"));
+    }
+}
+
+/// Reorders a topology's nodes to follow the data's names.
+Topology
+MatchByName(const Topology& topology,
+            const std::vector<std::string>& names,
+            const std::string& path)
+{
+    std::map<std::string, size_t> place;
+    for (size_t i = 0; i < names.size(); ++i)
+    {
+        place[names[i]] = i;
+    }
+    Topology matched = topology;
+    matched.names = names;
+    for (size_t i = 0; i < topology.GetNodeCount(); ++i)
+    {
+        if (place.count(topology.names[i]) == 0)
+        {
+            Refuse(path,
+                   " has node ",
+                   topology.names[i],
+                   ", which the data does not name; its names are ",
+                   ListNames(names));
+        }
+        matched.positions[place[topology.names[i]]] = topology.positions[i];
+    }
+    return matched;
+}
+
+void
+PrintCost(const Cost& cost)
+{
+    std::cout << std::setprecision(4) << "cost     " << cost.sums << " sums in " << cost.phases
+              << (cost.phases == 1 ? " phase" : " phases");
+    if (cost.radio)
+    {
+        std::cout << "; " << cost.radio->GetFrames() << " frames, "
+                  << cost.radio->GetAirtimeSeconds() << " s on air, " << cost.simulatedSeconds
+                  << " s simulated";
+    }
+    if (cost.energyJoules)
+    {
+        std::cout << "\nenergy   " << *cost.energyJoules << " J, of which the busiest node "
+                  << *cost.busiestNodeJoules << " J";
+    }
+    if (cost.lifetimeSeconds)
+    {
+        std::cout << "; the first battery lasts " << *cost.lifetimeSeconds << " s ("
+                  << *cost.lifetimeSeconds / 86400 << " days)";
+    }
+    std::cout << '\n';
+}
+
+} // namespace
+
+void
+Experiment::AddOptions(Options& options)
+{
+    options.AddChoice("radio", "The radio", {"lrwpan", "graph", "ideal"});
+    options.AddText("consensus",
+                    "How nodes sum: " + ListChoices(ListTypes(Consensus::GetTypeId())),
+                    "tree");
+    options.AddAttribute("rounds", "ns3::dsvd::PushSum", "Rounds");
+    options.AddAttribute("tolerance", "ns3::dsvd::PushSum", "Tolerance");
+    options.AddAttribute("agree", "ns3::dsvd::PushSum", "Agree");
+    options.AddAttribute("schedule", APPLICATION, "Schedule");
+    options.AddAttribute("precision", APPLICATION, "Precision");
+    options.AddChoice("topology", "The network's shape", GetTopologyKinds());
+    options.AddInteger("nodes",
+                       "How many nodes; 0 for as many as the files have, or else 30",
+                       0,
+                       0,
+                       MAX_NODES);
+    options.AddReal("degree",
+                    "Mean number of neighbours in a geometric, smallWorld or erdosRenyi network",
+                    TopologySpec().degree,
+                    1,
+                    MAX_NODES);
+    options.AddReal("rewiring",
+                    "Chance that a smallWorld link is rewired",
+                    TopologySpec().rewiring,
+                    0,
+                    1);
+    options.AddReal("range",
+                    "Metres at which 99 % of frames arrive; 0 for enough to connect the network",
+                    0,
+                    0,
+                    1e9);
+    options.AddReal("txPower",
+                    "Transmit power in dBm, from which the range follows",
+                    NAN,
+                    -100,
+                    100);
+    options.AddReal(
+        "pathLossExponent",
+        "Exponent of the path loss, 3 if not given; without a range, the range follows from it",
+        NAN,
+        1,
+        10);
+    options.AddText("positions", "File of node,x,y or node,x,y,z in metres");
+    options.AddReal("loss", "Added frame loss", 0, 0, 1);
+    options.AddReal("burst",
+                    "Mean length of a run of lost frames; 0 for independent loss",
+                    0,
+                    0,
+                    1e6);
+    options.AddTime("delay", "Link delay on the graph radio, such as 5ms");
+    options.AddAttribute("sampleInterval", APPLICATION, "SampleInterval");
+    options.AddAttribute("sleep", APPLICATION, "Sleep");
+    options.AddAttribute("battery", "ns3::dsvd::RadioEnergyModel", "BatteryJoules");
+    options.AddText("fail", "Nodes that die, by name, such as 7@2.5s,9@1min");
+    options.AddReal("accuracy",
+                    "Relative error beyond which a result is marked inaccurate",
+                    1e-6,
+                    1e-16,
+                    1);
+    options.AddText("out", "Folder for the results; by default a new one under results/");
+    options.AddFlag("overwrite", "Replace the results in that folder");
+    options.AddFlag("trace", "Write frames.csv and tracking.csv");
+    options.AddFlag("pcap", "Write every frame sent to capture.pcap");
+}
+
+Experiment::Experiment(Options& options)
+    : m_options(options),
+      m_loss(options.GetReal("loss"), options.GetReal("burst")),
+      m_folder(options.GetText("out"), options.GetProgram(), options.GetFlag("overwrite"))
+{
+    options.ConfigureDefaults({"schedule", "precision", "sampleInterval", "sleep", "battery"});
+    const std::string& radio = options.GetText("radio");
+    if (radio == "ideal")
+    {
+        options.Forbid(
+            {"loss", "burst", "delay", "schedule", "precision", "sleep", "battery", "pcap"},
+            "to --radio=ideal, which sends no frames; use --radio=graph");
+    }
+    else if (radio == "graph")
+    {
+        options.Forbid(
+            {"pcap"},
+            "to --radio=graph, whose frames follow no standard; use --trace, or --radio=lrwpan");
+    }
+    else
+    {
+        options.Forbid({"delay"},
+                       "to --radio=" + radio +
+                           ", where delay follows from the physics; use --radio=graph");
+    }
+    ObjectFactory consensus = DsvdHelper::MakeConsensusFactory(options.GetText("consensus"));
+    if (consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    {
+        options.Configure(consensus, {"rounds", "tolerance", "agree"});
+    }
+    m_helper.SetConsensus(consensus);
+    m_helper.SetLoss(m_loss);
+
+    // In the order in which the file shows them. Finish() and the program fill them in.
+    m_summary.Set("format", 1);
+    m_summary.Set("version", DSVD_VERSION);
+    m_summary.Set("ns3Version", DSVD_NS3_VERSION);
+    m_summary.Set("program", options.GetProgram());
+    for (const char* key : {"status",
+                            "warnings",
+                            "error.sum",
+                            "error.sigma",
+                            "error.subspace",
+                            "error.orthogonality",
+                            "error.reconstruction",
+                            "error.edm",
+                            "error.position",
+                            "error.rmse"})
+    {
+        m_summary.SetNull(key);
+    }
+    SummarizeCost(m_summary, Cost());
+}
+
+double
+Experiment::GetRange() const
+{
+    if (m_options.IsGiven("range"))
+    {
+        m_options.Forbid({"txPower"},
+                         "together with --range, since each fixes the other; give one");
+    }
+    if (m_options.IsGiven("range") ||
+        (!m_options.IsGiven("txPower") && !m_options.IsGiven("pathLossExponent")))
+    {
+        return m_options.GetReal("range");
+    }
+    const double power = m_options.IsGiven("txPower") ? m_options.GetReal("txPower") : 0;
+    const double exponent = m_options.IsGiven("pathLossExponent")
+                                ? m_options.GetReal("pathLossExponent")
+                                : ChannelSpec().pathLossExponent;
+    return GetRangeForPower(power, LR_WPAN_EDGE_DBM, exponent);
+}
+
+Topology
+Experiment::MakeNetwork(size_t nodes, const std::vector<std::string>& names) const
+{
+    const auto asked = static_cast<size_t>(m_options.GetInteger("nodes"));
+    if (nodes > 0 && asked > 0 && asked != nodes)
+    {
+        Refuse("--nodes=", asked, ", but the data needs ", nodes, "; leave --nodes out");
+    }
+    nodes = std::max(nodes, asked);
+    const std::string& path = m_options.GetText("positions");
+    if (path.empty())
+    {
+        const TopologySpec spec{m_options.GetText("topology"),
+                                nodes > 0 ? nodes : TopologySpec().nodes,
+                                GetRange(),
+                                m_options.GetReal("degree"),
+                                m_options.GetReal("rewiring")};
+        Topology topology = MakeTopology(spec);
+        topology.names = names.empty() ? topology.names : names;
+        return topology;
+    }
+    m_options.Forbid({"topology", "degree", "rewiring"}, "together with --positions");
+    Topology topology = ReadPositions(path);
+    if (nodes > 0 && topology.GetNodeCount() != nodes)
+    {
+        Refuse(path,
+               " has ",
+               topology.GetNodeCount(),
+               " nodes, but ",
+               asked > 0 ? "--nodes is " : "the data has sensors for ",
+               nodes);
+    }
+    topology = names.empty() ? topology : MatchByName(topology, names, path);
+    LinkWithinRange(topology, GetRange());
+    return topology;
+}
+
+DsvdHelper&
+Experiment::GetHelper()
+{
+    return m_helper;
+}
+
+Summary&
+Experiment::GetSummary()
+{
+    return m_summary;
+}
+
+const ResultFolder&
+Experiment::GetFolder() const
+{
+    return m_folder;
+}
+
+void
+Experiment::ScheduleFailures(const Topology& topology)
+{
+    std::vector<std::string> failures;
+    if (m_options.IsGiven("fail"))
+    {
+        boost::split(failures, m_options.GetText("fail"), boost::is_any_of(","));
+    }
+    for (const std::string& failure : failures)
+    {
+        const size_t at = failure.rfind('@');
+        const std::optional<Time> time =
+            at == std::string::npos ? std::nullopt : ParseTime(failure.substr(at + 1));
+        if (!time)
+        {
+            Refuse("--fail: '", failure, "' must be NODE@TIME, such as 7@2.5s");
+        }
+        const auto node = std::find(topology.names.begin(),
+                                    topology.names.end(),
+                                    boost::trim_copy(failure.substr(0, at)));
+        if (node == topology.names.end())
+        {
+            Refuse("--fail: there is no node '",
+                   failure.substr(0, at),
+                   "'; the nodes are ",
+                   ListNames(topology.names));
+        }
+        m_helper.Fail(node - topology.names.begin(), *time);
+    }
+}
+
+ApplicationContainer
+Experiment::Install(const Topology& topology)
+{
+    NodeContainer nodes;
+    nodes.Create(topology.GetNodeCount());
+    const std::string& radio = m_options.GetText("radio");
+    if (radio == "ideal")
+    {
+        return m_helper.InstallIdeal(nodes);
+    }
+    if (radio == "graph")
+    {
+        return m_helper.InstallGraph(nodes, m_options.GetTime("delay"));
+    }
+    ChannelSpec channel;
+    channel.pathLossExponent = m_options.IsGiven("pathLossExponent")
+                                   ? m_options.GetReal("pathLossExponent")
+                                   : channel.pathLossExponent;
+    channel.loss = m_loss;
+    channel.capturePath = m_options.GetFlag("pcap") ? m_folder.Stage("capture.pcap") : "";
+    return m_helper.Install(InstallLrWpan(nodes, topology, channel));
+}
+
+Result
+Experiment::Run(const Topology& topology,
+                const std::function<void(const ApplicationContainer&)>& installed)
+{
+    m_topology = topology;
+    m_helper.SetTopology(topology);
+    ScheduleFailures(topology);
+    const ApplicationContainer applications = Install(topology);
+    DsvdHelper::AssignStreams(applications, APPLICATION_STREAM);
+    const Ptr<Monitor> monitor = Monitor::Of(applications);
+    SensorApplication& first = *monitor->GetApplications().front();
+
+    ProgressBar bar;
+    if (ProgressBar::IsVisible())
+    {
+        first.TraceConnectWithoutContext(
+            "PhaseEnd",
+            MakeBoundCallback(&ShowProgress, &bar, first.GetRows().x.GetColumns()));
+    }
+    std::optional<FrameLog> frames;
+    if (m_options.GetFlag("trace") && first.GetPort())
+    {
+        frames.emplace(m_folder.Stage("frames.csv"), *monitor);
+    }
+    if (installed)
+    {
+        installed(applications);
+    }
+
+    const auto start = std::chrono::steady_clock::now();
+    Simulator::Run();
+    m_summary.Set("simulationWallSeconds",
+                  std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    Result result = Gather(applications, m_options.GetReal("accuracy"));
+    if (frames)
+    {
+        frames->Close();
+    }
+    m_summary.Set("network.nodes", topology.GetNodeCount());
+    m_summary.Set("network.meanDegree",
+                  static_cast<double>(topology.links.size()) /
+                      static_cast<double>(topology.GetNodeCount()));
+    m_summary.Set("network.range",
+                  topology.range > 0 ? std::optional(topology.range) : std::nullopt);
+    m_summary.Set("network.rounds",
+                  monitor->GetRounds() > 0 ? std::optional(monitor->GetRounds()) : std::nullopt);
+    Simulator::Destroy();
+    return result;
+}
+
+std::string
+Experiment::DescribeNetwork() const
+{
+    return Text(m_topology.GetNodeCount(),
+                " nodes, ",
+                m_options.GetText("consensus"),
+                " over ",
+                m_options.GetText("radio"));
+}
+
+int
+Experiment::Finish(const Result& result)
+{
+    WriteNetworkFiles(m_folder, result, m_topology);
+    m_summary.Set("status", GetName(result.status));
+    m_summary.Set("warnings", result.warnings);
+    m_summary.Set("error.sum", result.sumError);
+    SummarizeCost(m_summary, result.cost);
+    m_summary.Set("priorKnowledge", result.priorKnowledge);
+    m_options.Summarize(m_summary);
+    m_summary.Set(
+        "wallSeconds",
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - m_start).count());
+    m_summary.Write(m_folder.Stage("summary.json"));
+    m_folder.Commit();
+
+    PrintCost(result.cost);
+    std::cout << "status   " << GetName(result.status) << "; results in " << m_folder.GetPath()
+              << std::endl;
+    for (const std::string& warning : result.warnings)
+    {
+        std::cerr << "warning: " << warning << '\n';
+    }
+    return result.status == Status::INCOMPLETE ? 3 : 0;
+}
+
+int
+RunProgram(const std::function<int()>& body)
+{
+    // BLAS threads would fight a sweep for the cores, and make the last bits depend on the machine.
+    if (void* setThreads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+    {
+        reinterpret_cast<void (*)(int)>(setThreads)(1);
+    }
+    int status = 1;
+    try
+    {
+        return body();
+    }
+    catch (const InputError& error)
+    {
+        std::cerr << "error: " << error.what() << '\n';
+        status = 2;
+    }
+    catch (const std::exception& error)
+    {
+        std::cerr << "error: " << error.what() << '\n';
+    }
+    Simulator::Destroy();
+    return status;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_PROGRAMS_H
+#define DSVD_PROGRAMS_H
+
+namespace ns3::dsvd
+{
+
+// The programs' main functions. Each returns the exit status.
+
+/// One decentralized SVD.
+int SvdMain(int argc, char** argv);
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_PROGRAMS_H

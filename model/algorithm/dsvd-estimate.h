@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_ESTIMATE_H
+#define DSVD_ESTIMATE_H
+
+#include "ns3/dsvd-matrix.h"
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/// A node's own data: its rows of R, or of X and Y, with one column for each sample.
+struct Rows
+{
+    AnyMatrix x;
+    AnyMatrix y;                ///< Empty in scenario 1
+    std::vector<Index> sensors; ///< Which row of the whole matrix each row is
+    Index sensorCount{0};       ///< Rows of the whole matrix
+};
+
+/// What one node knows of the answer. An algorithm leaves empty what it does not compute.
+struct Estimate
+{
+    RealVector sigma;                        ///< Descending
+    AnyMatrix u;                             ///< The node's own rows of U
+    std::shared_ptr<const AnyMatrix> v;      ///< Scenario 1: all of V
+    AnyMatrix vRows;                         ///< Scenario 2: the node's own rows of V
+    std::map<std::string, RealVector> extra; ///< Anything else, such as a position
+    std::vector<std::string> warnings;       ///< Reasons not to trust the result
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_ESTIMATE_H

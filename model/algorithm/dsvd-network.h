@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_NETWORK_H
+#define DSVD_NETWORK_H
+
+#include "ns3/dsvd-matrix.h"
+#include "ns3/dsvd-operation.h"
+#include "ns3/dsvd-solve-cache.h"
+#include "ns3/dsvd-task.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace ns3::dsvd
+{
+
+/**
+ * Thrown by a co_await on the network, at every survivor and for the same call, when nodes were
+ * lost. An algorithm that does not catch it leaves the run incomplete.
+ */
+class MembershipChanged : public std::runtime_error
+{
+  public:
+    MembershipChanged()
+        : std::runtime_error("nodes were lost, and this algorithm cannot go on without them")
+    {
+    }
+};
+
+/**
+ * The network, as an algorithm on one node sees it. Every node must make the same calls in the
+ * same order, with vectors of the same length: so branch only on sums, and only if IsAgreed().
+ */
+class Network
+{
+  public:
+    virtual ~Network() = default;
+
+    /// Awaits the sum over all nodes of a real or complex vector or matrix.
+    template <class Derived>
+    auto Sum(const Eigen::MatrixBase<Derived>& term)
+    {
+        return SumAwaiter<typename Derived::PlainObject>(*this, Operation::SUM, term);
+    }
+
+    /// Awaits the sum over all nodes of one number.
+    auto Sum(double term)
+    {
+        return SumAwaiter<double>(*this, Operation::SUM, term);
+    }
+
+    auto Sum(Complex term)
+    {
+        return SumAwaiter<Complex>(*this, Operation::SUM, term);
+    }
+
+    /// Broadcasts a vector or matrix, and awaits a std::map of each neighbour's, by its index.
+    template <class Derived>
+    auto Exchange(const Eigen::MatrixBase<Derived>& own)
+    {
+        return MapAwaiter<typename Derived::PlainObject>(*this, Operation::EXCHANGE, own);
+    }
+
+    /// Sends a vector or matrix to the sink. The sink awaits a std::map of all; others, an empty
+    /// one.
+    template <class Derived>
+    auto Collect(const Eigen::MatrixBase<Derived>& own)
+    {
+        return MapAwaiter<typename Derived::PlainObject>(*this, Operation::COLLECT, own);
+    }
+
+    /// A shared pointer to solve(arguments...). Use it for costly work on sums: see SolveCache.
+    template <class Result, class... Parameters, class... Arguments>
+    std::shared_ptr<const Result> Solve(Result (*solve)(Parameters...),
+                                        const Arguments&... arguments)
+    {
+        if (SolveCache* cache = GetSolveCache())
+        {
+            return cache->Get(solve, arguments...);
+        }
+        return std::make_shared<const Result>(solve(arguments...));
+    }
+
+    /// Whether every node receives the same bits from a sum.
+    virtual bool IsAgreed() const = 0;
+
+    virtual NodeIndex GetIndex() const = 0;
+
+    /// N, the nodes at the start.
+    virtual uint32_t GetNodeCount() const = 0;
+
+    /// The nodes that still take part.
+    virtual uint32_t GetMemberCount() const = 0;
+
+    /// A number from this node's own random stream, uniform on [0, 1).
+    virtual double DrawUniform() = 0;
+
+    /// Declares how many real numbers the algorithm now keeps on this node. The peak is reported.
+    virtual void NoteStorage(size_t reals) = 0;
+
+    /// NoteStorage() with the sizes of these matrices.
+    template <class... Matrices>
+    void NoteKept(const Matrices&... kept)
+    {
+        NoteStorage((CountReals(kept) + ...));
+    }
+
+  protected:
+    /// Starts an operation on `reals` doubles that hold `scalars` numbers, then resumes `caller`.
+    virtual void Begin(Operation operation,
+                       const double* values,
+                       size_t reals,
+                       size_t scalars,
+                       std::coroutine_handle<> caller) = 0;
+
+    /// How the last operation ended.
+    virtual const Outcome& GetOutcome() const = 0;
+
+    /// Null if solves are not shared.
+    virtual SolveCache* GetSolveCache() = 0;
+
+  private:
+    template <class T>
+    static constexpr bool IS_SCALAR = std::is_same_v<T, double> || IS_COMPLEX<T>;
+
+    template <class T>
+    static size_t CountScalars(const T& value)
+    {
+        if constexpr (IS_SCALAR<T>)
+        {
+            return 1;
+        }
+        else
+        {
+            return value.size();
+        }
+    }
+
+    template <class T>
+    static size_t CountReals(const T& value)
+    {
+        if constexpr (IS_SCALAR<T>)
+        {
+            return sizeof(T) / sizeof(double);
+        }
+        else
+        {
+            return value.size() * CountReals(typename T::Scalar{});
+        }
+    }
+
+    template <class T>
+    static double* GetReals(T& value)
+    {
+        if constexpr (IS_SCALAR<T>)
+        {
+            return reinterpret_cast<double*>(&value);
+        }
+        else
+        {
+            return reinterpret_cast<double*>(value.data());
+        }
+    }
+
+    template <class T>
+    class [[nodiscard]] Awaiter
+    {
+      public:
+        template <class Term>
+        Awaiter(Network& network, Operation operation, const Term& term)
+            : m_value(term),
+              m_network(network),
+              m_operation(operation)
+        {
+        }
+
+        bool await_ready() const noexcept
+        {
+            return false;
+        }
+
+        void await_suspend(std::coroutine_handle<> caller)
+        {
+            m_network.Begin(m_operation,
+                            GetReals(m_value),
+                            CountReals(m_value),
+                            CountScalars(m_value),
+                            caller);
+        }
+
+      protected:
+        const Outcome& GetResult() const
+        {
+            const Outcome& outcome = m_network.GetOutcome();
+            if (outcome.membershipChanged)
+            {
+                throw MembershipChanged();
+            }
+            return outcome;
+        }
+
+        T m_value;
+
+      private:
+        Network& m_network;
+        Operation m_operation;
+    };
+
+    template <class T>
+    struct [[nodiscard]] SumAwaiter : Awaiter<T>
+    {
+        using Awaiter<T>::Awaiter;
+
+        T await_resume()
+        {
+            const Values& total = this->GetResult().total;
+            std::copy(total.begin(), total.end(), GetReals(this->m_value));
+            return std::move(this->m_value);
+        }
+    };
+
+    template <class T>
+    struct [[nodiscard]] MapAwaiter : Awaiter<T>
+    {
+        using Awaiter<T>::Awaiter;
+
+        std::map<NodeIndex, T> await_resume()
+        {
+            std::map<NodeIndex, T> received;
+            for (const auto& [node, values] : this->GetResult().byNode)
+            {
+                std::copy(values.begin(), values.end(), GetReals(this->m_value));
+                received.emplace_hint(received.end(), node, this->m_value);
+            }
+            return received;
+        }
+    };
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_NETWORK_H

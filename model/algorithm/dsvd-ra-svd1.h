@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_RA_SVD1_H
+#define DSVD_RA_SVD1_H
+
+#include "ns3/dsvd-ra-evd.h"
+
+namespace ns3::dsvd
+{
+
+/// The paper's d-raSVD1: RaEvd, then V = R^H U / Sigma, which every node receives whole.
+class RaSvd1 : public AlgorithmOf<RaSvd1, RaEvd>
+{
+  public:
+    static TypeId GetTypeId();
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& samples);
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_RA_SVD1_H

@@ -1,0 +1,333 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-consensus.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/log.h"
+
+#include <algorithm>
+
+namespace ns3::dsvd
+{
+
+NS_LOG_COMPONENT_DEFINE("DsvdConsensus");
+NS_OBJECT_ENSURE_REGISTERED(Consensus);
+
+TypeId
+Consensus::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::Consensus").SetParent<Object>().SetGroupName("Dsvd");
+    return tid;
+}
+
+Consensus::Consensus()
+    : m_random(CreateObject<UniformRandomVariable>()),
+      m_advance([this] { Advance(); })
+{
+}
+
+void
+Consensus::Commission(Commissioning commissioning)
+{
+    m_commissioning = std::move(commissioning);
+    m_outcome.members = m_commissioning.nodeCount;
+}
+
+const Commissioning&
+Consensus::GetCommissioning() const
+{
+    return m_commissioning;
+}
+
+void
+Consensus::SetLink(Link* link)
+{
+    m_link = link;
+}
+
+int64_t
+Consensus::AssignStreams(int64_t stream)
+{
+    m_random->SetStream(stream);
+    return 1;
+}
+
+void
+Consensus::Start(Transport::Listener* listener)
+{
+    m_listener = listener;
+    m_link->SetListener(this);
+    DoStart();
+}
+
+void
+Consensus::Begin(Operation operation, const double* values, size_t count)
+{
+    m_input.assign(values, values + count);
+    m_offset = 0;
+    m_step.operation = operation;
+    m_outcome.membershipChanged = false;
+    m_outcome.total.clear();
+    m_outcome.byNode.clear();
+    NextStep();
+}
+
+void
+Consensus::NextStep()
+{
+    const size_t count = std::min(GetStepSize(), m_input.size() - m_offset);
+    m_step.values.assign(m_input.data() + m_offset, m_input.data() + m_offset + count);
+    m_offset += count;
+    m_step.last = m_offset == m_input.size();
+    m_beginning = true;
+    if (m_step.operation != Operation::EXCHANGE)
+    {
+        BeginStep(m_step);
+    }
+    else if (m_commissioning.senders.empty() && m_commissioning.nodeCount > 1)
+    {
+        Fail("was told of no neighbours to exchange with; give the helper a topology");
+    }
+    else
+    {
+        GetExchange().Begin(m_step.values,
+                            m_step.last,
+                            [this](const std::vector<Values>& received) {
+                                for (size_t i = 0; i < received.size(); ++i)
+                                {
+                                    Values& all = m_outcome.byNode[m_exchange->GetNeighbours()[i]];
+                                    all.insert(all.end(), received[i].begin(), received[i].end());
+                                }
+                                AfterExchange();
+                                EndStep();
+                            });
+    }
+    m_beginning = false;
+}
+
+void
+Consensus::CompleteStep(const Values& total)
+{
+    if (total.size() != m_step.values.size())
+    {
+        Fail(Text("is out of step: it offered ",
+                  m_step.values.size(),
+                  " values and received ",
+                  total.size()));
+        return;
+    }
+    m_outcome.total.insert(m_outcome.total.end(), total.begin(), total.end());
+    EndStep();
+}
+
+void
+Consensus::CompleteCollectStep(const std::map<NodeIndex, Values>& items)
+{
+    for (const auto& [node, values] : items)
+    {
+        Values& all = m_outcome.byNode[node];
+        all.insert(all.end(), values.begin(), values.end());
+    }
+    if (std::any_of(m_outcome.byNode.begin(), m_outcome.byNode.end(), [&](const auto& item) {
+            return item.second.size() != m_offset;
+        }))
+    {
+        Fail("holds only part of a collection, because the sink moved during it");
+        return;
+    }
+    EndStep();
+}
+
+void
+Consensus::ChangeMembers(uint32_t members)
+{
+    NS_LOG_INFO("node " << m_commissioning.index << " goes on with " << members << " members");
+    m_outcome.membershipChanged = true;
+    m_outcome.members = members;
+    EndStep();
+}
+
+void
+Consensus::EndStep()
+{
+    if (m_beginning)
+    {
+        m_advance.SetIn(Time(0));
+    }
+    else
+    {
+        Advance();
+    }
+}
+
+void
+Consensus::Advance()
+{
+    if (m_step.last || m_outcome.membershipChanged)
+    {
+        m_listener->OnOutcome(m_outcome);
+    }
+    else
+    {
+        NextStep();
+    }
+}
+
+void
+Consensus::Finish()
+{
+    m_finished = true;
+    DoFinish();
+}
+
+void
+Consensus::Stop()
+{
+    if (!std::exchange(m_stopped, true))
+    {
+        m_advance.Remove();
+        DoStop();
+    }
+}
+
+void
+Consensus::Fail(const std::string& reason)
+{
+    NS_LOG_WARN("node " << m_commissioning.index << " " << reason);
+    if (!m_stopped)
+    {
+        Stop();
+        m_listener->OnFailure(reason);
+    }
+}
+
+bool
+Consensus::OnFrame(const Frame& frame)
+{
+    if (m_stopped || frame.sender >= m_commissioning.nodeCount ||
+        frame.sender == m_commissioning.index)
+    {
+        return false;
+    }
+    return frame.kind == FrameKind::EXCHANGE ? GetExchange().OnFrame(frame) : Receive(frame);
+}
+
+void
+Consensus::OnUndelivered(NodeIndex peer, const Frame& frame)
+{
+    if (!m_stopped)
+    {
+        Undelivered(peer, frame);
+    }
+}
+
+void
+Consensus::OnTurn()
+{
+    if (m_stopped)
+    {
+        return;
+    }
+    if (m_exchange && m_exchange->OnTurn())
+    {
+        if (m_wantsTurn)
+        {
+            m_link->RequestTurn();
+        }
+    }
+    else if (std::exchange(m_wantsTurn, false))
+    {
+        TakeTurn();
+    }
+}
+
+void
+Consensus::RequestTurn()
+{
+    m_wantsTurn = true;
+    m_link->RequestTurn();
+}
+
+size_t
+Consensus::GetStepSize() const
+{
+    return (m_link->GetMtu() - Frame::HEADER_BYTES - 2 * Exchange::WORDS) / m_link->GetValueBytes();
+}
+
+Exchange&
+Consensus::GetExchange()
+{
+    if (!m_exchange)
+    {
+        m_exchange =
+            std::make_unique<Exchange>(*m_link,
+                                       m_commissioning.index,
+                                       m_commissioning.senders,
+                                       [this](const std::string& reason) { Fail(reason); });
+    }
+    return *m_exchange;
+}
+
+void
+Consensus::DoFinish()
+{
+}
+
+void
+Consensus::Undelivered(NodeIndex /* peer */, const Frame& /* frame */)
+{
+}
+
+void
+Consensus::TakeTurn()
+{
+}
+
+void
+Consensus::AfterExchange()
+{
+}
+
+void
+Consensus::ReportRound(uint32_t round, const Values& estimate)
+{
+    m_listener->OnRound(round, estimate);
+}
+
+bool
+Consensus::WantsRounds() const
+{
+    return m_listener->WantsRounds();
+}
+
+bool
+Consensus::IsFinished() const
+{
+    return m_finished;
+}
+
+bool
+Consensus::IsStopped() const
+{
+    return m_stopped;
+}
+
+uint32_t
+Consensus::GetMembers() const
+{
+    return m_outcome.members;
+}
+
+Link&
+Consensus::GetLink() const
+{
+    return *m_link;
+}
+
+UniformRandomVariable&
+Consensus::GetRandom() const
+{
+    return *m_random;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_CONSENSUS_H
+#define DSVD_CONSENSUS_H
+
+#include "ns3/dsvd-commissioning.h"
+#include "ns3/dsvd-deadline.h"
+#include "ns3/dsvd-exchange.h"
+#include "ns3/dsvd-link.h"
+#include "ns3/dsvd-transport.h"
+#include "ns3/object.h"
+#include "ns3/random-variable-stream.h"
+
+#include <memory>
+#include <string>
+
+namespace ns3::dsvd
+{
+
+/**
+ * The base of every protocol. It cuts each operation into steps of one frame's worth of values and
+ * runs them one after another, so a protocol never sees a fragment. It also does exchanges.
+ *
+ * A step must end alike at every survivor: with one total, or with the same loss of nodes.
+ */
+class Consensus : public Object, public Transport, private Link::Listener
+{
+  public:
+    static TypeId GetTypeId();
+    Consensus();
+
+    void Commission(Commissioning commissioning);
+    const Commissioning& GetCommissioning() const;
+
+    /// The link must outlive the protocol's use.
+    void SetLink(Link* link);
+
+    int64_t AssignStreams(int64_t stream);
+
+    void Start(Transport::Listener* listener) override;
+    void Begin(Operation operation, const double* values, size_t count) override;
+    void Finish() override;
+    void Stop() override;
+
+  protected:
+    /// One frame's worth of a sum or a collection.
+    struct Step
+    {
+        Operation operation{Operation::SUM};
+        Values values;
+        bool last{false}; ///< Of its phase
+    };
+
+    /// How many values a step may have.
+    virtual size_t GetStepSize() const;
+
+    virtual void DoStart() = 0;
+
+    /// Must lead to CompleteStep(), ChangeMembers() or Fail(). The step stays valid until then.
+    virtual void BeginStep(const Step& step) = 0;
+
+    /// Returns false if the frame was of no use.
+    virtual bool Receive(const Frame& frame) = 0;
+
+    /// Takes the protocol's timers out of the simulator.
+    virtual void DoStop() = 0;
+
+    virtual void DoFinish();
+    virtual void Undelivered(NodeIndex peer, const Frame& frame);
+
+    /// A turn that the protocol asked for with RequestTurn().
+    virtual void TakeTurn();
+
+    /// An Exchange operation ended, which it does at different times on different nodes.
+    virtual void AfterExchange();
+
+    void CompleteStep(const Values& total);
+    void CompleteCollectStep(const std::map<NodeIndex, Values>& items);
+    void ChangeMembers(uint32_t members);
+
+    /// The reason continues a sentence that starts with the node's name.
+    void Fail(const std::string& reason);
+
+    void RequestTurn();
+    void ReportRound(uint32_t round, const Values& estimate);
+    bool WantsRounds() const;
+    bool IsFinished() const;
+    bool IsStopped() const;
+    uint32_t GetMembers() const;
+    Link& GetLink() const;
+    Exchange& GetExchange();
+    UniformRandomVariable& GetRandom() const;
+
+  private:
+    bool OnFrame(const Frame& frame) override;
+    void OnUndelivered(NodeIndex peer, const Frame& frame) override;
+    void OnTurn() override;
+
+    void NextStep();
+    void EndStep();
+    void Advance();
+
+    Commissioning m_commissioning;
+    Link* m_link{nullptr};
+    Transport::Listener* m_listener{nullptr};
+    Ptr<UniformRandomVariable> m_random;
+    std::unique_ptr<Exchange> m_exchange;
+    Values m_input;
+    size_t m_offset{0}; ///< Of the values that no step has taken yet
+    Step m_step;
+    Outcome m_outcome;
+    Deadline m_advance;
+    bool m_beginning{false};
+    bool m_wantsTurn{false};
+    bool m_finished{false};
+    bool m_stopped{false};
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_CONSENSUS_H

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-push-sum.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(PushSum);
+
+TypeId
+PushSum::GetTypeId()
+{
+    static TypeId tid = WithRoundAttributes(TypeId("ns3::dsvd::PushSum")
+                                                .SetParent<Gossip>()
+                                                .SetGroupName("Dsvd")
+                                                .AddConstructor<PushSum>());
+    return tid;
+}
+
+Gossip::Needs
+PushSum::GetNeeds() const
+{
+    Needs needs;
+    needs.extraValues = 1;
+    return needs;
+}
+
+void
+PushSum::Reset(const Values& own)
+{
+    m_mass = own;
+    m_mass.push_back(1);
+}
+
+void
+PushSum::Emit(uint32_t /* round */, Values& message)
+{
+    const auto shares = static_cast<double>(GetListenerCount() + 1);
+    for (double& mass : m_mass)
+    {
+        mass /= shares;
+    }
+    message = m_mass;
+}
+
+void
+PushSum::Absorb(size_t /* sender */, const Values& message)
+{
+    for (size_t i = 0; i < m_mass.size(); ++i)
+    {
+        m_mass[i] += message[i];
+    }
+}
+
+void
+PushSum::Update(uint32_t /* round */)
+{
+}
+
+Values
+PushSum::GetEstimate() const
+{
+    Values estimate(m_mass.begin(), m_mass.end() - 1);
+    for (double& value : estimate)
+    {
+        // Heavy loss can drain the weight until it underflows.
+        value = m_mass.back() > 0 ? value / m_mass.back() * GetMembers() : 0;
+    }
+    return estimate;
+}
+
+} // namespace ns3::dsvd

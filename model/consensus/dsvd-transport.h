@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TRANSPORT_H
+#define DSVD_TRANSPORT_H
+
+#include "ns3/dsvd-operation.h"
+
+#include <string>
+
+namespace ns3::dsvd
+{
+
+/// Carries out one node's operations: a Consensus protocol, or the ideal network.
+class Transport
+{
+  public:
+    class Listener
+    {
+      public:
+        virtual ~Listener() = default;
+
+        /// The operation ended. The outcome stays valid until the next Begin().
+        virtual void OnOutcome(const Outcome& outcome) = 0;
+
+        /// The node cannot go on, and has gone silent.
+        virtual void OnFailure(const std::string& reason) = 0;
+
+        /// Whether OnRound() is worth the estimate's cost.
+        virtual bool WantsRounds() const = 0;
+
+        /// A gossip round ended, with this estimate of the sum.
+        virtual void OnRound(uint32_t round, const Values& estimate) = 0;
+    };
+
+    virtual ~Transport() = default;
+
+    virtual void Start(Listener* listener) = 0;
+
+    /// Never calls the listener before it returns.
+    virtual void Begin(Operation operation, const double* values, size_t count) = 0;
+
+    /// There will be no more operations. The node still answers neighbours that are behind.
+    virtual void Finish() = 0;
+
+    /// The node goes silent for good.
+    virtual void Stop() = 0;
+
+    /// Whether every node receives the same bits from a sum.
+    virtual bool IsAgreed() const = 0;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TRANSPORT_H

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TREE_BUILDER_H
+#define DSVD_TREE_BUILDER_H
+
+#include "ns3/dsvd-deadline.h"
+#include "ns3/dsvd-link.h"
+#include "ns3/random-variable-stream.h"
+
+#include <functional>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/**
+ * Finds a node's parent. Nodes first count each other's hellos. Then a wave of offers spreads from
+ * a root, and each node joins the neighbour with the fewest expected transmissions to it.
+ *
+ * Any node can start a new wave, an epoch, with itself as root. The newest epoch wins, and within
+ * an epoch the lowest root. A node picks one parent in each wave and keeps it, so there is no loop.
+ */
+class TreeBuilder
+{
+  public:
+    /// Each step of effort doubles the offers that a node sends, and the wait for its children.
+    static constexpr uint16_t MAX_EFFORT = 4;
+
+    /**
+     * @param opened Called when the node enters a new wave.
+     * @param closed Called when it has a parent, or is the root, and its children have had time.
+     */
+    TreeBuilder(Link& link,
+                UniformRandomVariable& random,
+                NodeIndex self,
+                uint32_t nodeCount,
+                std::function<void()> opened,
+                std::function<void()> closed);
+
+    void Start(uint32_t hellos);
+    void Stop();
+
+    /// Takes a HELLO or an OFFER.
+    bool Receive(const Frame& frame);
+
+    /// Starts a new epoch with this node as root.
+    void Restart(uint16_t effort);
+
+    /// Makes the link to this peer a poor choice in later waves.
+    void Penalize(NodeIndex peer);
+
+    /// Offers this wave to one peer that missed it.
+    void Invite(NodeIndex peer);
+
+    /// A frame that is marked as this wave's: its round is the epoch and its first word the root.
+    Frame MakeFrame(FrameKind kind) const;
+
+    bool IsCurrent(const Frame& frame) const;
+    bool IsNewer(const Frame& frame) const;
+    bool IsClosed() const;
+    bool IsRoot() const;
+
+    /// NO_NODE at the root, and while the node is choosing.
+    NodeIndex GetParent() const;
+
+    uint16_t GetEffort() const;
+    size_t GetNeighbourCount() const;
+
+    /// The mean time between a node's beacons, which sets the pace of the whole build.
+    Time GetSpacing() const;
+
+  private:
+    enum class State : uint8_t
+    {
+        GREETING,
+        WAITING,
+        CHOOSING,
+        OFFERING,
+        CLOSED,
+    };
+
+    struct Neighbour
+    {
+        NodeIndex index;
+        uint16_t heard{0};
+        uint16_t failures{0};
+    };
+
+    Neighbour& GetNeighbour(NodeIndex index);
+    double EstimateTransmissions(const Frame& offer);
+    void Consider(const Frame& offer);
+    void BeginBeacons(State state, uint32_t count);
+    void ScheduleBeacon();
+    void OnTimer();
+    Frame MakeOffer() const;
+
+    Link& m_link;
+    UniformRandomVariable& m_random;
+    NodeIndex m_self;
+    uint32_t m_nodeCount;
+    std::function<void()> m_opened;
+    std::function<void()> m_closed;
+    std::vector<Neighbour> m_neighbours;
+    Deadline m_timer;
+    Time m_beaconWindow; ///< Start of the interval in which the next beacon falls
+    Time m_chooseAt;
+    uint32_t m_hellos{1};
+    uint32_t m_beaconsLeft{0};
+    double m_cost{0};
+    State m_state{State::GREETING};
+    uint16_t m_epoch{0};
+    NodeIndex m_root{NO_NODE};
+    NodeIndex m_parent{NO_NODE};
+    uint16_t m_effort{0};
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TREE_BUILDER_H

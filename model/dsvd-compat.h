@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_COMPAT_H
+#define DSVD_COMPAT_H
+
+// Everything that differs between ns-3 releases. The build defines DSVD_NS3_MINOR: 37 for ns-3.37.
+
+// Later releases keep their lr-wpan and energy classes in these namespaces, earlier ones in ns3.
+namespace ns3::lrwpan
+{
+}
+
+namespace ns3::energy
+{
+}
+
+namespace ns3::dsvd
+{
+
+using namespace ns3::lrwpan;
+using namespace ns3::energy;
+
+} // namespace ns3::dsvd
+
+/// Application::AssignStreams is virtual from ns-3.42.
+#if defined(DSVD_NS3_MINOR) && DSVD_NS3_MINOR >= 42
+#define DSVD_OVERRIDES_ASSIGN_STREAMS override
+#else
+#define DSVD_OVERRIDES_ASSIGN_STREAMS
+#endif
+
+/// The type of the 802.15.4 PHY's states, for use after ns3/lr-wpan-phy.h.
+#define DSVD_LR_WPAN_PHY_STATE decltype(IEEE_802_15_4_PHY_RX_ON)
+
+#endif // DSVD_COMPAT_H

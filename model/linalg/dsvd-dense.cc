@@ -1,0 +1,323 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-dense.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-lapack.h"
+
+#include <algorithm>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// Calls a LAPACK routine twice: to learn how much workspace it wants, then to do the work.
+template <class S, class Routine>
+void
+WithWorkspace(const char* name, Routine routine)
+{
+    S wanted{};
+    int info = 0;
+    int size = -1;
+    routine(&wanted, &size, &info);
+    size = std::max(1, static_cast<int>(std::real(wanted)));
+    std::vector<S> work(size);
+    routine(work.data(), &size, &info);
+    if (info != 0)
+    {
+        throw std::runtime_error(Text("LAPACK's ", name, " failed with info = ", info));
+    }
+}
+
+template <class S>
+void
+RequireFinite(const Matrix<S>& a)
+{
+    if (!a.allFinite())
+    {
+        throw std::runtime_error("a local solve met a number that is not finite");
+    }
+}
+
+template <class S>
+Svd<S>
+Decompose(Matrix<S> a, bool withVectors)
+{
+    RequireFinite(a);
+    const int m = static_cast<int>(a.rows());
+    const int n = static_cast<int>(a.cols());
+    const int k = std::min(m, n);
+    Svd<S> svd{Matrix<S>(m, withVectors ? k : 0), RealVector(k), Matrix<S>(n, 0)};
+    if (k == 0)
+    {
+        return svd;
+    }
+    Matrix<S> vh(k, withVectors ? n : 0);
+    const char* job = withVectors ? "S" : "N";
+    WithWorkspace<S>("SVD", [&](S* work, const int* size, int* info) {
+        if constexpr (IS_COMPLEX<S>)
+        {
+            RealVector real(5 * k);
+            zgesvd_(job,
+                    job,
+                    &m,
+                    &n,
+                    a.data(),
+                    &m,
+                    svd.sigma.data(),
+                    svd.u.data(),
+                    &m,
+                    vh.data(),
+                    &k,
+                    work,
+                    size,
+                    real.data(),
+                    info,
+                    1,
+                    1);
+        }
+        else
+        {
+            dgesvd_(job,
+                    job,
+                    &m,
+                    &n,
+                    a.data(),
+                    &m,
+                    svd.sigma.data(),
+                    svd.u.data(),
+                    &m,
+                    vh.data(),
+                    &k,
+                    work,
+                    size,
+                    info,
+                    1,
+                    1);
+        }
+    });
+    svd.v = vh.adjoint();
+    return svd;
+}
+
+template <class S>
+Matrix<S>
+Multiply(const Matrix<S>& a, bool adjoint, const Matrix<S>& b)
+{
+    const int m = static_cast<int>(adjoint ? a.cols() : a.rows());
+    const int k = static_cast<int>(adjoint ? a.rows() : a.cols());
+    const int n = static_cast<int>(b.cols());
+    if (k != b.rows())
+    {
+        throw std::logic_error(Text("a product of ", k, " columns with ", b.rows(), " rows"));
+    }
+    if (m == 0 || n == 0 || k == 0)
+    {
+        return Matrix<S>::Zero(m, n);
+    }
+    Matrix<S> c(m, n);
+    const int lda = static_cast<int>(a.rows());
+    const char* operation = adjoint ? "C" : "N";
+    const S one = 1;
+    const S zero = 0;
+    if constexpr (IS_COMPLEX<S>)
+    {
+        zgemm_(operation,
+               "N",
+               &m,
+               &n,
+               &k,
+               &one,
+               a.data(),
+               &lda,
+               b.data(),
+               &k,
+               &zero,
+               c.data(),
+               &m,
+               1,
+               1);
+    }
+    else
+    {
+        dgemm_(operation,
+               "N",
+               &m,
+               &n,
+               &k,
+               &one,
+               a.data(),
+               &lda,
+               b.data(),
+               &k,
+               &zero,
+               c.data(),
+               &m,
+               1,
+               1);
+    }
+    return c;
+}
+
+} // namespace
+
+template <class S>
+Svd<S>
+DenseSvd(const Matrix<S>& a)
+{
+    if (a.rows() >= a.cols())
+    {
+        return Decompose<S>(a, true);
+    }
+    // LAPACK is several times faster down the columns of a tall matrix than along a wide one.
+    Svd<S> svd = Decompose<S>(a.adjoint(), true);
+    svd.u.swap(svd.v);
+    return svd;
+}
+
+template <class S>
+RealVector
+SingularValues(const Matrix<S>& a)
+{
+    return Decompose<S>(a.rows() >= a.cols() ? a : Matrix<S>(a.adjoint()), false).sigma;
+}
+
+template <class S>
+Eigensystem<S>
+HermitianEigen(const Matrix<S>& a)
+{
+    RequireFinite(a);
+    const int n = static_cast<int>(a.rows());
+    Eigensystem<S> system{RealVector(n), a};
+    if (n == 0)
+    {
+        return system;
+    }
+    WithWorkspace<S>("eigensolver", [&](S* work, const int* size, int* info) {
+        if constexpr (IS_COMPLEX<S>)
+        {
+            RealVector real(3 * n);
+            zheev_("V",
+                   "L",
+                   &n,
+                   system.vectors.data(),
+                   &n,
+                   system.values.data(),
+                   work,
+                   size,
+                   real.data(),
+                   info,
+                   1,
+                   1);
+        }
+        else
+        {
+            dsyev_("V",
+                   "L",
+                   &n,
+                   system.vectors.data(),
+                   &n,
+                   system.values.data(),
+                   work,
+                   size,
+                   info,
+                   1,
+                   1);
+        }
+    });
+    system.values.reverseInPlace();
+    system.vectors.rowwise().reverseInPlace();
+    return system;
+}
+
+template <class S>
+Matrix<S>
+Orthonormalize(const Matrix<S>& a)
+{
+    RequireFinite(a);
+    const int m = static_cast<int>(a.rows());
+    const int n = static_cast<int>(a.cols());
+    if (n > m)
+    {
+        throw std::logic_error(Text(n, " columns of length ", m, " cannot be orthonormal"));
+    }
+    Matrix<S> q = a;
+    if (n == 0)
+    {
+        return q;
+    }
+    Column<S> tau(n);
+    WithWorkspace<S>("QR", [&](S* work, const int* size, int* info) {
+        if constexpr (IS_COMPLEX<S>)
+        {
+            zgeqrfp_(&m, &n, q.data(), &m, tau.data(), work, size, info);
+        }
+        else
+        {
+            dgeqrfp_(&m, &n, q.data(), &m, tau.data(), work, size, info);
+        }
+    });
+    WithWorkspace<S>("QR", [&](S* work, const int* size, int* info) {
+        if constexpr (IS_COMPLEX<S>)
+        {
+            zungqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
+        }
+        else
+        {
+            dorgqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
+        }
+    });
+    return q;
+}
+
+template <class S>
+Matrix<S>
+Product(const Matrix<S>& a, const Matrix<S>& b)
+{
+    return Multiply(a, false, b);
+}
+
+template <class S>
+Matrix<S>
+AdjointProduct(const Matrix<S>& a, const Matrix<S>& b)
+{
+    return Multiply(a, true, b);
+}
+
+template <class S>
+void
+Rotate(Matrix<S>& rows, const Matrix<S>& w)
+{
+    constexpr Index SMALL = 24; // Up to here a call of BLAS costs more than the arithmetic
+    if (rows.rows() != 1 || w.rows() > SMALL || rows.cols() != w.rows())
+    {
+        rows = Product(rows, w);
+        return;
+    }
+    const Eigen::Matrix<S, Eigen::Dynamic, 1, 0, SMALL, 1> row = rows.row(0).transpose();
+    rows.resize(1, w.cols());
+    for (Index j = 0; j < w.cols(); ++j)
+    {
+        rows(0, j) = row.cwiseProduct(w.col(j)).sum();
+    }
+}
+
+template Svd<double> DenseSvd(const RealMatrix&);
+template Svd<Complex> DenseSvd(const ComplexMatrix&);
+template RealVector SingularValues(const RealMatrix&);
+template RealVector SingularValues(const ComplexMatrix&);
+template Eigensystem<double> HermitianEigen(const RealMatrix&);
+template Eigensystem<Complex> HermitianEigen(const ComplexMatrix&);
+template RealMatrix Orthonormalize(const RealMatrix&);
+template ComplexMatrix Orthonormalize(const ComplexMatrix&);
+template RealMatrix Product(const RealMatrix&, const RealMatrix&);
+template ComplexMatrix Product(const ComplexMatrix&, const ComplexMatrix&);
+template RealMatrix AdjointProduct(const RealMatrix&, const RealMatrix&);
+template ComplexMatrix AdjointProduct(const ComplexMatrix&, const ComplexMatrix&);
+template void Rotate(RealMatrix&, const RealMatrix&);
+template void Rotate(ComplexMatrix&, const ComplexMatrix&);
+
+} // namespace ns3::dsvd

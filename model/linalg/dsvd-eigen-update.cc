@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-eigen-update.h"
+
+#include "ns3/dsvd-lapack.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// A plane rotation that moved all of z's weight from one coordinate onto another.
+struct Rotation
+{
+    Index from;
+    Index onto;
+    double cosine;
+    double sine;
+};
+
+/// The indices 0 to n - 1, stably sorted.
+template <class Less>
+std::vector<Index>
+SortedIndices(Index n, Less less)
+{
+    std::vector<Index> order(n);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), less);
+    return order;
+}
+
+/**
+ * Leaves the coordinates that the secular equation must solve, by ascending and distinct d. One
+ * drops out if its z is negligible, or once its z is rotated onto a neighbour of almost equal d.
+ * The tests are those of LAPACK's dlaed2, for a matrix of norm about 1 and a unit z.
+ */
+std::vector<Index>
+Deflate(RealVector& d, double rho, RealVector& z, std::vector<Rotation>& rotations)
+{
+    const double tolerance = 4 * std::numeric_limits<double>::epsilon();
+    std::vector<Index> active;
+    active.reserve(d.size());
+    // Of equal values the earliest comes last, so it takes the weight and the rest keep their
+    // order.
+    for (Index i : SortedIndices(d.size(), [&](Index a, Index b) {
+             return d[a] < d[b] || (d[a] == d[b] && a > b);
+         }))
+    {
+        if (rho * z[i] <= tolerance)
+        {
+            continue;
+        }
+        if (!active.empty())
+        {
+            const Index last = active.back();
+            const double length = std::sqrt(z[last] * z[last] + z[i] * z[i]);
+            const double cosine = z[i] / length;
+            const double sine = z[last] / length;
+            const double gap = d[i] - d[last];
+            if (gap * cosine * sine <= tolerance)
+            {
+                d[last] += gap * sine * sine;
+                d[i] -= gap * sine * sine;
+                z[i] = length;
+                rotations.push_back({last, i, cosine, sine});
+                active.pop_back();
+            }
+        }
+        active.push_back(i);
+    }
+    return active;
+}
+
+/// Ascending roots and their vectors, for ascending and distinct poles, rho > 0 and z > 0.
+Eigensystem<double>
+SolveSecular(const RealVector& poles, double rho, const RealVector& z)
+{
+    const int k = static_cast<int>(poles.size());
+    const int first = 1;
+    const double unitRho = rho * z.squaredNorm();
+    RealVector unitZ = z.normalized();
+    RealVector polesCopy = poles;
+    RealMatrix work(k, k);
+    Eigensystem<double> roots{RealVector(k), RealMatrix(k, k)};
+    int info = 0;
+    // dlaed9 rebuilds z from the roots, which keeps the vectors orthogonal, and knows what dlaed4
+    // returns at sizes 1 and 2.
+    dlaed9_(&k,
+            &first,
+            &k,
+            &k,
+            roots.values.data(),
+            work.data(),
+            &k,
+            &unitRho,
+            polesCopy.data(),
+            unitZ.data(),
+            roots.vectors.data(),
+            &k,
+            &info);
+    if (info != 0 || !std::isfinite(roots.vectors.sum()))
+    {
+        // dlaed4 can run out of iterations in a tight cluster.
+        RealMatrix dense = rho * z * z.transpose();
+        dense.diagonal() += poles;
+        roots = HermitianEigen(dense);
+        roots.values.reverseInPlace();
+        roots.vectors.rowwise().reverseInPlace();
+    }
+    return roots;
+}
+
+/// diag(d) + rho z z^T for rho > 0 and a unit z >= 0. Pair i is the one that grew from d[i].
+Eigensystem<double>
+SolveInPlaceOrder(RealVector d, double rho, RealVector z)
+{
+    const Index n = d.size();
+    std::vector<Rotation> rotations;
+    const std::vector<Index> active = Deflate(d, rho, z, rotations);
+    RealMatrix vectors = RealMatrix::Identity(n, n);
+    if (const auto k = static_cast<Index>(active.size()); k > 0)
+    {
+        const Eigensystem<double> roots = SolveSecular(d(active), rho, z(active));
+        for (Index j = 0; j < k; ++j)
+        {
+            d[active[j]] = roots.values[j];
+            for (Index i = 0; i < k; ++i)
+            {
+                vectors(active[i], active[j]) = roots.vectors(i, j);
+            }
+        }
+    }
+    for (Index j = 0; j < n && !rotations.empty(); ++j)
+    {
+        for (auto turn = rotations.rbegin(); turn != rotations.rend(); ++turn)
+        {
+            const double from = vectors(turn->from, j);
+            const double onto = vectors(turn->onto, j);
+            vectors(turn->from, j) = turn->cosine * from + turn->sine * onto;
+            vectors(turn->onto, j) = turn->cosine * onto - turn->sine * from;
+        }
+    }
+    return {std::move(d), std::move(vectors)};
+}
+
+/// Puts each run of values that lie within the tolerance of their neighbours back in index order.
+void
+KeepTiesInOrder(std::vector<Index>& order, const RealVector& descending, double tolerance)
+{
+    Index start = 0;
+    for (Index i = 1; i <= descending.size(); ++i)
+    {
+        if (i == descending.size() || descending[i - 1] - descending[i] > tolerance)
+        {
+            std::sort(order.begin() + start, order.begin() + i);
+            start = i;
+        }
+    }
+}
+
+} // namespace
+
+template <class S>
+Eigensystem<S>
+UpdateEigen(const RealVector& values, double rho, const Column<S>& z, double tieTolerance)
+{
+    const Index n = values.size();
+    if (z.size() != n)
+    {
+        throw std::logic_error("an eigen update needs one entry of z for each value");
+    }
+    const RealVector size = z.cwiseAbs();
+    const double weight = std::abs(rho) * size.squaredNorm();
+    if (!std::isfinite(weight) || !values.allFinite())
+    {
+        throw std::runtime_error("an eigen update met a number that is not finite");
+    }
+
+    Eigensystem<double> real;
+    if (weight > 0)
+    {
+        // A power of two scales without rounding; a negative one mirrors the problem to rho > 0.
+        const double norm = std::max(values.cwiseAbs().maxCoeff(), weight);
+        const double scale = std::copysign(std::ldexp(1.0, std::ilogb(norm)), rho);
+        real = SolveInPlaceOrder(values / scale, weight / std::abs(scale), size.normalized());
+        real.values *= scale;
+    }
+    else
+    {
+        real = {values, RealMatrix::Identity(n, n)};
+    }
+
+    std::vector<Index> order =
+        SortedIndices(n, [&](Index a, Index b) { return real.values[a] > real.values[b]; });
+    Eigensystem<S> updated{real.values(order), Matrix<S>(n, n)};
+    if (tieTolerance > 0 && n > 0)
+    {
+        KeepTiesInOrder(order, updated.values, tieTolerance * updated.values.cwiseAbs().maxCoeff());
+    }
+
+    Column<S> phases(n);
+    for (Index i = 0; i < n; ++i)
+    {
+        phases[i] = size[i] > 0 ? z[i] / size[i] : S(1);
+    }
+    for (Index j = 0; j < n; ++j)
+    {
+        const Index own = order[j];
+        const S turn = Eigen::numext::conj(phases[own]) * (real.vectors(own, own) < 0 ? -1.0 : 1.0);
+        updated.vectors.col(j) = phases.cwiseProduct(real.vectors.col(own)) * turn;
+    }
+    return updated;
+}
+
+template Eigensystem<double> UpdateEigen(const RealVector&, double, const Column<double>&, double);
+template Eigensystem<Complex> UpdateEigen(const RealVector&,
+                                          double,
+                                          const Column<Complex>&,
+                                          double);
+
+} // namespace ns3::dsvd

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-algorithm-runner.h"
+
+#include "ns3/dsvd-radio-link.h"
+#include "ns3/simulator.h"
+
+namespace ns3::dsvd
+{
+
+AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
+    : Samples(application.m_rows),
+      m_application(application),
+      m_agreed(application.m_transport->IsAgreed()),
+      m_nextSample([this] { std::exchange(m_suspended, nullptr).resume(); }),
+      m_task(Run())
+{
+}
+
+void
+AlgorithmRunner::Start()
+{
+    m_task.Start();
+}
+
+void
+AlgorithmRunner::Stop()
+{
+    m_nextSample.Remove();
+    m_suspended = nullptr;
+}
+
+Task<>
+AlgorithmRunner::Run()
+{
+    std::string failure;
+    try
+    {
+        auto& algorithm = dynamic_cast<Algorithm&>(*m_application.m_algorithm);
+        m_application.m_estimate = co_await algorithm.Run(*this, *this);
+    }
+    catch (const std::exception& error)
+    {
+        failure = std::string("gave up: ") + error.what();
+    }
+    m_application.m_counters.samples = GetTaken();
+    using State = SensorApplication::State;
+    m_application.End(failure.empty() ? State::FINISHED : State::FAILED, failure);
+}
+
+void
+AlgorithmRunner::Begin(Operation operation,
+                       const double* values,
+                       size_t reals,
+                       size_t scalars,
+                       std::coroutine_handle<> caller)
+{
+    SensorApplication::Counters& counters = m_application.m_counters;
+    m_suspended = caller;
+    counters.samples = GetTaken();
+    m_phase =
+        {GetIndex(), counters.operations++, GetTaken(), operation, scalars, values, reals, nullptr};
+    if (operation == Operation::SUM)
+    {
+        counters.sums += scalars;
+        ++counters.sumPhases;
+    }
+    m_application.m_phaseBeginTrace(m_phase);
+    m_application.m_transport->Begin(operation, values, reals);
+}
+
+void
+AlgorithmRunner::OnOutcome(const Outcome& outcome)
+{
+    m_outcome = m_phase.outcome = &outcome;
+    m_application.m_counters.members = outcome.members;
+    m_application.m_phaseEndTrace(m_phase);
+    if (m_suspended)
+    {
+        std::exchange(m_suspended, nullptr).resume();
+    }
+}
+
+const Outcome&
+AlgorithmRunner::GetOutcome() const
+{
+    return *m_outcome;
+}
+
+void
+AlgorithmRunner::OnFailure(const std::string& reason)
+{
+    Stop();
+    m_application.End(SensorApplication::State::FAILED, reason);
+}
+
+bool
+AlgorithmRunner::WantsRounds() const
+{
+    return !m_application.m_roundTrace.IsEmpty();
+}
+
+void
+AlgorithmRunner::OnRound(uint32_t round, const Values& estimate)
+{
+    m_application.m_roundTrace(GetIndex(), round, estimate);
+}
+
+bool
+AlgorithmRunner::IsAgreed() const
+{
+    return m_agreed;
+}
+
+NodeIndex
+AlgorithmRunner::GetIndex() const
+{
+    return m_application.m_index;
+}
+
+uint32_t
+AlgorithmRunner::GetNodeCount() const
+{
+    return m_application.m_nodeCount;
+}
+
+uint32_t
+AlgorithmRunner::GetMemberCount() const
+{
+    return m_application.m_counters.members;
+}
+
+double
+AlgorithmRunner::DrawUniform()
+{
+    return m_application.m_algorithmRandom->GetValue();
+}
+
+void
+AlgorithmRunner::NoteStorage(size_t reals)
+{
+    size_t& peak = m_application.m_counters.peakStorage;
+    peak = std::max(peak, reals);
+}
+
+SolveCache*
+AlgorithmRunner::GetSolveCache()
+{
+    return m_agreed ? m_application.m_cache.get() : nullptr;
+}
+
+bool
+AlgorithmRunner::WaitFor(Index sample, std::coroutine_handle<> caller)
+{
+    const int64_t interval = m_application.m_sampleInterval.GetTimeStep();
+    if (interval == 0)
+    {
+        return false;
+    }
+    const Time arrival = m_application.m_firstSample + TimeStep(interval * sample);
+    if (arrival <= Simulator::Now())
+    {
+        return false;
+    }
+    m_suspended = caller;
+    m_nextSample.SetAt(arrival);
+    if (m_application.m_link)
+    {
+        m_application.m_link->IdleUntil(arrival);
+    }
+    return true;
+}
+
+Estimate*
+AlgorithmRunner::GetPublished()
+{
+    return &m_application.m_estimate;
+}
+
+void
+AlgorithmRunner::OnPublished()
+{
+    m_application.m_updateTrace(GetIndex(), GetTaken(), m_application.m_estimate);
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_ALGORITHM_RUNNER_H
+#define DSVD_ALGORITHM_RUNNER_H
+
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-deadline.h"
+#include "ns3/dsvd-sensor-application.h"
+
+namespace ns3::dsvd
+{
+
+/// Runs one node's coroutine: it is the Network and the Samples that the algorithm sees.
+class AlgorithmRunner final : public Transport::Listener, private Network, private Samples
+{
+  public:
+    explicit AlgorithmRunner(SensorApplication& application);
+
+    void Start();
+
+    /// The coroutine will not be resumed again.
+    void Stop();
+
+  private:
+    Task<> Run();
+
+    void OnOutcome(const Outcome& outcome) override;
+    void OnFailure(const std::string& reason) override;
+    bool WantsRounds() const override;
+    void OnRound(uint32_t round, const Values& estimate) override;
+
+    bool IsAgreed() const override;
+    NodeIndex GetIndex() const override;
+    uint32_t GetNodeCount() const override;
+    uint32_t GetMemberCount() const override;
+    double DrawUniform() override;
+    void NoteStorage(size_t reals) override;
+    void Begin(Operation operation,
+               const double* values,
+               size_t reals,
+               size_t scalars,
+               std::coroutine_handle<> caller) override;
+    const Outcome& GetOutcome() const override;
+    SolveCache* GetSolveCache() override;
+
+    bool WaitFor(Index sample, std::coroutine_handle<> caller) override;
+    Estimate* GetPublished() override;
+    void OnPublished() override;
+
+    SensorApplication& m_application;
+    bool m_agreed;
+    std::coroutine_handle<> m_suspended;
+    const Outcome* m_outcome{nullptr};
+    PhaseEvent m_phase{};
+    Deadline m_nextSample;
+    Task<> m_task;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_ALGORITHM_RUNNER_H

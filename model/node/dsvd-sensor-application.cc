@@ -1,0 +1,334 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-sensor-application.h"
+
+#include "ns3/boolean.h"
+#include "ns3/dsvd-algorithm-runner.h"
+#include "ns3/dsvd-choice.h"
+#include "ns3/dsvd-radio-link.h"
+#include "ns3/log.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+namespace ns3::dsvd
+{
+
+NS_LOG_COMPONENT_DEFINE("DsvdSensorApplication");
+NS_OBJECT_ENSURE_REGISTERED(SensorApplication);
+
+TypeId
+SensorApplication::GetTypeId()
+{
+    using Self = SensorApplication;
+    static TypeId tid =
+        TypeId("ns3::dsvd::SensorApplication")
+            .SetParent<Application>()
+            .SetGroupName("Dsvd")
+            .AddConstructor<Self>()
+            .AddAttribute("SampleInterval",
+                          "Time between samples, such as 31s; 0s if all are there at the start",
+                          TimeValue(Time(0)),
+                          MakeTimeAccessor(&Self::m_sampleInterval),
+                          MakeTimeChecker(Time(0)))
+            .AddAttribute("Schedule",
+                          "When a node sends in a gossip round: tdma or jitter",
+                          StringValue("tdma"),
+                          MakeStringAccessor(&Self::m_schedule),
+                          MakeChoiceChecker({"tdma", "jitter"}))
+            .AddAttribute("Precision",
+                          "Bits of each real number in a frame: 64 or 32",
+                          StringValue("64"),
+                          MakeStringAccessor(&Self::m_precision),
+                          MakeChoiceChecker({"64", "32"}))
+            .AddAttribute(
+                "Sleep",
+                "Radios are off between samples, and in TDMA slots that do not concern them",
+                BooleanValue(false),
+                MakeBooleanAccessor(&Self::m_sleep),
+                MakeBooleanChecker())
+            .AddAttribute("MaxTries",
+                          "Times a unicast is handed to the MAC before its link counts as broken",
+                          UintegerValue(12),
+                          MakeUintegerAccessor(&Self::m_maxTries),
+                          MakeUintegerChecker<uint32_t>(1))
+            .AddTraceSource("Frame",
+                            "A frame is sent, received or dropped",
+                            MakeTraceSourceAccessor(&Self::m_frameTrace),
+                            "ns3::dsvd::SensorApplication::FrameCallback")
+            .AddTraceSource("Round",
+                            "A gossip round ends; round 0 is the start",
+                            MakeTraceSourceAccessor(&Self::m_roundTrace),
+                            "ns3::dsvd::SensorApplication::RoundCallback")
+            .AddTraceSource("PhaseBegin",
+                            "The algorithm asks for a sum, an exchange or a collection",
+                            MakeTraceSourceAccessor(&Self::m_phaseBeginTrace),
+                            "ns3::dsvd::SensorApplication::PhaseCallback")
+            .AddTraceSource("PhaseEnd",
+                            "The algorithm receives its answer",
+                            MakeTraceSourceAccessor(&Self::m_phaseEndTrace),
+                            "ns3::dsvd::SensorApplication::PhaseCallback")
+            .AddTraceSource("Update",
+                            "The algorithm has a new estimate",
+                            MakeTraceSourceAccessor(&Self::m_updateTrace),
+                            "ns3::dsvd::SensorApplication::UpdateCallback")
+            .AddTraceSource("Finished",
+                            "The node has its result",
+                            MakeTraceSourceAccessor(&Self::m_finishedTrace),
+                            "ns3::dsvd::SensorApplication::NodeCallback")
+            .AddTraceSource("Ended",
+                            "The node has finished, failed, died or been stopped",
+                            MakeTraceSourceAccessor(&Self::m_endedTrace),
+                            "ns3::dsvd::SensorApplication::NodeCallback");
+    return tid;
+}
+
+SensorApplication::SensorApplication()
+    : m_linkRandom(CreateObject<UniformRandomVariable>()),
+      m_algorithmRandom(CreateObject<UniformRandomVariable>())
+{
+}
+
+SensorApplication::~SensorApplication()
+{
+    m_runner.reset(); // Suspended coroutines refer to the other members
+}
+
+void
+SensorApplication::DoDispose()
+{
+    m_runner.reset();
+    m_cache.reset();
+    Application::DoDispose();
+}
+
+void
+SensorApplication::SetRows(Rows rows)
+{
+    m_rows = std::move(rows);
+}
+
+void
+SensorApplication::SetAlgorithm(Ptr<Object> algorithm, std::shared_ptr<SolveCache> cache)
+{
+    m_algorithm = std::move(algorithm);
+    m_cache = std::move(cache);
+}
+
+void
+SensorApplication::SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port)
+{
+    m_consensus = std::move(consensus);
+    m_port = std::move(port);
+    m_transport = PeekPointer(m_consensus);
+    m_index = m_consensus->GetCommissioning().index;
+    m_nodeCount = m_counters.members = m_consensus->GetCommissioning().nodeCount;
+}
+
+void
+SensorApplication::SetTransport(std::unique_ptr<Transport> transport,
+                                NodeIndex index,
+                                uint32_t nodeCount)
+{
+    m_idealTransport = std::move(transport);
+    m_transport = m_idealTransport.get();
+    m_index = index;
+    m_nodeCount = m_counters.members = nodeCount;
+}
+
+int64_t
+SensorApplication::AssignStreams(int64_t stream)
+{
+    m_algorithmRandom->SetStream(stream);
+    if (m_consensus)
+    {
+        m_linkRandom->SetStream(stream + 1);
+        m_consensus->AssignStreams(stream + 2);
+    }
+    return 3; // On any radio, so that a node's algorithm draws the same numbers on all
+}
+
+void
+SensorApplication::StartApplication()
+{
+    NS_ABORT_MSG_IF(!m_transport || !m_algorithm, "install a SensorApplication with DsvdHelper");
+    if (m_state != State::READY)
+    {
+        return;
+    }
+    NS_LOG_INFO("node " << m_index << " starts with " << m_rows.x.GetColumns() << " samples");
+    m_state = State::RUNNING;
+    m_firstSample = Simulator::Now();
+    if (m_port)
+    {
+        const Time lastSample =
+            m_firstSample + m_sampleInterval * std::max<int64_t>(m_rows.x.GetColumns() - 1, 0);
+        const RadioLink::Settings settings{m_precision == "32",
+                                           m_schedule == "jitter",
+                                           m_sleep,
+                                           m_maxTries,
+                                           m_firstSample,
+                                           m_sampleInterval,
+                                           lastSample};
+        m_link = std::make_unique<RadioLink>(*m_port,
+                                             m_consensus->GetCommissioning(),
+                                             *m_linkRandom,
+                                             settings);
+        m_consensus->SetLink(m_link.get());
+        m_link->Open(&m_frameTrace);
+        if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())
+        {
+            energy->Start([this] { Die("ran out of battery"); });
+        }
+    }
+    m_runner = std::make_unique<AlgorithmRunner>(*this);
+    m_transport->Start(m_runner.get());
+    m_runner->Start();
+}
+
+void
+SensorApplication::StopApplication()
+{
+    End(State::STOPPED, "was stopped before it finished");
+    Retire();
+}
+
+void
+SensorApplication::Kill()
+{
+    Die("was killed");
+}
+
+void
+SensorApplication::Die(const std::string& reason)
+{
+    if (m_retired)
+    {
+        return;
+    }
+    if (m_port && !m_link)
+    {
+        m_port->SetAwake(false);
+    }
+    Shut(false);
+    End(State::DEAD, reason);
+}
+
+void
+SensorApplication::Retire()
+{
+    if (!m_retired)
+    {
+        Shut(true);
+    }
+}
+
+void
+SensorApplication::Shut(bool radioOn)
+{
+    m_retired = true;
+    m_transport->Stop();
+    if (m_runner)
+    {
+        m_runner->Stop();
+    }
+    if (m_link)
+    {
+        if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())
+        {
+            energy->Stop();
+        }
+        m_link->Close(radioOn);
+    }
+}
+
+void
+SensorApplication::End(State state, const std::string& reason)
+{
+    if (m_state != State::READY && m_state != State::RUNNING)
+    {
+        return;
+    }
+    NS_LOG_INFO("node " << m_index << " " << (reason.empty() ? "finished" : reason));
+    m_state = state;
+    m_failure = reason;
+    m_endTime = Simulator::Now();
+    if (state == State::FINISHED)
+    {
+        m_transport->Finish();
+        m_finishedTrace(m_index);
+    }
+    else
+    {
+        m_transport->Stop();
+    }
+    m_endedTrace(m_index);
+}
+
+SensorApplication::State
+SensorApplication::GetState() const
+{
+    return m_state;
+}
+
+NodeIndex
+SensorApplication::GetIndex() const
+{
+    return m_index;
+}
+
+bool
+SensorApplication::IsAgreed() const
+{
+    return m_transport->IsAgreed();
+}
+
+const Rows&
+SensorApplication::GetRows() const
+{
+    return m_rows;
+}
+
+const Estimate&
+SensorApplication::GetEstimate() const
+{
+    return m_estimate;
+}
+
+const std::string&
+SensorApplication::GetFailure() const
+{
+    return m_failure;
+}
+
+Time
+SensorApplication::GetEndTime() const
+{
+    return m_endTime;
+}
+
+const SensorApplication::Counters&
+SensorApplication::GetCounters() const
+{
+    return m_counters;
+}
+
+const Port*
+SensorApplication::GetPort() const
+{
+    return m_port.get();
+}
+
+Ptr<Consensus>
+SensorApplication::GetConsensus() const
+{
+    return m_consensus;
+}
+
+Ptr<Object>
+SensorApplication::GetAlgorithm() const
+{
+    return m_algorithm;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_SENSOR_APPLICATION_H
+#define DSVD_SENSOR_APPLICATION_H
+
+#include "ns3/application.h"
+#include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-consensus.h"
+#include "ns3/dsvd-estimate.h"
+#include "ns3/dsvd-port.h"
+#include "ns3/traced-callback.h"
+
+#include <memory>
+#include <string>
+
+namespace ns3::dsvd
+{
+
+class AlgorithmRunner;
+class RadioLink;
+class SolveCache;
+
+/// One operation at one node, as it begins or ends.
+struct PhaseEvent
+{
+    NodeIndex node;
+    uint64_t phase; ///< From 0
+    Index sample;   ///< Samples taken so far
+    Operation operation;
+    size_t scalars;         ///< Real or complex numbers offered
+    const double* terms;    ///< At the beginning: the reals offered
+    size_t reals;           ///< How many
+    const Outcome* outcome; ///< At the end
+};
+
+/// One node of the computation: its rows of the data, an algorithm, a protocol and a radio.
+class SensorApplication : public Application
+{
+  public:
+    enum class State : uint8_t
+    {
+        READY,
+        RUNNING,
+        FINISHED,
+        FAILED,  ///< It gave up: see GetFailure()
+        DEAD,    ///< Killed, or its battery ran out
+        STOPPED, ///< Its stop time came first
+    };
+
+    using FrameCallback = void (*)(const FrameEvent& event);
+    using PhaseCallback = void (*)(const PhaseEvent& event);
+    using RoundCallback = void (*)(NodeIndex node, uint32_t round, const Values& estimate);
+    using UpdateCallback = void (*)(NodeIndex node, Index samples, const Estimate& estimate);
+    using NodeCallback = void (*)(NodeIndex node);
+
+    static TypeId GetTypeId();
+    SensorApplication();
+    ~SensorApplication() override;
+
+    // DsvdHelper calls these before the start.
+
+    void SetRows(Rows rows);
+
+    /// The object must be an Algorithm. The cache may be null.
+    void SetAlgorithm(Ptr<Object> algorithm, std::shared_ptr<SolveCache> cache);
+
+    /// The consensus must have been commissioned.
+    void SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port);
+
+    /// In place of a radio.
+    void SetTransport(std::unique_ptr<Transport> transport, NodeIndex index, uint32_t nodeCount);
+
+    int64_t AssignStreams(int64_t stream) DSVD_OVERRIDES_ASSIGN_STREAMS;
+
+    /// The node dies now: its radio goes off for good.
+    void Kill();
+
+    /// Ends all activity and the counting of energy. DsvdHelper calls it when every node is done.
+    void Retire();
+
+    State GetState() const;
+    NodeIndex GetIndex() const;
+
+    /// Whether its protocol gives every node the same bits.
+    bool IsAgreed() const;
+
+    const Rows& GetRows() const;
+
+    /// The result once the node has finished; until then, its newest estimate.
+    const Estimate& GetEstimate() const;
+
+    /// Why the node failed or died; it continues a sentence that starts with the node's name.
+    const std::string& GetFailure() const;
+
+    /// When it left the state RUNNING.
+    Time GetEndTime() const;
+
+    /// What the node has done, counted as it happened.
+    struct Counters
+    {
+        uint64_t sums{0};
+        uint64_t sumPhases{0};
+        uint64_t operations{0}; ///< Exchanges and collections too
+        Index samples{0};
+        size_t peakStorage{0};
+        uint32_t members{0};
+    };
+
+    const Counters& GetCounters() const;
+
+    /// Null on the ideal radio.
+    const Port* GetPort() const;
+
+    /// Null on the ideal radio.
+    Ptr<Consensus> GetConsensus() const;
+
+    Ptr<Object> GetAlgorithm() const;
+
+  private:
+    friend class AlgorithmRunner;
+
+    void StartApplication() override;
+    void StopApplication() override;
+    void DoDispose() override;
+    void End(State state, const std::string& reason);
+    void Shut(bool radioOn);
+    void Die(const std::string& reason);
+
+    Transport* m_transport{nullptr};
+    std::unique_ptr<AlgorithmRunner> m_runner;
+    Counters m_counters;
+    NodeIndex m_index{0};
+    State m_state{State::READY};
+    bool m_retired{false};
+    uint32_t m_nodeCount{0};
+    TracedCallback<const FrameEvent&> m_frameTrace;
+    TracedCallback<const PhaseEvent&> m_phaseBeginTrace;
+    TracedCallback<const PhaseEvent&> m_phaseEndTrace;
+    TracedCallback<NodeIndex, uint32_t, const Values&> m_roundTrace;
+    TracedCallback<NodeIndex, Index, const Estimate&> m_updateTrace;
+    TracedCallback<NodeIndex> m_finishedTrace;
+    TracedCallback<NodeIndex> m_endedTrace;
+    Rows m_rows;
+    Estimate m_estimate;
+    Ptr<Object> m_algorithm;
+    std::shared_ptr<SolveCache> m_cache;
+    Ptr<Consensus> m_consensus;
+    std::unique_ptr<Port> m_port;
+    std::unique_ptr<RadioLink> m_link;
+    std::unique_ptr<Transport> m_idealTransport;
+    Ptr<UniformRandomVariable> m_linkRandom;
+    Ptr<UniformRandomVariable> m_algorithmRandom;
+    std::string m_failure;
+    Time m_firstSample;
+    Time m_endTime;
+
+    Time m_sampleInterval;
+    std::string m_schedule;
+    std::string m_precision;
+    bool m_sleep{false};
+    uint32_t m_maxTries{0};
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_SENSOR_APPLICATION_H

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-frame-codec.h"
+
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+#include <stdexcept>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+constexpr uint8_t KIND_MASK = 0x1f;
+constexpr uint8_t LAST = 0x20;
+constexpr uint8_t CHANGED = 0x40;
+constexpr uint8_t NARROW = 0x80;
+
+uint16_t
+Checksum(const uint8_t* bytes, size_t size)
+{
+    boost::crc_ccitt_type crc;
+    crc.process_bytes(bytes, size);
+    return crc.checksum();
+}
+
+template <class T>
+void
+Put(uint8_t*& at, T value)
+{
+    boost::endian::endian_store<T, sizeof(T), boost::endian::order::little>(at, value);
+    at += sizeof(T);
+}
+
+template <class T>
+T
+Take(const uint8_t*& at)
+{
+    at += sizeof(T);
+    return boost::endian::endian_load<T, sizeof(T), boost::endian::order::little>(at - sizeof(T));
+}
+
+} // namespace
+
+std::vector<uint8_t>
+EncodeFrame(const Frame& frame)
+{
+    if (frame.words.size() > UINT8_MAX)
+    {
+        throw std::logic_error("a frame holds at most 255 words");
+    }
+    std::vector<uint8_t> bytes(frame.GetSize());
+    uint8_t* at = bytes.data();
+    Put<uint8_t>(at, DISPATCH);
+    Put<uint8_t>(at,
+                 static_cast<uint8_t>(frame.kind) | (frame.last ? LAST : 0) |
+                     (frame.changed ? CHANGED : 0) | (frame.narrow ? NARROW : 0));
+    Put<uint16_t>(at, frame.sender);
+    Put<uint16_t>(at, frame.step);
+    Put<uint16_t>(at, frame.round);
+    Put<uint8_t>(at, frame.words.size());
+    for (uint16_t word : frame.words)
+    {
+        Put<uint16_t>(at, word);
+    }
+    for (double value : frame.values)
+    {
+        frame.narrow ? Put<float>(at, static_cast<float>(value)) : Put<double>(at, value);
+    }
+    Put<uint16_t>(at, Checksum(bytes.data(), bytes.size() - 2));
+    return bytes;
+}
+
+std::optional<Frame>
+DecodeFrame(const uint8_t* bytes, size_t size)
+{
+    if (size < Frame::HEADER_BYTES || bytes[0] != DISPATCH)
+    {
+        return std::nullopt;
+    }
+    const uint8_t* end = bytes + size - 2;
+    const uint8_t* at = end;
+    if (Take<uint16_t>(at) != Checksum(bytes, size - 2))
+    {
+        return std::nullopt;
+    }
+    at = bytes + 1;
+    const auto flags = Take<uint8_t>(at);
+    Frame frame;
+    frame.kind = static_cast<FrameKind>(flags & KIND_MASK);
+    frame.last = (flags & LAST) != 0;
+    frame.changed = (flags & CHANGED) != 0;
+    frame.narrow = (flags & NARROW) != 0;
+    frame.sender = Take<uint16_t>(at);
+    frame.step = Take<uint16_t>(at);
+    frame.round = Take<uint16_t>(at);
+    const ptrdiff_t words = Take<uint8_t>(at);
+    if (frame.kind >= FrameKind::COUNT || end - at < 2 * words ||
+        (end - at - 2 * words) % (frame.narrow ? 4 : 8) != 0)
+    {
+        return std::nullopt;
+    }
+    for (ptrdiff_t i = 0; i < words; ++i)
+    {
+        frame.words.push_back(Take<uint16_t>(at));
+    }
+    while (at < end)
+    {
+        frame.values.push_back(frame.narrow ? Take<float>(at) : Take<double>(at));
+    }
+    return frame;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-link-loss-model.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(LinkLossModel);
+
+TypeId
+LinkLossModel::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::LinkLossModel")
+                            .SetParent<PropagationLossModel>()
+                            .SetGroupName("Dsvd")
+                            .AddConstructor<LinkLossModel>();
+    return tid;
+}
+
+LinkLossModel::LinkLossModel()
+    : m_random(CreateObject<UniformRandomVariable>())
+{
+}
+
+void
+LinkLossModel::SetLoss(const FrameLoss& loss)
+{
+    m_loss = loss;
+}
+
+void
+LinkLossModel::Block(const Ptr<MobilityModel>& a, const Ptr<MobilityModel>& b)
+{
+    m_blocked.emplace(PeekPointer(a), PeekPointer(b));
+    m_blocked.emplace(PeekPointer(b), PeekPointer(a));
+}
+
+double
+LinkLossModel::DoCalcRxPower(double txPowerDbm, Ptr<MobilityModel> a, Ptr<MobilityModel> b) const
+{
+    constexpr double FADE_DB = 1000;
+    const Pair pair(PeekPointer(a), PeekPointer(b));
+    FrameLoss::State memoryless = FrameLoss::State::UNUSED;
+    const bool bursty = m_loss.GetPersistence() != m_loss.GetShare();
+    const bool lost =
+        m_blocked.count(pair) > 0 || m_loss.IsLost(bursty ? m_states[pair] : memoryless, *m_random);
+    return lost ? txPowerDbm - FADE_DB : txPowerDbm;
+}
+
+int64_t
+LinkLossModel::DoAssignStreams(int64_t stream)
+{
+    m_random->SetStream(stream);
+    return 1;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_LINK_LOSS_MODEL_H
+#define DSVD_LINK_LOSS_MODEL_H
+
+#include "ns3/dsvd-frame-loss.h"
+#include "ns3/dsvd-operation.h"
+#include "ns3/mobility-model.h"
+#include "ns3/propagation-loss-model.h"
+
+#include <map>
+#include <set>
+
+namespace ns3::dsvd
+{
+
+/**
+ * Adds frame loss to a physical channel, and blocks links. It belongs last in a chain of loss
+ * models. A lost frame is a deep fade: that receiver neither decodes nor senses it.
+ */
+class LinkLossModel : public PropagationLossModel
+{
+  public:
+    static TypeId GetTypeId();
+    LinkLossModel();
+
+    void SetLoss(const FrameLoss& loss);
+
+    /// No signal passes between these two, in either direction.
+    void Block(const Ptr<MobilityModel>& a, const Ptr<MobilityModel>& b);
+
+  private:
+    using Pair = std::pair<const MobilityModel*, const MobilityModel*>;
+
+    double DoCalcRxPower(double txPowerDbm,
+                         Ptr<MobilityModel> a,
+                         Ptr<MobilityModel> b) const override;
+    int64_t DoAssignStreams(int64_t stream) override;
+
+    FrameLoss m_loss;
+    Ptr<UniformRandomVariable> m_random;
+    std::set<Pair> m_blocked;
+    mutable std::map<Pair, FrameLoss::State> m_states;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_LINK_LOSS_MODEL_H

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_RADIO_ENERGY_MODEL_H
+#define DSVD_RADIO_ENERGY_MODEL_H
+
+#include "ns3/device-energy-model.h"
+#include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-deadline.h"
+#include "ns3/energy-source.h"
+#include "ns3/nstime.h"
+
+#include <array>
+#include <functional>
+
+namespace ns3::dsvd
+{
+
+/// Time and energy that a radio spent in each state.
+struct EnergyUse
+{
+    enum State
+    {
+        TRANSMIT,
+        RECEIVE,
+        LISTEN,
+        SLEEP,
+        STATES,
+    };
+
+    double GetJoules() const
+    {
+        return joules[TRANSMIT] + joules[RECEIVE] + joules[LISTEN] + joules[SLEEP];
+    }
+
+    std::array<double, STATES> seconds{};
+    std::array<double, STATES> joules{};
+};
+
+/**
+ * A radio that draws a fixed current in each state. The defaults are the Chipcon CC2420's, an
+ * 802.15.4 radio, at 0 dBm. It can drain an ns-3 EnergySource, or a battery of its own.
+ */
+class RadioEnergyModel : public DeviceEnergyModel
+{
+  public:
+    static TypeId GetTypeId();
+    RadioEnergyModel();
+
+    /// Starts to count. `empty` is called if the battery or the source runs out.
+    void Start(std::function<void()> empty);
+
+    /// Stops counting for good.
+    void Stop();
+
+    /// The state is an EnergyUse::State.
+    void ChangeState(int state) override;
+
+    /// Counts a stretch of listening as another state, for radios that report it afterwards.
+    void Reassign(EnergyUse::State state, const Time& duration)
+    {
+        if (m_running)
+        {
+            m_steps[state] += duration.GetTimeStep();
+            m_steps[EnergyUse::LISTEN] -= duration.GetTimeStep();
+        }
+    }
+
+    EnergyUse GetUse() const;
+
+    /// The BatteryJoules attribute.
+    double GetBatteryJoules() const;
+
+    void SetEnergySource(Ptr<EnergySource> source) override;
+    double GetTotalEnergyConsumption() const override;
+    void HandleEnergyDepletion() override;
+    void HandleEnergyRecharged() override;
+    void HandleEnergyChanged() override;
+
+  private:
+    void DoDispose() override;
+    double DoGetCurrentA() const override;
+    double GetCurrent(int state) const;
+    double GetVoltage() const;
+    void CheckBattery();
+    void ReportEmpty();
+
+    double m_voltage{0};
+    double m_transmitCurrent{0};
+    double m_receiveCurrent{0};
+    double m_listenCurrent{0};
+    double m_sleepCurrent{0};
+    double m_batteryJoules{0};
+    Ptr<EnergySource> m_source;
+    std::function<void()> m_empty;
+    Deadline m_batteryCheck;
+    bool m_running{false};
+    int m_state{EnergyUse::LISTEN};
+    Time m_since;
+    std::array<int64_t, EnergyUse::STATES> m_steps{}; ///< Of simulated time, up to m_since
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_RADIO_ENERGY_MODEL_H

@@ -1,0 +1,83 @@
+"""Fixtures for the tests that run the programs."""
+
+import itertools
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BIN = Path(os.environ.get("DSVD_BUILD_DIR", ROOT / "build")) / "bin"
+DATA = ROOT.parent / "shared" / "data"
+
+
+class Run:
+    """A program that has ended, and its result folder."""
+
+    def __init__(self, process, folder):
+        self.code = process.returncode
+        self.stdout = process.stdout
+        self.stderr = process.stderr
+        self.folder = folder
+
+    @property
+    def summary(self):
+        return json.loads((self.folder / "summary.json").read_text())
+
+    def __getitem__(self, key):
+        """A value of the summary, such as run["error.sigma"]."""
+        value = self.summary
+        for part in key.split(".", 1):
+            value = value[part]
+        return value
+
+    def table(self, name):
+        return pd.read_csv(self.folder / f"{name}.csv", float_precision="round_trip")
+
+    def matrix(self, name):
+        """A result file without its key column."""
+        cells = pd.read_csv(self.folder / f"{name}.csv", dtype=str).to_numpy()[:, 1:]
+        values = np.vectorize(complex, otypes=[complex])(cells)
+        return values if values.imag.any() else values.real
+
+
+@pytest.fixture
+def dsvd(tmp_path):
+    """dsvd("svd", nodes=9) runs a program. It must exit with `expect`, unless that is None."""
+    numbers = itertools.count()
+
+    def run(program, *arguments, expect=0, **options):
+        options.setdefault("out", tmp_path / f"out{next(numbers)}")
+        command = [BIN / f"dsvd-{program}", *arguments]
+        command += [f"--{name}={value}" for name, value in options.items()]
+        process = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=600)
+        assert expect in (None, process.returncode), process.stdout + process.stderr
+        return Run(process, tmp_path / options["out"])
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """write("a.csv", text) makes a file. A matrix is written with a column for each of its rows."""
+
+    def make(name, content):
+        path = tmp_path / name
+        if isinstance(content, np.ndarray):
+            content = "".join(",".join(map(repr, row)) + "\n" for row in content.T.tolist())
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return make
+
+
+@pytest.fixture
+def real_data():
+    """The folder of measured data, which is not part of the project."""
+    if not DATA.is_dir():
+        pytest.skip("needs the measured data in ../shared/data")
+    return DATA

@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Runs every linter on the files that git knows or would add. "./dsvd lint" calls it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+build=${DSVD_BUILD_DIR:-build}
+
+list() {
+    git ls-files --cached --others --exclude-standard -- "$@"
+}
+
+list '*.h' '*.cc' | xargs clang-format --dry-run --Werror
+list '*.py' wscript-compat | xargs flake8
+list 'utils/*.py' | xargs -r mypy --cache-dir="$build/mypy"
+list '*.sh' dsvd .ci/run | xargs shellcheck -x
+
+# clang 14 takes coroutines only as C++20.
+list '*.cc' | xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- -std=c++20 -I"$build/include" \
+    -isystem /usr/include/eigen3 -DNS3_LOG_ENABLE -DDSVD_VERSION='""' -DDSVD_NS3_VERSION='""'
+echo "linters: all passed"
