@@ -6,6 +6,8 @@
 BUILD_PACKAGES=(g++ cmake ninja-build ns3 libns3-dev libpython3-dev libxml2-dev libgsl-dev
     libsqlite3-dev libeigen3-dev liblapack-dev libopenblas-dev libboost-graph-dev
     nlohmann-json3-dev zlib1g-dev)
+PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
+    python3-tqdm python3-distributed)
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
 
