@@ -12,6 +12,8 @@
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-type-names.h"
+#include "ns3/dsvd-udp-port.h"
+#include "ns3/dsvd-wifi-port.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -103,6 +105,12 @@ void
 DsvdHelper::Fail(NodeIndex node, const Time& time)
 {
     m_failures.emplace_back(node, time);
+}
+
+void
+DsvdHelper::SetEnergySources(std::vector<Ptr<Object>> sources)
+{
+    m_sources = std::move(sources);
 }
 
 void
@@ -249,6 +257,17 @@ DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
                            const Plan& plan,
                            std::vector<std::unique_ptr<Port>> ports) const
 {
+    for (size_t i = 0; i < m_sources.size(); ++i)
+    {
+        const auto source = DynamicCast<EnergySource>(m_sources[i]);
+        if (m_sources.size() != ports.size() || !source || !ports[i]->GetEnergyModel())
+        {
+            Refuse("SetEnergySources needs one EnergySource for each node, and radios whose energy "
+                   "is modelled");
+        }
+        ports[i]->GetEnergyModel()->SetEnergySource(source);
+        source->AppendDeviceEnergyModel(ports[i]->GetEnergyModel());
+    }
     return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {
         const auto consensus = m_consensus.Create<Consensus>();
         consensus->Commission(plan.nodes[index]);
@@ -265,7 +284,8 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         nodes.Add((*device)->GetNode());
-        ports.push_back(MakeLrWpanPort(*device));
+        std::unique_ptr<Port> port = MakeLrWpanPort(*device);
+        ports.push_back(port ? std::move(port) : MakeWifiPort(*device));
         if (!ports.back())
         {
             Refuse("cannot run on a ",
@@ -279,6 +299,18 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
     }
     EnsureShortAddresses(devices);
     return InstallOnPorts(nodes, MakePlan(topology, true, false), std::move(ports));
+}
+
+ApplicationContainer
+DsvdHelper::Install(const NodeContainer& nodes, uint16_t udpPort) const
+{
+    const Plan plan = MakePlan(GetTopology(nodes.GetN()), true, false);
+    std::vector<std::unique_ptr<Port>> ports;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        ports.push_back(MakeUdpPort(*node, udpPort));
+    }
+    return InstallOnPorts(nodes, plan, std::move(ports));
 }
 
 ApplicationContainer

@@ -71,11 +71,17 @@ class DsvdHelper
     /// The node dies at that time.
     void Fail(dsvd::NodeIndex node, const Time& time);
 
+    /// An ns-3 EnergySource for each node's radio to drain. The node dies when it is depleted.
+    void SetEnergySources(std::vector<Ptr<Object>> sources);
+
     /// Whether nodes with bit-identical input share a local solve (default). It changes no result.
     void ShareSolves(bool share);
 
     /// On the user's 802.15.4 or Wi-Fi devices, one for each node.
     ApplicationContainer Install(const NetDeviceContainer& devices) const;
+
+    /// Over UDP, on the IPv4, IPv6 or 6LoWPAN stack that the nodes have.
+    ApplicationContainer Install(const NodeContainer& nodes, uint16_t udpPort = 61623) const;
 
     /// On the `graph` radio over the topology's links. `delay` is for links that have none.
     ApplicationContainer InstallGraph(const NodeContainer& nodes,
@@ -113,6 +119,7 @@ class DsvdHelper
     std::optional<dsvd::Topology> m_topology;
     dsvd::FrameLoss m_loss;
     std::vector<std::pair<dsvd::NodeIndex, Time>> m_failures;
+    std::vector<Ptr<Object>> m_sources;
     bool m_shareSolves{true};
 };
 

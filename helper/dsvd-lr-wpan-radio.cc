@@ -3,9 +3,11 @@
 #include "ns3/dsvd-lr-wpan-radio.h"
 
 #include "ns3/boolean.h"
+#include "ns3/double.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-lr-wpan-port.h"
+#include "ns3/dsvd-nearby-channel.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/global-value.h"
 #include "ns3/lr-wpan-csmaca.h"
@@ -32,13 +34,31 @@ Capture(Ptr<PcapFileWrapper> file,
     file->Write(Simulator::Now(), std::move(packet));
 }
 
+Ptr<SpectrumChannel>
+MakeChannel(double range, const ChannelSpec& spec)
+{
+    if (!spec.nearbyOnly)
+    {
+        return CreateObject<SingleModelSpectrumChannel>();
+    }
+    // The PHY locks on to signals down to 6 dB below the edge of the range.
+    constexpr double MARGIN_DB = 6.5;
+    const auto channel = CreateObject<NearbyChannel>();
+    channel->SetAttribute(
+        "NearRadius",
+        DoubleValue(range * std::pow(10, MARGIN_DB / (10 * spec.pathLossExponent))));
+    channel->SetAttribute("EdgeLossDb", DoubleValue(MARGIN_DB - LR_WPAN_EDGE_DBM));
+    channel->SetAttribute("Exponent", DoubleValue(spec.pathLossExponent));
+    return channel;
+}
+
 } // namespace
 
 NetDeviceContainer
 InstallLrWpan(const NodeContainer& nodes, const Topology& topology, const ChannelSpec& spec)
 {
     // Without LrWpanHelper, which would dispose of the channel when it goes out of scope.
-    const Ptr<SpectrumChannel> channel = CreateObject<SingleModelSpectrumChannel>();
+    const Ptr<SpectrumChannel> channel = MakeChannel(topology.range, spec);
     channel->AddPropagationLossModel(PlaceNodes(nodes, topology, spec, -LR_WPAN_EDGE_DBM));
     channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
     Ptr<PcapFileWrapper> capture;

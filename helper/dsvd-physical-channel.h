@@ -19,6 +19,7 @@ struct ChannelSpec
 {
     double pathLossExponent{3};
     FrameLoss loss{0, 0};
+    bool nearbyOnly{false};  ///< On `lrwpan`: a NearbyChannel in place of ns-3's own
     std::string capturePath; ///< Of a pcap file with every frame sent; empty for none
 };
 

@@ -29,6 +29,13 @@ using namespace ns3::energy;
 #define DSVD_OVERRIDES_ASSIGN_STREAMS
 #endif
 
+/// A Wi-Fi frame in the MAC's traces.
+#if defined(DSVD_NS3_MINOR) && DSVD_NS3_MINOR < 37
+#define DSVD_WIFI_MPDU WifiMacQueueItem
+#else
+#define DSVD_WIFI_MPDU WifiMpdu
+#endif
+
 /// The type of the 802.15.4 PHY's states, for use after ns3/lr-wpan-phy.h.
 #define DSVD_LR_WPAN_PHY_STATE decltype(IEEE_802_15_4_PHY_RX_ON)
 

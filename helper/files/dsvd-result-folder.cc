@@ -32,7 +32,8 @@ const std::vector<std::string> RESULT_FILES{"summary.json",
                                             "statistics.csv",
                                             "roc.csv",
                                             "capture.pcap",
-                                            "reference.csv"};
+                                            "reference.csv",
+                                            "sums.csv"};
 
 } // namespace
 

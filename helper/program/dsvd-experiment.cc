@@ -11,6 +11,7 @@
 #include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-type-names.h"
+#include "ns3/dsvd-wifi-radio.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -104,7 +105,11 @@ PrintCost(const Cost& cost)
 void
 Experiment::AddOptions(Options& options)
 {
-    options.AddChoice("radio", "The radio", {"lrwpan", "graph", "ideal"});
+    options.AddChoice("radio", "The radio", {"lrwpan", "wifi", "graph", "ideal"});
+    options.AddChoice("spectrumChannel",
+                      "On lrwpan, ns-3's channel or a faster one for nearby radios, which auto "
+                      "picks above 100 nodes",
+                      {"auto", "stock", "nearby"});
     options.AddText("consensus",
                     "How nodes sum: " + ListChoices(ListTypes(Consensus::GetTypeId())),
                     "tree");
@@ -193,6 +198,10 @@ Experiment::Experiment(Options& options)
                        "to --radio=" + radio +
                            ", where delay follows from the physics; use --radio=graph");
     }
+    if (radio != "lrwpan")
+    {
+        options.Forbid({"spectrumChannel"}, "to --radio=" + radio);
+    }
     ObjectFactory consensus = DsvdHelper::MakeConsensusFactory(options.GetText("consensus"));
     if (consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
     {
@@ -235,11 +244,13 @@ Experiment::GetRange() const
     {
         return m_options.GetReal("range");
     }
-    const double power = m_options.IsGiven("txPower") ? m_options.GetReal("txPower") : 0;
+    const bool wifi = m_options.GetText("radio") == "wifi";
+    const double power =
+        m_options.IsGiven("txPower") ? m_options.GetReal("txPower") : (wifi ? WIFI_POWER_DBM : 0);
     const double exponent = m_options.IsGiven("pathLossExponent")
                                 ? m_options.GetReal("pathLossExponent")
                                 : ChannelSpec().pathLossExponent;
-    return GetRangeForPower(power, LR_WPAN_EDGE_DBM, exponent);
+    return GetRangeForPower(power, wifi ? WIFI_EDGE_DBM : LR_WPAN_EDGE_DBM, exponent);
 }
 
 Topology
@@ -348,7 +359,10 @@ Experiment::Install(const Topology& topology)
                                    : channel.pathLossExponent;
     channel.loss = m_loss;
     channel.capturePath = m_options.GetFlag("pcap") ? m_folder.Stage("capture.pcap") : "";
-    return m_helper.Install(InstallLrWpan(nodes, topology, channel));
+    const std::string& kind = m_options.GetText("spectrumChannel");
+    channel.nearbyOnly = kind == "nearby" || (kind == "auto" && nodes.GetN() > 100);
+    return m_helper.Install(radio == "wifi" ? InstallWifi(nodes, topology, channel)
+                                            : InstallLrWpan(nodes, topology, channel));
 }
 
 Result

@@ -69,6 +69,16 @@ Gossip::GetRounds() const
     return m_roundsAttribute > 0 ? m_roundsAttribute : GetCommissioning().rounds;
 }
 
+Values
+Gossip::MeanToSum(Values mean) const
+{
+    for (double& value : mean)
+    {
+        value *= GetMembers();
+    }
+    return mean;
+}
+
 size_t
 Gossip::GetListenerCount() const
 {

@@ -73,6 +73,9 @@ class Gossip : public Consensus
     /// Adds the attributes Rounds, Tolerance and Agree.
     static TypeId WithRoundAttributes(TypeId tid);
 
+    /// The mean over the members, times their number.
+    Values MeanToSum(Values mean) const;
+
     /// Listeners that are still members.
     size_t GetListenerCount() const;
 

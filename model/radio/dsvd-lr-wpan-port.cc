@@ -43,7 +43,7 @@ class LrWpanPort : public PacketPort
         m_energy = CreateObject<RadioEnergyModel>();
     }
 
-    size_t GetMtu() const override
+    size_t GetDeviceMtu() const override
     {
         return m_device->GetMtu();
     }
@@ -105,12 +105,18 @@ class LrWpanPort : public PacketPort
         {
             return;
         }
-        payload->RemoveAtEnd(LrWpanMacTrailer().GetSerializedSize());
-        const bool wantsAck = header.IsAckReq();
-        m_ackDue = Simulator::Now() + m_ackWindow;
+        m_ackDue = header.IsAckReq() ? Simulator::Now() + m_ackWindow : Time(0);
         m_ackPeer = NO_NODE;
-        const NodeIndex sender = ReceivePayload(*payload, header.GetShortSrcAddr());
-        m_ackPeer = wantsAck ? sender : NO_NODE;
+        if (!HasSocket())
+        {
+            payload->RemoveAtEnd(LrWpanMacTrailer().GetSerializedSize());
+            ReceivePayload(*payload, header.GetShortSrcAddr());
+        }
+    }
+
+    void OnArrival(NodeIndex sender) override
+    {
+        m_ackPeer = sender;
     }
 
     void OnMacTxOk(Ptr<const Packet> packet)
@@ -198,7 +204,7 @@ class LrWpanPort : public PacketPort
 
 } // namespace
 
-std::unique_ptr<Port>
+std::unique_ptr<PacketPort>
 MakeLrWpanPort(const Ptr<NetDevice>& device)
 {
     const auto lrWpan = DynamicCast<LrWpanNetDevice>(device);

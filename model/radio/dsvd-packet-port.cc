@@ -13,6 +13,27 @@ PacketPort::PacketPort()
 }
 
 void
+PacketPort::UseSocket(Ptr<Socket> socket, const Address& broadcast, size_t mtu)
+{
+    m_socket = std::move(socket);
+    m_broadcast = broadcast;
+    m_socketMtu = mtu;
+    m_socket->SetRecvCallback(MakeCallback(&PacketPort::ReadSocket, this));
+}
+
+bool
+PacketPort::HasSocket() const
+{
+    return m_socketMtu > 0;
+}
+
+size_t
+PacketPort::GetMtu() const
+{
+    return HasSocket() ? m_socketMtu : GetDeviceMtu();
+}
+
+void
 PacketPort::DoClose()
 {
     m_awaitingConfirm = false;
@@ -27,13 +48,29 @@ PacketPort::DoTransmit()
     m_uid = packet->GetUid();
     m_awaitingConfirm = true;
     m_presumedDelivered = false;
-    m_confirm.SetIn(Seconds(2)); // A MAC can lose a packet without a word
-    const auto address = m_addresses.find(GetPeer());
-    const bool known = address != m_addresses.end();
-    if ((!known && GetPeer() != NO_NODE) || !SendPacket(packet, known ? &address->second : nullptr))
+    m_confirm.SetIn(Seconds(2)); // A MAC or an IP stack can lose a packet without a word
+    const auto found = m_addresses.find(GetPeer());
+    const Address* to = found == m_addresses.end() ? nullptr : &found->second;
+    if ((to || GetPeer() == NO_NODE) &&
+        (HasSocket() ? m_socket->SendTo(packet, 0, to ? *to : m_broadcast) >= 0
+                     : SendPacket(packet, to)))
+    {
+        OnHandedDown(bytes.size());
+    }
+    else
     {
         Confirm(false);
     }
+}
+
+void
+PacketPort::OnHandedDown(size_t /* bytes */)
+{
+}
+
+void
+PacketPort::OnArrival(NodeIndex /* sender */)
+{
 }
 
 bool
@@ -56,11 +93,24 @@ PacketPort::Confirm(bool delivered)
 void
 PacketPort::ConfirmAfter(const Time& delay)
 {
-    m_presumedDelivered = true;
-    m_confirm.SetIn(delay);
+    if (m_awaitingConfirm)
+    {
+        m_presumedDelivered = true;
+        m_confirm.SetIn(delay);
+    }
 }
 
-NodeIndex
+void
+PacketPort::ReadSocket(Ptr<Socket> socket)
+{
+    Address from;
+    while (const Ptr<Packet> packet = socket->RecvFrom(from))
+    {
+        ReceivePayload(*packet, from);
+    }
+}
+
+void
 PacketPort::ReceivePayload(const Packet& payload, const Address& from)
 {
     boost::container::small_vector<uint8_t, 128> bytes(payload.GetSize());
@@ -69,11 +119,11 @@ PacketPort::ReceivePayload(const Packet& payload, const Address& from)
     if (!frame || frame->sender == NO_NODE)
     {
         DropBytes(!bytes.empty() && bytes[0] == DISPATCH ? "malformed" : "foreign", bytes.size());
-        return NO_NODE;
+        return;
     }
     m_addresses[frame->sender] = from;
+    OnArrival(frame->sender);
     Deliver(*frame);
-    return frame->sender;
 }
 
 } // namespace ns3::dsvd

@@ -7,20 +7,40 @@
 #include "ns3/dsvd-deadline.h"
 #include "ns3/dsvd-port.h"
 #include "ns3/packet.h"
+#include "ns3/socket.h"
 
 #include <map>
 
 namespace ns3::dsvd
 {
 
-/// A Port whose frames travel as ns-3 Packets. It learns each peer's address from its frames.
+/**
+ * A Port whose frames travel as ns-3 Packets: straight on a device, or through a socket above it.
+ * It learns each peer's address from its frames.
+ */
 class PacketPort : public Port
 {
+  public:
+    /// Sends and receives through this bound socket. The device below is then only watched.
+    void UseSocket(Ptr<Socket> socket, const Address& broadcast, size_t mtu);
+
+    size_t GetMtu() const final;
+
   protected:
     PacketPort();
 
-    /// Hands the packet down. Null means broadcast. Returns false if it was refused.
+    virtual size_t GetDeviceMtu() const = 0;
+
+    /// Hands the packet to the device. Null means broadcast. Returns false if it was refused.
     virtual bool SendPacket(Ptr<Packet> packet, const Address* to) = 0;
+
+    /// The packet was accepted, by the device or by the socket.
+    virtual void OnHandedDown(size_t bytes);
+
+    /// A frame of this module has just arrived.
+    virtual void OnArrival(NodeIndex sender);
+
+    bool HasSocket() const;
 
     /// Whether this is a copy of the packet last handed down.
     bool IsOurs(const Packet& packet) const;
@@ -31,14 +51,18 @@ class PacketPort : public Port
     /// For layers that never report: the packet counts as delivered after this time.
     void ConfirmAfter(const Time& delay);
 
-    /// Decodes and delivers a payload. Returns its sender, or NO_NODE if it is not this module's.
-    NodeIndex ReceivePayload(const Packet& payload, const Address& from);
+    /// Decodes and delivers a payload, or counts it as dropped.
+    void ReceivePayload(const Packet& payload, const Address& from);
 
     void DoClose() override;
 
   private:
     void DoTransmit() override;
+    void ReadSocket(Ptr<Socket> socket);
 
+    Ptr<Socket> m_socket;
+    Address m_broadcast;
+    size_t m_socketMtu{0};
     std::map<NodeIndex, Address> m_addresses;
     uint64_t m_uid{UINT64_MAX};
     bool m_awaitingConfirm{false};

@@ -9,6 +9,7 @@
 #include "ns3/traced-callback.h"
 
 #include <array>
+#include <cmath>
 
 namespace ns3::dsvd
 {
@@ -36,9 +37,12 @@ struct RadioCounters
         return frames[DATA] + frames[RETRY] + frames[ACK] + frames[SET_UP];
     }
 
+    /// NaN if frames were sent through a port that cannot see the radio.
     double GetAirtimeSeconds(Purpose purpose) const
     {
-        return TimeStep(airtimeSteps[purpose]).GetSeconds();
+        return frames[purpose] > 0 && airtimeSteps[purpose] == 0
+                   ? NAN
+                   : TimeStep(airtimeSteps[purpose]).GetSeconds();
     }
 
     double GetAirtimeSeconds() const
