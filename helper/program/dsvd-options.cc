@@ -183,12 +183,13 @@ Options::AddReal(const std::string& name,
 Options::Option
 Options::Describe(const std::string& name, const TypeId::AttributeInformation& attribute)
 {
-    static const std::map<std::string, Kind> kinds{{"ns3::BooleanValue", Kind::FLAG},
-                                                   {"ns3::UintegerValue", Kind::INTEGER},
-                                                   {"ns3::IntegerValue", Kind::INTEGER},
-                                                   {"ns3::DoubleValue", Kind::REAL},
-                                                   {"ns3::TimeValue", Kind::TIME}};
-    const auto kind = kinds.find(attribute.checker->GetValueTypeName());
+    static const std::map<std::string, Kind> kinds{{"BooleanValue", Kind::FLAG},
+                                                   {"UintegerValue", Kind::INTEGER},
+                                                   {"IntegerValue", Kind::INTEGER},
+                                                   {"DoubleValue", Kind::REAL},
+                                                   {"TimeValue", Kind::TIME}};
+    const auto kind =
+        kinds.find(boost::erase_first_copy(attribute.checker->GetValueTypeName(), "ns3::"));
     Option option{name, attribute.help, kind == kinds.end() ? Kind::TEXT : kind->second};
     const std::string limits = attribute.checker->HasUnderlyingTypeInformation()
                                    ? attribute.checker->GetUnderlyingTypeInformation()
