@@ -45,7 +45,8 @@ CsvWriter::Put(const std::string& cell)
 CsvWriter&
 CsvWriter::operator<<(const std::string& text)
 {
-    const bool plain = text.find_first_of(",\"\r\n") == std::string::npos;
+    // Unquoted, a line that starts with # would be read back as a comment.
+    const bool plain = text.find_first_of(",;\"\t\r\n#") == std::string::npos;
     return Put(plain ? text : '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"');
 }
 

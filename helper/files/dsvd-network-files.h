@@ -6,12 +6,27 @@
 #include "ns3/dsvd-topology.h"
 
 #include <string>
+#include <vector>
 
 namespace ns3::dsvd
 {
 
-/// Names and positions from `node,x,y[,z]`, with no links yet. Throws InputError.
-Topology ReadPositions(const std::string& path);
+/**
+ * Names and positions from `node,x,y[,z]`, with no links yet. Throws InputError.
+ *
+ * @param warnings If given, is told which lines were left out.
+ */
+Topology ReadPositions(const std::string& path, std::vector<std::string>* warnings = nullptr);
+
+/**
+ * Names and directed links from `from,to[,delivery[,delay]]` or a k7 trace. Throws InputError.
+ * Names are sorted, by value if they are numbers, and links by their ends.
+ *
+ * @param channel Of a k7 trace, whose rows for a link are averaged; -1 if none was given.
+ */
+Topology ReadLinks(const std::string& path,
+                   int channel = -1,
+                   std::vector<std::string>* warnings = nullptr);
 
 } // namespace ns3::dsvd
 

@@ -4,6 +4,7 @@
 #define DSVD_TABLE_H
 
 #include "ns3/dsvd-matrix.h"
+#include "ns3/dsvd-table-outline.h"
 
 #include <optional>
 #include <string>
@@ -12,32 +13,74 @@
 namespace ns3::dsvd
 {
 
-/// A text file of rows and columns: the one reader behind every input file.
+/**
+ * A text file of rows and columns: the one reader behind every input file. It finds the encoding,
+ * the separator, the decimal mark and the header by itself.
+ */
 class Table
 {
   public:
     /// Throws InputError if the file cannot be read, is empty, or has rows of different lengths.
     explicit Table(const std::string& path);
 
+    /// The same, for a file whose bytes have been read.
+    Table(const std::string& path, std::string bytes);
+
     /// Empty if the file has none.
     const std::vector<std::string>& GetHeader() const;
 
+    /// The column of the first of these keys that a heading has; see ToKey(). A unit is ignored.
+    std::optional<size_t> FindColumn(const std::vector<std::string>& keys) const;
+
+    /// Makes the first row the header, for a reader that knows its numbers to be names.
+    void PromoteFirstRow();
+
     size_t GetRowCount() const;
     size_t GetColumnCount() const;
-    const std::string& GetText(size_t row, size_t column) const;
+
+    /// What most of the column's cells hold, gaps aside.
+    CellKind GetKind(size_t column) const;
+
+    std::string GetText(size_t row, size_t column) const;
+
+    /// The name of a node or a sensor, with 12.0 as 12. Throws InputError if the cell is empty.
+    std::string GetName(size_t row, size_t column) const;
+
+    /// Whether the cell is empty, or says NaN, NA, null or the like.
+    bool IsGap(size_t row, size_t column) const;
 
     /// Throws InputError, with the line, unless the cell is a finite number.
     Complex GetNumber(size_t row, size_t column) const;
     double GetReal(size_t row, size_t column) const;
 
+    /// A number that may be followed by a unit, such as "5 ms" or "90%", and that unit.
+    std::pair<double, std::string> GetQuantity(size_t row, size_t column) const;
+
+    const std::string& GetPath() const;
+
     /// "FILE line N", for messages.
     std::string Locate(size_t row) const;
 
+    /// "FILE line N, column M: 'CELL'"
+    std::string Locate(size_t row, size_t column) const;
+
+    /// "column M", with its heading if it has one.
+    std::string DescribeColumn(size_t column) const;
+
+    /// Which lines were left out, and why.
+    const std::vector<std::string>& GetWarnings() const;
+
   private:
+    std::string_view View(size_t row, size_t column) const;
+    void FindDecimalMark();
+    Complex Parse(std::string_view number, size_t row, size_t column) const;
+
     std::string m_path;
-    std::vector<std::string> m_header;
-    std::vector<std::vector<std::string>> m_rows;
-    std::vector<size_t> m_lines;
+    Cells m_cells;
+    TableOutline m_outline;
+    bool m_pointIsDecimal{false}; ///< Some cell can be read in no other way
+    bool m_commaIsDecimal{false};
+    bool m_mayGroup{false}; ///< A column has both 1.234 and 987, or both 1,234 and 987
 };
 
 } // namespace ns3::dsvd

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_CELL_TEXT_H
+#define DSVD_CELL_TEXT_H
+
+#include <complex>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/// What a cell holds, judged alone.
+enum class CellKind
+{
+    GAP,    ///< Empty, or NaN, NA, null and their like
+    NUMBER, ///< With either decimal mark
+    STAMP,  ///< A date or a time of day
+    TEXT,
+};
+
+CellKind Classify(std::string_view cell);
+
+bool IsGapText(std::string_view cell);
+
+/// Whether the cell is nothing but digits.
+bool IsDigits(std::string_view cell);
+
+/**
+ * A number such as -1.5e3, 1,234.5, 1+2j, (1+2j) or 1 + 2i, which may be infinite.
+ *
+ * @param mark The decimal mark, '.' or ','. The other, a space or an apostrophe may part thousands.
+ */
+std::optional<std::complex<double>> ParseNumber(std::string_view cell, char mark);
+
+/// Seconds since 1970 of a date that starts with its year, as in ISO 8601.
+std::optional<double> ParseStamp(std::string_view cell);
+
+/// A heading's letters and digits in lower case, up to any bracket: "Node ID [-]" gives "nodeid".
+std::string ToKey(std::string_view heading);
+
+/// A heading's unit: "ms" from "delay (ms)", "delay [ms]", "delay_ms" or "delay/ms".
+std::string GetUnit(std::string_view heading);
+
+/// Whether a heading is a word for a time or a row number, such as "Timestamp" or "time (s)".
+bool IsTimeHeading(std::string_view heading);
+
+/// Whether it is one that may also name a sensor, such as "t" or "n".
+bool MayBeTimeHeading(std::string_view heading);
+
+/// The keys of columns that name a node or a sensor, and the two ends of a link.
+extern const std::vector<std::string> NAME_KEYS;
+extern const std::vector<std::string> FROM_KEYS;
+extern const std::vector<std::string> TO_KEYS;
+
+bool HasKey(std::string_view heading, const std::vector<std::string>& keys);
+
+/// The cell in quotes, cut short and on one line, for messages.
+std::string Quote(std::string_view cell);
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_CELL_TEXT_H
