@@ -164,7 +164,7 @@ Cells::FindSeparator(std::string_view text)
             bool digits = false;
             for (size_t column = 0; column < cells.GetWidth(row); ++column)
             {
-                good = good && isCell(cells.Get(row, column));
+                good = good && isCell(cells.Get(row, column), column);
                 digits = digits || cells.Get(row, column).find_first_of("0123456789") != NONE;
             }
             const bool last = row + 1 == cells.GetRowCount();
@@ -177,7 +177,7 @@ Cells::FindSeparator(std::string_view text)
     };
     for (char separator : {'\t', ';', '|'})
     {
-        if (splits(separator, [&](std::string_view cell) {
+        if (splits(separator, [&](std::string_view cell, size_t) {
                 // Tabs that only pad a table of spaces or commas leave several numbers in a cell.
                 const size_t space = cell.find(' ');
                 return unpunctuated(cell) && std::count(cell.begin(), cell.end(), ',') < 3 &&
@@ -189,8 +189,11 @@ Cells::FindSeparator(std::string_view text)
             return separator;
         }
     }
-    const bool spaced = splits(' ', [&](std::string_view cell) {
-        return unpunctuated(cell) && (cell.find(',') == NONE || ParseNumber(cell, ','));
+    // Where commas would do as well, they must all be decimal marks, and only a name may be text.
+    const bool commas = splits(',', [](std::string_view, size_t) { return true; });
+    const bool spaced = splits(' ', [&](std::string_view cell, size_t column) {
+        return unpunctuated(cell) && (cell.find(',') == NONE || ParseNumber(cell, ',')) &&
+               (!commas || column == 0 || Classify(cell) != CellKind::TEXT);
     });
     return spaced ? ' ' : ',';
 }

@@ -52,7 +52,8 @@ const Names RESULT_NAMES{"sigma.csv",
                          "statistics.csv",
                          "roc.csv",
                          "capture.pcap",
-                         "reference.csv"};
+                         "reference.csv",
+                         "sums.csv"};
 
 /// What "dsvd report" makes of the results.
 const Names REPORT_NAMES{"report.html", "report-files"};

@@ -3,7 +3,7 @@
 #include "ns3/dsvd-consensus-program.h"
 
 #include "ns3/dsvd-csv-writer.h"
-#include "ns3/dsvd-data-file.h"
+#include "ns3/dsvd-data-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
 #include "ns3/dsvd-synthetic.h"
@@ -142,6 +142,7 @@ Run(int argc, char** argv)
     options.AddText("data",
                     "File with a column for each sensor, whose first sample is summed; without it, "
                     "random values");
+    AddLayoutOptions(options);
     options.AddFlag("complex", "Make the random values complex");
     Experiment::AddOptions(options);
     options.Parse(argc, argv);
@@ -151,7 +152,7 @@ Run(int argc, char** argv)
     if (options.IsGiven("data"))
     {
         options.Forbid({"complex"}, "together with --data");
-        data = ReadData(options.GetText("data"), 1);
+        data = ReadDataOption(options, "data", 1);
     }
     const Topology topology = experiment.MakeNetwork(data.values.GetRows(), data.names);
     if (!options.IsGiven("data"))

@@ -2,7 +2,7 @@
 
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-csv-writer.h"
-#include "ns3/dsvd-data-file.h"
+#include "ns3/dsvd-data-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
 #include "ns3/dsvd-programs.h"
@@ -41,6 +41,7 @@ AddOptions(Options& options)
                        0,
                        0,
                        INT32_MAX);
+    AddLayoutOptions(options);
     options.AddFlag("complex", "Make the synthetic data complex");
     Experiment::AddOptions(options);
 }
@@ -100,7 +101,7 @@ Run(int argc, char** argv)
     if (options.IsGiven("data"))
     {
         options.Forbid({"complex"}, "together with --data");
-        data = ReadData(options.GetText("data"), samples);
+        data = ReadDataOption(options, "data", samples);
     }
     const Topology topology = experiment.MakeNetwork(data.values.GetRows(), data.names);
     if (!options.IsGiven("data"))

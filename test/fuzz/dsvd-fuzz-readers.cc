@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-data-file.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-network-files.h"
+
+#include <cstdlib>
+#include <sys/mman.h>
+#include <unistd.h>
+
+using namespace ns3::dsvd;
+
+namespace
+{
+
+void
+Require(bool promise)
+{
+    if (!promise)
+    {
+        std::abort();
+    }
+}
+
+void
+CheckData(const std::string& path, const char* layout)
+{
+    const DataSet data = ReadData(path, 0, layout);
+    Require(!data.values.IsEmpty() && data.values.ToComplex().allFinite());
+    Require(data.names.empty() || static_cast<Index>(data.names.size()) == data.values.GetRows());
+}
+
+void
+CheckLinks(const std::string& path, int channel)
+{
+    const Topology topology = ReadLinks(path, channel);
+    for (const Topology::Link& link : topology.links)
+    {
+        Require(link.from != link.to && std::max(link.from, link.to) < topology.GetNodeCount());
+        Require(link.delivery >= 0 && link.delivery <= 1);
+    }
+}
+
+void
+CheckPositions(const std::string& path)
+{
+    const Topology topology = ReadPositions(path);
+    Require(!topology.names.empty() && topology.positions.size() == topology.names.size());
+}
+
+} // namespace
+
+/// Whatever the bytes, each reader gives a sound result or throws InputError.
+extern "C" int
+LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size)
+{
+    static const int file = memfd_create("input", 0);
+    static const std::string path = Text("/proc/self/fd/", file);
+    Require(ftruncate(file, 0) == 0 && pwrite(file, bytes, size, 0) == static_cast<ssize_t>(size));
+    const auto attempt = [](auto check, auto... arguments) {
+        try
+        {
+            check(path, arguments...);
+        }
+        catch (const InputError&)
+        {
+            // Refusing is a right answer.
+        }
+    };
+    attempt(CheckData, "auto");
+    attempt(CheckData, size % 2 == 0 ? "sensorRows" : "long");
+    attempt(CheckLinks, size % 2 == 0 ? -1 : 26);
+    attempt(CheckPositions);
+    return 0;
+}

@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Fuzzes the file readers or the frame parser with libFuzzer, under the sanitizers.
+# usage: test/fuzz/run.sh readers|frames [SECONDS]
+# An input that fails is saved in test/fuzz/inputs/TARGET, where the tests replay it.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+# shellcheck source=utils/packages.sh
+source utils/packages.sh
+
+target=${1:-}
+case $target in
+readers)
+    sources=(helper/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
+        helper/files/dsvd-{npy-file,long-form,wide-form,data-file,network-files}.cc)
+    ;;
+frames) sources=(model/radio/dsvd-frame-codec.cc) ;;
+*)
+    echo "usage: $0 readers|frames [SECONDS]" >&2
+    exit 2
+    ;;
+esac
+require_packages clang libclang-rt-dev
+build=${DSVD_BUILD_DIR:-build}
+[[ -d $build/include ]] || ./dsvd build dsvd
+work=$build/fuzz/$target
+mkdir -p "$work/corpus" "test/fuzz/inputs/$target"
+
+flags=(-std=c++17 -O1 -gline-tables-only "-fsanitize=fuzzer,address,undefined"
+    -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -I"$build/include" -isystem /usr/include/eigen3)
+objects=()
+for source in "${sources[@]}" "test/fuzz/dsvd-fuzz-$target.cc"; do
+    objects+=("$work/$(basename "$source").o")
+    ${CMAKE_CXX_COMPILER_LAUNCHER:-} clang++ "${flags[@]}" -c "$source" -o "${objects[-1]}"
+done
+clang++ "${flags[@]}" "${objects[@]}" -lz -lns3-core -o "$work/fuzzer"
+"$work/fuzzer" -max_total_time="${2:-60}" -max_len=600 -timeout=10 -print_final_stats=1 \
+    -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target"
