@@ -90,6 +90,20 @@ NameNodes(const std::vector<std::string>& names)
     return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
 }
 
+/// A node knows its peers only by index; users know them by name.
+std::string
+NamePeer(std::string reason, const std::vector<std::string>& names)
+{
+    const std::string phrase = "the node with index ";
+    if (const size_t at = reason.find(phrase); at != std::string::npos)
+    {
+        size_t digits = 0;
+        const size_t index = std::stoul(reason.substr(at + phrase.size()), &digits);
+        reason.replace(at, phrase.size() + digits, "node " + names.at(index));
+    }
+    return reason;
+}
+
 /// Says which nodes did not finish and why, and whether those that did were one network.
 void
 JudgeEndings(Result& result, const Monitor& monitor)
@@ -110,7 +124,8 @@ JudgeEndings(Result& result, const Monitor& monitor)
             const bool running = node.state <= State::RUNNING;
             byReason[{node.state,
                       running ? "had not finished when the simulation stopped"
-                              : monitor.GetApplications()[i]->GetFailure()}]
+                              : NamePeer(monitor.GetApplications()[i]->GetFailure(),
+                                         monitor.GetNames())}]
                 .push_back(node.name);
         }
     }

@@ -50,10 +50,12 @@ def dsvd(tmp_path):
     """dsvd("svd", nodes=9) runs a program. It must exit with `expect`, unless that is None."""
     numbers = itertools.count()
 
-    def run(program, *arguments, expect=0, **options):
+    def run(program, *arguments, expect=0, limit_bytes=None, **options):
         options.setdefault("out", tmp_path / f"out{next(numbers)}")
         command = [BIN / f"dsvd-{program}", *arguments]
         command += [f"--{name}={value}" for name, value in options.items()]
+        if limit_bytes:
+            command = ["prlimit", f"--as={limit_bytes}", *command]
         process = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=600)
         assert expect in (None, process.returncode), process.stdout + process.stderr
         return Run(process, tmp_path / options["out"])

@@ -13,8 +13,5 @@ list '*.h' '*.cc' | xargs clang-format --dry-run --Werror
 list '*.py' wscript-compat | xargs flake8
 list 'utils/*.py' | xargs -r mypy --cache-dir="$build/mypy"
 list '*.sh' dsvd .ci/run | xargs shellcheck -x
-
-# clang 14 takes coroutines only as C++20.
-list '*.cc' | xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- -std=c++20 -I"$build/include" \
-    -isystem /usr/include/eigen3 -DNS3_LOG_ENABLE -DDSVD_VERSION='""' -DDSVD_NS3_VERSION='""'
+list '*.cc' | xargs /usr/bin/python3 utils/tidy.py "$build"
 echo "linters: all passed"

@@ -3,9 +3,10 @@
 # shellcheck shell=bash disable=SC2034
 
 # Debian's ns-3 CMake package loads only with the Python, XML, GSL and SQLite headers installed.
-BUILD_PACKAGES=(g++ cmake ninja-build ns3 libns3-dev libpython3-dev libxml2-dev libgsl-dev
-    libsqlite3-dev libeigen3-dev liblapack-dev libopenblas-dev libboost-graph-dev
-    nlohmann-json3-dev zlib1g-dev)
+LINK_PACKAGES=(ns3 libns3-dev libpython3-dev libxml2-dev libgsl-dev libsqlite3-dev libeigen3-dev
+    libboost-dev)
+BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapack-dev libopenblas-dev
+    libboost-graph-dev nlohmann-json3-dev zlib1g-dev)
 PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
     python3-tqdm python3-distributed)
 TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark)

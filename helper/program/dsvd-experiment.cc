@@ -6,7 +6,7 @@
 #include "ns3/dsvd-frame-log.h"
 #include "ns3/dsvd-gossip.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
-#include "ns3/dsvd-network-files.h"
+#include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-progress-bar.h"
 #include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-streams.h"
@@ -28,53 +28,52 @@ namespace
 
 const std::string APPLICATION = "ns3::dsvd::SensorApplication";
 
-void
-ShowProgress(ProgressBar* bar, Index samples, const PhaseEvent& event)
+/// Follows one node's phases: draws the bar, and says once if the pace points to hours.
+class Progress
 {
-    if (bar->IsDue())
+  public:
+    Progress(SensorApplication& application, std::string radio, bool warned)
+        : m_samples(application.GetRows().x.GetColumns()),
+          m_radio(std::move(radio)),
+          m_warned(warned)
     {
-        bar->Update(static_cast<double>(event.sample) / static_cast<double>(samples),
-                    Text("sample ",
-                         event.sample,
-                         " of ",
-                         samples,
-                         ", phase ",
-                         event.phase + 1,
-                         ", ",
-                         std::fixed,
-                         std::setprecision(1),
-                         Simulator::Now().GetSeconds(),
-                         " s simulated"));
+        application.TraceConnectWithoutContext("PhaseEnd", MakeCallback(&Progress::OnPhase, this));
     }
-}
 
-/// Reorders a topology's nodes to follow the data's names.
-Topology
-MatchByName(const Topology& topology,
-            const std::vector<std::string>& names,
-            const std::string& path)
-{
-    std::map<std::string, size_t> place;
-    for (size_t i = 0; i < names.size(); ++i)
+  private:
+    void OnPhase(const PhaseEvent& event)
     {
-        place[names[i]] = i;
-    }
-    Topology matched = topology;
-    matched.names = names;
-    for (size_t i = 0; i < topology.GetNodeCount(); ++i)
-    {
-        if (place.count(topology.names[i]) == 0)
+        if (!m_bar.IsDue())
         {
-            Refuse(path,
-                   " has node ",
-                   topology.names[i],
-                   ", which the data does not name; its names are ",
-                   ListNames(names));
+            return;
         }
-        matched.positions[place[topology.names[i]]] = topology.positions[i];
+        const double share = static_cast<double>(event.sample) / static_cast<double>(m_samples);
+        const double seconds =
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - m_start).count();
+        if (seconds > 30 && share > 0 && !std::exchange(m_warned, true))
+        {
+            std::cerr << DescribeLongRun(seconds / share, m_radio);
+        }
+        m_bar.Update(share,
+                     Text("sample ",
+                          event.sample,
+                          " of ",
+                          m_samples,
+                          ", phase ",
+                          event.phase + 1,
+                          ", ",
+                          std::fixed,
+                          std::setprecision(1),
+                          Simulator::Now().GetSeconds(),
+                          " s simulated"));
     }
-    return matched;
-}
+
+    ProgressBar m_bar;
+    std::chrono::steady_clock::time_point m_start{std::chrono::steady_clock::now()};
+    Index m_samples;
+    std::string m_radio;
+    bool m_warned;
+};
 
 void
 PrintCost(const Cost& cost)
@@ -118,39 +117,7 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("agree", "ns3::dsvd::PushSum", "Agree");
     options.AddAttribute("schedule", APPLICATION, "Schedule");
     options.AddAttribute("precision", APPLICATION, "Precision");
-    options.AddChoice("topology", "The network's shape", GetTopologyKinds());
-    options.AddInteger("nodes",
-                       "How many nodes; 0 for as many as the files have, or else 30",
-                       0,
-                       0,
-                       MAX_NODES);
-    options.AddReal("degree",
-                    "Mean number of neighbours in a geometric, smallWorld or erdosRenyi network",
-                    TopologySpec().degree,
-                    1,
-                    MAX_NODES);
-    options.AddReal("rewiring",
-                    "Chance that a smallWorld link is rewired",
-                    TopologySpec().rewiring,
-                    0,
-                    1);
-    options.AddReal("range",
-                    "Metres at which 99 % of frames arrive; 0 for enough to connect the network",
-                    0,
-                    0,
-                    1e9);
-    options.AddReal("txPower",
-                    "Transmit power in dBm, from which the range follows",
-                    NAN,
-                    -100,
-                    100);
-    options.AddReal(
-        "pathLossExponent",
-        "Exponent of the path loss, 3 if not given; without a range, the range follows from it",
-        NAN,
-        1,
-        10);
-    options.AddText("positions", "File of node,x,y or node,x,y,z in metres");
+    AddNetworkOptions(options);
     options.AddReal("loss", "Added frame loss", 0, 0, 1);
     options.AddReal("burst",
                     "Mean length of a run of lost frames; 0 for independent loss",
@@ -231,63 +198,17 @@ Experiment::Experiment(Options& options)
     SummarizeCost(m_summary, Cost());
 }
 
-double
-Experiment::GetRange() const
-{
-    if (m_options.IsGiven("range"))
-    {
-        m_options.Forbid({"txPower"},
-                         "together with --range, since each fixes the other; give one");
-    }
-    if (m_options.IsGiven("range") ||
-        (!m_options.IsGiven("txPower") && !m_options.IsGiven("pathLossExponent")))
-    {
-        return m_options.GetReal("range");
-    }
-    const bool wifi = m_options.GetText("radio") == "wifi";
-    const double power =
-        m_options.IsGiven("txPower") ? m_options.GetReal("txPower") : (wifi ? WIFI_POWER_DBM : 0);
-    const double exponent = m_options.IsGiven("pathLossExponent")
-                                ? m_options.GetReal("pathLossExponent")
-                                : ChannelSpec().pathLossExponent;
-    return GetRangeForPower(power, wifi ? WIFI_EDGE_DBM : LR_WPAN_EDGE_DBM, exponent);
-}
-
 Topology
 Experiment::MakeNetwork(size_t nodes, const std::vector<std::string>& names) const
 {
-    const auto asked = static_cast<size_t>(m_options.GetInteger("nodes"));
-    if (nodes > 0 && asked > 0 && asked != nodes)
-    {
-        Refuse("--nodes=", asked, ", but the data needs ", nodes, "; leave --nodes out");
-    }
-    nodes = std::max(nodes, asked);
-    const std::string& path = m_options.GetText("positions");
-    if (path.empty())
-    {
-        const TopologySpec spec{m_options.GetText("topology"),
-                                nodes > 0 ? nodes : TopologySpec().nodes,
-                                GetRange(),
-                                m_options.GetReal("degree"),
-                                m_options.GetReal("rewiring")};
-        Topology topology = MakeTopology(spec);
-        topology.names = names.empty() ? topology.names : names;
-        return topology;
-    }
-    m_options.Forbid({"topology", "degree", "rewiring"}, "together with --positions");
-    Topology topology = ReadPositions(path);
-    if (nodes > 0 && topology.GetNodeCount() != nodes)
-    {
-        Refuse(path,
-               " has ",
-               topology.GetNodeCount(),
-               " nodes, but ",
-               asked > 0 ? "--nodes is " : "the data has sensors for ",
-               nodes);
-    }
-    topology = names.empty() ? topology : MatchByName(topology, names, path);
-    LinkWithinRange(topology, GetRange());
-    return topology;
+    return MakeNetworkFromOptions(m_options, nodes, names);
+}
+
+void
+Experiment::Expect(const Workload& workload)
+{
+    m_workload = workload;
+    RequireMemory(workload, m_options.GetText("radio"));
 }
 
 DsvdHelper&
@@ -354,9 +275,7 @@ Experiment::Install(const Topology& topology)
         return m_helper.InstallGraph(nodes, m_options.GetTime("delay"));
     }
     ChannelSpec channel;
-    channel.pathLossExponent = m_options.IsGiven("pathLossExponent")
-                                   ? m_options.GetReal("pathLossExponent")
-                                   : channel.pathLossExponent;
+    channel.pathLossExponent = GetPathLossExponent(m_options);
     channel.loss = m_loss;
     channel.capturePath = m_options.GetFlag("pcap") ? m_folder.Stage("capture.pcap") : "";
     const std::string& kind = m_options.GetText("spectrumChannel");
@@ -369,6 +288,7 @@ Result
 Experiment::Run(const Topology& topology,
                 const std::function<void(const ApplicationContainer&)>& installed)
 {
+    RequireMemory({static_cast<double>(topology.GetNodeCount())}, m_options.GetText("radio"));
     m_topology = topology;
     m_helper.SetTopology(topology);
     ScheduleFailures(topology);
@@ -377,13 +297,10 @@ Experiment::Run(const Topology& topology,
     const Ptr<Monitor> monitor = Monitor::Of(applications);
     SensorApplication& first = *monitor->GetApplications().front();
 
-    ProgressBar bar;
-    if (ProgressBar::IsVisible())
-    {
-        first.TraceConnectWithoutContext(
-            "PhaseEnd",
-            MakeBoundCallback(&ShowProgress, &bar, first.GetRows().x.GetColumns()));
-    }
+    const std::string& radio = m_options.GetText("radio");
+    const std::string longRun = WarnOfLongRun(m_workload, radio, monitor->GetRounds());
+    std::cerr << longRun;
+    Progress progress(first, radio, !longRun.empty());
     std::optional<FrameLog> frames;
     if (m_options.GetFlag("trace") && first.GetPort())
     {
@@ -467,6 +384,11 @@ RunProgram(const std::function<int()>& body)
     catch (const InputError& error)
     {
         std::cerr << "error: " << error.what() << '\n';
+        status = 2;
+    }
+    catch (const std::bad_alloc&)
+    {
+        std::cerr << "error: out of memory; lower --rank, --samples or --nodes\n";
         status = 2;
     }
     catch (const std::exception& error)

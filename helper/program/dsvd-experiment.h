@@ -3,6 +3,7 @@
 #ifndef DSVD_EXPERIMENT_H
 #define DSVD_EXPERIMENT_H
 
+#include "ns3/dsvd-budget.h"
 #include "ns3/dsvd-helper.h"
 #include "ns3/dsvd-options.h"
 #include "ns3/dsvd-result-folder.h"
@@ -36,6 +37,9 @@ class Experiment
      */
     Topology MakeNetwork(size_t nodes = 0, const std::vector<std::string>& names = {}) const;
 
+    /// Refuses a run that will not fit in memory; Run() then says if it will take hours.
+    void Expect(const Workload& workload);
+
     /// Has the protocol and the radio's settings; give it the algorithm and the data.
     DsvdHelper& GetHelper();
 
@@ -56,13 +60,13 @@ class Experiment
   private:
     ApplicationContainer Install(const Topology& topology);
     void ScheduleFailures(const Topology& topology);
-    double GetRange() const;
 
     Options& m_options;
     std::chrono::steady_clock::time_point m_start{std::chrono::steady_clock::now()};
     DsvdHelper m_helper;
     FrameLoss m_loss;
     Topology m_topology;
+    Workload m_workload;
     Summary m_summary;
     ResultFolder m_folder;
 };

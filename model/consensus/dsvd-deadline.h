@@ -45,7 +45,7 @@ class Deadline
         m_set = true;
         if (m_scheduled && static_cast<int64_t>(m_event.GetTs()) > m_due)
         {
-            m_event.Cancel();
+            Simulator::Remove(m_event);
             m_scheduled = false;
         }
         if (!m_scheduled)

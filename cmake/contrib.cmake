@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# What the module needs inside an ns-3 tree. Sets dsvd_missing if it must be skipped.
+
+get_filename_component(dsvd_folder "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+if(NOT dsvd_folder STREQUAL "dsvd")
+  message(FATAL_ERROR "ns-3 names a module after its folder: rename contrib/${dsvd_folder} to "
+                      "contrib/dsvd")
+endif()
+
+find_package(Eigen3 3.4 QUIET NO_MODULE)
+find_package(LAPACK QUIET)
+find_package(ZLIB QUIET)
+find_path(DSVD_BOOST_INCLUDE boost/graph/adjacency_list.hpp)
+find_path(DSVD_JSON_INCLUDE nlohmann/json.hpp)
+set(dsvd_missing "")
+foreach(need "Eigen3_FOUND:Eigen 3.4 (libeigen3-dev)" "LAPACK_FOUND:LAPACK (liblapack-dev)"
+        "DSVD_BOOST_INCLUDE:Boost.Graph (libboost-graph-dev)" "ZLIB_FOUND:zlib (zlib1g-dev)"
+        "DSVD_JSON_INCLUDE:nlohmann/json (nlohmann-json3-dev)")
+  string(REPLACE ":" ";" need "${need}")
+  list(GET need 0 found)
+  list(GET need 1 package)
+  if(NOT ${found})
+    string(APPEND dsvd_missing " ${package}")
+  endif()
+endforeach()
+if(dsvd_missing)
+  message(STATUS "Skipping contrib/dsvd. Install:${dsvd_missing}")
+  return()
+endif()
+
+get_target_property(dsvd_includes Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+list(APPEND dsvd_includes ${DSVD_BOOST_INCLUDE} ${DSVD_JSON_INCLUDE} ${ZLIB_INCLUDE_DIRS})
+set(dsvd_external ${LAPACK_LIBRARIES} ${ZLIB_LIBRARIES} ${CMAKE_DL_LIBS})
+
+set(dsvd_minor 999) # 3-dev
+if(NS3_VER MATCHES "^3\\.([0-9]+)")
+  set(dsvd_minor ${CMAKE_MATCH_1})
+endif()
+
+set(dsvd_flags "")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set(dsvd_flags -fcoroutines ${dsvd_gcc_flags})
+endif()
+include_directories(SYSTEM ${dsvd_includes})
+add_compile_options(${dsvd_flags})
+add_compile_definitions(DSVD_NS3_MINOR=${dsvd_minor} DSVD_VERSION="${DSVD_VERSION}"
+                        DSVD_NS3_VERSION="${NS3_VER}")
+
+# So that a script in scratch/ can include ns3/dsvd-module.h with no flags of its own.
+function(dsvd_pass_on_to_scripts)
+  set(target dsvd)
+  if(TARGET libdsvd) # Its name before ns-3.43
+    set(target libdsvd)
+  endif()
+  target_include_directories(${target} SYSTEM INTERFACE ${dsvd_includes})
+  target_compile_options(${target} INTERFACE ${dsvd_flags})
+  target_compile_definitions(${target} INTERFACE DSVD_NS3_MINOR=${dsvd_minor})
+endfunction()

@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Read only inside an ns-3 tree.
+
+file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cc)
+foreach(source ${examples})
+  get_filename_component(name ${source} NAME_WE)
+  build_lib_example(NAME ${name} SOURCE_FILES ${source} LIBRARIES_TO_LINK ${libdsvd} IGNORE_PCH)
+endforeach()

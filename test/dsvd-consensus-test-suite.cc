@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// The seam and the protocols, under algorithms written for the test.
+
+#include "dsvd-test-support.h"
+
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-gossip.h"
+#include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-type-names.h"
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// Asks for the wrong length on one node.
+class UnevenSum : public AlgorithmOf<UnevenSum>
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("ns3::dsvd::UnevenSum")
+                                .SetParent<Algorithm>()
+                                .SetGroupName("DsvdScenario")
+                                .AddConstructor<UnevenSum>();
+        return tid;
+    }
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& /* samples */)
+    {
+        // The first frames of 12 and 24 values look alike.
+        co_await network.Sum(RealVector::Ones(network.GetIndex() == 5 ? 24 : 12));
+        co_return Estimate();
+    }
+};
+
+/// Exchanges its index, then sums what it heard, three times, with vectors longer than a frame.
+class NeighbourSum : public AlgorithmOf<NeighbourSum>
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("ns3::dsvd::NeighbourSum")
+                                .SetParent<Algorithm>()
+                                .SetGroupName("DsvdScenario")
+                                .AddConstructor<NeighbourSum>();
+        return tid;
+    }
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& /* samples */)
+    {
+        Estimate estimate;
+        estimate.sigma = RealVector::Zero(20);
+        for (int round = 1; round <= 3; ++round)
+        {
+            const auto heard =
+                co_await network.Exchange(RealVector::Constant(20, round * network.GetIndex()));
+            RealVector own = RealVector::Zero(20);
+            for (const auto& [neighbour, values] : heard)
+            {
+                own += values;
+            }
+            estimate.sigma += co_await network.Sum(own);
+        }
+        co_return estimate;
+    }
+};
+
+Result
+RunOnGrid(const TypeId& algorithm, const std::string& consensus, double loss)
+{
+    SmallGrid grid;
+    grid.helper.SetAlgorithm(algorithm.GetName());
+    grid.helper.SetConsensus(consensus);
+    grid.helper.SetTopology(grid.topology);
+    grid.helper.SetLoss(FrameLoss(loss));
+    const auto applications = grid.helper.InstallGraph(grid.nodes);
+    Simulator::Run();
+    return Gather(applications);
+}
+
+void
+LengthMismatchIsAnError(Promise& test)
+{
+    for (const char* consensus : {"tree", "robustPushSum", "chebyshev"})
+    {
+        const Result result = RunOnGrid(UnevenSum::GetTypeId(), consensus, 0);
+        const bool named = std::any_of(result.warnings.begin(),
+                                       result.warnings.end(),
+                                       [](const std::string& warning) {
+                                           return warning.find("out of step") != std::string::npos;
+                                       });
+        test.Expect(result.status == Status::INCOMPLETE && named, consensus);
+    }
+}
+
+void
+ExchangesAndSumsAlternateUnderLoss(Promise& test)
+{
+    for (const char* consensus : {"tree", "robustPushSum", "chebyshev"})
+    {
+        // The grid's degrees times its indices add up to 96.
+        const Result result = RunOnGrid(NeighbourSum::GetTypeId(), consensus, 0.4);
+        test.ExpectNear(result.sigma.size() == 20 ? result.sigma[19] : 0,
+                        (1 + 2 + 3) * 96,
+                        1e-6,
+                        consensus);
+    }
+}
+
+/// The correlation between the nodes' values and the first message that each broadcasts to all.
+double
+CorrelateFirstBroadcast(const std::string& consensus)
+{
+    constexpr Index VALUES = 100;
+    const ObjectFactory factory = DsvdHelper::MakeConsensusFactory(consensus);
+    const Plan plan = PlanNetwork(MakeTopology({}), factory, {});
+    const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
+    std::vector<Ptr<Gossip>> nodes;
+    std::vector<Values> messages(plan.nodes.size());
+    RealMatrix data(VALUES, plan.nodes.size());
+    std::generate_n(data.data(), data.size(), [&] { return random->GetValue(); });
+    for (const Commissioning& node : plan.nodes)
+    {
+        nodes.push_back(factory.Create<Gossip>());
+        nodes.back()->Commission(node);
+        nodes.back()->Reset(Values(&data(0, node.index), &data(0, node.index) + VALUES));
+    }
+    const uint32_t firstPublic = consensus == "private" ? plan.nodes[0].maxDegree : 0;
+    for (uint32_t round = 0; round <= firstPublic; ++round)
+    {
+        for (const Commissioning& node : plan.nodes)
+        {
+            nodes[node.index]->Emit(round, messages[node.index]);
+        }
+        for (const Commissioning& node : plan.nodes)
+        {
+            for (size_t sender = 0; sender < node.senders.size(); ++sender)
+            {
+                nodes[node.index]->Absorb(sender, messages[node.senders[sender]]);
+            }
+        }
+    }
+    RealMatrix heard(data.rows(), data.cols());
+    for (Index node = 0; node < heard.cols(); ++node)
+    {
+        std::copy_n(messages[node].begin(), VALUES, &heard(0, node));
+    }
+    return heard.cwiseProduct(data).sum() / (heard.norm() * data.norm());
+}
+
+void
+PrivateBroadcastsHideTheData(Promise& test)
+{
+    test.ExpectNear(CorrelateFirstBroadcast("average"), 1, 1e-9, "average");
+    test.ExpectNear(CorrelateFirstBroadcast("private"), 0, 0.08, "private");
+}
+
+class ConsensusTestSuite : public TestSuite
+{
+  public:
+    ConsensusTestSuite()
+        : TestSuite("dsvd-protocols", Type::UNIT)
+    {
+        AddTestCase(new Promise("a length mismatch is an error", LengthMismatchIsAnError));
+        AddTestCase(new Promise("exchanges and sums alternate under loss",
+                                ExchangesAndSumsAlternateUnderLoss));
+        AddTestCase(new Promise("the first broadcasts of private hide the data",
+                                PrivateBroadcastsHideTheData));
+    }
+};
+
+ConsensusTestSuite g_consensusTestSuite;
+
+} // namespace
+
+} // namespace ns3::dsvd

@@ -1,0 +1,16 @@
+"""The examples that ns-3's test.py runs: command, whether to run it, whether under valgrind."""
+
+cpp_examples = [
+    ("dsvd-svd --nodes=9 --samples=10", "True", "False"),
+    ("dsvd-svd --nodes=9 --samples=10 --radio=wifi --sleep --sampleInterval=5s", "True", "False"),
+    ("dsvd-svd --nodes=9 --samples=10 --sleep --sampleInterval=5s --fail=0@20s", "True", "False"),
+    ("dsvd-consensus --consensus=robustPushSum --spectrumChannel=nearby", "True", "False"),
+    ("dsvd-localize --radio=graph", "True", "False"),
+    ("dsvd-radar --radio=ideal --trials=20", "True", "False"),
+    ("dsvd-minimal", "True", "True"),
+    ("dsvd-sixlowpan", "True", "False"),
+    ("dsvd-other-traffic", "True", "False"),
+    ("dsvd-moving-nodes", "True", "False"),
+]
+
+python_examples = []

@@ -1,0 +1,84 @@
+"""Nodes that die, networks that are cut, and links that are too lossy."""
+
+import numpy as np
+import pytest
+
+VALUES = 2.0 ** np.arange(9)
+
+
+@pytest.fixture
+def grid(dsvd, write):
+    """Sums powers of two on a 3 x 3 grid, so that a total says whose terms are in it."""
+    data = write("data.csv", VALUES[:, None])
+    return lambda **options: dsvd("consensus", topology="grid", data=data, **options)
+
+
+def assert_survivors_agree(run, dead):
+    sums = run.table("sums")
+    assert set(range(9)) - {dead} <= set(sums.node)
+    assert sums["sum"].nunique() == 1
+    total = sums["sum"][0]
+    assert min(abs(total - VALUES.sum()), abs(total - VALUES.sum() + VALUES[dead])) < 1e-6
+    return total < VALUES.sum() - 0.5
+
+
+@pytest.mark.parametrize("consensus,loss", [("tree", 0), ("tree", 0.3), ("robustPushSum", 0.2)])
+@pytest.mark.parametrize("dead", range(9))
+def test_survivors_finish_whoever_dies_whenever(grid, consensus, loss, dead):
+    options = dict(radio="graph", consensus=consensus, loss=loss, RngRun=dead + 1)
+    end = grid(fail=f"{dead}@1h", **options)["cost.simulatedSeconds"]
+    # Most of what can go wrong happens just before the end.
+    shares = [0, 0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999]
+    left_out = [assert_survivors_agree(grid(fail=f"{dead}@{share * end}s", **options), dead)
+                for share in shares]
+    assert left_out[0]
+
+
+@pytest.mark.parametrize("radio", ["lrwpan", "wifi"])
+@pytest.mark.parametrize("consensus", ["tree", "robustPushSum"])
+def test_the_root_may_die_on_a_physical_radio(grid, radio, consensus):
+    end = grid(radio=radio, consensus=consensus)["cost.simulatedSeconds"]
+    assert assert_survivors_agree(grid(radio=radio, consensus=consensus, fail=f"0@{end / 2}s"), 0)
+
+
+@pytest.mark.parametrize("consensus", ["tree", "robustPushSum"])
+@pytest.mark.parametrize("dead", [1, 3])
+def test_a_death_that_cuts_the_network_exits_3(dsvd, consensus, dead):
+    run = dsvd("consensus", radio="graph", consensus=consensus, topology="line", nodes=7,
+               fail=f"{dead}@0.1s", expect=3)
+    assert run["status"] == "incomplete" and "cut" in run.stderr
+
+
+@pytest.mark.parametrize("consensus", ["chebyshev", "finiteTime", "private"])
+def test_protocols_that_need_every_node_exit_3(grid, consensus):
+    assert "4" in grid(radio="graph", consensus=consensus, fail="4@50ms", expect=3).stderr
+
+
+def test_a_network_that_starts_cut_is_refused_with_the_names(dsvd, write):
+    positions = write("p.csv", "node,x,y\na,0,0\nb,5,0\nc,10,0\nfar,90,0\n")
+    run = dsvd("svd", positions=positions, range=6, expect=2)
+    assert "node far" in run.stderr and "--range" in run.stderr
+    assert not run.folder.exists()
+
+
+@pytest.mark.parametrize("radio", ["graph", "lrwpan"])
+@pytest.mark.parametrize("consensus", ["tree", "pushSum", "chebyshev"])
+def test_hopeless_loss_ends_and_names_the_nodes(dsvd, radio, consensus):
+    run = dsvd("svd", radio=radio, consensus=consensus, nodes=4, samples=3, loss=1, expect=None)
+    assert run.code in (2, 3)
+    assert "1, 2 and 3" in run.stderr
+
+
+def test_heavy_loss_gives_the_right_answer_or_none(dsvd):
+    for seed in range(1, 6):
+        run = dsvd("svd", radio="graph", nodes=9, samples=4, loss=0.9, RngRun=seed, expect=None)
+        assert (run.code, run["status"]) in [(0, "ok"), (3, "incomplete")]
+        assert run.code == 3 or run["error.sigma"] < 1e-9
+
+
+def test_an_empty_battery_kills_its_node_on_time(dsvd):
+    run = dsvd("svd", radio="graph", nodes=6, sampleInterval="1s", battery=1, expect=3)
+    nodes = run.table("nodes")
+    assert set(nodes.state) == {"dead"} and "battery" in run.stderr
+    np.testing.assert_allclose(nodes.energyJoules, 1, rtol=1e-3)
+    np.testing.assert_allclose(nodes.lifetimeSeconds, 1 / (3 * 0.0188), rtol=0.01)

@@ -1,0 +1,71 @@
+"""Benchmarks of the local arithmetic."""
+
+import time
+from typing import Any
+
+import numpy as np
+from measure import run, show
+
+NODES, SAMPLES, ROUNDS = 100, 500, 200
+
+
+def track_in_numpy(data: Any, rank: int, mixing: Any) -> float:
+    """Seconds for d-TraEVD: one solve a sample with exact sums, else one batch of N solves."""
+    start = time.perf_counter()
+    solvers = 1 if mixing is None else NODES
+    if mixing is not None:
+        mixing = np.linalg.matrix_power(mixing, ROUNDS)
+        mixing *= NODES / mixing.sum(axis=1, keepdims=True)
+    u = np.eye(NODES, rank)
+    values = np.zeros((solvers, rank + 1))
+    diagonal = np.arange(rank + 1)
+    for x in data.T:
+        terms = np.column_stack([u, x]) * x[:, None]
+        z = terms.sum(axis=0, keepdims=True) if mixing is None else mixing @ terms
+        z[:, rank] = np.sqrt(np.maximum(z[:, rank] - (z[:, :rank] ** 2).sum(axis=1), 1e-300))
+        extended = np.column_stack([u, (x - (u * z[:, :rank]).sum(axis=1)) / z[:, rank]])
+        matrices = z[:, :, None] * z[:, None, :]
+        matrices[:, diagonal, diagonal] += values
+        roots, vectors = np.linalg.eigh(matrices)
+        values[:, :rank] = roots[:, :0:-1]
+        kept = vectors[:, :, :0:-1] * np.sign(vectors[:, -1:, :0:-1])
+        u = extended @ kept[0] if mixing is None else np.einsum("ni,nij->nj", extended, kept)
+    return time.perf_counter() - start
+
+
+def ideal() -> None:
+    """Figure 1's experiment on the ideal radio against vectorized numpy, each on one core"""
+    random = np.random.default_rng(1)
+    left, right = (np.linalg.qr(random.normal(size=(n, NODES)))[0] for n in (NODES, SAMPLES))
+    data = (left * np.r_[4, 3, 2, 1, random.uniform(0, 0.1, NODES - 4)]) @ right.T
+    figure = ["--radio=ideal", "--algorithm=raEvd", f"--nodes={NODES}", f"--samples={SAMPLES}",
+              "--topology=smallWorld", "--degree=10", "--spectrum=4,3,2,1", "--noiseFloor=0.1",
+              "--reorthogonalize=never"]
+    for rank in (4, 10, 20, 49):
+        each = run("svd", *figure, rank=rank, consensus="pushSum", rounds=ROUNDS, agree=False,
+                   repeats=2)
+        shares = np.eye(NODES)
+        shares[each.table("links")["to"], each.table("links")["from"]] = 1
+        theirs = track_in_numpy(data, rank, shares / shares.sum(axis=0))
+        show(f"rank {rank}, every node solving, times faster", theirs / each.seconds,
+             f"{each.seconds:.3f} s against {theirs:.3f} s", least=2)
+        exact = run("svd", *figure, rank=rank, repeats=5)
+        theirs = min(track_in_numpy(data, rank, None) for _ in range(5))
+        show(f"rank {rank}, exact sums, times faster", theirs / exact.seconds,
+             f"{exact.seconds:.3f} s against {theirs:.3f} s", least=1)
+
+
+def samples() -> None:
+    """Ten times the samples, at 30 nodes and rank 4"""
+    for algorithm, radio in (("directSvd1", "ideal"), ("directSvd1", "graph"), ("raEvd", "graph")):
+        short, long = (run("svd", algorithm=algorithm, radio=radio, rank=4, samples=count, repeats=2)
+                       for count in (10000, 100000))
+        times = [each.summary["wallSeconds"] for each in (short, long)]
+        name = f"{algorithm} on {radio}"
+        show(f"{name}, times the time", times[1] / times[0],
+             f"{times[1]:.2f} s against {times[0]:.2f} s", most=12)
+        show(f"{name}, added memory over the added data's",
+             (long.peak_bytes - short.peak_bytes) / (90000 * 30 * 8),
+             f"{long.peak_bytes / 1e6:.0f} MB against {short.peak_bytes / 1e6:.0f} MB")
+        show(f"{name}, share outside the simulation", 1 - long.seconds / times[1],
+             "making the data, scoring and files", most=0.5)

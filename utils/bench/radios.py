@@ -1,0 +1,83 @@
+"""Benchmarks of the packet radios."""
+
+from measure import Run, run, run_bare, show
+
+TRACKER = {"algorithm": "directSvd1", "rank": 4, "reorthogonalize": "never", "radio": "graph"}
+
+
+def airtime() -> None:
+    """Airtime of directSvd1 on the tree against the paper's raSvd1 on push-sum"""
+    ours = run("svd", nodes=100, degree=10, **TRACKER)  # type: ignore[arg-type]
+    for agree in (False, True):
+        paper = run("svd", nodes=100, degree=10, radio="graph", rank=4, reorthogonalize="never",
+                    consensus="pushSum", tolerance=1e-9, agree=agree)
+        show(f"times less airtime, push-sum {'with' if agree else 'without'} agreement",
+             paper.cost["airtimeSeconds"] / ours.cost["airtimeSeconds"],
+             f"{paper.cost['airtimeSeconds']:.0f} s against {ours.cost['airtimeSeconds']:.1f} s; "
+             f"{paper.summary['network']['rounds']} rounds, "
+             f"sum error {paper.summary['error']['sum']:.1e}", least=300)
+    show("data frames for each sum, over 2(N-1)", ours.cost["dataFrames"] / ours.cost["phases"] / 198,
+         f"{ours.cost['dataFrames']:.0f} in {ours.cost['phases']:.0f} sums", most=1)
+
+
+def describe_traffic(traced: Run) -> str:
+    """The input of dsvd-bench-replay. The MAC adds its own retries and ACKs."""
+    positions = traced.table("positions")[["x", "y"]]
+    frames = traced.table("frames").query("event == 'send' and kind != 'ack'")
+    frames = frames.assign(peer=frames.peer.fillna(-1).astype(int), bytes=frames.bytes - 11)
+    return (f"{len(positions)} {traced.summary['network']['range']}\n"
+            + str(positions.to_csv(sep=" ", header=False, index=False))
+            + str(frames[["seconds", "node", "peer", "bytes"]].to_csv(sep=" ", header=False,
+                                                                      index=False)))
+
+
+def overhead() -> None:
+    """Wall time of an lrwpan run against a bare ns-3 script that replays its traffic"""
+    for arguments in (["--samples=20"], ["--samples=2", "--rank=2", "--consensus=robustPushSum"]):
+        ours = run("svd", *arguments, repeats=3)
+        frames, seconds = run_bare("replay", text=describe_traffic(run("svd", *arguments, trace=1)))
+        show(f"time for each frame, {ours.summary['options']['consensus']}",
+             ours.seconds / ours.cost["framesSent"] / (seconds / frames),
+             f"{ours.cost['framesSent']:.0f} frames in {ours.seconds:.2f} s against "
+             f"{frames:.0f} in {seconds:.2f} s", most=1.15)
+
+
+def channel() -> None:
+    """Speed and delivery of 802.15.4 channels at 1,000 nodes, against the stock channel"""
+    rounds = 3
+
+    def measure(schedule: str, *arguments: str) -> tuple[float, float]:
+        result = run("consensus", *arguments, nodes=1000, consensus="pushSum", rounds=rounds,
+                     agree=False, schedule=schedule)
+        nodes = result.table("nodes")
+        heard = (nodes.framesReceived - nodes.framesDropped).sum()
+        return result.cost["framesSent"] / result.seconds, heard / rounds / len(result.table("links"))
+
+    for schedule in ("tdma", "jitter"):
+        stock_rate, stock_delivery = measure(schedule, "--spectrumChannel=stock")
+        for name, arguments in (
+            ("MaxLossDb=120", ["--spectrumChannel=stock", "--ns3::SpectrumChannel::MaxLossDb=120"]),
+            ("nearby", ["--spectrumChannel=nearby"]),
+        ):
+            rate, delivery = measure(schedule, *arguments)
+            show(f"{schedule}, {name}, times faster", rate / stock_rate,
+                 f"{rate:.0f} frames a second against {stock_rate:.0f}", least=20)
+            show(f"{schedule}, {name}, delivery off by", abs(delivery - stock_delivery),
+                 f"{delivery:.3f} against {stock_delivery:.3f}", most=0.02)
+
+
+def graph() -> None:
+    """The graph radio against a minimal channel, and at 10,000 nodes. ACKs do not count as frames"""
+    seconds_a_frame = {}
+    for nodes in (1000, 10000):
+        ours = run("svd", nodes=nodes, samples=200, repeats=3, **TRACKER)  # type: ignore[arg-type]
+        seconds_a_frame[nodes] = ours.seconds / (ours.cost["framesSent"] - ours.cost["ackFrames"])
+        frames, seconds = run_bare("bare-channel", f"--nodes={nodes}")
+        show(f"frame rate over the minimal channel's, {nodes} nodes",
+             seconds / frames / seconds_a_frame[nodes],
+             f"{1 / seconds_a_frame[nodes]:.0f} against {frames / seconds:.0f} a second", least=0.5)
+    show("GB at 10,000 nodes", ours.peak_bytes / 1e9, "peak resident", most=1)
+    show("time for a frame at 10,000 nodes over that at 1,000",
+         seconds_a_frame[10000] / seconds_a_frame[1000], "rank 4, 200 samples", most=2)
+    show("share of that run outside the simulation", 1 - ours.seconds / ours.summary["wallSeconds"],
+         "making the data, scoring and files", most=0.5)
