@@ -41,6 +41,9 @@ class Link
     /// Whether frames are still queued.
     virtual bool IsSending() const = 0;
 
+    /// Whether frames collide, and long ones are lost sooner than short ones.
+    virtual bool Collides() const = 0;
+
     /// The most bytes a frame may have.
     virtual size_t GetMtu() const = 0;
 

@@ -106,8 +106,7 @@ TreeBuilder::OnTimer()
     else if (m_beaconsLeft > 0)
     {
         --m_beaconsLeft;
-        m_link.Send(NO_NODE,
-                    m_state == State::GREETING ? MakeFrame(FrameKind::HELLO) : MakeOffer());
+        m_link.Send(NO_NODE, m_state == State::GREETING ? MakeHello() : MakeOffer());
         ScheduleBeacon();
     }
     else if (m_state == State::OFFERING)
@@ -198,7 +197,8 @@ void
 TreeBuilder::Consider(const Frame& offer)
 {
     const double transmissions = EstimateTransmissions(offer);
-    const double cost = offer.words[COST] * COST_UNIT + transmissions;
+    // Cubed, since a few hellos overrate a poor link, and its retries also disturb its neighbours.
+    const double cost = offer.words[COST] * COST_UNIT + std::pow(transmissions, 3);
     if (m_parent == NO_NODE || cost < m_cost)
     {
         m_parent = offer.sender;
@@ -210,6 +210,18 @@ TreeBuilder::Consider(const Frame& offer)
             std::min(m_chooseAt, Simulator::Now() + Seconds(GetSpacing().GetSeconds() * hold));
         m_timer.SetAt(m_chooseAt);
     }
+}
+
+Frame
+TreeBuilder::MakeHello() const
+{
+    Frame hello = MakeFrame(FrameKind::HELLO);
+    if (m_link.Collides())
+    {
+        // As long as a frame of data: a short one would flatter the links at the edge of the range.
+        hello.words.resize(std::min((m_link.GetMtu() - Frame::HEADER_BYTES) / 2, PAIRS + 2 * MAX_PAIRS));
+    }
+    return hello;
 }
 
 Frame

@@ -92,6 +92,7 @@ class TreeBuilder
     void BeginBeacons(State state, uint32_t count);
     void ScheduleBeacon();
     void OnTimer();
+    Frame MakeHello() const;
     Frame MakeOffer() const;
 
     Link& m_link;

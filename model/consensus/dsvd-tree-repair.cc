@@ -161,6 +161,7 @@ Tree::Commit(const Frame& commit)
     // Well above the time of a step with no loss, so that such a step needs no poll.
     m_timeout = GetLink().GetFrameTime() *
                 static_cast<int64_t>(10 + 8 * m_height + 3 * m_builder->GetNeighbourCount());
+    m_timeout = m_timeout * (GetLink().Collides() ? 2 : 1);
     for (const Child& child : m_children)
     {
         GetLink().Send(child.index, commit);

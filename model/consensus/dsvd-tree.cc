@@ -32,7 +32,7 @@ Tree::GetTypeId()
                           MakeUintegerAccessor(&Tree::m_maxRebuilds),
                           MakeUintegerChecker<uint32_t>(1))
             .AddAttribute("BroadcastTotal",
-                          "Send the total to several children in one frame, while none misses it",
+                          "On a radio with no collisions, send the total to all children in one frame",
                           BooleanValue(true),
                           MakeBooleanAccessor(&Tree::m_broadcastTotal),
                           MakeBooleanChecker());
@@ -207,8 +207,9 @@ Tree::SendUp(void (Link::*send)(NodeIndex, Frame))
 void
 Tree::SendDown(const Frame& down)
 {
-    // Nobody confirms a broadcast, so a child that missed it would find a sleeping parent.
-    if (m_broadcastTotal && m_children.size() > 1 && m_unicastSteps == 0 &&
+    // Nobody confirms a broadcast, so it would often collide unnoticed, and a child that missed it
+    // might find its parent asleep.
+    if (m_broadcastTotal && m_children.size() > 1 && m_unicastSteps == 0 && !GetLink().Collides() &&
         GetLink().GetCommonWakeTime() == Simulator::Now())
     {
         GetLink().Send(NO_NODE, down);

@@ -54,6 +54,11 @@ class LrWpanPort : public PacketPort
                Seconds(ACCESS_SYMBOLS / m_phy->GetDataOrSymbolRate(false));
     }
 
+    bool Collides() const override
+    {
+        return true;
+    }
+
     void SetAwake(bool awake) override
     {
         m_wantAwake = awake;

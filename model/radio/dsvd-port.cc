@@ -41,6 +41,12 @@ Port::Transmit(NodeIndex peer, const Frame& frame, bool isRepeat)
     DoTransmit();
 }
 
+bool
+Port::Collides() const
+{
+    return false;
+}
+
 Ptr<RadioEnergyModel>
 Port::GetEnergyModel() const
 {

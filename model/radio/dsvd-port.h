@@ -97,6 +97,9 @@ class Port
     /// Time for the longest frame to cross one idle link.
     virtual Time GetFrameTime() const = 0;
 
+    /// See Link::Collides().
+    virtual bool Collides() const;
+
     /// Null if the port cannot see the radio.
     Ptr<RadioEnergyModel> GetEnergyModel() const;
 

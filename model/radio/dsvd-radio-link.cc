@@ -170,6 +170,12 @@ RadioLink::IsSending() const
     return m_sending;
 }
 
+bool
+RadioLink::Collides() const
+{
+    return m_port.Collides();
+}
+
 size_t
 RadioLink::GetMtu() const
 {

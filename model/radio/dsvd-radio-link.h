@@ -47,6 +47,7 @@ class RadioLink : public Link, private Port::Listener
     void Send(NodeIndex peer, Frame frame) override;
     void Repeat(NodeIndex peer, Frame frame) override;
     bool IsSending() const override;
+    bool Collides() const override;
     size_t GetMtu() const override;
     size_t GetValueBytes() const override;
     void Quantize(Values& values) const override;

@@ -53,6 +53,11 @@ class WifiPort : public PacketPort
                                            static_cast<double>(bitRate));
     }
 
+    bool Collides() const override
+    {
+        return true;
+    }
+
     void SetAwake(bool awake) override
     {
         m_wantAwake = awake;
