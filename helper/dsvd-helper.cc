@@ -191,15 +191,8 @@ DsvdHelper::DealRows(size_t nodeCount) const
                m_y.IsEmpty() ? " needs Y as well as X (--dataY)"
                              : " takes one matrix, and no Y (--dataY)");
     }
-    if (UintegerValue rank; algorithm->GetAttributeFailSafe("Rank", rank) &&
-                            rank.Get() > static_cast<uint64_t>(sensorCount))
-    {
-        Refuse("--rank=",
-               rank.Get(),
-               " is above the ",
-               sensorCount,
-               " sensors; lower it, or use 0 for all");
-    }
+    algorithm->Check(sensorCount);
+    const auto owners = m_owners.empty() ? nullptr : std::make_shared<const std::vector<NodeIndex>>(m_owners);
     std::vector<Rows> rows(nodeCount);
     for (Index sensor = 0; sensor < sensorCount; ++sensor)
     {
@@ -224,6 +217,7 @@ DsvdHelper::DealRows(size_t nodeCount) const
         own.x = m_x.Visit(take);
         own.y = m_y.IsEmpty() ? AnyMatrix() : m_y.Visit(take);
         own.sensorCount = sensorCount;
+        own.owners = owners;
     }
     return rows;
 }

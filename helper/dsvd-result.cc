@@ -246,7 +246,7 @@ template <class S>
 void
 AssembleFactors(Result& result, const Estimate& first)
 {
-    Matrix<S> u = StackRows<S>(result, &Estimate::u);
+    Matrix<S> u = first.wholeU.IsEmpty() ? StackRows<S>(result, &Estimate::u) : Matrix<S>(first.wholeU.As<S>()(result.sensors, Eigen::all));
     Matrix<S> v = first.v ? first.v->As<S>() : StackRows<S>(result, &Estimate::vRows);
     for (Index j = 0; j < u.cols() && u.rows() > 0; ++j)
     {
@@ -283,7 +283,7 @@ Assemble(Result& result)
                 !first || (first->estimate.sigma.size() == 0 && node.estimate.sigma.size() > 0) ||
                 (!first->counted && node.counted);
             first = better ? &node : first;
-            isComplex |= node.estimate.u.IsComplex();
+            isComplex |= node.estimate.u.IsComplex() || node.estimate.wholeU.IsComplex();
             result.sensors.insert(result.sensors.end(), node.sensors.begin(), node.sensors.end());
             for (const std::string& warning : node.estimate.warnings)
             {

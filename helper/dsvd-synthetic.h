@@ -5,19 +5,27 @@
 
 #include "ns3/dsvd-matrix.h"
 
+#include <vector>
+
 namespace ns3::dsvd
 {
 
-/// Data with random singular vectors and the singular values 10, 10/4, 10/9, ...
+/// Data with random singular vectors and chosen singular values.
 struct SyntheticSpec
 {
     Index sensors{30};
     Index samples{100};
     bool isComplex{false};
+    std::vector<double> spectrum{}; ///< The leading values; empty for 10, 10/4, 10/9, ...
+    double noiseFloor{0}; ///< The other values are uniform from 0 to this share of the smallest
+    double drift{0};      ///< Radians by which the subspace turns with each sample
 };
 
-/// A row for each sensor. The same RngRun gives the same matrix.
+/// R, with a row for each sensor. The same RngRun gives the same matrix. Throws InputError.
 AnyMatrix MakeSyntheticData(const SyntheticSpec& spec);
+
+/// A Y to go with that matrix as X: X Y^H has the same values and the same U.
+AnyMatrix MakeSyntheticY(const SyntheticSpec& spec);
 
 } // namespace ns3::dsvd
 

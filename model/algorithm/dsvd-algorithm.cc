@@ -2,13 +2,12 @@
 
 #include "ns3/dsvd-algorithm.h"
 
+#include "ns3/boolean.h"
+#include "ns3/double.h"
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
-
-#include <cmath>
-#include <limits>
 
 namespace ns3::dsvd
 {
@@ -18,17 +17,12 @@ NS_OBJECT_ENSURE_REGISTERED(Algorithm);
 namespace
 {
 
-const Choices SECOND_PASS_NAMES{"never", "auto", "always"};
-
-/// A node's terms of U^H x, and of |x|^2 after them.
-template <class S>
-Column<S>
-ProjectionTerms(const Matrix<S>& u, const Column<S>& x)
+/// A function, since other files' TypeIds may be registered before this file's globals exist.
+const Choices&
+GetSecondPassNames()
 {
-    Column<S> terms(u.cols() + 1);
-    terms.head(u.cols()) = u.adjoint().lazyProduct(x);
-    terms[u.cols()] = x.squaredNorm();
-    return terms;
+    static const Choices names{"never", "auto", "always"};
+    return names;
 }
 
 } // namespace
@@ -40,96 +34,166 @@ Algorithm::GetTypeId()
     return tid;
 }
 
+TypeId
+Algorithm::With(TypeId tid, std::initializer_list<Shared> attributes)
+{
+    for (Shared attribute : attributes)
+    {
+        switch (attribute)
+        {
+        case RANK:
+            tid.AddAttribute("Rank", "How many singular values to track; 0 for all", UintegerValue(0),
+                             MakeUintegerAccessor(&Algorithm::m_rank), MakeUintegerChecker<uint32_t>());
+            break;
+        case REORTHOGONALIZE:
+            tid.AddAttribute("Reorthogonalize", "Second orthogonalization pass: auto, never (the paper's costs) or always",
+                StringValue("auto"),
+                MakeStringAccessor(&Algorithm::SetReorthogonalize, &Algorithm::GetReorthogonalize),
+                MakeChoiceChecker(GetSecondPassNames()));
+            break;
+        case CENTER:
+            tid.AddAttribute("Center", "Subtract each sensor's mean, which makes the result a PCA", BooleanValue(false),
+                             MakeBooleanAccessor(&Algorithm::m_center), MakeBooleanChecker());
+            break;
+        case FORGET:
+            tid.AddAttribute("Forget", "Factor on the weight of all earlier samples, at each new one", DoubleValue(1),
+                             MakeDoubleAccessor(&Algorithm::m_forget), MakeDoubleChecker<double>(1e-6, 1));
+            break;
+        case WINDOW:
+            tid.AddAttribute("Window", "How many of the newest samples count; 0 for all", UintegerValue(0),
+                             MakeUintegerAccessor(&Algorithm::m_window), MakeUintegerChecker<uint32_t>());
+            break;
+        case POWER_ITERATIONS:
+            tid.AddAttribute("PowerIterations", "P, the power method's iterations for each vector", UintegerValue(100),
+                             MakeUintegerAccessor(&Algorithm::m_powerIterations), MakeUintegerChecker<uint32_t>(1));
+            break;
+        }
+    }
+    return tid;
+}
+
 int
 Algorithm::GetScenario() const
 {
     return 1;
 }
 
-TypeId
-Algorithm::WithRank(TypeId tid)
-{
-    return tid.AddAttribute("Rank",
-                            "How many singular values to track; 0 for all",
-                            UintegerValue(0),
-                            MakeUintegerAccessor(&Algorithm::m_rank),
-                            MakeUintegerChecker<uint32_t>());
-}
-
-TypeId
-Algorithm::WithReorthogonalize(TypeId tid)
-{
-    return tid.AddAttribute(
-        "Reorthogonalize",
-        "Second orthogonalization pass: auto, never (the paper's costs) or always",
-        StringValue("auto"),
-        MakeStringAccessor(&Algorithm::SetReorthogonalize, &Algorithm::GetReorthogonalize),
-        MakeChoiceChecker(SECOND_PASS_NAMES));
-}
-
 void
-Algorithm::SetReorthogonalize(std::string name) // NOLINT(performance-unnecessary-value-param)
+Algorithm::Check(Index sensorCount) const
 {
-    m_secondPass = static_cast<SecondPass>(FindChoice(SECOND_PASS_NAMES, name));
+    if (m_rank > sensorCount)
+    {
+        Refuse("--rank=", m_rank, " is above the ", sensorCount, " sensors; lower it, or use 0 for all");
+    }
+    if (m_window > 0 && m_rank > 0 && m_rank < sensorCount)
+    {
+        Refuse("--window needs full rank, since a truncated basis no longer holds the sample that "
+               "must leave; leave --rank out, or use --forget");
+    }
+    if (m_window == 1 && m_center)
+    {
+        Refuse("--center leaves nothing of a --window of one sample; widen it");
+    }
 }
 
-std::string
-Algorithm::GetReorthogonalize() const
+Weighting
+Algorithm::GetWeighting() const
 {
-    return SECOND_PASS_NAMES[static_cast<size_t>(m_secondPass)];
+    return {m_center, m_forget, m_window};
 }
 
 Index
 Algorithm::GetTrackedRank(const Samples& samples) const
 {
-    if (m_rank > samples.GetSensorCount())
-    {
-        Refuse("a rank of ", m_rank, " is above the ", samples.GetSensorCount(), " sensors");
-    }
+    Algorithm::Check(samples.GetSensorCount());
     return m_rank == 0 ? samples.GetSensorCount() : m_rank;
 }
 
-Algorithm::SecondPass
-Algorithm::GetSecondPass(const Network& network) const
+void
+Algorithm::WantValuesOnly()
 {
-    return m_secondPass == SecondPass::AUTO && !network.IsAgreed() ? SecondPass::NEVER
-                                                                   : m_secondPass;
+    m_valuesOnly = true;
+}
+
+Index
+Algorithm::CountValues(const Samples& samples) const
+{
+    return std::min(GetTrackedRank(samples), GetWeighting().CountSamples(samples.GetTaken()));
+}
+
+bool
+Algorithm::NeedsVectors() const
+{
+    return !m_valuesOnly;
+}
+
+uint32_t
+Algorithm::GetPowerIterations() const
+{
+    return m_powerIterations;
+}
+
+std::string
+Algorithm::DescribeNoConvergence() const
+{
+    return Text("the power method has not converged in ", m_powerIterations, " iterations; raise --powerIterations");
+}
+
+void
+Algorithm::SetReorthogonalize(std::string name) // NOLINT(performance-unnecessary-value-param)
+{
+    m_secondPass = static_cast<SecondPass>(FindChoice(GetSecondPassNames(), name));
+}
+
+std::string
+Algorithm::GetReorthogonalize() const
+{
+    return GetSecondPassNames()[static_cast<size_t>(m_secondPass)];
+}
+
+bool
+Algorithm::WantsSecondPass(const Network& network, bool lostDigits) const
+{
+    return m_secondPass == SecondPass::ALWAYS ||
+           (m_secondPass == SecondPass::AUTO && lostDigits && network.IsAgreed());
 }
 
 template <class S>
-Task<Algorithm::Projection<S>>
-Algorithm::Project(Network& network, const Matrix<S>& u, Column<S> x) const
+Task<Projection<S>>
+Algorithm::Project(Network& network, const Basis<S>& basis, Column<S> x) const
 {
-    const Index d = u.cols();
-    Column<S> sums = co_await network.Sum(ProjectionTerms(u, x));
-    Projection<S> split;
-    split.z = sums.head(d);
-    split.p = std::move(x);
-    split.p -= u.lazyProduct(split.z);
-
-    // r^2 = |x|^2 - |z|^2 cancels when x lies almost in the span of U.
-    const double energy = std::real(sums[d]);
-    double rest = energy - split.z.squaredNorm();
-    double noise = 64 * std::numeric_limits<double>::epsilon() * energy;
-    const SecondPass pass = GetSecondPass(network);
-    if (pass == SecondPass::ALWAYS || (pass == SecondPass::AUTO && rest < 0.01 * energy))
+    Projection<S> split(basis, std::move(x));
+    do
     {
-        sums = co_await network.Sum(ProjectionTerms(u, split.p));
-        split.z += sums.head(d);
-        split.p -= u.lazyProduct(sums.head(d));
-        rest = std::real(sums[d]) - sums.head(d).squaredNorm();
-        // If p again lies mostly in the span, it was the first pass's error and no direction.
-        noise = 0.25 * std::real(sums[d]);
-    }
-    split.r = rest > noise && rest > 0 ? std::sqrt(rest) : 0;
+        const Column<S> sums = co_await network.Sum(split.GetTerms(basis));
+        split.Subtract(basis, sums);
+    } while (split.passes == 1 && WantsSecondPass(network, split.cancelled));
     co_return split;
 }
 
-template Task<Algorithm::Projection<double>> Algorithm::Project(Network&,
-                                                                const RealMatrix&,
-                                                                Column<double>) const;
-template Task<Algorithm::Projection<Complex>> Algorithm::Project(Network&,
-                                                                 const ComplexMatrix&,
-                                                                 Column<Complex>) const;
+template <class S>
+Task<Matrix<S>>
+Algorithm::Complete(Network& network, const Matrix<S>& u, Index columns)
+{
+    if (u.cols() < columns)
+    {
+        co_return co_await MakeOrthonormal(network, u, columns);
+    }
+    co_return u.leftCols(columns);
+}
+
+Task<>
+Algorithm::AwaitAll(Samples& samples)
+{
+    for (bool more = true; more;)
+    {
+        more = co_await samples.Next();
+    }
+}
+
+template Task<Projection<double>> Algorithm::Project(Network&, const Basis<double>&, Column<double>) const;
+template Task<Projection<Complex>> Algorithm::Project(Network&, const Basis<Complex>&, Column<Complex>) const;
+template Task<RealMatrix> Algorithm::Complete(Network&, const RealMatrix&, Index);
+template Task<ComplexMatrix> Algorithm::Complete(Network&, const ComplexMatrix&, Index);
 
 } // namespace ns3::dsvd

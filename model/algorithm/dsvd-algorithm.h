@@ -3,12 +3,15 @@
 #ifndef DSVD_ALGORITHM_H
 #define DSVD_ALGORITHM_H
 
+#include "ns3/dsvd-basis.h"
 #include "ns3/dsvd-estimate.h"
 #include "ns3/dsvd-network.h"
 #include "ns3/dsvd-samples.h"
 #include "ns3/dsvd-task.h"
+#include "ns3/dsvd-weighting.h"
 #include "ns3/object.h"
 
+#include <initializer_list>
 #include <string>
 
 namespace ns3::dsvd
@@ -29,19 +32,55 @@ class Algorithm : public Object
     /// 1 for the SVD of R, 2 for that of X Y^H.
     virtual int GetScenario() const;
 
-  protected:
-    // An algorithm declares only the attributes it obeys, so that the others can be refused.
+    /// Throws InputError if the attributes do not suit data of so many sensors. Runs before the start.
+    virtual void Check(Index sensorCount) const;
 
-    /// Adds the attribute Rank.
-    static TypeId WithRank(TypeId tid);
-
-    /// Adds the attribute Reorthogonalize.
-    static TypeId WithReorthogonalize(TypeId tid);
+    /// The attributes Center, Forget and Window.
+    Weighting GetWeighting() const;
 
     /// The Rank attribute, with 0 resolved to the number of sensors.
     Index GetTrackedRank(const Samples& samples) const;
 
-    /// When to orthogonalize a second time; `auto` needs agreed sums, and is NEVER without them.
+    /// Says that the caller reads only Sigma, so that no sums need go into finishing U and V.
+    void WantValuesOnly();
+
+  protected:
+    /// Attributes that several algorithms have.
+    enum Shared
+    {
+        RANK,
+        REORTHOGONALIZE,
+        CENTER,
+        FORGET,
+        WINDOW,
+        POWER_ITERATIONS,
+    };
+
+    /// Adds some of them. An algorithm declares only those it obeys, so that others can be refused.
+    static TypeId With(TypeId tid, std::initializer_list<Shared> attributes);
+
+    /// How many values a result has: the tracked rank, or the samples that count if they are fewer.
+    Index CountValues(const Samples& samples) const;
+
+    bool NeedsVectors() const;
+    uint32_t GetPowerIterations() const;
+    std::string DescribeNoConvergence() const;
+
+    /// Whether to orthogonalize again. `auto` does if digits were lost, and only on agreed sums.
+    bool WantsSecondPass(const Network& network, bool lostDigits) const;
+
+    /// Splits x in d + 1 sums, and as many again if a second pass is due; in N if U is square.
+    template <class S>
+    Task<Projection<S>> Project(Network& network, const Basis<S>& basis, Column<S> x) const;
+
+    /// The first columns of u. If it has too few, new directions follow, which takes sums.
+    template <class S>
+    static Task<Matrix<S>> Complete(Network& network, const Matrix<S>& u, Index columns);
+
+    /// Awaits the end of the stream.
+    static Task<> AwaitAll(Samples& samples);
+
+  private:
     enum class SecondPass
     {
         NEVER,
@@ -49,27 +88,16 @@ class Algorithm : public Object
         ALWAYS,
     };
 
-    SecondPass GetSecondPass(const Network& network) const;
-
-    /// A sample split into its part in a basis U and the rest: x = U z + p, with r = |p|.
-    template <class S>
-    struct Projection
-    {
-        Column<S> z;
-        Column<S> p; ///< The node's own entries
-        double r;    ///< 0 if x lies in the span of U as far as the sums can tell
-    };
-
-    /// Splits x in d + 1 sums, and as many again if a second pass is due.
-    template <class S>
-    Task<Projection<S>> Project(Network& network, const Matrix<S>& u, Column<S> x) const;
-
-  private:
     void SetReorthogonalize(std::string name);
     std::string GetReorthogonalize() const;
 
     uint32_t m_rank{0};
     SecondPass m_secondPass{SecondPass::AUTO};
+    bool m_center{false};
+    double m_forget{1};
+    uint32_t m_window{0};
+    uint32_t m_powerIterations{100};
+    bool m_valuesOnly{false};
 };
 
 /**

@@ -4,6 +4,7 @@
 #define DSVD_ESTIMATE_H
 
 #include "ns3/dsvd-matrix.h"
+#include "ns3/dsvd-operation.h"
 
 #include <map>
 #include <memory>
@@ -20,6 +21,9 @@ struct Rows
     AnyMatrix y;                ///< Empty in scenario 1
     std::vector<Index> sensors; ///< Which row of the whole matrix each row is
     Index sensorCount{0};       ///< Rows of the whole matrix
+
+    /// The node that holds each row of the whole matrix; null if node i holds row i.
+    std::shared_ptr<const std::vector<NodeIndex>> owners{};
 };
 
 /// What one node knows of the answer. An algorithm leaves empty what it does not compute.
@@ -27,6 +31,7 @@ struct Estimate
 {
     RealVector sigma;                        ///< Descending
     AnyMatrix u;                             ///< The node's own rows of U
+    AnyMatrix wholeU; ///< At a sink, in place of u: a row for every sensor
     std::shared_ptr<const AnyMatrix> v;      ///< Scenario 1: all of V
     AnyMatrix vRows;                         ///< Scenario 2: the node's own rows of V
     std::map<std::string, RealVector> extra; ///< Anything else, such as a position

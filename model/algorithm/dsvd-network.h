@@ -102,7 +102,14 @@ class Network
     template <class... Matrices>
     void NoteKept(const Matrices&... kept)
     {
-        NoteStorage((CountReals(kept) + ...));
+        NoteStorage(CountReals(kept...));
+    }
+
+    /// The real numbers in these matrices and scalars.
+    template <class... Matrices>
+    static size_t CountReals(const Matrices&... values)
+    {
+        return (CountRealsOf(values) + ...);
     }
 
   protected:
@@ -137,7 +144,7 @@ class Network
     }
 
     template <class T>
-    static size_t CountReals(const T& value)
+    static size_t CountRealsOf(const T& value)
     {
         if constexpr (IS_SCALAR<T>)
         {
@@ -145,7 +152,7 @@ class Network
         }
         else
         {
-            return value.size() * CountReals(typename T::Scalar{});
+            return value.size() * CountRealsOf(typename T::Scalar{});
         }
     }
 

@@ -3,52 +3,18 @@
 #include "ns3/dsvd-ra-evd.h"
 
 #include "ns3/dsvd-eigen-update.h"
+#include "ns3/dsvd-recovery.h"
 
 namespace ns3::dsvd
 {
 
 NS_OBJECT_ENSURE_REGISTERED(RaEvd);
 
-namespace
-{
-
-/// Appendix B's tolerance, for nodes whose sums differ. With agreed sums it would only cost digits.
-double
-TieTolerance(const Network& network)
-{
-    return network.IsAgreed() ? 0 : 1e-12;
-}
-
-/// The square roots, of which those below 1e-7 of the largest are rounding error of the squares.
-RealVector
-ToSingularValues(const RealVector& values)
-{
-    return (values.array() > 1e-14 * values[0]).select(values.cwiseAbs().cwiseSqrt(), 0.0);
-}
-
-/// The update of diag(values, 0) by (z, r), without its smallest pair.
-template <class S>
-Eigensystem<S>
-UpdateAndTruncate(const RealVector& values, const Column<S>& z, double r, double tieTolerance)
-{
-    const Index d = values.size();
-    RealVector extended(d + 1);
-    extended << values.cwiseMax(0.0), 0;
-    Column<S> direction(d + 1);
-    direction << z, r;
-    const Eigensystem<S> updated = UpdateEigen(extended, 1.0, direction, tieTolerance);
-    return {updated.values.head(d), updated.vectors.leftCols(d)};
-}
-
-} // namespace
-
 TypeId
 RaEvd::GetTypeId()
 {
-    static TypeId tid = WithReorthogonalize(WithRank(TypeId("ns3::dsvd::RaEvd")
-                                                         .SetParent<Algorithm>()
-                                                         .SetGroupName("Dsvd")
-                                                         .AddConstructor<RaEvd>()));
+    static TypeId tid = With(TypeId("ns3::dsvd::RaEvd").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<RaEvd>(),
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }
 
@@ -56,60 +22,84 @@ template <class S>
 Task<Estimate>
 RaEvd::Compute(Network& network, Samples& samples)
 {
-    // Lambda = 0, and U is the first d columns of the identity.
-    const Index d = GetTrackedRank(samples);
-    const std::vector<Index>& sensors = samples.GetSensors();
-    Basis<S> basis;
-    basis.values = RealVector::Zero(d);
-    basis.u = Matrix<S>::Identity(samples.GetSensorCount(), d)(sensors, Eigen::all);
+    Basis<S> basis = co_await Track<S>(network, samples);
+    co_return co_await Persist([&] { return Conclude(network, samples, basis); },
+                               [&] { return Recover(network, basis); });
+}
 
+template <class S>
+Task<Basis<S>>
+RaEvd::Track(Network& network, Samples& samples) const
+{
+    const Index d = GetTrackedRank(samples);
+    Basis<S> basis(samples.GetSensors(), samples.GetSensorCount(), d);
+    Feed<S> feed(GetWeighting());
     while (co_await samples.Next())
     {
-        if (d == samples.GetSensorCount())
+        for (const Term<S>& term : feed.Take(samples.AllX<S>()))
         {
-            co_await Update<S>(network, basis, 1.0, samples.X<S>());
-        }
-        else
-        {
-            co_await UpdateTruncated<S>(network, basis, samples.X<S>());
+            co_await Persist([&] { return Update(network, basis, term, d); },
+                             [&] { return Recover(network, basis); });
         }
         samples.Publish(basis.values.cwiseMax(0.0).cwiseSqrt(), basis.u);
     }
-
-    const Index kept = std::min(d, samples.GetTaken());
-    Estimate estimate;
-    estimate.sigma = ToSingularValues(basis.values).head(kept);
-    estimate.u = basis.u.leftCols(kept);
-    co_return estimate;
+    co_return basis;
 }
 
 template <class S>
 Task<>
-RaEvd::Update(Network& network, Basis<S>& basis, double rho, Column<S> x) const
+RaEvd::Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) const
 {
-    const Column<S> z = co_await network.Sum(basis.u.adjoint().lazyProduct(x));
-    const auto updated = network.Solve(UpdateEigen<S>, basis.values, rho, z, TieTolerance(network));
-    network.NoteKept(basis.values, basis.u, x, z, updated->values);
-    basis.values = updated->values;
+    const Projection<S> split = co_await Project(network, basis, term.x);
+    const Column<S> z = split.GetCoordinates();
+    const RealVector values = Resized(term.keep * basis.values, z.size());
+    const auto updated = network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
+    network.NoteKept(values, basis.u, term.x, z, updated->values);
+    basis.u = split.Extend(basis.u);
     Rotate(basis.u, updated->vectors);
+    basis.values = updated->values.head(std::min(d, z.size()));
+    basis.u.conservativeResize(Eigen::NoChange, basis.values.size());
+    basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
 }
 
 template <class S>
 Task<>
-RaEvd::UpdateTruncated(Network& network, Basis<S>& basis, Column<S> x) const
+RaEvd::Recover(Network& network, Basis<S>& basis)
 {
-    const Projection<S> split = co_await Project<S>(network, basis.u, std::move(x));
-    const auto updated =
-        network.Solve(UpdateAndTruncate<S>, basis.values, split.z, split.r, TieTolerance(network));
-    network.NoteKept(basis.values, basis.u, split.p, split.z, split.r, updated->values);
-    Matrix<S> extended(basis.u.rows(), basis.u.cols() + 1);
-    extended << basis.u, split.p * (split.r > 0 ? 1 / split.r : 0.0);
-    Rotate(extended, updated->vectors);
-    basis.values = updated->values;
-    basis.u = std::move(extended);
+    bool settled = false;
+    for (int pass = 0; !settled; ++pass)
+    {
+        const RealVector sigma = basis.values.cwiseMax(0.0).cwiseSqrt();
+        const auto remainder = co_await DropLostRows(network, basis, sigma, pass);
+        basis.values = remainder->svd.sigma.cwiseAbs2();
+        settled = remainder->settled;
+    }
+}
+
+template <class S>
+Task<Estimate>
+RaEvd::Conclude(Network& network, const Samples& samples, const Basis<S>& basis) const
+{
+    const Index kept = std::min(CountValues(samples), basis.sensors);
+    Estimate estimate;
+    estimate.sigma = Resized(ToSingularValues(basis.values), kept);
+    estimate.u = co_await Complete(network, basis.u, kept);
+    if (IsSpoiledBy(basis.peak, estimate.sigma))
+    {
+        estimate.warnings.emplace_back(
+            "much larger data has left the window or the network, and its rounding error stayed "
+            "behind; remove the outliers, or use directSvd1 with --forget");
+    }
+    co_return estimate;
 }
 
 template Task<Estimate> RaEvd::Compute<double>(Network&, Samples&);
 template Task<Estimate> RaEvd::Compute<Complex>(Network&, Samples&);
+template Task<Basis<double>> RaEvd::Track(Network&, Samples&) const;
+template Task<Basis<Complex>> RaEvd::Track(Network&, Samples&) const;
+template Task<Estimate> RaEvd::Conclude(Network&, const Samples&, const Basis<double>&) const;
+template Task<Estimate> RaEvd::Conclude(Network&, const Samples&, const Basis<Complex>&) const;
+template Task<> RaEvd::Recover(Network&, Basis<double>&);
+template Task<> RaEvd::Recover(Network&, Basis<Complex>&);
 
 } // namespace ns3::dsvd

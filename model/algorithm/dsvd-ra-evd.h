@@ -17,22 +17,23 @@ class RaEvd : public AlgorithmOf<RaEvd>
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
+  protected:
+    /// Takes every sample. Then R R^H = U diag(values) U^H.
+    template <class S>
+    Task<Basis<S>> Track(Network& network, Samples& samples) const;
+
+    /// Sigma and U.
+    template <class S>
+    Task<Estimate> Conclude(Network& network, const Samples& samples, const Basis<S>& basis) const;
+
+    /// Makes the basis that of the surviving rows.
+    template <class S>
+    static Task<> Recover(Network& network, Basis<S>& basis);
+
   private:
-    /// R R^H = U diag(values) U^H, with the node's own rows of U.
+    /// Adds one term and keeps the d largest values: N sums at full rank, or else d + 1.
     template <class S>
-    struct Basis
-    {
-        RealVector values;
-        Matrix<S> u;
-    };
-
-    /// Adds rho x x^H to a square basis, in N sums.
-    template <class S>
-    Task<> Update(Network& network, Basis<S>& basis, double rho, Column<S> x) const;
-
-    /// Adds x x^H and keeps the d largest, in d + 1 sums.
-    template <class S>
-    Task<> UpdateTruncated(Network& network, Basis<S>& basis, Column<S> x) const;
+    Task<> Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) const;
 };
 
 } // namespace ns3::dsvd

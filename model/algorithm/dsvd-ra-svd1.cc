@@ -2,38 +2,18 @@
 
 #include "ns3/dsvd-ra-svd1.h"
 
-#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-recovery.h"
 
 namespace ns3::dsvd
 {
 
 NS_OBJECT_ENSURE_REGISTERED(RaSvd1);
 
-namespace
-{
-
-/// R^H u / sigma is not orthonormal for small sigma, and says nothing for sigma = 0.
-template <class S>
-AnyMatrix
-FormV(const Matrix<S>& products, const RealVector& sigma)
-{
-    Matrix<S> v = products.leftCols(sigma.size());
-    for (Index j = 0; j < sigma.size(); ++j)
-    {
-        v.col(j) *= sigma[j] > 0 ? 1 / sigma[j] : 0.0;
-    }
-    return Orthonormalize(v);
-}
-
-} // namespace
-
 TypeId
 RaSvd1::GetTypeId()
 {
-    static TypeId tid = WithReorthogonalize(WithRank(TypeId("ns3::dsvd::RaSvd1")
-                                                         .SetParent<Algorithm>()
-                                                         .SetGroupName("Dsvd")
-                                                         .AddConstructor<RaSvd1>()));
+    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd1").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<RaSvd1>(),
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }
 
@@ -41,14 +21,23 @@ template <class S>
 Task<Estimate>
 RaSvd1::Compute(Network& network, Samples& samples)
 {
-    Estimate estimate = co_await RaEvd::Compute<S>(network, samples);
+    Basis<S> basis = co_await Track<S>(network, samples);
+    co_return co_await Persist([&] { return ConcludeWithV(network, samples, basis); },
+                               [&] { return Recover(network, basis); });
+}
+
+template <class S>
+Task<Estimate>
+RaSvd1::ConcludeWithV(Network& network, const Samples& samples, const Basis<S>& basis) const
+{
+    Estimate estimate = co_await Conclude(network, samples, basis);
 
     // The paper sums a column for each tracked value, also when there are fewer samples than that.
-    const Matrix<S>& u = estimate.u.As<S>();
-    Matrix<S> products = Matrix<S>::Zero(samples.GetTaken(), GetTrackedRank(samples));
-    products.leftCols(u.cols()) = AdjointProduct<S>(samples.AllX<S>(), u);
-    products = co_await network.Sum(products);
-    estimate.v = network.Solve(FormV<S>, products, estimate.sigma);
+    const Matrix<S> rows = Weigh<S>(samples.AllX<S>(), GetWeighting());
+    const Matrix<S>& u = basis.u.cols() > estimate.sigma.size() ? basis.u : estimate.u.As<S>();
+    const Matrix<S> products = co_await network.Sum(AdjointProduct(rows, u));
+    network.NoteKept(basis.values, u, rows, products);
+    estimate.v = network.Solve(FormV<S>, products, estimate.sigma, samples.GetTaken());
     co_return estimate;
 }
 

@@ -16,6 +16,10 @@ class RaSvd1 : public AlgorithmOf<RaSvd1, RaEvd>
 
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);
+
+  private:
+    template <class S>
+    Task<Estimate> ConcludeWithV(Network& network, const Samples& samples, const Basis<S>& basis) const;
 };
 
 } // namespace ns3::dsvd

@@ -80,6 +80,12 @@ class Samples
         return m_rows.sensorCount;
     }
 
+    /// The node that holds each of those; null if node i holds row i.
+    const std::vector<NodeIndex>* GetOwners() const
+    {
+        return m_rows.owners.get();
+    }
+
     /// Shows the estimate so far, for traces and for a run that is stopped early.
     template <class Sigma, class U>
     void Publish(const Eigen::MatrixBase<Sigma>& sigma, const Eigen::MatrixBase<U>& u)

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-basis.h"
+
+#include "ns3/dsvd-dense.h"
+
+#include <cmath>
+#include <limits>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+constexpr double EPSILON = std::numeric_limits<double>::epsilon();
+
+template <class S>
+struct Whitening
+{
+    Matrix<S> turn;      ///< R^-1 for A^H A = R^H R, with zeros for each dependent column
+    bool settled{true}; ///< A was so near orthogonal that one pass is enough
+};
+
+template <class S>
+Whitening<S>
+Whiten(const Column<S>& sums)
+{
+    const Matrix<S> gram = ToGram(sums);
+    Whitening<S> whitening{Matrix<S>::Zero(gram.rows(), gram.cols())};
+    for (Index j = 0; j < gram.cols(); ++j)
+    {
+        const Matrix<S> overlap = AdjointProduct<S>(whitening.turn, gram.col(j));
+        const double length = std::real(gram(j, j));
+        const double rest = length - overlap.squaredNorm();
+        whitening.settled &= rest > 0.9 * length;
+        if (rest > 1e-8 * length)
+        {
+            whitening.turn.col(j) = -Product(whitening.turn, overlap);
+            whitening.turn(j, j) = 1;
+            whitening.turn.col(j) /= std::sqrt(rest);
+        }
+    }
+    return whitening;
+}
+
+} // namespace
+
+template <class S>
+Basis<S>::Basis(const std::vector<Index>& rows, Index sensorCount, Index columns)
+    : values(RealVector::Zero(columns)),
+      u(Matrix<S>::Identity(sensorCount, columns)(rows, Eigen::all)),
+      sensors(sensorCount)
+{
+}
+
+template <class S>
+Projection<S>::Projection(const Basis<S>& basis, Column<S> x)
+    : z(Column<S>::Zero(basis.u.cols())),
+      p(std::move(x))
+{
+}
+
+template <class S>
+Column<S>
+Projection<S>::GetTerms(const Basis<S>& basis) const
+{
+    Column<S> terms(z.size() + (basis.IsSquare() ? 0 : 1));
+    terms.head(z.size()) = basis.u.adjoint().lazyProduct(p);
+    if (!basis.IsSquare())
+    {
+        terms[z.size()] = p.squaredNorm();
+    }
+    return terms;
+}
+
+template <class S>
+void
+Projection<S>::Subtract(const Basis<S>& basis, const Column<S>& sums)
+{
+    const auto inside = sums.head(z.size());
+    z += inside;
+    p -= basis.u.lazyProduct(inside);
+    if (basis.IsSquare())
+    {
+        return;
+    }
+    const double energy = std::real(sums[z.size()]);
+    const double rest = energy - inside.squaredNorm();
+    cancelled = rest < 0.01 * energy;
+    // If p again lies mostly in the span, it was the first pass's error and no direction.
+    const double noise = (passes++ == 0 ? 64 * EPSILON : 0.25) * energy;
+    r = rest > noise && rest > 0 ? std::sqrt(rest) : 0;
+}
+
+template <class S>
+Matrix<S>
+Projection<S>::Extend(const Matrix<S>& u) const
+{
+    Matrix<S> extended(u.rows(), u.cols() + (r > 0 ? 1 : 0));
+    extended.leftCols(u.cols()) = u;
+    if (r > 0)
+    {
+        extended.col(u.cols()) = p / r;
+    }
+    return extended;
+}
+
+template <class S>
+Column<S>
+Projection<S>::GetCoordinates() const
+{
+    Column<S> coordinates = Column<S>::Constant(z.size() + (r > 0 ? 1 : 0), r);
+    coordinates.head(z.size()) = z;
+    return coordinates;
+}
+
+template <class S>
+Column<S>
+GetGramTerms(const Matrix<S>& a)
+{
+    const Matrix<S> gram = AdjointProduct(a, a);
+    Column<S> terms(a.cols() * (a.cols() + 1) / 2);
+    for (Index j = 0; j < a.cols(); ++j)
+    {
+        terms.segment(j * (j + 1) / 2, j + 1) = gram.col(j).head(j + 1);
+    }
+    return terms;
+}
+
+template <class S>
+Matrix<S>
+ToGram(const Column<S>& sums)
+{
+    const auto k = static_cast<Index>(std::sqrt(2.0 * static_cast<double>(sums.size())));
+    Matrix<S> gram(k, k);
+    for (Index j = 0, at = 0; j < k; ++j)
+    {
+        for (Index i = 0; i <= j; ++i, ++at)
+        {
+            gram(j, i) = Eigen::numext::conj(sums[at]);
+            gram(i, j) = i < j ? sums[at] : S(std::real(sums[at]));
+        }
+    }
+    return gram;
+}
+
+template <class S>
+Matrix<S>
+DrawRows(Network& network, Index rows, Index columns)
+{
+    Matrix<S> drawn(rows, columns);
+    std::generate_n(reinterpret_cast<double*>(drawn.data()),
+                    drawn.size() * (IS_COMPLEX<S> ? 2 : 1),
+                    [&] { return 2 * network.DrawUniform() - 1; });
+    return drawn;
+}
+
+template <class S>
+Task<Matrix<S>>
+MakeOrthonormal(Network& network, Matrix<S> a, Index columns)
+{
+    const Index given = std::min(a.cols(), columns);
+    a.conservativeResize(Eigen::NoChange, columns);
+    a.rightCols(columns - given) = DrawRows<S>(network, a.rows(), columns - given);
+    const int passes = network.IsAgreed() ? 8 : 3;
+    for (int pass = 0; pass < passes; ++pass)
+    {
+        const Column<S> sums = co_await network.Sum(GetGramTerms(a));
+        const auto whitening = network.Solve(Whiten<S>, sums);
+        Rotate(a, whitening->turn);
+        if (whitening->settled && network.IsAgreed())
+        {
+            break;
+        }
+        for (Index j = 0; j < columns; ++j)
+        {
+            if (whitening->turn(j, j) == S(0))
+            {
+                a.col(j) = DrawRows<S>(network, a.rows(), 1);
+            }
+        }
+    }
+    co_return a;
+}
+
+RealVector
+Resized(const RealVector& values, Index length)
+{
+    RealVector resized = RealVector::Zero(length);
+    resized.head(std::min(length, values.size())) = values.head(std::min(length, values.size()));
+    return resized;
+}
+
+RealVector
+ToSingularValues(const RealVector& squares)
+{
+    const double noise = squares.size() > 0 ? 1e-14 * std::max(squares.maxCoeff(), 0.0) : 0;
+    return (squares.array() > noise).select(squares.cwiseAbs().cwiseSqrt(), 0.0);
+}
+
+bool
+IsSpoiledBy(double peak, const RealVector& sigma)
+{
+    const double last = sigma[sigma.size() - 1];
+    return std::sqrt(last * last + 4 * EPSILON * peak) - last > 1e-6 * sigma[0];
+}
+
+double
+GetTieTolerance(const Network& network)
+{
+    return network.IsAgreed() ? 0 : 1e-12;
+}
+
+template <class S>
+AnyMatrix
+FormV(const Matrix<S>& products, const RealVector& sigma, Index samples)
+{
+    Matrix<S> v = products.leftCols(sigma.size());
+    for (Index j = 0; j < sigma.size(); ++j)
+    {
+        v.col(j) *= sigma[j] > 0 ? 1 / sigma[j] : 0.0;
+    }
+    Matrix<S> all = Matrix<S>::Zero(samples, sigma.size()); // Zeros before the window
+    all.bottomRows(v.rows()) = Orthonormalize(v);
+    return all;
+}
+
+template struct Basis<double>;
+template struct Basis<Complex>;
+template struct Projection<double>;
+template struct Projection<Complex>;
+template Column<double> GetGramTerms(const RealMatrix&);
+template Column<Complex> GetGramTerms(const ComplexMatrix&);
+template RealMatrix ToGram(const Column<double>&);
+template ComplexMatrix ToGram(const Column<Complex>&);
+template RealMatrix DrawRows(Network&, Index, Index);
+template ComplexMatrix DrawRows(Network&, Index, Index);
+template Task<RealMatrix> MakeOrthonormal(Network&, RealMatrix, Index);
+template Task<ComplexMatrix> MakeOrthonormal(Network&, ComplexMatrix, Index);
+template AnyMatrix FormV(const RealMatrix&, const RealVector&, Index);
+template AnyMatrix FormV(const ComplexMatrix&, const RealVector&, Index);
+
+} // namespace ns3::dsvd

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_BASIS_H
+#define DSVD_BASIS_H
+
+#include "ns3/dsvd-network.h"
+
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+// Steps on a basis whose rows are spread over the nodes. Each function takes the node's own rows.
+
+/// What a tracker keeps from one sample to the next.
+template <class S>
+struct Basis
+{
+    /// No data yet: zeros, and the first columns of the identity, of which the node has `rows`.
+    Basis(const std::vector<Index>& rows, Index sensorCount, Index columns);
+
+    bool IsSquare() const
+    {
+        return u.cols() == sensors;
+    }
+
+    RealVector values; ///< Descending: Sigma, or in the paper's methods its square
+    Matrix<S> u;
+    Index sensors;  ///< Rows of the whole basis
+    double peak{0}; ///< The largest value so far, whose rounding error is still in the others
+};
+
+/// A vector on its way to be split into its part in a basis and the rest: x = U z + p, r = |p|.
+template <class S>
+struct Projection
+{
+    Projection(const Basis<S>& basis, Column<S> x);
+
+    /// The node's terms of U^H p and, unless U is square, of |p|^2.
+    Column<S> GetTerms(const Basis<S>& basis) const;
+
+    /// One pass of Gram-Schmidt, from the sums of GetTerms().
+    void Subtract(const Basis<S>& basis, const Column<S>& sums);
+
+    /// [U p/r], or U if r is 0.
+    Matrix<S> Extend(const Matrix<S>& u) const;
+
+    /// x in that basis.
+    Column<S> GetCoordinates() const;
+
+    Column<S> z;
+    Column<S> p;           ///< The node's own entries
+    double r{0};           ///< 0 if x lies in the span of U as far as the sums can tell
+    bool cancelled{false}; ///< r^2 = |x|^2 - |z|^2 lost digits, so a second pass is due
+    int passes{0};
+};
+
+/// The node's terms of the upper triangle of A^H A: k (k + 1) / 2 numbers.
+template <class S>
+Column<S> GetGramTerms(const Matrix<S>& a);
+
+/// A^H A, from the sums of those.
+template <class S>
+Matrix<S> ToGram(const Column<S>& sums);
+
+/// Entries from the node's own random stream, uniform on (-1, 1).
+template <class S>
+Matrix<S> DrawRows(Network& network, Index rows, Index columns);
+
+/**
+ * Makes each column orthonormal to those before it, by Cholesky QR. Columns that are missing, zero
+ * or dependent become new directions. Each pass, of which two are usual, sums one Gram matrix.
+ */
+template <class S>
+Task<Matrix<S>> MakeOrthonormal(Network& network, Matrix<S> a, Index columns);
+
+/// The values, cut or filled with zeros to a length.
+RealVector Resized(const RealVector& values, Index length);
+
+/// The square roots, of which those below 1e-7 of the largest are rounding error of the squares.
+RealVector ToSingularValues(const RealVector& squares);
+
+/// Whether the rounding error of the square `peak` can move one of these values by 1e-6 of the first.
+bool IsSpoiledBy(double peak, const RealVector& sigma);
+
+/// Appendix B's tolerance, for nodes whose sums differ. With agreed sums it would only cost digits.
+double GetTieTolerance(const Network& network);
+
+/// V, from R^H U. Dividing by a small sigma does not leave it orthonormal, so that is restored.
+template <class S>
+AnyMatrix FormV(const Matrix<S>& products, const RealVector& sigma, Index samples);
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_BASIS_H

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-direct-svd1.h"
+
+#include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-svd-update.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(DirectSvd1);
+
+namespace
+{
+
+/// The columns of zero values are arbitrary or missing, and become new directions.
+template <class S>
+AnyMatrix
+FinishV(const typename RightVectors<S>::Pointer& right, Index columns, bool center, double forget)
+{
+    const Matrix<S> folded = Feed<S>::ToSampleRows(right->Fold(), {center, forget});
+    Matrix<S> v = Matrix<S>::Zero(folded.rows(), columns);
+    const Index known = std::min(columns, folded.cols());
+    v.leftCols(known) = folded.leftCols(known);
+    return Orthonormalize(v);
+}
+
+template <class S>
+Svd<S>
+GetSvd(const std::shared_ptr<const Remainder<S>>& remainder)
+{
+    return remainder->svd;
+}
+
+} // namespace
+
+TypeId
+DirectSvd1::GetTypeId()
+{
+    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd1").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<DirectSvd1>(),
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET});
+    return tid;
+}
+
+template <class S>
+Task<Estimate>
+DirectSvd1::Compute(Network& network, Samples& samples)
+{
+    // A basis that grows from nothing takes fewer sums, but needs the second pass to stay orthogonal.
+    const Index d = GetTrackedRank(samples);
+    const bool grows = network.IsAgreed() && WantsSecondPass(network, true);
+    Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), grows ? 0 : d}, nullptr};
+    const auto recover = [&] { return Recover(network, factors); };
+    Feed<S> feed(GetWeighting());
+    while (co_await samples.Next())
+    {
+        const Term<S> term = feed.Take(samples.AllX<S>()).front();
+        co_await Persist([&] { return Update(network, factors, term, d); }, recover);
+        samples.Publish(factors.left.values, factors.left.u);
+    }
+    co_return co_await Persist([&] { return Conclude(network, samples, factors); }, recover);
+}
+
+template <class S>
+Task<>
+DirectSvd1::Update(Network& network, Factors<S>& factors, const Term<S>& term, Index d) const
+{
+    Basis<S>& left = factors.left;
+    const Projection<S> split = co_await Project(network, left, term.x);
+    const RealVector sigma = std::sqrt(term.keep) * left.values;
+    const Column<S> z = split.GetCoordinates();
+    const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
+    left.values = k->sigma;
+    left.u = split.Extend(left.u);
+    Rotate(left.u, k->u);
+    factors.right = network.Solve(RightVectors<S>::Append, factors.right, k);
+    network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) + factors.right->reals);
+}
+
+template <class S>
+Task<>
+DirectSvd1::Recover(Network& network, Factors<S>& factors)
+{
+    bool settled = false;
+    for (int pass = 0; !settled; ++pass)
+    {
+        const auto remainder = co_await DropLostRows(network, factors.left, factors.left.values, pass);
+        factors.left.values = remainder->svd.sigma;
+        if (factors.right)
+        {
+            const auto step = network.Solve(GetSvd<S>, remainder);
+            factors.right = network.Solve(RightVectors<S>::Append, factors.right, step);
+        }
+        settled = remainder->settled;
+    }
+}
+
+template <class S>
+Task<Estimate>
+DirectSvd1::Conclude(Network& network, const Samples& samples, const Factors<S>& factors) const
+{
+    const Index kept = std::min(CountValues(samples), factors.left.sensors);
+    Estimate estimate;
+    estimate.sigma = Resized(factors.left.values, kept);
+    estimate.u = co_await Complete(network, factors.left.u, kept);
+    const Weighting weighting = GetWeighting();
+    estimate.v = network.Solve(FinishV<S>, factors.right, kept, weighting.center, weighting.forget);
+    co_return estimate;
+}
+
+template Task<Estimate> DirectSvd1::Compute<double>(Network&, Samples&);
+template Task<Estimate> DirectSvd1::Compute<Complex>(Network&, Samples&);
+
+} // namespace ns3::dsvd

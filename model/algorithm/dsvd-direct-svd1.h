@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_DIRECT_SVD1_H
+#define DSVD_DIRECT_SVD1_H
+
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-right-vectors.h"
+
+namespace ns3::dsvd
+{
+
+/**
+ * Updates the SVD of R itself, never its square: [R x] = [U p/r] K [V 0; 0 1]^H with
+ * K = [Sigma z; 0 r]. Every node knows K, so V costs no sums.
+ */
+class DirectSvd1 : public AlgorithmOf<DirectSvd1>
+{
+  public:
+    static TypeId GetTypeId();
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& samples);
+
+  private:
+    template <class S>
+    struct Factors
+    {
+        Basis<S> left;
+        typename RightVectors<S>::Pointer right;
+    };
+
+    /// Appends one column and keeps the d largest values: N sums at full rank, or else d + 1.
+    template <class S>
+    Task<> Update(Network& network, Factors<S>& factors, const Term<S>& term, Index d) const;
+
+    template <class S>
+    Task<Estimate> Conclude(Network& network, const Samples& samples, const Factors<S>& factors) const;
+
+    /// Makes the factors those of the surviving rows.
+    template <class S>
+    static Task<> Recover(Network& network, Factors<S>& factors);
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_DIRECT_SVD1_H

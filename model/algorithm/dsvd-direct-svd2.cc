@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-direct-svd2.h"
+
+#include "ns3/dsvd-dense.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(DirectSvd2);
+
+namespace
+{
+
+/// The d largest triples of diag(sigma) + a b^H, where a and b may be longer than sigma.
+template <class S>
+Svd<S>
+AddOuterProduct(const RealVector& sigma, const Column<S>& a, const Column<S>& b, Index d)
+{
+    Matrix<S> k = a.lazyProduct(b.adjoint());
+    k.diagonal().head(sigma.size()) += sigma;
+    Svd<S> svd = DenseSvd(k);
+    d = std::min(d, svd.sigma.size());
+    return {svd.u.leftCols(d), svd.sigma.head(d), svd.v.leftCols(d)};
+}
+
+} // namespace
+
+TypeId
+DirectSvd2::GetTypeId()
+{
+    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd2").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<DirectSvd2>(),
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
+    return tid;
+}
+
+int
+DirectSvd2::GetScenario() const
+{
+    return 2;
+}
+
+template <class S>
+Task<Estimate>
+DirectSvd2::Compute(Network& network, Samples& samples)
+{
+    // Whether the rank grows depends on the sums, so only nodes that agree can start from nothing.
+    const Index d = GetTrackedRank(samples);
+    Basis<S> left(samples.GetSensors(), samples.GetSensorCount(), network.IsAgreed() ? 0 : d);
+    Basis<S> right = left;
+    Feed<S> feedX(GetWeighting());
+    Feed<S> feedY(GetWeighting());
+    while (co_await samples.Next())
+    {
+        const std::vector<Term<S>> x = feedX.Take(samples.AllX<S>());
+        const std::vector<Term<S>> y = feedY.Take(samples.AllY<S>());
+        for (size_t i = 0; i < x.size(); ++i)
+        {
+            co_await Update(network, left, right, x[i], y[i], d);
+        }
+        samples.Publish(left.values, left.u);
+    }
+
+    const Index kept = CountValues(samples);
+    Estimate estimate;
+    estimate.sigma = Resized(left.values, kept);
+    if (NeedsVectors())
+    {
+        estimate.u = co_await Complete(network, left.u, kept);
+        estimate.vRows = co_await Complete(network, right.u, kept);
+    }
+    if (left.peak > 1e9 * estimate.sigma[0])
+    {
+        estimate.warnings.emplace_back("X Y^H was once over 1e9 times larger, and that rounding "
+                                       "error stayed behind; remove the outliers");
+    }
+    co_return estimate;
+}
+
+template <class S>
+Task<>
+DirectSvd2::Update(Network& network, Basis<S>& left, Basis<S>& right, const Term<S>& x, const Term<S>& y, Index d) const
+{
+    Projection<S> a(left, x.sign * x.x);
+    Projection<S> b(right, y.x);
+    do
+    {
+        Matrix<S> sums = a.GetTerms(left);
+        sums.conservativeResize(Eigen::NoChange, 2);
+        sums.col(1) = b.GetTerms(right);
+        sums = co_await network.Sum(sums);
+        a.Subtract(left, sums.col(0));
+        b.Subtract(right, sums.col(1));
+    } while (a.passes == 1 && WantsSecondPass(network, a.cancelled || b.cancelled));
+
+    const RealVector sigma = x.keep * left.values;
+    const auto k = network.Solve(AddOuterProduct<S>, sigma, a.GetCoordinates(), b.GetCoordinates(), d);
+    left.values = k->sigma;
+    left.peak = std::max(x.keep * left.peak, k->sigma.size() > 0 ? k->sigma[0] : 0);
+    left.u = a.Extend(left.u);
+    right.u = b.Extend(right.u);
+    network.NoteKept(sigma, left.values, left.u, right.u, a.z, a.r, b.z, b.r, x.x, y.x);
+    Rotate(left.u, k->u);
+    Rotate(right.u, k->v);
+}
+
+template Task<Estimate> DirectSvd2::Compute<double>(Network&, Samples&);
+template Task<Estimate> DirectSvd2::Compute<Complex>(Network&, Samples&);
+
+} // namespace ns3::dsvd

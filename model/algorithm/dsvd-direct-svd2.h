@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_DIRECT_SVD2_H
+#define DSVD_DIRECT_SVD2_H
+
+#include "ns3/dsvd-algorithm.h"
+
+namespace ns3::dsvd
+{
+
+/**
+ * Updates the SVD of R = X Y^H itself, in one phase for each sample: with x = U a + p and
+ * y = V b + q, R + x y^H = [U p/|p|] K [V q/|q|]^H and K = [Sigma 0; 0 0] + [a; |p|] [b; |q|]^H.
+ */
+class DirectSvd2 : public AlgorithmOf<DirectSvd2>
+{
+  public:
+    static TypeId GetTypeId();
+
+    int GetScenario() const override;
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& samples);
+
+  private:
+    /// Adds one term and keeps the d largest values, in 2 (k + 1) sums at rank k.
+    template <class S>
+    Task<> Update(Network& network, Basis<S>& left, Basis<S>& right, const Term<S>& x, const Term<S>& y, Index d) const;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_DIRECT_SVD2_H

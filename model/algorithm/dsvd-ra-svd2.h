@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_RA_SVD2_H
+#define DSVD_RA_SVD2_H
+
+#include "ns3/dsvd-algorithm.h"
+
+namespace ns3::dsvd
+{
+
+/// The paper's d-raSVD2, and with a Rank its d-TraSVD2: the SVD of R = X Y^H, from R R^H.
+class RaSvd2 : public AlgorithmOf<RaSvd2>
+{
+  public:
+    static TypeId GetTypeId();
+
+    int GetScenario() const override;
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& samples);
+
+  private:
+    /// R <- R + x y^H, in 4N + 1 sums at full rank, or else 4d + 3. `scaledV` is V Sigma.
+    template <class S>
+    Task<> Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y) const;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_RA_SVD2_H

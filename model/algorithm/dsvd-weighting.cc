@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-weighting.h"
+
+#include <cmath>
+
+namespace ns3::dsvd
+{
+
+template <class S>
+Matrix<S>
+Weigh(const Matrix<S>& rows, const Weighting& weighting)
+{
+    const Index count = weighting.CountSamples(rows.cols());
+    Matrix<S> weighed = rows.rightCols(count);
+    RealVector weights(count);
+    for (Index t = 0; t < count; ++t)
+    {
+        weights[t] = std::pow(weighting.forget, static_cast<double>(count - 1 - t));
+    }
+    // The second pass removes the rounding error of the first mean.
+    for (int pass = 0; weighting.center && pass < 2; ++pass)
+    {
+        const Column<S> mean = weighed.lazyProduct(weights) / weights.sum();
+        weighed.colwise() -= mean;
+    }
+    return weighed * weights.cwiseSqrt().asDiagonal();
+}
+
+template <class S>
+Feed<S>::Feed(const Weighting& weighting)
+    : m_weighting(weighting)
+{
+}
+
+template <class S>
+std::vector<Term<S>>
+Feed<S>::Take(const Eigen::Ref<const Matrix<S>>& rows)
+{
+    const Index newest = rows.cols() - 1;
+    const auto [center, forget, window] = m_weighting;
+    if (center && newest == 0)
+    {
+        m_origin = rows.col(0);
+        m_mean.setZero(rows.rows());
+    }
+    m_total *= forget;
+    std::vector<Term<S>> terms;
+    terms.push_back({forget, 1, Add(rows.col(newest), 1)});
+    if (window > 0 && newest >= window)
+    {
+        const double weight = std::pow(forget, static_cast<double>(window));
+        terms.push_back({1, -1, Add(rows.col(newest - window), -weight)});
+    }
+    return terms;
+}
+
+template <class S>
+Column<S>
+Feed<S>::Add(const Column<S>& x, double weight)
+{
+    if (!m_weighting.center)
+    {
+        return x * std::sqrt(std::abs(weight));
+    }
+    const Column<S> deviation = x - m_origin - m_mean;
+    const double before = std::exchange(m_total, m_total + weight);
+    m_mean += deviation * (weight / m_total);
+    return deviation * std::sqrt(std::abs(weight) * before / m_total);
+}
+
+template <class S>
+Matrix<S>
+Feed<S>::ToSampleRows(Matrix<S> v, const Weighting& weighting)
+{
+    if (!weighting.center)
+    {
+        return v;
+    }
+    // Centring turned each sample against the mean before it, in a plane. Undo that, newest first.
+    RealVector totals(v.rows());
+    for (Index t = 0; t < v.rows(); ++t)
+    {
+        totals[t] = (t > 0 ? weighting.forget * totals[t - 1] : 0) + 1;
+    }
+    for (Index j = 0; j < v.cols(); ++j)
+    {
+        S carried = 0;
+        for (Index t = v.rows() - 1; t >= 0; --t)
+        {
+            const double sine = std::sqrt(1 / totals[t]);
+            const double cosine = t > 0 ? sine * std::sqrt(weighting.forget * totals[t - 1]) : 0;
+            const S own = v(t, j);
+            v(t, j) = sine * carried + cosine * own;
+            carried = cosine * carried - sine * own;
+        }
+    }
+    return v;
+}
+
+template RealMatrix Weigh(const RealMatrix&, const Weighting&);
+template ComplexMatrix Weigh(const ComplexMatrix&, const Weighting&);
+template class Feed<double>;
+template class Feed<Complex>;
+
+} // namespace ns3::dsvd
