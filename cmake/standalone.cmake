@@ -54,6 +54,14 @@ if(NOT PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
   return() # Another project wants only the library
 endif()
 
+# What --load runs to compile a user's classes.
+if(DSVD_SANITIZE)
+  set(dsvd_plugin_flags -fsanitize=${DSVD_SANITIZE})
+endif()
+file(READ cmake/compile-plugin.sh.in dsvd_script)
+string(CONFIGURE "${dsvd_script}" dsvd_script @ONLY)
+file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/dsvd-compile-plugin" CONTENT "${dsvd_script}")
+
 function(dsvd_add_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE dsvd)

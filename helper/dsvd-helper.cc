@@ -192,7 +192,8 @@ DsvdHelper::DealRows(size_t nodeCount) const
                              : " takes one matrix, and no Y (--dataY)");
     }
     algorithm->Check(sensorCount);
-    const auto owners = m_owners.empty() ? nullptr : std::make_shared<const std::vector<NodeIndex>>(m_owners);
+    const auto owners =
+        m_owners.empty() ? nullptr : std::make_shared<const std::vector<NodeIndex>>(m_owners);
     std::vector<Rows> rows(nodeCount);
     for (Index sensor = 0; sensor < sensorCount; ++sensor)
     {

@@ -246,7 +246,9 @@ template <class S>
 void
 AssembleFactors(Result& result, const Estimate& first)
 {
-    Matrix<S> u = first.wholeU.IsEmpty() ? StackRows<S>(result, &Estimate::u) : Matrix<S>(first.wholeU.As<S>()(result.sensors, Eigen::all));
+    Matrix<S> u = first.wholeU.IsEmpty()
+                      ? StackRows<S>(result, &Estimate::u)
+                      : Matrix<S>(first.wholeU.As<S>()(result.sensors, Eigen::all));
     Matrix<S> v = first.v ? first.v->As<S>() : StackRows<S>(result, &Estimate::vRows);
     for (Index j = 0; j < u.cols() && u.rows() > 0; ++j)
     {

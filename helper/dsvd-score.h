@@ -3,6 +3,7 @@
 #ifndef DSVD_SCORE_H
 #define DSVD_SCORE_H
 
+#include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-result.h"
 
 #include <optional>
@@ -20,14 +21,33 @@ struct Scores
     std::optional<double> reconstruction; ///< |R - U Sigma V^H| / |R|, Frobenius
 };
 
+struct ScoreSpec
+{
+    Index rank{0}; ///< How many leading values the errors cover; 0 for all that were tracked
+    double accuracy{1e-6}; ///< The miss that is allowed, as a share of the largest singular value
+    bool isBatch{false};   ///< The algorithm sees all data at once, so a low rank excuses no miss
+};
+
 /**
  * Scores a result, and marks it inaccurate if it misses by more than truncation explains.
  *
- * @param matrix What the nodes should have decomposed, with a row for every sensor, dead or alive.
- * @param scoreRank How many leading values the errors cover; 0 for all that were tracked.
- * @param accuracy The miss that is allowed, as a share of the largest singular value.
+ * @param x What the nodes should have decomposed, with a row for every sensor, dead or alive.
+ * @param y Empty in scenario 1. Otherwise they should have decomposed X Y^H.
  */
-Scores Score(Result& result, const AnyMatrix& matrix, Index scoreRank = 0, double accuracy = 1e-6);
+Scores Score(Result& result,
+             const AnyMatrix& x,
+             const AnyMatrix& y = {},
+             const ScoreSpec& spec = {});
+
+/// |sigma - reference| / |reference| over the first `rank` values, of which missing ones are zero.
+double GetValueError(const RealVector& sigma, const RealVector& reference, Index rank);
+
+/**
+ * The sine of the largest angle between the first `rank` columns of u and the true ones. Values
+ * within `accuracy` of the last scored one have no order, so all their vectors count as right.
+ */
+template <class S>
+double GetSubspaceError(const Matrix<S>& u, const Svd<S>& truth, Index rank, double accuracy);
 
 } // namespace ns3::dsvd
 

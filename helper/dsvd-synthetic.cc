@@ -33,10 +33,12 @@ DrawValues(const SyntheticSpec& spec, Index rank, NormalRandomVariable& random)
     {
         return 10 / RealVector::LinSpaced(rank, 1, static_cast<double>(rank)).array().square();
     }
-    const double floor = spec.noiseFloor * *std::min_element(spec.spectrum.begin(), spec.spectrum.end());
+    const double floor =
+        spec.noiseFloor * *std::min_element(spec.spectrum.begin(), spec.spectrum.end());
     RealVector sigma(rank);
     // The normal distribution function of a normal number is uniform.
-    std::generate(std::copy(spec.spectrum.begin(), spec.spectrum.end(), sigma.begin()), sigma.end(),
+    std::generate(std::copy(spec.spectrum.begin(), spec.spectrum.end(), sigma.begin()),
+                  sigma.end(),
                   [&] { return floor * std::erfc(random.GetValue() / M_SQRT2) / 2; });
     return sigma;
 }
@@ -67,18 +69,29 @@ Make(const SyntheticSpec& spec, bool isY)
     const auto chosen = static_cast<Index>(spec.spectrum.size());
     if (chosen > most)
     {
-        Refuse("--spectrum has ", chosen, " values, but ", spec.sensors, " sensors and ", spec.samples, " samples have room for ", most);
+        Refuse("--spectrum has ",
+               chosen,
+               " values, but ",
+               spec.sensors,
+               " sensors and ",
+               spec.samples,
+               " samples have room for ",
+               most);
     }
     if (static_cast<double>(spec.sensors) * static_cast<double>(spec.samples) > 3e8)
     {
-        Refuse(spec.sensors, " sensors and ", spec.samples, " samples are more than 3e8 numbers; lower --samples");
+        Refuse(spec.sensors,
+               " sensors and ",
+               spec.samples,
+               " samples are more than 3e8 numbers; lower --samples");
     }
     const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
     const Index rank = chosen > 0 && spec.noiseFloor == 0 ? chosen : most;
     Matrix<S> left = DrawBasis<S>(spec.sensors, rank, *random);
     const Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random);
     left = left * DrawValues(spec, rank, *random).asDiagonal();
-    Matrix<S> data = Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right.adjoint());
+    Matrix<S> data =
+        Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right.adjoint());
     Drift(data, spec.drift);
     return data;
 }

@@ -59,24 +59,6 @@ ReadInUnit(const Table& table,
 }
 
 double
-ReadMetres(const Table& table, size_t row, size_t column)
-{
-    static const std::map<std::string, double> units{{"m", 1},
-                                                     {"metres", 1},
-                                                     {"meters", 1},
-                                                     {"cm", 100},
-                                                     {"mm", 1000},
-                                                     {"km", 1e-3},
-                                                     {"ft", 1 / 0.3048}};
-    const double metres = ReadInUnit(table, row, column, units, "metres");
-    if (std::abs(metres) > 1e9)
-    {
-        Refuse(table.Locate(row, column), " is over the limit of 1e9 metres");
-    }
-    return metres;
-}
-
-double
 ReadDelivery(const Table& table, size_t row, size_t column)
 {
     static const std::map<std::string, double> units{{"%", 100},
@@ -258,6 +240,30 @@ SelectChannel(const Table& table, Place column, int channel)
 }
 
 } // namespace
+
+double
+ReadMetres(const Table& table, size_t row, size_t column)
+{
+    static const std::map<std::string, double> units{{"m", 1},
+                                                     {"metres", 1},
+                                                     {"meters", 1},
+                                                     {"cm", 100},
+                                                     {"mm", 1000},
+                                                     {"km", 1e-3},
+                                                     {"ft", 1 / 0.3048}};
+    const double metres = ReadInUnit(table, row, column, units, "metres");
+    if (std::abs(metres) > 1e9)
+    {
+        Refuse(table.Locate(row, column), " is over the limit of 1e9 metres");
+    }
+    return metres;
+}
+
+bool
+HasHeights(const std::string& path)
+{
+    return FindPositionColumns(Table(path)).z.has_value();
+}
 
 Topology
 ReadPositions(const std::string& path, std::vector<std::string>* warnings)

@@ -11,6 +11,14 @@
 namespace ns3::dsvd
 {
 
+class Table;
+
+/// A length, in metres if the cell or its heading states a unit. Throws InputError.
+double ReadMetres(const Table& table, size_t row, size_t column);
+
+/// Whether a file of positions has a column for z.
+bool HasHeights(const std::string& path);
+
 /**
  * Names and positions from `node,x,y[,z]`, with no links yet. Throws InputError.
  *

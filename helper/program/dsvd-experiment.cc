@@ -112,6 +112,7 @@ Experiment::AddOptions(Options& options)
     options.AddText("consensus",
                     "How nodes sum: " + ListChoices(ListTypes(Consensus::GetTypeId())),
                     "tree");
+    options.AddText("load", "C++ file with your own algorithms or protocols, to compile and load");
     options.AddAttribute("rounds", "ns3::dsvd::PushSum", "Rounds");
     options.AddAttribute("tolerance", "ns3::dsvd::PushSum", "Tolerance");
     options.AddAttribute("agree", "ns3::dsvd::PushSum", "Agree");

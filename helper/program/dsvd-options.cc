@@ -8,6 +8,7 @@
 #include "ns3/double.h"
 #include "ns3/dsvd-csv-writer.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-plugin.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/global-value.h"
 #include "ns3/rng-seed-manager.h"
@@ -338,6 +339,15 @@ Options::Parse(int argc, char** argv)
                                                "PrintGroup",
                                                "PrintTypeIds",
                                                "PrintAttributes"};
+    // First, since other options may name the user's classes and their attributes.
+    for (int i = 1; i < argc; ++i)
+    {
+        const std::string argument = argv[i];
+        if (argument.rfind("--load=", 0) == 0 && argument != "--load=" && argument != "--load=None")
+        {
+            LoadPlugin(argument.substr(argument.find('=') + 1));
+        }
+    }
     std::vector<std::string> forNs3{"dsvd-" + m_program};
     for (int i = 1; i < argc; ++i)
     {

@@ -11,6 +11,12 @@ namespace ns3::dsvd
 /// One decentralized SVD.
 int SvdMain(int argc, char** argv);
 
+/// Sensor localization.
+int LocalizeMain(int argc, char** argv);
+
+/// Passive radar trials and their ROC.
+int RadarMain(int argc, char** argv);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_PROGRAMS_H

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "ns3/dsvd-algorithm-options.h"
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-csv-writer.h"
-#include "ns3/dsvd-data-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
 #include "ns3/dsvd-programs.h"
 #include "ns3/dsvd-result-files.h"
+#include "ns3/dsvd-scene-files.h"
 #include "ns3/dsvd-score.h"
 #include "ns3/dsvd-synthetic.h"
+#include "ns3/dsvd-tracking-log.h"
 #include "ns3/dsvd-type-names.h"
 
 #include <iomanip>
@@ -23,27 +25,112 @@ namespace
 void
 AddOptions(Options& options)
 {
-    options.AddText("algorithm",
-                    "The algorithm: " + ListChoices(ListTypes(Algorithm::GetTypeId())),
-                    "raSvd1");
-    options.AddAttribute("rank", "ns3::dsvd::RaSvd1", "Rank");
-    options.AddAttribute("reorthogonalize", "ns3::dsvd::RaSvd1", "Reorthogonalize");
+    AddAlgorithmOptions(options, "raSvd1");
+    options.AddAttribute("center", "ns3::dsvd::RaSvd1", "Center");
+    options.AddAttribute("forget", "ns3::dsvd::RaSvd1", "Forget");
+    options.AddAttribute("window", "ns3::dsvd::RaSvd1", "Window");
     options.AddInteger("scoreRank",
                        "How many leading values the errors cover; 0 for all that are tracked",
                        0,
                        0,
-                       MAX_NODES);
-    options.AddText(
-        "data",
-        "File with a row for each sample and a column for each sensor; without it, synthetic data");
+                       INT32_MAX);
+    AddDataOptions(options, "R or X", "Y, for the SVD of X Y^H");
+    options.AddText("owners", "File of sensor,node, where a node holds several sensors");
     options.AddInteger("samples",
                        "How many samples to take from the file or to make; 0 for all, or else 100",
                        0,
                        0,
                        INT32_MAX);
-    AddLayoutOptions(options);
+    options.AddText("spectrum",
+                    "Singular values of the synthetic data, such as 4,3,2,1; without it 10, 10/4, "
+                    "10/9 and so on");
+    options.AddReal(
+        "noiseFloor",
+        "The values beyond the spectrum are uniform from 0 to this share of its smallest",
+        0,
+        0,
+        1);
+    options.AddReal("drift",
+                    "Radians by which the synthetic data's subspace turns with each sample",
+                    0,
+                    0,
+                    M_PI);
     options.AddFlag("complex", "Make the synthetic data complex");
     Experiment::AddOptions(options);
+}
+
+std::vector<double>
+ParseSpectrum(const std::string& text)
+{
+    std::vector<double> values;
+    std::istringstream list(text);
+    for (std::string item; std::getline(list, item, ',');)
+    {
+        char* end = nullptr;
+        values.push_back(std::strtod(item.c_str(), &end));
+        if (item.empty() || *end != 0 || !std::isfinite(values.back()) || values.back() < 0)
+        {
+            Refuse("--spectrum: '",
+                   item,
+                   "' must be a number that is not negative, as in --spectrum=4,3,2,1");
+        }
+    }
+    return values;
+}
+
+void
+MakeData(const Options& options, Index sensors, int scenario, DataPair& data)
+{
+    if (!options.IsGiven("spectrum"))
+    {
+        options.Forbid({"noiseFloor"}, "without --spectrum");
+    }
+    const SyntheticSpec spec{sensors,
+                             options.IsGiven("samples") ? options.GetInteger("samples")
+                                                        : SyntheticSpec().samples,
+                             options.GetFlag("complex"),
+                             ParseSpectrum(options.GetText("spectrum")),
+                             options.GetReal("noiseFloor"),
+                             options.GetReal("drift")};
+    data.x.values = MakeSyntheticData(spec);
+    data.y = scenario == 2 ? MakeSyntheticY(spec) : AnyMatrix();
+}
+
+/// The network, with each sensor at its node. Gives the sensors names if they have none.
+Topology
+PlaceSensors(Experiment& experiment, const Options& options, DataSet& data)
+{
+    if (!options.IsGiven("owners"))
+    {
+        Topology topology = experiment.MakeNetwork(data.values.GetRows(), data.names);
+        data.names = topology.names;
+        return topology;
+    }
+    const Owners owners(options.GetText("owners"));
+    const std::vector<std::string> nodes = owners.ListNodes();
+    // A network that is given may also have nodes that only relay.
+    const bool given = options.IsGiven("positions") || options.IsGiven("links") ||
+                       options.GetInteger("nodes") > static_cast<int64_t>(nodes.size());
+    Topology topology =
+        given ? experiment.MakeNetwork() : experiment.MakeNetwork(nodes.size(), nodes);
+    data.names = data.names.empty() ? owners.NameSensors(data.values.GetRows()) : data.names;
+    data.warnings.insert(data.warnings.end(),
+                         owners.GetWarnings().begin(),
+                         owners.GetWarnings().end());
+    experiment.GetHelper().SetOwners(owners.Match(data.names, topology.names));
+    return topology;
+}
+
+/// The matrix as the algorithm weighs it, with zeros before the window.
+AnyMatrix
+WeighAll(const AnyMatrix& any, const Weighting& weighting)
+{
+    return any.IsEmpty() ? any : any.Visit([&](auto matrix) {
+        const auto weighed = Weigh(matrix, weighting);
+        matrix.setZero();
+        matrix.rightCols(weighed.cols()) = weighed;
+        return AnyMatrix(matrix);
+    });
 }
 
 void
@@ -61,23 +148,19 @@ PrintValues(const char* label, const RealVector& values, Index count)
 void
 Report(Experiment& experiment, const Result& result, const Scores& scores)
 {
-    PrintValues("sigma   ", result.sigma, result.sigma.size());
-    PrintValues("LAPACK  ", scores.reference, std::max<Index>(result.sigma.size(), 1));
-    const std::vector<std::pair<std::string, std::optional<double>>> errors{
-        {"sum", result.sumError},
-        {"sigma", scores.sigma},
-        {"subspace", scores.subspace},
-        {"orthogonality", scores.orthogonality},
-        {"reconstruction", scores.reconstruction}};
-    std::string line;
-    for (const auto& [name, error] : errors)
+    if (result.sigma.size() > 0)
     {
-        experiment.GetSummary().Set("error." + name, error);
-        line +=
-            error ? Text(line.empty() ? "" : ", ", name, " ", std::setprecision(2), *error) : "";
+        PrintValues("sigma   ", result.sigma, result.sigma.size());
     }
-    std::cout << (line.empty() ? "" : "error    " + line + "\n");
-
+    PrintValues("LAPACK  ",
+                scores.reference,
+                std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
+    ReportErrors(experiment.GetSummary(),
+                 {{"sum", result.sumError},
+                  {"sigma", scores.sigma},
+                  {"subspace", scores.subspace},
+                  {"orthogonality", scores.orthogonality},
+                  {"reconstruction", scores.reconstruction}});
     CsvWriter file(experiment.GetFolder().Stage("reference.csv"), {"index", "sigma"});
     for (Index j = 0; j < scores.reference.size(); ++j)
     {
@@ -92,45 +175,71 @@ Run(int argc, char** argv)
     Options options("svd", "One decentralized SVD, scored against LAPACK.");
     AddOptions(options);
     options.Parse(argc, argv);
-    ObjectFactory algorithm = DsvdHelper::MakeAlgorithmFactory(options.GetText("algorithm"));
-    options.Configure(algorithm, {"rank", "reorthogonalize"});
+    ObjectFactory factory = ConfigureAlgorithm(options, options.GetText("algorithm"));
+    options.Configure(factory, {"center", "forget", "window"});
+    const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
     Experiment experiment(options);
 
-    DataSet data;
-    const Index samples = options.GetInteger("samples");
     if (options.IsGiven("data"))
     {
-        options.Forbid({"complex"}, "together with --data");
-        data = ReadDataOption(options, "data", samples);
+        options.Forbid({"complex", "spectrum", "noiseFloor", "drift"}, "together with --data");
     }
-    const Topology topology = experiment.MakeNetwork(data.values.GetRows(), data.names);
+    DataPair data = ReadDataPair(options);
+    const Topology topology = PlaceSensors(experiment, options, data.x);
+    const AnyMatrix& x = data.x.values;
     if (!options.IsGiven("data"))
     {
-        data.values = MakeSyntheticData({static_cast<Index>(topology.GetNodeCount()),
-                                         samples > 0 ? samples : SyntheticSpec().samples,
-                                         options.GetFlag("complex")});
+        MakeData(options, static_cast<Index>(data.x.names.size()), algorithm->GetScenario(), data);
+    }
+    const ScoreSpec spec{options.GetInteger("scoreRank"),
+                         options.GetReal("accuracy"),
+                         IsBatch(factory)};
+    if (const Index tracked = options.GetInteger("rank");
+        spec.rank > (tracked > 0 ? tracked : x.GetRows()))
+    {
+        Refuse("--scoreRank=",
+               spec.rank,
+               " is above the ",
+               tracked > 0 ? tracked : x.GetRows(),
+               " values that are tracked; lower it");
     }
 
-    experiment.GetHelper().SetAlgorithm(algorithm);
-    experiment.GetHelper().SetData(data.values);
-    Result result = experiment.Run(topology);
-    const Scores scores =
-        Score(result, data.values, options.GetInteger("scoreRank"), options.GetReal("accuracy"));
-    for (const std::string& warning : data.warnings)
+    experiment.GetHelper().SetAlgorithm(factory);
+    experiment.GetHelper().SetData(x, data.y);
+    const Weighting weighting = algorithm->GetWeighting();
+    std::unique_ptr<TrackingLog> tracking;
+    Result result = experiment.Run(topology, [&](const ApplicationContainer& applications) {
+        if (options.GetFlag("trace"))
+        {
+            tracking = TrackingLog::Open(experiment.GetFolder().Stage("tracking.csv"),
+                                         *Monitor::Of(applications),
+                                         x,
+                                         data.y,
+                                         weighting,
+                                         spec);
+        }
+    });
+    if (tracking)
+    {
+        tracking->Close();
+    }
+    const Scores scores = Score(result, WeighAll(x, weighting), WeighAll(data.y, weighting), spec);
+    for (const std::string& warning : data.x.warnings)
     {
         result.Warn(Status::OK, warning);
     }
-    if (!result.agreed && options.GetText("reorthogonalize") == "auto" && options.IsGiven("rank"))
+    WarnOfSecondPass(result, options, factory);
+    if (options.IsGiven("owners"))
     {
-        result.Warn(Status::OK, "without agreed sums, --reorthogonalize=auto acted as never");
+        result.priorKnowledge.emplace_back("sensorOwners");
     }
 
-    std::cout << options.GetText("algorithm") << " of " << data.values.GetRows() << " sensors and "
-              << data.values.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
-    experiment.GetSummary().Set("data.sensors", data.values.GetRows());
-    experiment.GetSummary().Set("data.samples", data.values.GetColumns());
+    std::cout << options.GetText("algorithm") << " of " << x.GetRows() << " sensors and "
+              << x.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
+    experiment.GetSummary().Set("data.sensors", x.GetRows());
+    experiment.GetSummary().Set("data.samples", x.GetColumns());
     Report(experiment, result, scores);
-    WriteFactorFiles(experiment.GetFolder(), result, topology.names, 1);
+    WriteFactorFiles(experiment.GetFolder(), result, data.x.names, algorithm->GetScenario());
     return experiment.Finish(result);
 }
 

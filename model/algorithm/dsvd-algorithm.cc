@@ -42,30 +42,47 @@ Algorithm::With(TypeId tid, std::initializer_list<Shared> attributes)
         switch (attribute)
         {
         case RANK:
-            tid.AddAttribute("Rank", "How many singular values to track; 0 for all", UintegerValue(0),
-                             MakeUintegerAccessor(&Algorithm::m_rank), MakeUintegerChecker<uint32_t>());
+            tid.AddAttribute("Rank",
+                             "How many singular values to track; 0 for all",
+                             UintegerValue(0),
+                             MakeUintegerAccessor(&Algorithm::m_rank),
+                             MakeUintegerChecker<uint32_t>());
             break;
         case REORTHOGONALIZE:
-            tid.AddAttribute("Reorthogonalize", "Second orthogonalization pass: auto, never (the paper's costs) or always",
+            tid.AddAttribute(
+                "Reorthogonalize",
+                "Second orthogonalization pass: auto, never (the paper's costs) or always",
                 StringValue("auto"),
                 MakeStringAccessor(&Algorithm::SetReorthogonalize, &Algorithm::GetReorthogonalize),
                 MakeChoiceChecker(GetSecondPassNames()));
             break;
         case CENTER:
-            tid.AddAttribute("Center", "Subtract each sensor's mean, which makes the result a PCA", BooleanValue(false),
-                             MakeBooleanAccessor(&Algorithm::m_center), MakeBooleanChecker());
+            tid.AddAttribute("Center",
+                             "Subtract each sensor's mean, which makes the result a PCA",
+                             BooleanValue(false),
+                             MakeBooleanAccessor(&Algorithm::m_center),
+                             MakeBooleanChecker());
             break;
         case FORGET:
-            tid.AddAttribute("Forget", "Factor on the weight of all earlier samples, at each new one", DoubleValue(1),
-                             MakeDoubleAccessor(&Algorithm::m_forget), MakeDoubleChecker<double>(1e-6, 1));
+            tid.AddAttribute("Forget",
+                             "Factor on the weight of all earlier samples, at each new one",
+                             DoubleValue(1),
+                             MakeDoubleAccessor(&Algorithm::m_forget),
+                             MakeDoubleChecker<double>(1e-6, 1));
             break;
         case WINDOW:
-            tid.AddAttribute("Window", "How many of the newest samples count; 0 for all", UintegerValue(0),
-                             MakeUintegerAccessor(&Algorithm::m_window), MakeUintegerChecker<uint32_t>());
+            tid.AddAttribute("Window",
+                             "How many of the newest samples count; 0 for all",
+                             UintegerValue(0),
+                             MakeUintegerAccessor(&Algorithm::m_window),
+                             MakeUintegerChecker<uint32_t>());
             break;
         case POWER_ITERATIONS:
-            tid.AddAttribute("PowerIterations", "P, the power method's iterations for each vector", UintegerValue(100),
-                             MakeUintegerAccessor(&Algorithm::m_powerIterations), MakeUintegerChecker<uint32_t>(1));
+            tid.AddAttribute("PowerIterations",
+                             "P, the power method's iterations for each vector",
+                             UintegerValue(100),
+                             MakeUintegerAccessor(&Algorithm::m_powerIterations),
+                             MakeUintegerChecker<uint32_t>(1));
             break;
         }
     }
@@ -83,7 +100,11 @@ Algorithm::Check(Index sensorCount) const
 {
     if (m_rank > sensorCount)
     {
-        Refuse("--rank=", m_rank, " is above the ", sensorCount, " sensors; lower it, or use 0 for all");
+        Refuse("--rank=",
+               m_rank,
+               " is above the ",
+               sensorCount,
+               " sensors; lower it, or use 0 for all");
     }
     if (m_window > 0 && m_rank > 0 && m_rank < sensorCount)
     {
@@ -136,7 +157,9 @@ Algorithm::GetPowerIterations() const
 std::string
 Algorithm::DescribeNoConvergence() const
 {
-    return Text("the power method has not converged in ", m_powerIterations, " iterations; raise --powerIterations");
+    return Text("the power method has not converged in ",
+                m_powerIterations,
+                " iterations; raise --powerIterations");
 }
 
 void
@@ -191,8 +214,12 @@ Algorithm::AwaitAll(Samples& samples)
     }
 }
 
-template Task<Projection<double>> Algorithm::Project(Network&, const Basis<double>&, Column<double>) const;
-template Task<Projection<Complex>> Algorithm::Project(Network&, const Basis<Complex>&, Column<Complex>) const;
+template Task<Projection<double>> Algorithm::Project(Network&,
+                                                     const Basis<double>&,
+                                                     Column<double>) const;
+template Task<Projection<Complex>> Algorithm::Project(Network&,
+                                                      const Basis<Complex>&,
+                                                      Column<Complex>) const;
 template Task<RealMatrix> Algorithm::Complete(Network&, const RealMatrix&, Index);
 template Task<ComplexMatrix> Algorithm::Complete(Network&, const ComplexMatrix&, Index);
 

@@ -32,7 +32,8 @@ class Algorithm : public Object
     /// 1 for the SVD of R, 2 for that of X Y^H.
     virtual int GetScenario() const;
 
-    /// Throws InputError if the attributes do not suit data of so many sensors. Runs before the start.
+    /// Throws InputError if the attributes do not suit data of so many sensors. Runs before the
+    /// start.
     virtual void Check(Index sensorCount) const;
 
     /// The attributes Center, Forget and Window.

@@ -18,7 +18,7 @@ constexpr double EPSILON = std::numeric_limits<double>::epsilon();
 template <class S>
 struct Whitening
 {
-    Matrix<S> turn;      ///< R^-1 for A^H A = R^H R, with zeros for each dependent column
+    Matrix<S> turn;     ///< R^-1 for A^H A = R^H R, with zeros for each dependent column
     bool settled{true}; ///< A was so near orthogonal that one pass is enough
 };
 

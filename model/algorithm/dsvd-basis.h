@@ -80,7 +80,8 @@ RealVector Resized(const RealVector& values, Index length);
 /// The square roots, of which those below 1e-7 of the largest are rounding error of the squares.
 RealVector ToSingularValues(const RealVector& squares);
 
-/// Whether the rounding error of the square `peak` can move one of these values by 1e-6 of the first.
+/// Whether the rounding error of the square `peak` can move one of these values by 1e-6 of the
+/// first.
 bool IsSpoiledBy(double peak, const RealVector& sigma);
 
 /// Appendix B's tolerance, for nodes whose sums differ. With agreed sums it would only cost digits.

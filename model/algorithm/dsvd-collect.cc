@@ -31,7 +31,10 @@ KeepRows()
 TypeId
 Collect::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::Collect").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<Collect>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::Collect")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<Collect>(),
                              {RANK, CENTER});
     return tid;
 }
@@ -60,7 +63,8 @@ Collect::Compute(Network& network, Samples& samples)
     Matrix<S> r(received.size() * most, own.cols());
     for (Index sensor = 0; sensor < samples.GetSensorCount() && !received.empty(); ++sensor)
     {
-        if (const auto rows = received.find(owners ? (*owners)[sensor] : sensor); rows != received.end())
+        if (const auto rows = received.find(owners ? (*owners)[sensor] : sensor);
+            rows != received.end())
         {
             r.row(sensors.size()) = rows->second.row(held[rows->first]++);
             sensors.push_back(sensor);

@@ -37,7 +37,10 @@ GetSvd(const std::shared_ptr<const Remainder<S>>& remainder)
 TypeId
 DirectSvd1::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd1").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<DirectSvd1>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd1")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<DirectSvd1>(),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET});
     return tid;
 }
@@ -46,7 +49,8 @@ template <class S>
 Task<Estimate>
 DirectSvd1::Compute(Network& network, Samples& samples)
 {
-    // A basis that grows from nothing takes fewer sums, but needs the second pass to stay orthogonal.
+    // A basis that grows from nothing takes fewer sums, but needs the second pass to stay
+    // orthogonal.
     const Index d = GetTrackedRank(samples);
     const bool grows = network.IsAgreed() && WantsSecondPass(network, true);
     Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), grows ? 0 : d}, nullptr};
@@ -74,7 +78,8 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, const Term<S>& term, I
     left.u = split.Extend(left.u);
     Rotate(left.u, k->u);
     factors.right = network.Solve(RightVectors<S>::Append, factors.right, k);
-    network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) + factors.right->reals);
+    network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
+                        factors.right->reals);
 }
 
 template <class S>
@@ -84,7 +89,8 @@ DirectSvd1::Recover(Network& network, Factors<S>& factors)
     bool settled = false;
     for (int pass = 0; !settled; ++pass)
     {
-        const auto remainder = co_await DropLostRows(network, factors.left, factors.left.values, pass);
+        const auto remainder =
+            co_await DropLostRows(network, factors.left, factors.left.values, pass);
         factors.left.values = remainder->svd.sigma;
         if (factors.right)
         {

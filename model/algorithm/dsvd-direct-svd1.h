@@ -34,7 +34,9 @@ class DirectSvd1 : public AlgorithmOf<DirectSvd1>
     Task<> Update(Network& network, Factors<S>& factors, const Term<S>& term, Index d) const;
 
     template <class S>
-    Task<Estimate> Conclude(Network& network, const Samples& samples, const Factors<S>& factors) const;
+    Task<Estimate> Conclude(Network& network,
+                            const Samples& samples,
+                            const Factors<S>& factors) const;
 
     /// Makes the factors those of the surviving rows.
     template <class S>

@@ -29,7 +29,10 @@ AddOuterProduct(const RealVector& sigma, const Column<S>& a, const Column<S>& b,
 TypeId
 DirectSvd2::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd2").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<DirectSvd2>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd2")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<DirectSvd2>(),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }
@@ -79,7 +82,12 @@ DirectSvd2::Compute(Network& network, Samples& samples)
 
 template <class S>
 Task<>
-DirectSvd2::Update(Network& network, Basis<S>& left, Basis<S>& right, const Term<S>& x, const Term<S>& y, Index d) const
+DirectSvd2::Update(Network& network,
+                   Basis<S>& left,
+                   Basis<S>& right,
+                   const Term<S>& x,
+                   const Term<S>& y,
+                   Index d) const
 {
     Projection<S> a(left, x.sign * x.x);
     Projection<S> b(right, y.x);
@@ -94,7 +102,8 @@ DirectSvd2::Update(Network& network, Basis<S>& left, Basis<S>& right, const Term
     } while (a.passes == 1 && WantsSecondPass(network, a.cancelled || b.cancelled));
 
     const RealVector sigma = x.keep * left.values;
-    const auto k = network.Solve(AddOuterProduct<S>, sigma, a.GetCoordinates(), b.GetCoordinates(), d);
+    const auto k =
+        network.Solve(AddOuterProduct<S>, sigma, a.GetCoordinates(), b.GetCoordinates(), d);
     left.values = k->sigma;
     left.peak = std::max(x.keep * left.peak, k->sigma.size() > 0 ? k->sigma[0] : 0);
     left.u = a.Extend(left.u);

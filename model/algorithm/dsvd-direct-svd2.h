@@ -25,7 +25,12 @@ class DirectSvd2 : public AlgorithmOf<DirectSvd2>
   private:
     /// Adds one term and keeps the d largest values, in 2 (k + 1) sums at rank k.
     template <class S>
-    Task<> Update(Network& network, Basis<S>& left, Basis<S>& right, const Term<S>& x, const Term<S>& y, Index d) const;
+    Task<> Update(Network& network,
+                  Basis<S>& left,
+                  Basis<S>& right,
+                  const Term<S>& x,
+                  const Term<S>& y,
+                  Index d) const;
 };
 
 } // namespace ns3::dsvd

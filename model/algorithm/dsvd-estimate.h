@@ -31,7 +31,7 @@ struct Estimate
 {
     RealVector sigma;                        ///< Descending
     AnyMatrix u;                             ///< The node's own rows of U
-    AnyMatrix wholeU; ///< At a sink, in place of u: a row for every sensor
+    AnyMatrix wholeU;                        ///< At a sink, in place of u: a row for every sensor
     std::shared_ptr<const AnyMatrix> v;      ///< Scenario 1: all of V
     AnyMatrix vRows;                         ///< Scenario 2: the node's own rows of V
     std::map<std::string, RealVector> extra; ///< Anything else, such as a position

@@ -15,7 +15,10 @@ NS_OBJECT_ENSURE_REGISTERED(PmSvd1);
 TypeId
 PmSvd1::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::PmSvd1").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<PmSvd1>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::PmSvd1")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<PmSvd1>(),
                              {RANK, REORTHOGONALIZE, CENTER, POWER_ITERATIONS});
     return tid;
 }
@@ -41,7 +44,9 @@ PmSvd1::Compute(Network& network, Samples& samples)
     // Values that have not converged may be out of order.
     std::vector<Index> order(d);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return values[a] > values[b]; });
+    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+        return values[a] > values[b];
+    });
     u = Matrix<S>(u(Eigen::all, order));
     const Index kept = CountValues(samples);
     Estimate estimate;

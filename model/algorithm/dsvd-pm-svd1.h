@@ -8,7 +8,8 @@
 namespace ns3::dsvd
 {
 
-/// The paper's d-pmSVD1: the power method on R R^H, one vector after another, once all samples are in.
+/// The paper's d-pmSVD1: the power method on R R^H, one vector after another, once all samples are
+/// in.
 class PmSvd1 : public AlgorithmOf<PmSvd1>
 {
   public:
@@ -28,7 +29,10 @@ class PmSvd1 : public AlgorithmOf<PmSvd1>
 
     /// The largest pair that is orthogonal to the n columns of `found`: P (T + n) + T + 2 sums.
     template <class S>
-    Task<Pair<S>> FindNext(Network& network, const Matrix<S>& r, Matrix<S> found, double largest) const;
+    Task<Pair<S>> FindNext(Network& network,
+                           const Matrix<S>& r,
+                           Matrix<S> found,
+                           double largest) const;
 };
 
 } // namespace ns3::dsvd

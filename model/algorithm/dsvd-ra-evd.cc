@@ -13,7 +13,10 @@ NS_OBJECT_ENSURE_REGISTERED(RaEvd);
 TypeId
 RaEvd::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::RaEvd").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<RaEvd>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::RaEvd")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<RaEvd>(),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }
@@ -53,7 +56,8 @@ RaEvd::Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) c
     const Projection<S> split = co_await Project(network, basis, term.x);
     const Column<S> z = split.GetCoordinates();
     const RealVector values = Resized(term.keep * basis.values, z.size());
-    const auto updated = network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
+    const auto updated =
+        network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
     network.NoteKept(values, basis.u, term.x, z, updated->values);
     basis.u = split.Extend(basis.u);
     Rotate(basis.u, updated->vectors);

@@ -12,7 +12,10 @@ NS_OBJECT_ENSURE_REGISTERED(RaSvd1);
 TypeId
 RaSvd1::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd1").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<RaSvd1>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd1")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<RaSvd1>(),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }

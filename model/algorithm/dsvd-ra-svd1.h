@@ -19,7 +19,9 @@ class RaSvd1 : public AlgorithmOf<RaSvd1, RaEvd>
 
   private:
     template <class S>
-    Task<Estimate> ConcludeWithV(Network& network, const Samples& samples, const Basis<S>& basis) const;
+    Task<Estimate> ConcludeWithV(Network& network,
+                                 const Samples& samples,
+                                 const Basis<S>& basis) const;
 };
 
 } // namespace ns3::dsvd

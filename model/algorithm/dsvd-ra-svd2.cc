@@ -12,7 +12,10 @@ NS_OBJECT_ENSURE_REGISTERED(RaSvd2);
 TypeId
 RaSvd2::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd2").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<RaSvd2>(),
+    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd2")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<RaSvd2>(),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }
@@ -68,7 +71,8 @@ RaSvd2::Compute(Network& network, Samples& samples)
 
 template <class S>
 Task<>
-RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y) const
+RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y)
+    const
 {
     // beta = |y|^2, and R y = U (V Sigma)^H y.
     const Index d = basis.u.cols();

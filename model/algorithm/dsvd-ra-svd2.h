@@ -22,7 +22,8 @@ class RaSvd2 : public AlgorithmOf<RaSvd2>
   private:
     /// R <- R + x y^H, in 4N + 1 sums at full rank, or else 4d + 3. `scaledV` is V Sigma.
     template <class S>
-    Task<> Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y) const;
+    Task<> Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y)
+        const;
 };
 
 } // namespace ns3::dsvd

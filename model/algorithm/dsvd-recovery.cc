@@ -50,7 +50,13 @@ DropLostRows(Network& network, Basis<S>& basis, RealVector sigma, int pass)
     co_return remainder;
 }
 
-template Task<std::shared_ptr<const Remainder<double>>> DropLostRows(Network&, Basis<double>&, RealVector, int);
-template Task<std::shared_ptr<const Remainder<Complex>>> DropLostRows(Network&, Basis<Complex>&, RealVector, int);
+template Task<std::shared_ptr<const Remainder<double>>> DropLostRows(Network&,
+                                                                     Basis<double>&,
+                                                                     RealVector,
+                                                                     int);
+template Task<std::shared_ptr<const Remainder<Complex>>> DropLostRows(Network&,
+                                                                      Basis<Complex>&,
+                                                                      RealVector,
+                                                                      int);
 
 } // namespace ns3::dsvd

@@ -44,7 +44,8 @@ struct Remainder
 
 /**
  * One pass of the recovery, in one Gram matrix of sums. It updates the basis but for its values.
- * With U^H U = Q E Q^H and E^1/2 Q^H Sigma = P Sigma' W^H, U becomes U Q E^-1/2 P and V becomes V W.
+ * With U^H U = Q E Q^H and E^1/2 Q^H Sigma = P Sigma' W^H, U becomes U Q E^-1/2 P and V becomes V
+ * W.
  */
 template <class S>
 Task<std::shared_ptr<const Remainder<S>>> DropLostRows(Network& network,

@@ -32,7 +32,8 @@ RightVectors<S>::Append(const Pointer& earlier, const std::shared_ptr<const Svd<
     {
         last = {Chain(last.earlier->block, last.block), 2 * last.steps, 0, last.earlier->earlier};
     }
-    last.reals = last.block.size() * (IS_COMPLEX<S> ? 2 : 1) + (last.earlier ? last.earlier->reals : 0);
+    last.reals =
+        last.block.size() * (IS_COMPLEX<S> ? 2 : 1) + (last.earlier ? last.earlier->reals : 0);
     return last;
 }
 

@@ -55,7 +55,7 @@ class Feed
     Column<S> Add(const Column<S>& x, double weight);
 
     Weighting m_weighting;
-    double m_total{0}; ///< Of the weights
+    double m_total{0};  ///< Of the weights
     Column<S> m_origin; ///< The first sample, so that a large offset costs the mean no digits
     Column<S> m_mean;
 };

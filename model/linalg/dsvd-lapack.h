@@ -24,7 +24,15 @@ extern "C"
                  double* vectors,
                  const int* ldVectors,
                  int* info);
-    void dlasd4_(const int* n, const int* i, const double* poles, const double* z, double* differences, const double* rho, double* root, double* sums, int* info);
+    void dlasd4_(const int* n,
+                 const int* i,
+                 const double* poles,
+                 const double* z,
+                 double* differences,
+                 const double* rho,
+                 double* root,
+                 double* sums,
+                 int* info);
     void dgemm_(const char* transA,
                 const char* transB,
                 const int* m,

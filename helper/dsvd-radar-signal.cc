@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-radar-signal.h"
+
+#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-streams.h"
+
+namespace ns3::dsvd
+{
+
+RadarSource::RadarSource(const RadarSpec& spec)
+    : m_spec(spec),
+      m_random(MakeRandom<NormalRandomVariable>(DATA_STREAM))
+{
+}
+
+RadarSignal
+RadarSource::Draw(bool target)
+{
+    const ComplexMatrix sent = DrawNormal(m_spec.illuminators, m_spec.samples);
+    const ComplexMatrix direct = Product(DrawChannel(), sent);
+    RadarSignal signal{direct + DrawNormal(m_spec.sensors, m_spec.samples),
+                       direct + DrawNormal(m_spec.sensors, m_spec.samples)};
+    if (target)
+    {
+        signal.surveillance += Product(DrawChannel(), sent);
+    }
+    return signal;
+}
+
+ComplexMatrix
+RadarSource::DrawNormal(Index rows, Index columns)
+{
+    ComplexMatrix drawn(rows, columns);
+    std::generate_n(reinterpret_cast<double*>(drawn.data()), 2 * drawn.size(), [&] {
+        return m_random->GetValue(0, 0.5);
+    });
+    return drawn;
+}
+
+ComplexMatrix
+RadarSource::DrawChannel()
+{
+    ComplexMatrix channel = DrawNormal(m_spec.sensors, m_spec.illuminators);
+    channel.colwise().normalize();
+    return channel *
+           std::sqrt(static_cast<double>(m_spec.sensors) * std::pow(10, m_spec.snrDb / 10));
+}
+
+} // namespace ns3::dsvd

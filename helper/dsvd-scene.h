@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_SCENE_H
+#define DSVD_SCENE_H
+
+#include "ns3/dsvd-matrix.h"
+#include "ns3/dsvd-topology.h"
+
+#include <string>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/// A disc, and in 3-D an upright pillar. It blocks ranging and the radio link alike.
+struct Obstacle
+{
+    double x;
+    double y;
+    double radius;
+};
+
+/// What localization starts from, and the truth if it is known.
+struct Scene
+{
+    std::vector<std::string> names;
+    RealMatrix truth;   ///< A row for each node; empty if unknown
+    RealMatrix ranges;  ///< Symmetric, with a zero diagonal, and NaN where none was measured
+    RealMatrix anchors; ///< A row for each node: NaN unless it is an anchor
+    std::vector<Obstacle> obstacles;
+
+    /// Starts `ranges` with none measured. Throws InputError if there are too many nodes.
+    void ForgetRanges();
+
+    void SetRange(Index a, Index b, double range);
+    std::vector<Index> ListAnchors() const;
+
+    /// Unmeasured entries over N^2, as the paper counts.
+    double GetMissingShare() const;
+};
+
+/// Exact ranges between all these points. Nodes are named by number, and there are no anchors yet.
+Scene MakeScene(const RealMatrix& points);
+
+/// Points uniform in a square or cube. The same RngRun gives the same ones.
+RealMatrix DrawPoints(Index nodes, Index dimensions, double side);
+
+RealMatrix ToPoints(const std::vector<Vector>& positions, Index dimensions);
+
+/// Removes the ranges that pass through it.
+void AddObstacle(Scene& scene, const Obstacle& obstacle);
+
+/**
+ * Adds discs until the missing share is nearest the target. In a square of this corner and side,
+ * each has a radius of 3 % of the side, lies 10 % from the edges, and keeps 6 % from every node.
+ */
+void AddRandomObstacles(Scene& scene, double missing, const Eigen::Vector2d& corner, double side);
+
+/// Removes the ranges beyond a limit.
+void LimitRanges(Scene& scene, double limit);
+
+/// Multiplies each range by 1 + noise times a standard normal number, without its sign.
+void AddRangingNoise(Scene& scene, double noise);
+
+/// Makes the first nodes anchors, at their true positions.
+void TakeAnchors(Scene& scene, Index count);
+
+/// Throws InputError unless the anchors fix the map and the ranges join all nodes.
+void CheckScene(const Scene& scene);
+
+/// How far the anchors are from one line or plane: their least extent over their greatest.
+double GetAnchorSpread(const Scene& scene);
+
+/// The network: the measured pairs are its links. The radio reaches `range`, or further if a link
+/// needs it.
+Topology MakeTopology(const Scene& scene, double range = 0);
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_SCENE_H

@@ -1,0 +1,391 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-scene-files.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-network-files.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+using Names = std::vector<std::string>;
+
+std::map<std::string, size_t>
+IndexByName(const Names& names)
+{
+    std::map<std::string, size_t> places;
+    for (size_t i = 0; i < names.size(); ++i)
+    {
+        places[names[i]] = i;
+    }
+    return places;
+}
+
+struct Reading
+{
+    std::string a;
+    std::string b;
+    double distance; ///< NaN for a gap
+    size_t row;
+};
+
+/// Whether the cells from this column on are a square with nothing but zeros and gaps on its
+/// diagonal.
+bool
+IsSquare(const Table& table, size_t firstRow, size_t firstColumn)
+{
+    const size_t n = table.GetRowCount() - firstRow;
+    bool square = n > 1 && n == table.GetColumnCount() - firstColumn;
+    for (size_t i = 0; square && i < n; ++i)
+    {
+        const std::string cell = table.GetText(firstRow + i, firstColumn + i);
+        square = IsGapText(cell) || ParseNumber(cell, '.') == Complex(0) ||
+                 ParseNumber(cell, ',') == Complex(0);
+    }
+    return square;
+}
+
+/// A square table's readings, if it is one. It may have names above, to the left, or both.
+std::optional<std::vector<Reading>>
+ReadSquare(Table& table, const Names& known, Names& warnings)
+{
+    if (table.GetHeader().empty())
+    {
+        // Names that are numbers look like a row of data.
+        bool namesRepeat = IsSquare(table, 1, 1);
+        for (size_t i = 1; namesRepeat && i < table.GetRowCount(); ++i)
+        {
+            namesRepeat =
+                IsDigits(table.GetText(0, i)) && table.GetText(0, i) == table.GetText(i, 0);
+        }
+        // Whole distances repeat in the same way, but under a zero.
+        if ((namesRepeat && (table.IsGap(0, 0) || !IsSquare(table, 0, 0))) ||
+            (table.GetColumnCount() > 3 && IsSquare(table, 1, 0)))
+        {
+            table.PromoteFirstRow();
+        }
+    }
+    const size_t n = table.GetRowCount();
+    const size_t first = IsSquare(table, 0, 0) ? 0 : 1;
+    if (!IsSquare(table, 0, first) || (n == 2 && first == 1))
+    {
+        return std::nullopt;
+    }
+    const Names& header = table.GetHeader();
+    const Names unnamed = known.size() == n ? known : NumberNames(n);
+    Names names;
+    for (size_t i = 0; i < n; ++i)
+    {
+        names.push_back(first == 1 ? table.GetName(i, 0)
+                                   : (header.empty() ? unnamed[i] : header[i]));
+    }
+    if (IndexByName(names).size() < n)
+    {
+        Refuse(table.GetPath(), " names a node twice");
+    }
+    std::vector<Reading> readings;
+    size_t zeros = 0;
+    for (size_t i = 0; i < n; ++i)
+    {
+        if (first == 1 && !header.empty() && header[i + 1] != names[i] &&
+            std::count(names.begin(), names.end(), header[i + 1]) > 0)
+        {
+            Refuse(table.Locate(i),
+                   ": the rows and the columns name the nodes in different orders; use one");
+        }
+        for (size_t j = 0; j < n; ++j)
+        {
+            const double distance =
+                table.IsGap(i, first + j) ? NAN : ReadMetres(table, i, first + j);
+            zeros += i != j && distance == 0 ? 1 : 0;
+            readings.push_back({names[i], names[j], distance == 0 ? NAN : distance, i});
+        }
+    }
+    if (zeros > 0)
+    {
+        warnings.push_back(
+            Text(table.GetPath(), ": ", zeros, " zeros off the diagonal were taken as gaps"));
+    }
+    return readings;
+}
+
+std::vector<Reading>
+ReadPairs(const Table& table, Names& warnings)
+{
+    const auto find = [&](Names keys, const Names& more) {
+        keys.insert(keys.end(), more.begin(), more.end());
+        return table.FindColumn(keys);
+    };
+    auto a = find({"a", "nodea", "node1", "id1"}, FROM_KEYS);
+    auto b = find({"b", "nodeb", "node2", "id2"}, TO_KEYS);
+    auto distance = table.FindColumn({"distance", "range", "dist", "d"});
+    if (!a || !b || !distance)
+    {
+        if (table.GetColumnCount() != 3 || distance.value_or(2) != 2)
+        {
+            Refuse(table.GetPath(),
+                   " has ",
+                   table.GetRowCount(),
+                   " rows of ",
+                   table.GetColumnCount(),
+                   " columns; it needs the columns a,b,distance, or to be a square table with "
+                   "zeros on its diagonal");
+        }
+        std::tie(a, b, distance) = std::tuple(0, 1, 2);
+    }
+    std::vector<Reading> readings;
+    size_t gaps = 0;
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        const bool gap = table.IsGap(row, *distance);
+        gaps += gap ? 1 : 0;
+        const Reading& reading =
+            readings.emplace_back(Reading{table.GetName(row, *a),
+                                          table.GetName(row, *b),
+                                          gap ? NAN : ReadMetres(table, row, *distance),
+                                          row});
+        if (reading.a == reading.b && std::abs(reading.distance) > 0)
+        {
+            Refuse(table.Locate(row), ": a range from node ", reading.a, " to itself; remove it");
+        }
+    }
+    if (gaps > 0)
+    {
+        warnings.push_back(
+            Text(table.GetPath(), ": left out ", gaps, " readings with no distance"));
+    }
+    return readings;
+}
+
+} // namespace
+
+void
+ReadRanges(const std::string& path, const std::string& source, Scene& scene, Names& warnings)
+{
+    Table table(path);
+    warnings.insert(warnings.end(), table.GetWarnings().begin(), table.GetWarnings().end());
+    const auto square = ReadSquare(table, scene.names, warnings);
+    const bool named = !scene.names.empty();
+    std::map<std::string, size_t> places = IndexByName(scene.names);
+    std::map<std::pair<size_t, size_t>, std::vector<std::pair<double, size_t>>> byPair;
+    for (const Reading& reading : square ? *square : ReadPairs(table, warnings))
+    {
+        for (const std::string& name : {reading.a, reading.b})
+        {
+            if (named && places.count(name) == 0)
+            {
+                Refuse(table.Locate(reading.row),
+                       ": unknown node ",
+                       name,
+                       "; ",
+                       source,
+                       " has ",
+                       ListNames(scene.names));
+            }
+            if (places.emplace(name, places.size()).second)
+            {
+                scene.names.push_back(name);
+            }
+        }
+        if (reading.a != reading.b && !std::isnan(reading.distance))
+        {
+            byPair[std::minmax(places[reading.a], places[reading.b])].emplace_back(reading.distance,
+                                                                                   reading.row);
+        }
+    }
+    scene.ForgetRanges();
+    for (auto& [pair, readings] : byPair)
+    {
+        std::sort(readings.begin(), readings.end());
+        const auto& [low, row] = readings[(readings.size() - 1) / 2];
+        const double median = (low + readings[readings.size() / 2].first) / 2;
+        if (median < 0)
+        {
+            Refuse(table.Locate(row),
+                   ": the range between nodes ",
+                   scene.names[pair.first],
+                   " and ",
+                   scene.names[pair.second],
+                   " is negative (median ",
+                   median,
+                   " of ",
+                   readings.size(),
+                   " readings); correct or remove it");
+        }
+        scene.SetRange(static_cast<Index>(pair.first), static_cast<Index>(pair.second), median);
+    }
+}
+
+void
+ReadAnchors(const std::string& path, Scene& scene, Names& warnings)
+{
+    const Topology anchors = ReadPositions(path, &warnings);
+    const Index dimensions = HasHeights(path) ? 3 : 2;
+    const RealMatrix points = ToPoints(anchors.positions, dimensions);
+    const std::map<std::string, size_t> places = IndexByName(scene.names);
+    scene.anchors.setConstant(static_cast<Index>(places.size()), dimensions, NAN);
+    for (Index i = 0; i < points.rows(); ++i)
+    {
+        const auto place = places.find(anchors.names[i]);
+        if (place == places.end())
+        {
+            Refuse(path,
+                   ": unknown node ",
+                   anchors.names[i],
+                   "; the nodes are ",
+                   ListNames(scene.names));
+        }
+        scene.anchors.row(static_cast<Index>(place->second)) = points.row(i);
+    }
+}
+
+std::vector<Obstacle>
+ReadObstacles(const std::string& path, Names& warnings)
+{
+    const Table table(path);
+    warnings.insert(warnings.end(), table.GetWarnings().begin(), table.GetWarnings().end());
+    auto x = table.FindColumn({"x"});
+    auto y = table.FindColumn({"y"});
+    auto radius = table.FindColumn({"radius", "r"});
+    if (!x || !y || !radius)
+    {
+        if (table.GetColumnCount() != 3 || x || y || radius)
+        {
+            Refuse(path, " needs the columns x,y,radius");
+        }
+        std::tie(x, y, radius) = std::tuple(0, 1, 2);
+    }
+    std::vector<Obstacle> obstacles;
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        obstacles.push_back({ReadMetres(table, row, *x),
+                             ReadMetres(table, row, *y),
+                             ReadMetres(table, row, *radius)});
+        if (obstacles.back().radius <= 0)
+        {
+            Refuse(table.Locate(row, *radius), " must be a radius above zero");
+        }
+    }
+    return obstacles;
+}
+
+Owners::Owners(const std::string& path)
+    : m_table(path)
+{
+    const auto isKey = [&](size_t column, const char* key) {
+        return ToKey(m_table.GetText(0, column)) == key;
+    };
+    if (m_table.GetColumnCount() == 2 && m_table.GetHeader().empty() &&
+        (isKey(0, "sensor") || isKey(1, "sensor")))
+    {
+        m_table.PromoteFirstRow();
+    }
+    auto sensor = m_table.FindColumn({"sensor", "sensorid"});
+    auto node = m_table.FindColumn({"node", "nodeid", "owner"});
+    if (!sensor || !node)
+    {
+        if (m_table.GetColumnCount() != 2)
+        {
+            Refuse(path, " has ", m_table.GetColumnCount(), " columns; it needs sensor,node");
+        }
+        sensor = sensor.value_or(1 - node.value_or(1));
+        node = 1 - *sensor;
+    }
+    std::set<std::string> seen;
+    for (size_t row = 0; row < m_table.GetRowCount(); ++row)
+    {
+        m_sensors.push_back(m_table.GetName(row, *sensor));
+        m_nodes.push_back(m_table.GetName(row, *node));
+        if (!seen.insert(m_sensors.back()).second)
+        {
+            Refuse(m_table.Locate(row),
+                   ": sensor ",
+                   m_sensors.back(),
+                   " is listed twice; give it one node");
+        }
+    }
+}
+
+Names
+Owners::ListNodes() const
+{
+    Names nodes;
+    std::set<std::string> seen;
+    std::copy_if(m_nodes.begin(),
+                 m_nodes.end(),
+                 std::back_inserter(nodes),
+                 [&](const std::string& node) { return seen.insert(node).second; });
+    return nodes;
+}
+
+Names
+Owners::NameSensors(Index count) const
+{
+    if (count > 0 && static_cast<size_t>(count) != m_sensors.size())
+    {
+        Refuse(m_table.GetPath(), " has ", m_sensors.size(), " sensors, but the data has ", count);
+    }
+    const std::set<std::string> listed(m_sensors.begin(), m_sensors.end());
+    for (size_t first : {0, 1})
+    {
+        Names numbers = NumberNames(m_sensors.size() + first);
+        numbers.erase(numbers.begin(), numbers.begin() + static_cast<std::ptrdiff_t>(first));
+        if (listed == std::set<std::string>(numbers.begin(), numbers.end()))
+        {
+            return numbers;
+        }
+    }
+    return m_sensors;
+}
+
+std::vector<NodeIndex>
+Owners::Match(const Names& sensors, const Names& nodes) const
+{
+    const std::map<std::string, size_t> sensorPlaces = IndexByName(sensors);
+    const std::map<std::string, size_t> nodePlaces = IndexByName(nodes);
+    std::vector<NodeIndex> owners(sensors.size(), NO_NODE);
+    for (size_t row = 0; row < m_sensors.size(); ++row)
+    {
+        if (sensorPlaces.count(m_sensors[row]) == 0)
+        {
+            Refuse(m_table.Locate(row),
+                   ": unknown sensor ",
+                   m_sensors[row],
+                   "; the data has ",
+                   ListNames(sensors));
+        }
+        if (nodePlaces.count(m_nodes[row]) == 0)
+        {
+            Refuse(m_table.Locate(row),
+                   ": unknown node ",
+                   m_nodes[row],
+                   "; the network has ",
+                   ListNames(nodes));
+        }
+        owners[sensorPlaces.at(m_sensors[row])] = nodePlaces.at(m_nodes[row]);
+    }
+    if (const auto orphan = std::find(owners.begin(), owners.end(), NO_NODE);
+        orphan != owners.end())
+    {
+        Refuse(m_table.GetPath(),
+               " gives sensor ",
+               sensors[orphan - owners.begin()],
+               " no node; add a line for it");
+    }
+    return owners;
+}
+
+const Names&
+Owners::GetWarnings() const
+{
+    return m_table.GetWarnings();
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_SCENE_FILES_H
+#define DSVD_SCENE_FILES_H
+
+#include "ns3/dsvd-scene.h"
+#include "ns3/dsvd-table.h"
+
+#include <string>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+// Each reader throws InputError, and adds to `warnings` what it left out.
+
+/**
+ * The scene's ranges, from `a,b,distance` or a square table with gaps. The readings of a pair are
+ * combined by their median.
+ *
+ * @param source The file that named the scene's nodes. If it has none yet, this file names them.
+ */
+void ReadRanges(const std::string& path,
+                const std::string& source,
+                Scene& scene,
+                std::vector<std::string>& warnings);
+
+/// The scene's anchors and so its dimensions, from `node,x,y[,z]`.
+void ReadAnchors(const std::string& path, Scene& scene, std::vector<std::string>& warnings);
+
+/// From `x,y,radius`.
+std::vector<Obstacle> ReadObstacles(const std::string& path, std::vector<std::string>& warnings);
+
+/// A file of `sensor,node`: which node holds which sensor.
+class Owners
+{
+  public:
+    explicit Owners(const std::string& path);
+
+    /// In the order in which they first appear.
+    std::vector<std::string> ListNodes() const;
+
+    /// Names for so many unnamed sensors (0 if unknown): their numbers if the file uses those, or
+    /// else the file's names in its order.
+    std::vector<std::string> NameSensors(Index count) const;
+
+    /// The index in `nodes` of each sensor's owner.
+    std::vector<NodeIndex> Match(const std::vector<std::string>& sensors,
+                                 const std::vector<std::string>& nodes) const;
+
+    const std::vector<std::string>& GetWarnings() const;
+
+  private:
+    Table m_table;
+    std::vector<std::string> m_sensors;
+    std::vector<std::string> m_nodes;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_SCENE_FILES_H

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-localization.h"
+
+#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-geometry.h"
+#include "ns3/string.h"
+#include "ns3/uinteger.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Localization);
+
+TypeId
+Localization::GetTypeId()
+{
+    static TypeId tid =
+        TypeId("ns3::dsvd::Localization").SetParent<Algorithm>().SetGroupName("DsvdScenario");
+    return tid;
+}
+
+TypeId
+Localization::WithSvd(TypeId tid, const std::string& initial)
+{
+    return tid.AddAttribute("Svd",
+                            "The scenario-1 algorithm that decomposes the squared distances",
+                            StringValue(initial),
+                            MakeObjectFactoryAccessor(&Localization::m_svd),
+                            MakeObjectFactoryChecker());
+}
+
+RealMatrix
+Localization::MakeData(const RealMatrix& ranges, const RealMatrix& anchors)
+{
+    if (ranges.rows() != ranges.cols() || anchors.rows() != ranges.rows() || anchors.cols() < 1)
+    {
+        Refuse("localization needs N by N ranges, and N rows of anchor coordinates");
+    }
+    RealMatrix data(ranges.rows(), ranges.cols() + anchors.cols());
+    data << ranges, anchors;
+    return data;
+}
+
+Ptr<Algorithm>
+Localization::MakeSvd(Index sensorCount) const
+{
+    const Ptr<Algorithm> svd = m_svd.Create<Algorithm>();
+    if (UintegerValue rank;
+        svd->GetAttributeFailSafe("Rank", rank) && rank.Get() > static_cast<uint64_t>(sensorCount))
+    {
+        svd->SetAttribute("Rank", UintegerValue(sensorCount));
+    }
+    return svd;
+}
+
+void
+Localization::Check(Index sensorCount) const
+{
+    const Ptr<Algorithm> svd = MakeSvd(sensorCount);
+    if (svd->GetScenario() != 1)
+    {
+        Refuse("localization decomposes one matrix, so it needs an --algorithm of scenario 1, such "
+               "as directSvd1 or raSvd1");
+    }
+    svd->Check(sensorCount);
+}
+
+Task<Localization::Knowledge>
+Localization::Learn(Samples& samples)
+{
+    co_await AwaitAll(samples);
+    const Index n = samples.GetSensorCount();
+    if (samples.GetOwners() || samples.GetTaken() <= n)
+    {
+        Refuse("localization needs node i to hold row i of Localization::MakeData");
+    }
+    const RealVector row = samples.AllX<double>().row(0).transpose();
+    co_return Knowledge{row.head(n), row.tail(row.size() - n)};
+}
+
+Task<Localization::Factors>
+Localization::Decompose(Network& network, RealVector row) const
+{
+    const Index n = row.size();
+    const Rows rows{row.transpose(), {}, {network.GetIndex()}, n};
+    Samples samples(rows);
+    const Ptr<Algorithm> svd = MakeSvd(n);
+    const Estimate estimate = co_await svd->Run(network, samples);
+    if (network.GetMemberCount() != network.GetNodeCount())
+    {
+        throw MembershipChanged();
+    }
+
+    Factors factors{{}, estimate.sigma, {}, estimate.warnings};
+    if (estimate.u.IsEmpty())
+    {
+        // Only a sink has the result. One sum, to which the others add zeros, hands it out.
+        RealMatrix shared = RealMatrix::Zero(n + 1, svd->GetTrackedRank(samples));
+        if (estimate.v)
+        {
+            shared << estimate.sigma.transpose(), estimate.v->As<double>();
+        }
+        shared = co_await network.Sum(shared);
+        factors.sigma = shared.row(0).transpose();
+        factors.v = shared.bottomRows(n);
+        factors.u =
+            (factors.sigma.array() > 1e-12 * factors.sigma[0])
+                .select(factors.v.transpose().lazyProduct(row).cwiseQuotient(factors.sigma), 0.0);
+    }
+    else if (!estimate.v)
+    {
+        // Of a basis alone: R^T U = V Sigma W^T, and U W goes with that V.
+        const RealMatrix products = co_await network.Sum(row.lazyProduct(estimate.u.As<double>()));
+        const auto small = network.Solve(DenseSvd<double>, products);
+        factors.u = Product(estimate.u.As<double>(), small->v).transpose();
+        factors.sigma = small->sigma;
+        factors.v = small->u;
+    }
+    else
+    {
+        factors.u = estimate.u.As<double>().transpose();
+        factors.v = estimate.v->As<double>();
+    }
+    co_return factors;
+}
+
+Task<RealVector>
+Localization::Embed(Network& network,
+                    const Factors& factors,
+                    Index k,
+                    Index dimensions,
+                    Estimate& estimate)
+{
+    // The matrix is symmetric, so U = V (V^T U). The paper reads the signs on the diagonal of V^T U
+    // from the node's own row, which fails where that row is near zero or two values tie.
+    const RealMatrix v = factors.v.leftCols(k);
+    RealMatrix core =
+        v.row(network.GetIndex()).transpose().lazyProduct(factors.u.head(k).transpose());
+    core = co_await network.Sum(core);
+    core = core * factors.sigma.head(k).asDiagonal();
+    const auto embedding = network.Solve(EmbedDistances, v, core, dimensions);
+    if (embedding->clamped)
+    {
+        estimate.warnings.push_back(
+            Text("the ranges fit no points that fill ",
+                 dimensions,
+                 " dimensions, so MDS clamped an eigenvalue that was not positive; look for ranges "
+                 "that break the triangle inequality"));
+    }
+    co_return embedding->points.row(network.GetIndex()).transpose();
+}
+
+Task<RealVector>
+Localization::Align(Network& network, RealVector point, RealVector anchor)
+{
+    const Index h = point.size();
+    const bool isAnchor = anchor.allFinite();
+    RealVector means = RealVector::Zero(2 * h + 1);
+    if (isAnchor)
+    {
+        means << point, anchor, 1;
+    }
+    means = co_await network.Sum(means);
+    means /= double(means[2 * h]);
+    point -= means.head(h);
+
+    RealMatrix correlation = RealMatrix::Zero(h, h);
+    if (isAnchor)
+    {
+        correlation = (anchor - means.segment(h, h)).lazyProduct(point.transpose());
+    }
+    correlation = co_await network.Sum(correlation);
+    co_return network.Solve(FindRotation, correlation)->lazyProduct(point) + means.segment(h, h);
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_LOCALIZATION_H
+#define DSVD_LOCALIZATION_H
+
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/object-factory.h"
+
+namespace ns3::dsvd
+{
+
+/**
+ * What the two localization methods share. Node i's data is one row from MakeData(). Its estimate
+ * has its coordinates in `extra["position"]`.
+ */
+class Localization : public Algorithm
+{
+  public:
+    static TypeId GetTypeId();
+
+    /**
+     * The matrix for DsvdHelper::SetData.
+     *
+     * @param ranges N by N distances, with zeros on the diagonal and NaN where none was measured.
+     * @param anchors A row of coordinates for each node: NaN unless it is an anchor.
+     */
+    static RealMatrix MakeData(const RealMatrix& ranges, const RealMatrix& anchors);
+
+    void Check(Index sensorCount) const override;
+
+  protected:
+    /// All that a node knows of the scene.
+    struct Knowledge
+    {
+        RealVector ranges; ///< To each node; NaN if none was measured
+        RealVector anchor; ///< Its own coordinates; NaN unless it is an anchor
+    };
+
+    /// A matrix's values and right vectors, and the node's row of its left ones.
+    struct Factors
+    {
+        RealVector u;
+        RealVector sigma;
+        RealMatrix v;
+        std::vector<std::string> warnings;
+    };
+
+    /// Adds the attribute Svd, with this default.
+    static TypeId WithSvd(TypeId tid, const std::string& initial);
+
+    static Task<Knowledge> Learn(Samples& samples);
+
+    /// The SVD of the matrix of which each node has its row, by the Svd attribute's algorithm.
+    Task<Factors> Decompose(Network& network, RealVector row) const;
+
+    /// The node's point in the MDS of the squared distances that the first k triples stand for.
+    static Task<RealVector> Embed(Network& network,
+                                  const Factors& factors,
+                                  Index k,
+                                  Index dimensions,
+                                  Estimate& estimate);
+
+    /// Decentralized Procrustes: the node's point, moved with all others so that the anchors fit
+    /// best.
+    static Task<RealVector> Align(Network& network, RealVector point, RealVector anchor);
+
+  private:
+    Ptr<Algorithm> MakeSvd(Index sensorCount) const;
+
+    ObjectFactory m_svd;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_LOCALIZATION_H

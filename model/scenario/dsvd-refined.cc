@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-refined.h"
+
+#include "ns3/uinteger.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Refined);
+
+TypeId
+Refined::GetTypeId()
+{
+    static TypeId tid = WithSvd(TypeId("ns3::dsvd::Refined")
+                                    .SetParent<Localization>()
+                                    .SetGroupName("DsvdScenario")
+                                    .AddConstructor<Refined>(),
+                                "ns3::dsvd::DirectSvd1[Rank=8]")
+                            .AddAttribute("Refinements",
+                                          "Rounds of refinement among neighbours; 0 for 100 in a "
+                                          "dense scene and 500 in a sparse one",
+                                          UintegerValue(0),
+                                          MakeUintegerAccessor(&Refined::m_refinements),
+                                          MakeUintegerChecker<uint32_t>());
+    return tid;
+}
+
+Task<Estimate>
+Refined::Run(Network& network, Samples& samples)
+{
+    const Knowledge own = co_await Learn(samples);
+    const RealVector distances = co_await FillGaps(network, own.ranges);
+    const Factors factors = co_await Decompose(network, distances.cwiseAbs2());
+
+    Estimate estimate;
+    estimate.warnings = factors.warnings;
+    RealVector point =
+        co_await Embed(network, factors, factors.sigma.size(), own.anchor.size(), estimate);
+    const uint32_t rounds = co_await CountRounds(network, own.ranges);
+    point = co_await Refine(network, own.ranges, point, rounds);
+    point = co_await Align(network, point, own.anchor);
+    estimate.extra["fittedPosition"] = point;
+    estimate.extra["position"] = own.anchor.allFinite() ? own.anchor : point;
+    co_return estimate;
+}
+
+Task<RealVector>
+Refined::FillGaps(Network& network, const RealVector& ranges)
+{
+    RealVector paths = ranges.array().isFinite().select(ranges, INFINITY);
+    // A count survives rounding to a whole number, so this branch is safe on any sums.
+    double changed = co_await network.Sum(paths.allFinite() ? 0.0 : 1.0);
+    for (uint32_t hops = 1; changed > 0.5 && hops < network.GetNodeCount(); ++hops)
+    {
+        const RealVector before = paths;
+        const auto heard = co_await network.Exchange(before);
+        for (const auto& [neighbour, theirs] : heard)
+        {
+            if (std::isfinite(ranges[neighbour]))
+            {
+                paths = paths.array().min(theirs.array() + ranges[neighbour]);
+            }
+        }
+        paths = ranges.array().isFinite().select(ranges, paths);
+        changed =
+            co_await network.Sum((paths.array() < (1 - 1e-6) * before.array()).any() ? 1.0 : 0.0);
+    }
+    if (!paths.allFinite())
+    {
+        throw std::runtime_error("no chain of ranges leads to some of the other nodes");
+    }
+    co_return paths;
+}
+
+Task<uint32_t>
+Refined::CountRounds(Network& network, const RealVector& ranges) const
+{
+    if (m_refinements > 0)
+    {
+        co_return m_refinements;
+    }
+    const double n = network.GetNodeCount();
+    const double known =
+        co_await network.Sum(static_cast<double>(ranges.array().isFinite().count()));
+    co_return std::round(known) > n* n / 2 ? 100 : 500;
+}
+
+Task<RealVector>
+Refined::Refine(Network& network, const RealVector& ranges, RealVector point, uint32_t rounds)
+{
+    RealVector previous = point;
+    for (uint32_t round = 0; round < rounds; ++round)
+    {
+        // Each neighbour proposes the nearest point that is at the measured range from it.
+        const auto heard = co_await network.Exchange(point);
+        RealVector proposed = RealVector::Zero(point.size());
+        double proposals = 0;
+        for (const auto& [neighbour, theirs] : heard)
+        {
+            if (std::isfinite(ranges[neighbour]))
+            {
+                const double distance = (point - theirs).norm();
+                proposed +=
+                    theirs + (point - theirs) * (distance > 0 ? ranges[neighbour] / distance : 0);
+                ++proposals;
+            }
+        }
+        if (proposals > 0)
+        {
+            const RealVector next =
+                0.25 * point + 0.75 * proposed / proposals + 0.5 * (point - previous);
+            previous = std::exchange(point, next);
+        }
+    }
+    co_return point;
+}
+
+} // namespace ns3::dsvd
