@@ -61,6 +61,7 @@ SAVED_AS = {
     "comments": "# lab\n" + CLEAN.replace("7.5\n", "7.5  # door open\n# noon\n"),
     "numpy's header": "# " + CLEAN,
     "units": CLEAN.replace("west\n", "west\n°C,°C,V\n"),
+    "dashes for units": CLEAN.replace("west\n", "west\n-,-,-\n"),
     "pandas index": FRAME.to_csv(),
     "dates": TIMED.to_csv(),
     "dates and a total": TIMED.to_csv(date_format="%d.%m.%Y %H:%M") + "Total,1,2,3\n",
@@ -222,6 +223,36 @@ def test_awkward_names_survive_a_run_from_its_own_results(dsvd, write):
     assert list(again.table("positions").node) == names
 
 
+@pytest.mark.parametrize("content", [
+    "from,to,delivery,delay\n10,2,0.9,0.005\n2,10,1,0.002\n",
+    "10 2 90% 5ms\n2 10 100% 2000us\n",
+    "Delay (ms);RSSI;PDR;Dst;Src\n5;-70;0,9;2;10\n2;-60;1;10;2\n",
+], ids=range(3))
+def test_links_are_read_by_heading_with_units_and_read_back(dsvd, write, content):
+    first = dsvd("svd", radio="graph", samples=3, links=write("l.csv", content))
+    again = dsvd("svd", radio="graph", samples=3, links=first.folder / "links.csv")
+    assert again.table("links").values.tolist() == [[2, 10, 1, 0.002], [10, 2, 0.9, 0.005]]
+
+
+@pytest.mark.parametrize("content, cause", [
+    ("from,to,loss\n1,2,0.1\n2,1,0.1\n", "('loss') is not known"),
+    ("1,2,90\n2,1,80\n", "from 0 to 1"),
+    ("1,2\n2,1\n1,2\n", "line 3: the link from '1' to '2' is listed twice"),
+    ("1,2,1,5 weeks\n2,1,1,3\n", "the unit 'weeks'"),
+    ("src,dst,channel,pdr\n0,1,11,1\n1,0,26,1\n", "choose one with --channel"),
+], ids=range(5))
+def test_doubtful_links_are_refused_with_the_cause(dsvd, write, content, cause):
+    assert cause in dsvd("svd", radio="graph", links=write("l.csv", content), expect=2).stderr
+
+
+def test_a_k7_trace_gives_each_links_mean_delivery_on_the_channel(dsvd, real_data):
+    path = real_data / "grenoble" / "grenoble.k7.gz"
+    links = dsvd("svd", radio="ideal", samples=2, links=path, channel=26).table("links")
+    trace = pd.read_csv(path, skiprows=1).query("channel == 26")
+    np.testing.assert_allclose(links, trace.groupby(["src", "dst"]).pdr.mean().reset_index())
+    assert (len(links), (links.delivery < 0.5).sum()) == (386, 59)
+
+
 def test_the_intel_lab_file_gives_numpys_singular_values(dsvd, real_data):
     path = real_data / "intel-lab" / "temperatures.txt"
     run = dsvd("svd", radio="ideal", data=path, samples=300, rank=2)
@@ -234,5 +265,5 @@ def test_the_intel_lab_file_gives_numpys_singular_values(dsvd, real_data):
                          ids=lambda path: path.name[:20])
 def test_an_input_from_the_fuzzer_is_read_or_refused(dsvd, path):
     for options in [{"data": path}, {"data": path, "layout": "sensorRows"},
-                    {"data": path, "layout": "long"}, {"positions": path}]:
+                    {"data": path, "layout": "long"}, {"positions": path}, {"links": path}]:
         assert dsvd("svd", radio="ideal", expect=None, **options).code in (0, 2)

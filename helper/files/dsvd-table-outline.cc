@@ -260,6 +260,21 @@ class Outliner
         }
     }
 
+    /// Units are text above numbers, or dashes for none.
+    bool IsUnits(size_t row) const
+    {
+        bool dashes = true;
+        for (size_t column = 0; column < m_outline.kinds.size(); ++column)
+        {
+            dashes = dashes && (Get(row, column).empty() || Get(row, column) == "-");
+        }
+        return dashes || (CountCells(row, CellKind::TEXT, true) > 0 &&
+                          !HasKey(m_outline.header[0], FROM_KEYS) &&
+                          CountCells(row, CellKind::NUMBER, false) +
+                                  CountCells(row, CellKind::STAMP, false) ==
+                              0);
+    }
+
     void TakeHeader(size_t header)
     {
         if (header > 0)
@@ -274,12 +289,8 @@ class Outliner
         {
             m_outline.header.emplace_back(Get(header, column));
         }
-        // One row of units may follow.
         size_t& row = m_outline.firstRow = header + 1;
-        if (row + 1 < m_end && Fits(row) && CountCells(row, CellKind::TEXT, true) > 0 &&
-            CountCells(row, CellKind::NUMBER, false) + CountCells(row, CellKind::STAMP, false) ==
-                0 &&
-            !HasKey(m_outline.header[0], FROM_KEYS))
+        if (row + 1 < m_end && Fits(row) && IsUnits(row))
         {
             Skip(row++, "a second row of headings");
         }

@@ -1,0 +1,17 @@
+"""Bad input, and how to word it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The message names the file, line or option, and the fix. Commands exit with 2."""
+
+
+def suggest(word: str, candidates: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest valid one, or else all of them."""
+    by_lower = {candidate.lower(): candidate for candidate in candidates}
+    nearest = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    if nearest:
+        return f"did you mean {by_lower[nearest[0]]}?"
+    return "choose from " + ", ".join(by_lower.values())

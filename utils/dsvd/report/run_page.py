@@ -1,0 +1,212 @@
+"""The report of one run. Each part appears if the run has the files for it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from ..escaping import for_plot
+from ..results import Run
+from .page import Page
+from .plotting import COLOURS, ZERO_NOTE, make_figure, plot_error
+
+_PURPOSES = {"data": "data", "retry": "retries", "ack": "ACKs", "setUp": "set-up"}
+_MAX_LABELLED_NODES = 60
+
+
+def draw_links(axes: Any, places: pd.DataFrame, links: pd.DataFrame) -> None:
+    """`places` has x and y by node; the first two columns of `links` are their ends."""
+    ends = [places.loc[links.iloc[:, end], ["x", "y"]].to_numpy() for end in (0, 1)]
+    axes.add_collection(LineCollection(np.stack(ends, axis=1), colors="0.8", linewidths=0.5,
+                                       zorder=1, rasterized=len(links) > 5000))
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.grid(False)
+
+
+def _network(page: Page, run: Run) -> None:
+    nodes = run["nodes"].set_index("node")
+    figure, (axes,) = make_figure(height=4.8)
+    caption = "The network and its links"
+    if "positions" in run:
+        places = run["positions"].set_index("node").loc[nodes.index]
+        axes.set(xlabel="x (m)", ylabel="y (m)")
+    else:
+        angles = np.linspace(0, 2 * np.pi, len(nodes), endpoint=False)
+        places = pd.DataFrame({"x": np.cos(angles), "y": np.sin(angles)}, index=nodes.index)
+        axes.set_axis_off()
+        caption += ", on a circle since the nodes have no positions"
+    draw_links(axes, places, run["links"])
+    size = min(70, max(4, 5000 / len(nodes)))
+    if nodes.energyJoules.notna().all():
+        dots = axes.scatter(places.x, places.y, size, c=nodes.energyJoules, zorder=2)
+        figure.colorbar(dots, label="energy used (J)").formatter.set_useOffset(False)
+        caption += ", with each node's energy."
+    else:
+        axes.scatter(places.x, places.y, size, zorder=2)
+        caption += ". This radio measures no energy."
+    lost = places[nodes.state != "finished"]
+    if len(lost) > 0:
+        axes.scatter(lost.x, lost.y, 2 * size, marker="x", color=COLOURS[1], zorder=3)
+        caption += " A cross marks a node that did not finish."
+    for name, place in places.iterrows() if len(nodes) <= _MAX_LABELLED_NODES else ():
+        axes.annotate(for_plot(name), (place.x, place.y), (5, 4), textcoords="offset points",
+                      fontsize=7)
+    page.heading("Network")
+    page.figure("network", figure, caption)
+    columns = ["state", "framesSent", "bytesSent", "airtimeSeconds", "energyJoules",
+               "lifetimeSeconds"]
+    page.table("nodes", nodes[columns].dropna(axis=1, how="all").reset_index(), "Each node's cost.")
+
+
+def _spectrum(page: Page, run: Run) -> None:
+    copies = run["sigma"].set_index("node")
+    if copies.empty:
+        return
+    tracked = copies.shape[1]
+    reference = run["reference"].sigma.to_numpy()[:2 * tracked + 5]
+    index = np.arange(1, tracked + 1)
+    exact = pd.Series(reference, dtype=float).reindex(range(tracked)).to_numpy()
+    worst = (copies - exact).abs().max().to_numpy() / (exact[0] or np.nan)
+    figure, (values, errors) = make_figure(2)
+    values.plot(np.arange(1, len(reference) + 1), reference, "o", markerfacecolor="none",
+                markersize=7, color="0.3", label="LAPACK")
+    values.plot(index, copies.iloc[0], "+", markersize=6, color=COLOURS[1],
+                label=for_plot(f"node {copies.index[0]}"))
+    values.set(ylabel="singular value (the data's unit)",
+               yscale="log" if exact[0] > 0 else "linear")
+    values.legend()
+    plot_error(errors, index, worst, "worst node")
+    errors.set(ylabel="worst node's error (relative to σ₁)")
+    for axes in values, errors:
+        axes.set(xlabel="index")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    page.heading("Spectrum")
+    page.figure("spectrum", figure, f"The singular values beside LAPACK's. {ZERO_NOTE}")
+    page.table("singular-values", pd.DataFrame({
+        "index": index, f"node {copies.index[0]}": copies.iloc[0].to_numpy(), "LAPACK": exact,
+        "worst error / sigma1": worst}), "The same as numbers.")
+
+
+def _over_time(page: Page, run: Run) -> None:
+    phases = run["phases"].sort_values("endSeconds", kind="stable")
+    if phases.empty:
+        return
+    timed = phases.endSeconds.max() > 0
+    x, label = (phases.endSeconds, "simulated time (s)") if timed else (phases.phase, "phase")
+    figure, (errors, cost) = make_figure(2)
+    measured = phases.sumError.notna()
+    plot_error(errors, x[measured], phases.sumError[measured], "sum")
+    errors.set(xlabel=label, ylabel="worst node's sum error (relative)")
+    counted, name = ((phases.framesSent, "frames sent") if phases.framesSent.notna().any()
+                     else (phases.sums, "scalars summed"))
+    cost.plot([0, *x], [0, *counted.cumsum()], drawstyle="steps-post")
+    cost.set(xlabel=label, ylabel=f"{name} so far (count)", ylim=(0, None))
+    page.heading("Over time")
+    page.figure("phases", figure, f"The error and the cost at the end of each phase. {ZERO_NOTE}")
+
+
+def _convergence(page: Page, run: Run) -> None:
+    rounds = run["convergence"]
+    labels = {"round": "round", "seconds": "simulated time (s)", "joules": "energy used (J)"}
+    columns = [column for column in labels if column == "round" or rounds[column].max() > 0]
+    figure, panels = make_figure(len(columns))
+    for axes, column in zip(panels, columns):
+        plot_error(axes, rounds[column], rounds.error, "error")
+        axes.set(xlabel=labels[column], ylabel="worst node's error (relative)")
+    page.heading("Convergence")
+    page.figure("convergence", figure, f"The sum's error before agreement. {ZERO_NOTE}")
+
+
+def _tracking(page: Page, run: Run) -> None:
+    samples = run["tracking"]
+    timed = samples.seconds.max() > 0
+    x = samples.seconds if timed else samples["sample"]
+    figure, (axes,) = make_figure()
+    plot_error(axes, x, samples.sigmaError, "singular values")
+    plot_error(axes, x, samples.subspaceError, "subspace", COLOURS[1])
+    axes.set(xlabel="simulated time (s)" if timed else "sample", ylabel="error (relative)")
+    axes.legend()
+    page.heading("Tracking")
+    page.figure("tracking", figure, f"The error after each sample. {ZERO_NOTE}")
+
+
+def _airtime(page: Page, run: Run) -> None:
+    if not run.summary.get("cost.airtimeSeconds"):
+        return
+    table = pd.DataFrame({
+        "purpose": _PURPOSES.values(),
+        "frames": [run.summary[f"cost.{key}Frames"] for key in _PURPOSES],
+        "airtime (s)": [run.summary[f"cost.{key}AirtimeSeconds"] for key in _PURPOSES]})
+    figure, (axes,) = make_figure(height=2)
+    seconds = table["airtime (s)"]
+    axes.bar_label(axes.barh(table.purpose, seconds), padding=3,
+                   labels=[f"{100 * share:.1f} %" for share in seconds / seconds.sum()])
+    axes.set(xlabel="airtime over all nodes (s)")
+    axes.invert_yaxis()
+    axes.margins(x=0.12)
+    page.heading("Airtime")
+    page.figure("airtime", figure, "Where the airtime went.")
+    page.table("airtime-by-purpose", table, "The same as numbers.")
+
+
+def _estimates(page: Page, run: Run) -> None:
+    found = run["estimates"].set_index("node")
+    figure, (axes,) = make_figure(height=4.8)
+    caption = "The estimated positions"
+    # Without a score, any positions.csv only says where the radios were put.
+    if "positions" in run and run.summary.get("error.rmse") is not None:
+        truth = run["positions"].set_index("node").loc[found.index]
+        axes.plot([truth.x, found.x], [truth.y, found.y], color="0.6", linewidth=0.8)
+        axes.plot(truth.x, truth.y, "o", color="0.2", markerfacecolor="none", markersize=6,
+                  label="true")
+        caption += ", each joined to the true one"
+    axes.plot(found.x, found.y, "+", color=COLOURS[1], markersize=7, label="estimated")
+    axes.set(xlabel="x (the input's unit)", ylabel="y (the input's unit)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=2)
+    page.heading("Positions")
+    page.figure("estimates", figure, caption + (", seen from above." if "z" in found else "."))
+    page.table("estimated-positions", found.reset_index(), "The same as numbers.")
+
+
+def _roc(page: Page, run: Run) -> None:
+    roc = run["roc"].sort_values(["pfa", "pd"])
+    figure, (axes,) = make_figure(height=4.4)
+    axes.plot(roc.pfa, roc.pd, label="detector")
+    axes.fill_between(roc.pfa, roc.pdLow, roc.pdHigh, alpha=0.2, label="95 % interval")
+    axes.plot([0, 1], [0, 1], ":", color="0.5", label="chance")
+    axes.set(xlabel="probability of false alarm", ylabel="probability of detection",
+             xlim=(0, 1), ylim=(0, 1.01))
+    axes.legend(loc="lower right")
+    page.heading("Detection")
+    page.figure("roc", figure, "The receiver operating characteristic.")
+
+
+_PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
+    (["estimates"], _estimates), (["roc"], _roc), (["sigma", "reference"], _spectrum),
+    (["convergence"], _convergence), (["tracking"], _tracking), (["phases"], _over_time),
+    ([], _airtime), (["nodes", "links"], _network)]
+
+
+def describe_run(page: Page, run: Run) -> None:
+    summary = run.summary
+    page.text(f"dsvd {summary['version']} on ns-3.{summary['ns3Version'].removeprefix('3.')}, "
+              f"program {summary['program']}. Status: {summary['status']}.")
+    if summary["status"] != "ok":
+        page.warning(f"This run is {summary['status']}: do not trust its results.")
+    if summary["warnings"]:
+        page.warning(summary["warnings"])
+    rows = [(key, value) for key, value in summary.items() if value not in (None, "")]
+    page.table("summary", pd.DataFrame(
+        [row for row in rows if "." in row[0] and not row[0].startswith("options.")],
+        columns=["result", "value"], dtype=object), "Errors and costs.")
+    for files, part in _PARTS:
+        if all(name in run for name in files):
+            part(page, run)
+    page.heading("Options")
+    options = [(key.partition(".")[2], value) for key, value in rows if key.startswith("options.")]
+    page.table("options", pd.DataFrame(options, columns=["option", "value"], dtype=object),
+               "Every option, defaults too.")
