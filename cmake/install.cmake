@@ -6,7 +6,7 @@ if(NOT PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
 endif()
 include(CMakePackageConfigHelpers)
 
-set(dsvd_installed_programs dsvd-svd dsvd-consensus)
+set(dsvd_installed_programs dsvd-svd dsvd-consensus dsvd-localize dsvd-radar)
 set(dsvd_share "${CMAKE_INSTALL_DATADIR}/dsvd")
 set(dsvd_package "${CMAKE_INSTALL_LIBDIR}/cmake/dsvd")
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")

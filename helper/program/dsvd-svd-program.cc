@@ -169,6 +169,26 @@ Report(Experiment& experiment, const Result& result, const Scores& scores)
     file.Close();
 }
 
+Workload
+EstimateWorkload(const Options& options, const Topology& topology, const DataSet& data)
+{
+    const Index given =
+        options.IsGiven("data") ? data.values.GetColumns() : options.GetInteger("samples");
+    const auto samples = static_cast<double>(given > 0 ? given : SyntheticSpec().samples);
+    const auto sensors = static_cast<double>(data.names.size());
+    const std::string& algorithm = options.GetText("algorithm");
+    const bool square = algorithm.rfind("ra", 0) == 0; // These keep N columns whatever the samples
+    const auto rank = static_cast<double>(options.GetInteger("rank"));
+    const double tracked =
+        std::min(rank > 0 ? rank : sensors, square ? sensors : std::min(sensors, samples));
+    return EstimateSvdWorkload(static_cast<double>(topology.GetNodeCount()),
+                               sensors,
+                               samples,
+                               tracked,
+                               data.values.IsComplex() || options.GetFlag("complex"),
+                               algorithm == "raSvd1" || algorithm == "pmSvd1");
+}
+
 int
 Run(int argc, char** argv)
 {
@@ -187,6 +207,7 @@ Run(int argc, char** argv)
     DataPair data = ReadDataPair(options);
     const Topology topology = PlaceSensors(experiment, options, data.x);
     const AnyMatrix& x = data.x.values;
+    experiment.Expect(EstimateWorkload(options, topology, data.x));
     if (!options.IsGiven("data"))
     {
         MakeData(options, static_cast<Index>(data.x.names.size()), algorithm->GetScenario(), data);

@@ -28,9 +28,13 @@ def track_in_numpy(data: Any, rank: int, mixing: Any) -> float:
         matrices[:, diagonal, diagonal] += values
         roots, vectors = np.linalg.eigh(matrices)
         values[:, :rank] = roots[:, :0:-1]
-        kept = vectors[:, :, :0:-1] * np.sign(vectors[:, -1:, :0:-1])
+        kept = vectors[:, :, :0:-1]
+        if mixing is not None:  # Every node must pick the same signs
+            kept = kept * np.sign(np.take_along_axis(kept, np.abs(kept).argmax(1)[:, None], 1))
         u = extended @ kept[0] if mixing is None else np.einsum("ni,nij->nj", extended, kept)
-    return time.perf_counter() - start
+    seconds = time.perf_counter() - start
+    np.testing.assert_allclose(np.sqrt(values[0, :4]), [4, 3, 2, 1], rtol=1e-3)
+    return seconds
 
 
 def ideal() -> None:

@@ -2,12 +2,12 @@
 
 from measure import Run, run, run_bare, show
 
-TRACKER = {"algorithm": "directSvd1", "rank": 4, "reorthogonalize": "never", "radio": "graph"}
+TRACKER = ["--algorithm=directSvd1", "--rank=4", "--reorthogonalize=never", "--radio=graph"]
 
 
 def airtime() -> None:
     """Airtime of directSvd1 on the tree against the paper's raSvd1 on push-sum"""
-    ours = run("svd", nodes=100, degree=10, **TRACKER)  # type: ignore[arg-type]
+    ours = run("svd", *TRACKER, nodes=100, degree=10)
     for agree in (False, True):
         paper = run("svd", nodes=100, degree=10, radio="graph", rank=4, reorthogonalize="never",
                     consensus="pushSum", tolerance=1e-9, agree=agree)
@@ -66,18 +66,29 @@ def channel() -> None:
                  f"{delivery:.3f} against {stock_delivery:.3f}", most=0.02)
 
 
+def seconds_a_frame(result: Run) -> float:
+    """An ACK on the graph radio costs no event, so it does not count as a frame here."""
+    return result.seconds / (result.cost["framesSent"] - result.cost["ackFrames"])
+
+
 def graph() -> None:
-    """The graph radio against a minimal channel, and at 10,000 nodes. ACKs do not count as frames"""
-    seconds_a_frame = {}
-    for nodes in (1000, 10000):
-        ours = run("svd", nodes=nodes, samples=200, repeats=3, **TRACKER)  # type: ignore[arg-type]
-        seconds_a_frame[nodes] = ours.seconds / (ours.cost["framesSent"] - ours.cost["ackFrames"])
-        frames, seconds = run_bare("bare-channel", f"--nodes={nodes}")
-        show(f"frame rate over the minimal channel's, {nodes} nodes",
-             seconds / frames / seconds_a_frame[nodes],
-             f"{1 / seconds_a_frame[nodes]:.0f} against {frames / seconds:.0f} a second", least=0.5)
-    show("GB at 10,000 nodes", ours.peak_bytes / 1e9, "peak resident", most=1)
+    """The graph radio with all that runs on it, against a minimal channel, and at 10,000 nodes"""
+    def compare(what: str, ours: Run, nodes: int, listeners: int) -> None:
+        frames, seconds = run_bare("bare-channel", f"--nodes={nodes}", f"--listeners={listeners}")
+        show(f"frame rate over the minimal channel's, {what}, {nodes} nodes",
+             seconds / frames / seconds_a_frame(ours),
+             f"{1 / seconds_a_frame(ours):.0f} against {frames / seconds:.0f} a second", least=0.5)
+
+    for nodes in (100, 1000):
+        compare("gossip", run("consensus", radio="graph", consensus="pushSum", nodes=nodes, repeats=3,
+                              rounds=500000 // nodes, agree=False), nodes, 8)
+    trees = {nodes: run("svd", *TRACKER, nodes=nodes, samples=200, repeats=2)
+             for nodes in (100, 1000, 10000)}
+    for nodes in (100, 1000):
+        compare("SVD on the tree", trees[nodes], nodes, 1)
+    largest = trees[10000]
+    show("GB at 10,000 nodes", largest.peak_bytes / 1e9, "peak resident", most=1)
     show("time for a frame at 10,000 nodes over that at 1,000",
-         seconds_a_frame[10000] / seconds_a_frame[1000], "rank 4, 200 samples", most=2)
-    show("share of that run outside the simulation", 1 - ours.seconds / ours.summary["wallSeconds"],
-         "making the data, scoring and files", most=0.5)
+         seconds_a_frame(largest) / seconds_a_frame(trees[1000]), f"{largest.seconds:.1f} s", most=2)
+    show("share of that run outside the simulation",
+         1 - largest.seconds / largest.summary["wallSeconds"], "data, scoring and files", most=0.5)

@@ -1,0 +1,70 @@
+"""The README and the tutorial work as written, and the manual matches the programs."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+
+import pytest
+from conftest import BIN, ROOT
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A folder with spaces in its name, in which ./dsvd and examples/ are the project's."""
+    folder = tmp_path / "my work"
+    folder.mkdir()
+    (folder / "dsvd").symlink_to(ROOT / "dsvd")
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    return folder
+
+
+def run_shell(script, folder):
+    process = subprocess.run(["bash", "-ec", script], cwd=folder, capture_output=True, text=True,
+                             env={**os.environ, "DSVD_BUILD_DIR": str(BIN.parent)})
+    assert process.returncode == 0, script + process.stdout + process.stderr
+    return process.stdout
+
+
+def test_the_readme_commands_print_what_it_says(checkout):
+    readme = (ROOT / "README.md").read_text()
+    commands = [line for block in re.findall(r"```sh\n(.*?)```", readme, re.S)
+                for line in block.splitlines() if not line.startswith("./dsvd test")]
+    printed = run_shell("\n".join(commands), checkout)
+    shown = re.search(r"```text\n(.*?)```", readme, re.S)[1].splitlines()
+    # The errors are rounding, which differs between processors.
+    for line in (line for line in shown if not line.startswith("error")):
+        assert line.split() in [each.split() for each in printed.splitlines()]
+
+
+def test_the_tutorial_runs_from_start_to_end(checkout):
+    tutorial = (ROOT / "doc" / "tutorial.rst").read_text()
+    blocks = re.findall(r"\.\. code-block:: (\w+)\n(?:   :caption: (\S+)\n)?\n((?:   .*\n|\n)+)",
+                        tutorial)
+    assert len(blocks) == tutorial.count("code-block") > 5
+    for language, name, body in blocks:
+        if name:
+            (checkout / name).write_text(textwrap.dedent(body))
+        else:
+            assert language == "bash"
+            run_shell(textwrap.dedent(body).replace("python3", sys.executable), checkout)
+    assert (checkout / "loss-study" / "report.html").exists()
+
+
+def test_the_reference_is_what_the_programs_say():
+    made = subprocess.run([sys.executable, ROOT / "utils" / "reference.py", BIN],
+                          capture_output=True, text=True, check=True).stdout
+    assert made == (ROOT / "doc" / "reference.rst").read_text(), "run ./dsvd docs"
+
+
+def test_the_manual_builds_with_no_warning(tmp_path):
+    subprocess.run([sys.executable, "-m", "sphinx", "-qW", ROOT / "doc", tmp_path], check=True)
+    assert (tmp_path / "tutorial.html").exists()
+
+
+def test_an_installed_copy_serves_another_project():
+    if "libasan" in subprocess.run(["ldd", BIN / "dsvd-svd"], capture_output=True, text=True).stdout:
+        pytest.skip("a sanitized build is not for installing")
+    assert "install: passed" in run_shell("utils/check-packaging.sh install", ROOT)
