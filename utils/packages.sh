@@ -9,11 +9,8 @@ BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapack-dev libope
     libboost-graph-dev nlohmann-json3-dev zlib1g-dev)
 PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
     python3-tqdm python3-distributed)
-<<<<<<< HEAD
-TEST_PACKAGES=(python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark chromium)
-=======
-TEST_PACKAGES=(python3-sphinx python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark)
->>>>>>> 3fbd8e2 (Add the packaging checks, the citation and the reference generator)
+TEST_PACKAGES=(python3-sphinx
+    python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark chromium)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
 
 # Installs those of the packages that are missing. Where it cannot, it says what to install.
