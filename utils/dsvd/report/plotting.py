@@ -23,7 +23,8 @@ _UNITS = {
     "error.rmse": "the input's unit", "cost.sums": "scalars", "cost.phases": "count",
     "cost.storagePerNode": "real numbers", "range": "m", "network.range": "m", "txPower": "dBm",
     "snr": "dB", "battery": "J", "loss": "share of frames", "burst": "frames", "precision": "bits",
-    "missing": "share of pairs", "noise": "relative", "tolerance": "relative"} | dict.fromkeys(
+    "missing": "share of pairs", "noise": "relative", "tolerance": "relative",
+    "detection.pd": "probability", "detection.centralPd": "probability"} | dict.fromkeys(
         ["nodes", "samples", "rank", "rounds", "trials", "iterations", "powerIterations"], "count")
 _UNIT_PATTERNS = {r"^error\.": "relative", "Seconds$": "s", "Joules$": "J", "[bB]ytes": "bytes",
                   "[fF]rames": "frames"}

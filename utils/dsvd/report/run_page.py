@@ -164,9 +164,13 @@ def _estimates(page: Page, run: Run) -> None:
                   label="true")
         caption += ", each joined to the true one"
     axes.plot(found.x, found.y, "+", color=COLOURS[1], markersize=7, label="estimated")
+    if "anchors" in run:
+        anchors = run["anchors"]
+        axes.plot(anchors.x, anchors.y, "s", color=COLOURS[0], markerfacecolor="none",
+                  markersize=10, label="anchor")
     axes.set(xlabel="x (the input's unit)", ylabel="y (the input's unit)")
     axes.set_aspect("equal", adjustable="datalim")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=2)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=3)
     page.heading("Positions")
     page.figure("estimates", figure, caption + (", seen from above." if "z" in found else "."))
     page.table("estimated-positions", found.reset_index(), "The same as numbers.")

@@ -1,5 +1,6 @@
 """The report of a sweep. Options that are not on an axis get lines or panels of their own."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,9 @@ from .sweep_plot import MAX_SERIES, add_legend, draw_panel
 
 _MAIN_COSTS = ["cost.sums", "cost.framesSent", "cost.airtimeSeconds", "cost.energyJoules",
                "cost.busiestNodeJoules", "cost.simulatedSeconds", "cost.lifetimeSeconds"]
+# Results that are drawn only if --y asks for them.
+_DETAILS = re.compile(r"(cost|network|data|scene|perTrial)\.|.*[wW]allSeconds$"
+                      r"|detection\.(pfa|pdLow|pdHigh|threshold)$")
 _MAX_FIGURES_PER_OPTION = 4
 
 
@@ -105,8 +109,7 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> None:
     measured = find_results(runs)
     _check(choice, ["variant", *runs.attrs["parameters"]], measured)
     results = choice.y.split(",") if choice.y else [
-        name for name in measured if name in _MAIN_COSTS
-        or not (name.startswith(("cost.", "network.", "data.")) or "wallseconds" in name.lower())]
+        name for name in measured if name in _MAIN_COSTS or not _DETAILS.match(name)]
     points = summarize(runs, measured)
     swept = find_swept(runs)
     varied = (["variant"] if points.variant.nunique() > 1 else []) + swept
@@ -124,7 +127,7 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> None:
         _plot(page, points, x, results, [name for name in series if name not in (x, choice.facet)],
               choice.facet, None if choice.x else _MAX_FIGURES_PER_OPTION)
 
-    error = next((f"error.{name}" for name in ("position", "sigma", "sum")
+    error = next((f"error.{name}" for name in ("position", "sigma", "statistic", "sum")
                   if f"error.{name}" in measured), None)
     cost = next((name for name in ("cost.energyJoules", "cost.sums") if name in measured), None)
     if error and cost and choice == Choice():

@@ -95,7 +95,7 @@ class _Sweep:
             status, folder = finished[key]
             if status in ("failed", "timeout"):
                 return self.settings.retry
-            return self.study.keep and not (folder and (store.folder / folder).is_dir())
+            return bool(self.study.keep) and not (folder and (store.folder / folder).is_dir())
 
         planned = {run.key: run for run in sorted(self.study.plan(), key=lambda run: run.rng_run)}
         if others := len(finished.keys() - planned.keys()):

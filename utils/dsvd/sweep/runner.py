@@ -34,7 +34,7 @@ class Job:
     """Of the files that the result depends on, by path."""
     takes_out: bool
     timeout: float | None
-    keep: bool
+    keep: tuple[str, ...]
 
 
 @dataclass
@@ -119,7 +119,8 @@ def run(job: Job, scratch: Path | None = None) -> Outcome:
         outcome = _read_outcome(code, folder, _tail(logs / "err"), _tail(logs / "out"))
         if job.keep:
             outcome.files = {str(path.relative_to(folder)): path.read_bytes()
-                             for path in folder.rglob("*") if path.is_file()}
+                             for path in folder.rglob("*") if path.is_file()
+                             and any(map(path.match, [*job.keep, "summary.json"]))}
         return outcome
 
 

@@ -51,7 +51,8 @@ class Study:
     variants: dict[str, Grid]
     """Each with the shared options merged in. A study that names none has one called ""."""
     timeout: float | None = None
-    keep: bool = False
+    keep: tuple[str, ...] = ()
+    """Patterns for the files to keep of each run."""
 
     def plan(self) -> Iterator[PlannedRun]:
         for variant, grid in self.variants.items():
@@ -123,8 +124,9 @@ def read_study(path: Path) -> Study:
         raise InputError(f"{path}: runs must be a whole number of at least 1, without quotes")
     if timeout is not None and (type(timeout) not in (int, float) or not 0 < timeout < 1e9):
         raise InputError(f"{path}: timeout must be a number of seconds above 0")
-    if not isinstance(keep, bool):
-        raise InputError(f"{path}: keep must be true or false")
+    keep = ["*"] * keep if isinstance(keep, bool) else keep
+    if not isinstance(keep, list) or not all(isinstance(name, str) and name for name in keep):
+        raise InputError(f"{path}: keep must be true, false or a list of file names")
     if not isinstance(variants, dict):
         raise InputError(f"{path}: each variant needs a heading such as [variants.NAME]")
 
@@ -135,4 +137,4 @@ def read_study(path: Path) -> Study:
     if count > MAX_RUNS:
         raise InputError(f"{path} asks for {count} runs, over the limit of {MAX_RUNS}; "
                          "lower runs or shorten a list")
-    return Study(path, program, int(runs), grids, timeout, keep)
+    return Study(path, program, int(runs), grids, timeout, tuple(keep))
