@@ -8,6 +8,8 @@ cpp_examples = [
     ("dsvd-localize --radio=graph", "True", "False"),
     ("dsvd-radar --radio=ideal --trials=20", "True", "False"),
     ("dsvd-minimal", "True", "True"),
+    ("dsvd-find-sensors", "True", "False"),
+    ("dsvd-detect-target", "True", "False"),
     ("dsvd-sixlowpan", "True", "False"),
     ("dsvd-other-traffic", "True", "False"),
     ("dsvd-moving-nodes", "True", "False"),

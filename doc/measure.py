@@ -1,0 +1,221 @@
+#!/usr/bin/python3
+"""Measures the tables and draws the pictures of the pages on algorithms, localization and radar.
+
+Run `./dsvd build`, then `doc/measure.py STUDY`. With no study it lists them.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+DOC = Path(__file__).resolve().parent
+BIN = Path(os.environ.get("DSVD_BUILD_DIR", DOC.parent / "build")) / "bin"
+LOSSES = (0, 0.1, 0.2, 0.3, 0.4)
+
+
+def run(program, tables=(), **options):
+    """One run's summary by dotted key, with the result tables that were asked for."""
+    with tempfile.TemporaryDirectory() as folder:
+        words = [f"--{name}={value}" for name, value in options.items()]
+        done = subprocess.run([BIN / f"dsvd-{program}", f"--out={folder}", *words],
+                              capture_output=True, text=True)
+        if done.returncode not in (0, 3):
+            sys.exit(done.stderr)
+        summary = json.loads(Path(folder, "summary.json").read_text())
+        found = pd.json_normalize(summary).iloc[0].to_dict()
+        return found | {name: pd.read_csv(Path(folder, f"{name}.csv")) for name in tables}
+
+
+def repeat(runs, program, **options):
+    """A row for each RngRun from 1."""
+    return pd.DataFrame([run(program, RngRun=n + 1, **options) for n in range(runs)])
+
+
+def show(*cells):
+    print(*(f"{cell:.4g}" if isinstance(cell, float) else cell for cell in cells), flush=True)
+
+
+def save(figure, name):
+    figure.tight_layout()
+    figure.savefig(DOC / "figures" / f"{name}.png", dpi=80)
+
+
+def storage():
+    """Sums and storage at N=30, T=100, P=20."""
+    for name in ("raEvd", "raSvd1", "pmSvd1", "raSvd2", "pmSvd2", "directSvd1", "directSvd2",
+                 "collect"):
+        power = {"powerIterations": 20} if name.startswith("pm") else {}
+        for rank in (0,) if name == "pmSvd2" else (0, 4):
+            found = run("svd", radio="ideal", algorithm=name, rank=rank, reorthogonalize="never",
+                        **power)
+            show(name, rank, found["cost.sums"], found["cost.storagePerNode"])
+
+
+def choice():
+    """Every algorithm at rank 4 and 100 samples, on 30 and 300 nodes."""
+    for nodes in (30, 300):
+        for name in ("raEvd", "raSvd1", "directSvd1", "collect", "pmSvd1", "raSvd2", "directSvd2",
+                     "pmSvd2"):
+            options = {} if name == "pmSvd2" else {"rank": 4}
+            if name.startswith("pm"):
+                options["powerIterations"] = 20
+            if nodes == 30 or not name.startswith("pm"):
+                found = run("svd", ["nodes"], radio="graph", nodes=nodes, algorithm=name, **options)
+                each = found["nodes"]
+                show(nodes, name, found["cost.sums"], found["cost.airtimeSeconds"],
+                     found["cost.simulatedSeconds"], found["cost.busiestNodeJoules"],
+                     (each.transmitJoules + each.receiveJoules).max(), found["error.sigma"],
+                     found["status"])
+
+
+def truncation():
+    """The paper's Figure 1 at delta = 0.1, on 20 matrices for each rank."""
+    for rank in (4, 10, 20, 49):
+        found = repeat(20, "svd", radio="ideal", algorithm="raEvd", nodes=100, samples=500,
+                       spectrum="4,3,2,1", noiseFloor=0.1, rank=rank, scoreRank=4,
+                       topology="smallWorld", degree=10, consensus="pushSum", rounds=200,
+                       reorthogonalize="never")
+        show(rank, found["error.sigma"].mean())
+
+
+def drift():
+    """Draws the subspace error of three weightings on a subspace that turns."""
+    figure, axes = plt.subplots(figsize=(7, 3.2))
+    for label, options in (("all samples", {}), ("--forget=0.9", {"forget": 0.9}),
+                           ("--window=20", {"window": 20})):
+        errors = []
+        for samples in range(20, 301, 20):
+            common = dict(radio="ideal", nodes=20, samples=samples, spectrum="2,1", drift=0.005)
+            found = run("svd", ["sigma"], **common, **options)["sigma"].iloc[0, 1:].to_numpy(float)
+            errors.append(np.linalg.norm(found[2:]) / np.linalg.norm(found))
+        axes.plot(range(20, 301, 20), errors, marker=".", label=label)
+    axes.set(xlabel="samples", ylabel="share of the norm beyond rank 2", ylim=0)
+    axes.legend()
+    save(figure, "drift")
+
+
+def completion():
+    """The paper's Table I, with as many scenes as take a few minutes."""
+    cells = [(30, 30, "raSvd1", {}), (30, 30, "raSvd1", {"rank": 10}),
+             (100, 4, "raSvd1", {}), (100, 4, "raSvd1", {"rank": 33}),
+             (30, 2, "pmSvd1", {"powerIterations": 120}),
+             (100, 1, "pmSvd1", {"powerIterations": 400, "rank": 12})]
+    for nodes, scenes, name, options in cells:
+        for missing in (0.1, 0.2, 0.3):
+            found = repeat(scenes, "localize", radio="ideal", method="svt", nodes=nodes,
+                           missing=missing, tau=5 * nodes, algorithm=name, **options)
+            errors = found[["error.edm", "error.position"]]
+            show(nodes, name, options, missing, scenes, "scenes:", *errors.mean(),
+                 "first two:", *errors[:2].to_numpy().ravel())
+
+
+def refined():
+    """The refined method on 100 scenes of each kind, and its frames against svt's."""
+    for nodes in (30, 100):
+        for missing, noise in ((0.1, 0), (0.2, 0), (0.3, 0), (0.2, 0.01), (0.2, 0.05)):
+            found = repeat(100, "localize", radio="ideal", nodes=nodes, missing=missing,
+                           noise=noise)
+            errors = found["error.position"]
+            show(nodes, missing, noise, errors.mean(), errors.median(), errors.max(),
+                 (found["status"] != "ok").sum())
+
+
+def frames():
+    """The frames of both localization methods on three scenes."""
+    for method in ("refined", "svt"):
+        show(method, *repeat(3, "localize", radio="graph", method=method)["cost.framesSent"])
+
+
+def scene():
+    """Draws one scene and both methods' maps."""
+    figure, panels = plt.subplots(1, 2, figsize=(8, 4.2), sharey=True)
+    for axes, method in zip(panels, ("svt", "refined")):
+        found = run("localize", ["positions", "estimates", "anchors", "obstacles"], radio="ideal",
+                    method=method, missing=0.3, noise=0.01)
+        for disc in found["obstacles"].itertuples():
+            axes.add_patch(plt.Circle((disc.x, disc.y), disc.radius, color="0.8"))
+        truth, estimates = found["positions"], found["estimates"]
+        axes.plot([truth.x, estimates.x], [truth.y, estimates.y], color="C3", linewidth=0.8)
+        axes.plot("x", "y", "k.", data=truth, label="true")
+        axes.plot("x", "y", "C3+", data=estimates, label="estimated")
+        axes.plot("x", "y", "C0s", data=found["anchors"], fillstyle="none", label="anchor")
+        axes.set(aspect="equal", xlim=(-0.1, 1.1), ylim=(-0.1, 1.1), xlabel="metres",
+                 title=f"{method}: rmse {found['error.rmse']:.3f} m")
+    panels[1].legend(ncol=3, loc="lower center", fontsize="small")
+    save(figure, "localization")
+
+
+def localization_loss():
+    """Localization over 802.15.4 against frame loss: medians of three scenes."""
+    for consensus, losses in (("tree", LOSSES), ("pushSum", (0, 0.1))):
+        for loss in losses:
+            found = repeat(3, "localize", nodes=20, side=100, noise=0.02, loss=loss,
+                           consensus=consensus)
+            keys = ["error.rmse", "cost.simulatedSeconds", "cost.energyJoules", "cost.framesSent"]
+            show(consensus, loss, *found[keys].astype(float).median(), *found["status"])
+
+
+DETECTORS = {"raSvd2": {}, "raSvd2, rank 1": {"rank": 1}, "pmSvd2": {"algorithm": "pmSvd2"},
+             "directSvd2": {"algorithm": "directSvd2"}, "frobenius": {"detector": "frobenius"},
+             "glrt": {"detector": "glrt"}}
+
+
+def show_roc(label, found):
+    roc = found["roc"]
+    show(label, found["options.trials"], found["cost.sums"], found["error.statistic"],
+         *np.interp([0.01, 0.05, 0.1, 0.3, 0.5], roc.pfa, roc.pd))
+
+
+def roc():
+    """Draws the ROCs at N=10 and T=5, from 10,000 trials."""
+    figure, axes = plt.subplots(figsize=(6, 4))
+    styles = {"raSvd2": "-", "raSvd2, rank 1": "--", "pmSvd2": ":", "glrt": "-"}
+    for label, options in DETECTORS.items():
+        found = run("radar", ["roc"], radio="ideal", trials=10000, **options)
+        show_roc(label, found)
+        if label in styles:
+            curve = found["roc"]
+            axes.plot(curve.pfa, curve.pd, styles[label],
+                      label=f"{label}: {found['cost.sums']} sums")
+            axes.fill_between(curve.pfa, curve.pdLow, curve.pdHigh, color="0.9")
+    axes.set(xlabel="Pfa", ylabel="Pd", xlim=(0, 1), ylim=(0, 1))
+    axes.legend(loc="lower right")
+    save(figure, "roc")
+    for label in ("frobenius", "glrt"):
+        show_roc(f"{label} at -10 dB",
+                 run("radar", ["roc"], radio="ideal", trials=10000, snr=-10, detector=label))
+
+
+def large_roc():
+    """Pd at N=100 and T=50."""
+    for label, trials in (("frobenius", 5000), ("pmSvd2", 5000), ("raSvd2, rank 1", 2000),
+                          ("raSvd2", 25)):
+        show_roc(label, run("radar", ["roc"], radio="ideal", nodes=100, samples=50, trials=trials,
+                            **DETECTORS[label]))
+
+
+def radar_loss():
+    """The glrt detector on the graph radio against frame loss, from 300 trials."""
+    for consensus in ("tree", "pushSum"):
+        for loss in LOSSES:
+            found = run("radar", radio="graph", detector="glrt", trials=300, loss=loss,
+                        consensus=consensus)
+            show(consensus, loss, found["detection.pd"], found["error.statistic"],
+                 found["perTrial.seconds"], found["perTrial.energyJoules"], found["status"])
+
+
+STUDIES = {study.__name__: study for study in (
+    storage, choice, truncation, drift, completion, refined, frames, scene, localization_loss, roc,
+    large_roc, radar_loss)}
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:
+        sys.exit("\n".join(f"{name:18} {study.__doc__}" for name, study in STUDIES.items()))
+    STUDIES[sys.argv[1]]()
