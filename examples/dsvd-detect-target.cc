@@ -25,9 +25,12 @@ main(int argc, char** argv)
         NodeContainer nodes;
         nodes.Create(9);
         DsvdHelper helper;
-        helper.SetAlgorithm("ns3::dsvd::CrossCorrelation", "Svd", StringValue("ns3::dsvd::DirectSvd2[Rank=1]"));
+        helper.SetAlgorithm("ns3::dsvd::CrossCorrelation",
+                            "Svd",
+                            StringValue("ns3::dsvd::DirectSvd2[Rank=1]"));
         helper.SetData(signal.surveillance, signal.reference);
-        const ApplicationContainer applications = helper.Install(dsvd::InstallLrWpan(nodes, topology, {}));
+        const ApplicationContainer applications =
+            helper.Install(dsvd::InstallLrWpan(nodes, topology, {}));
         Simulator::Run();
 
         const dsvd::Result result = dsvd::Gather(applications);
@@ -36,7 +39,8 @@ main(int argc, char** argv)
         {
             return 1;
         }
-        std::cout << (target ? "target:    " : "no target: ") << "statistic " << result.nodes[0].estimate.extra.at("statistic") << " after "
+        std::cout << (target ? "target:    " : "no target: ") << "statistic "
+                  << result.nodes[0].estimate.extra.at("statistic") << " after "
                   << result.cost.simulatedSeconds << " s\n";
     }
     return 0;

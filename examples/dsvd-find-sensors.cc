@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Twenty 802.15.4 nodes in a field of 60 m find their positions, around an obstacle, from four anchors.
+// Twenty 802.15.4 nodes in a field of 60 m find their positions, around an obstacle, from four
+// anchors.
 
 #include "ns3/command-line.h"
 #include "ns3/dsvd-helper.h"
@@ -30,12 +31,14 @@ main(int argc, char** argv)
     helper.SetAlgorithm("ns3::dsvd::Refined");
     helper.SetTopology(topology);
     helper.SetData(dsvd::Localization::MakeData(scene.ranges, scene.anchors));
-    const ApplicationContainer applications = helper.Install(dsvd::InstallLrWpan(nodes, topology, {}));
+    const ApplicationContainer applications =
+        helper.Install(dsvd::InstallLrWpan(nodes, topology, {}));
     Simulator::Run();
 
     dsvd::Result result = dsvd::Gather(applications);
     const dsvd::SceneScores scores = dsvd::ScoreScene(result, scene);
-    std::cout << "node 19 is at " << scene.truth.row(19) << " and believes " << scores.estimates.row(19) << "\n"
+    std::cout << "node 19 is at " << scene.truth.row(19) << " and believes "
+              << scores.estimates.row(19) << "\n"
               << "rmse: " << scores.rmse.value_or(NAN) << " m\n"
               << "status: " << dsvd::GetName(result.status) << "\n";
     Simulator::Destroy();

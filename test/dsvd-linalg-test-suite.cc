@@ -35,15 +35,30 @@ Compose(const Matrix<S>& u, const RealVector& values, const Matrix<S>& v)
 /// Checks the update against the dense matrix, to 1e-13 of the larger of its two terms.
 template <class S>
 Eigensystem<S>
-CheckEigenUpdate(Promise& test, const RealVector& values, double rho, const Column<S>& z, const std::string& what)
+CheckEigenUpdate(Promise& test,
+                 const RealVector& values,
+                 double rho,
+                 const Column<S>& z,
+                 const std::string& what)
 {
     Eigensystem<S> updated = UpdateEigen(values, rho, z);
     Matrix<S> dense = rho * Product<S>(z, z.adjoint());
     dense.diagonal() += values;
-    const double tolerance = 1e-13 * std::max({values.cwiseAbs().maxCoeff(), std::abs(rho) * z.squaredNorm(), 1e-300});
-    test.ExpectNear((updated.values - HermitianEigen(dense).values).cwiseAbs().maxCoeff(), 0, tolerance, what + ": values");
-    test.ExpectNear((Compose(updated.vectors, updated.values, updated.vectors) - dense).cwiseAbs().maxCoeff(), 0, tolerance, what + ": residual");
-    test.ExpectNear(GetDistanceFromOrthonormal(updated.vectors), 0, 1e-13, what + ": orthogonality");
+    const double tolerance =
+        1e-13 * std::max({values.cwiseAbs().maxCoeff(), std::abs(rho) * z.squaredNorm(), 1e-300});
+    test.ExpectNear((updated.values - HermitianEigen(dense).values).cwiseAbs().maxCoeff(),
+                    0,
+                    tolerance,
+                    what + ": values");
+    test.ExpectNear(
+        (Compose(updated.vectors, updated.values, updated.vectors) - dense).cwiseAbs().maxCoeff(),
+        0,
+        tolerance,
+        what + ": residual");
+    test.ExpectNear(GetDistanceFromOrthonormal(updated.vectors),
+                    0,
+                    1e-13,
+                    what + ": orthogonality");
     return updated;
 }
 
@@ -57,7 +72,8 @@ DrawAwkward(Index n, UniformRandomVariable& random)
     {
         const uint32_t kind = random.GetInteger(0, i > 0 ? 5 : 3);
         const double fresh = std::pow(10, -orders * random.GetValue());
-        values[i] = kind == 0 ? 0 : (kind < 4 ? fresh : values[i - 1] * (1 + (kind - 4) * 1e-12 * fresh));
+        values[i] =
+            kind == 0 ? 0 : (kind < 4 ? fresh : values[i - 1] * (1 + (kind - 4) * 1e-12 * fresh));
     }
     return values;
 }
@@ -88,7 +104,11 @@ EigenUpdatesMatchDenseSolves(Promise& test)
         const Index n = 1 + trial % 17;
         const double unit = std::pow(10, random->GetValue(-9, 9));
         const RealVector values = unit * DrawAwkward(n, *random);
-        CheckEigenUpdate<S>(test, values, trial % 2 == 0 ? unit : -unit, DrawDirection<S>(n, *random), Text("trial ", trial));
+        CheckEigenUpdate<S>(test,
+                            values,
+                            trial % 2 == 0 ? unit : -unit,
+                            DrawDirection<S>(n, *random),
+                            Text("trial ", trial));
     }
 }
 
@@ -112,12 +132,21 @@ SvdUpdatesMatchDenseSolves(Promise& test)
         const RealVector expected = SingularValues(dense);
         const double tolerance = 2e-14 * expected[0] + 1e-300;
         const std::string what = Text("trial ", trial);
-        test.ExpectNear((svd.sigma - expected).cwiseAbs().maxCoeff(), 0, tolerance, what + ": values");
-        test.ExpectNear((Compose(svd.u, svd.sigma, svd.v) - dense).cwiseAbs().maxCoeff(), 0, tolerance, what + ": residual");
+        test.ExpectNear((svd.sigma - expected).cwiseAbs().maxCoeff(),
+                        0,
+                        tolerance,
+                        what + ": values");
+        test.ExpectNear((Compose(svd.u, svd.sigma, svd.v) - dense).cwiseAbs().maxCoeff(),
+                        0,
+                        tolerance,
+                        what + ": residual");
         test.ExpectNear(GetDistanceFromOrthonormal(svd.u), 0, 1e-14, what + ": U");
         if (const Index clear = (expected.array() > 1e-7 * expected[0]).count(); clear > 0)
         {
-            test.ExpectNear(GetDistanceFromOrthonormal<S>(svd.v.leftCols(clear)), 0, 1e-13, what + ": V");
+            test.ExpectNear(GetDistanceFromOrthonormal<S>(svd.v.leftCols(clear)),
+                            0,
+                            1e-13,
+                            what + ": V");
         }
     }
 }
@@ -126,10 +155,12 @@ SvdUpdatesMatchDenseSolves(Promise& test)
 Eigensystem<double>
 Stream(const RealMatrix& r)
 {
-    Eigensystem<double> system{RealVector::Zero(r.rows()), RealMatrix::Identity(r.rows(), r.rows())};
+    Eigensystem<double> system{RealVector::Zero(r.rows()),
+                               RealMatrix::Identity(r.rows(), r.rows())};
     for (Index t = 0; t < r.cols(); ++t)
     {
-        const auto step = UpdateEigen<double>(system.values, 1, AdjointProduct<double>(system.vectors, r.col(t)));
+        const auto step =
+            UpdateEigen<double>(system.values, 1, AdjointProduct<double>(system.vectors, r.col(t)));
         system = {step.values, Product(system.vectors, step.vectors)};
     }
     return system;
@@ -169,15 +200,19 @@ ClusteredRootsStayInTheirBrackets(Promise& test)
     for (int trial = 0; trial < 200; ++trial)
     {
         RealVector values = RealVector::Constant(9, 0.05);
-        std::generate(values.begin() + 1, values.end(), [&] { return 1.4e-4 + 1e-12 * random->GetValue(); });
+        std::generate(values.begin() + 1, values.end(), [&] {
+            return 1.4e-4 + 1e-12 * random->GetValue();
+        });
         std::sort(values.begin(), values.end(), std::greater<>());
         const RealVector z = DrawDirection<double>(9, *random).normalized();
-        const RealVector roots = CheckEigenUpdate<double>(test, values, 6e-5, z, Text("trial ", trial)).values;
+        const RealVector roots =
+            CheckEigenUpdate<double>(test, values, 6e-5, z, Text("trial ", trial)).values;
         constexpr double ROUNDING = 1e-16; // Of a matrix whose norm is 0.05
         for (Index j = 0; j < 9; ++j)
         {
             const double above = j > 0 ? values[j - 1] : values[0] + 6e-5;
-            test.Expect(roots[j] >= values[j] - ROUNDING && roots[j] <= above + ROUNDING, Text("trial ", trial, ", root ", j));
+            test.Expect(roots[j] >= values[j] - ROUNDING && roots[j] <= above + ROUNDING,
+                        Text("trial ", trial, ", root ", j));
         }
     }
 }
@@ -212,7 +247,10 @@ CheckTridiagonal(Promise& test, std::filesystem::path path)
     values << top.values, bottom.values;
     z << top.vectors.row(half - 1).transpose(), bottom.vectors.row(0).transpose();
     const RealVector roots = CheckEigenUpdate<double>(test, values, rho, z, path.stem()).values;
-    test.ExpectNear((roots - expected).cwiseAbs().maxCoeff(), 0, 1e-12 * expected.cwiseAbs().maxCoeff(), path.stem());
+    test.ExpectNear((roots - expected).cwiseAbs().maxCoeff(),
+                    0,
+                    1e-12 * expected.cwiseAbs().maxCoeff(),
+                    path.stem());
 }
 
 void
@@ -221,11 +259,13 @@ StCollectionIsSolved(Promise& test)
     const char* folder = std::getenv("DSVD_DATA_DIR");
     if (!folder)
     {
-        std::cout << "skipped STCollection: set DSVD_DATA_DIR to the folder that holds stcollection/\n";
+        std::cout
+            << "skipped STCollection: set DSVD_DATA_DIR to the folder that holds stcollection/\n";
         return;
     }
     int checked = 0;
-    for (const auto& entry : std::filesystem::directory_iterator(std::string(folder) + "/stcollection"))
+    for (const auto& entry :
+         std::filesystem::directory_iterator(std::string(folder) + "/stcollection"))
     {
         if (entry.path().extension() == ".dat")
         {
@@ -252,7 +292,10 @@ MirroredMapsAreRestored(Promise& test)
     for (const char* side : {"as found", "mirrored"})
     {
         const RealMatrix turn = FindRotation(AdjointProduct(points, embedding.points));
-        test.ExpectNear((Product<double>(embedding.points, turn.transpose()) - points).norm(), 0, 1e-13, side);
+        test.ExpectNear((Product<double>(embedding.points, turn.transpose()) - points).norm(),
+                        0,
+                        1e-13,
+                        side);
         embedding.points.col(0) *= -1;
     }
 }
@@ -263,15 +306,21 @@ class LinalgTestSuite : public TestSuite
     LinalgTestSuite()
         : TestSuite("dsvd-linalg", Type::UNIT)
     {
-        AddTestCase(new Promise("real eigen updates match dense solves", EigenUpdatesMatchDenseSolves<double>));
-        AddTestCase(new Promise("complex eigen updates match dense solves", EigenUpdatesMatchDenseSolves<Complex>));
-        AddTestCase(new Promise("real SVD updates match dense solves", SvdUpdatesMatchDenseSolves<double>));
-        AddTestCase(new Promise("complex SVD updates match dense solves", SvdUpdatesMatchDenseSolves<Complex>));
+        AddTestCase(new Promise("real eigen updates match dense solves",
+                                EigenUpdatesMatchDenseSolves<double>));
+        AddTestCase(new Promise("complex eigen updates match dense solves",
+                                EigenUpdatesMatchDenseSolves<Complex>));
+        AddTestCase(
+            new Promise("real SVD updates match dense solves", SvdUpdatesMatchDenseSolves<double>));
+        AddTestCase(new Promise("complex SVD updates match dense solves",
+                                SvdUpdatesMatchDenseSolves<Complex>));
         AddTestCase(new Promise("a ring keeps its repeated values", RingKeepsItsRepeatedValues));
         AddTestCase(new Promise("a matrix of rank one has one value", RankOneHasOneValue));
-        AddTestCase(new Promise("clustered roots stay in their brackets", ClusteredRootsStayInTheirBrackets));
+        AddTestCase(new Promise("clustered roots stay in their brackets",
+                                ClusteredRootsStayInTheirBrackets));
         AddTestCase(new Promise("STCollection is solved to 1e-12", StCollectionIsSolved));
-        AddTestCase(new Promise("MDS and Procrustes restore a mirrored map", MirroredMapsAreRestored));
+        AddTestCase(
+            new Promise("MDS and Procrustes restore a mirrored map", MirroredMapsAreRestored));
     }
 };
 
