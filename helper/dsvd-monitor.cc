@@ -104,6 +104,10 @@ Monitor::OnPhaseBegin(const PhaseEvent& event)
 void
 Monitor::OnPhaseEnd(const PhaseEvent& event)
 {
+    if (event.outcome->membershipChanged)
+    {
+        ForgetWhatDiedWithItsNodes(event.phase);
+    }
     m_endedPhases[event.node] = event.phase + 1;
     const size_t age = m_phases.size() - event.phase;
     if (age > m_open.size())
@@ -144,6 +148,31 @@ Monitor::OnPhaseEnd(const PhaseEvent& event)
             CloseFinishedPhases();
         }
     }
+}
+
+/// A node may end a phase with a total, go on, and die before any survivor has heard of it.
+void
+Monitor::ForgetWhatDiedWithItsNodes(uint64_t phase)
+{
+    const size_t age = m_phases.size() - phase;
+    if (age > m_open.size() || m_phases[phase].membershipChanged)
+    {
+        return;
+    }
+    for (size_t i = 0; i < m_applications.size(); ++i)
+    {
+        if (m_endedPhases[i] > phase &&
+            m_applications[i]->GetState() != SensorApplication::State::DEAD)
+        {
+            return;
+        }
+    }
+    m_phases.resize(phase + 1);
+    m_open.resize(m_open.size() - age + 1);
+    m_phases.back().sumError = NAN;
+    m_phases.back().worstNode = NO_NODE;
+    m_open.back().ends = 0;
+    m_open.back().early.clear();
 }
 
 void

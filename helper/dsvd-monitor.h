@@ -87,6 +87,7 @@ class Monitor : public Object
     void OnPhaseEnd(const PhaseEvent& event);
     void OnEnded(NodeIndex node);
     void Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Values& total);
+    void ForgetWhatDiedWithItsNodes(uint64_t phase);
     void CloseFinishedPhases();
     void Conclude();
 

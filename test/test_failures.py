@@ -82,3 +82,20 @@ def test_an_empty_battery_kills_its_node_on_time(dsvd):
     assert set(nodes.state) == {"dead"} and "battery" in run.stderr
     np.testing.assert_allclose(nodes.energyJoules, 1, rtol=1e-3)
     np.testing.assert_allclose(nodes.lifetimeSeconds, 1 / (3 * 0.0188), rtol=0.01)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_survivors_hold_their_own_svd_under_any_mix_of_troubles(dsvd, seed):
+    random = np.random.default_rng(seed)
+    radio = "graph" if seed % 8 > 1 else ("lrwpan", "wifi")[seed % 8]
+    options = dict(radio=radio, topology="grid", nodes=random.choice([4, 9]), samples=6, RngRun=seed,
+                   algorithm=random.choice(["raSvd1", "directSvd1"]), loss=random.choice([0.1, 0.5]),
+                   burst=random.choice([0, 5]))
+    if seed % 3 == 0:
+        options.update(sleep=True, sampleInterval=random.choice(["1s", "31s"]))
+    ends = dsvd("svd", **options).table("phases").endSeconds
+    # The root, just before the others have heard a total: it may be the only one to hold it.
+    for end in (random.choice(ends), ends.iloc[-1]):
+        run = dsvd("svd", fail=f"0@{end - 0.004}s", **options)
+        assert run["status"] == "ok" and run["error.sigma"] < 1e-6
+        assert 0 not in set(run.table("sigma").node)

@@ -212,6 +212,12 @@ SensorApplication::Die(const std::string& reason)
     }
     Shut(false);
     End(State::DEAD, reason);
+    if (m_state == State::FINISHED)
+    {
+        // The others still run, and may yet go on without it.
+        m_state = State::DEAD;
+        m_failure = reason;
+    }
 }
 
 void

@@ -178,7 +178,7 @@ class WifiPort : public PacketPort
         }
     }
 
-    /// A busy PHY would put the sleep off, and might then fall asleep after it was told to wake.
+    /// Waits for a frame and its ACK to end before it switches off.
     void ApplyPower()
     {
         if (m_wantAwake == m_awake)
@@ -193,7 +193,8 @@ class WifiPort : public PacketPort
         }
         m_awake = m_wantAwake;
         m_energy->ChangeState(m_awake ? EnergyUse::LISTEN : EnergyUse::SLEEP);
-        m_awake ? m_phy->ResumeFromSleep() : m_phy->SetSleepMode();
+        // Not SetSleepMode(), after which ns-3 aborts if a preamble had just begun to arrive.
+        m_awake ? m_phy->ResumeFromOff() : m_phy->SetOffMode();
     }
 
     Ptr<WifiNetDevice> m_device;
