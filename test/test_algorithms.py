@@ -291,6 +291,11 @@ def test_a_wrong_owners_file_is_refused(dsvd, write, lines, words):
     assert words in run.stderr
 
 
+def test_owners_that_differ_only_in_spelling_get_a_warning(dsvd, write):
+    run = dsvd("svd", radio="ideal", owners=write("o.csv", "sensor,node\np,gate\nq,Gate.\n"))
+    assert "gate and Gate. count as two nodes" in run.stderr
+
+
 def test_a_users_algorithm_runs_on_any_radio_and_is_scored_on_its_subspace(dsvd):
     assert len(OJA.read_text().splitlines()) < 60
     options = dict(load=OJA, algorithm="Oja", rank=2, nodes=6, samples=150, spectrum="3,2")
@@ -299,6 +304,31 @@ def test_a_users_algorithm_runs_on_any_radio_and_is_scored_on_its_subspace(dsvd)
     assert ideal["error.subspace"] < 1e-6 < ideal.table("tracking").subspaceError[1]
     np.testing.assert_allclose(radio.matrix("u"), ideal.matrix("u"), atol=1e-8)
     assert dsvd("svd", "--Oja::Gain=0", radio="ideal", **options)["status"] == "inaccurate"
+
+
+def test_a_users_protocol_is_loaded_too(dsvd, write):
+    source = write("doubled.cc", """
+        #include "ns3/dsvd-push-sum.h"
+        struct Doubled : ns3::dsvd::PushSum
+        {
+            static ns3::TypeId GetTypeId()
+            {
+                static auto tid = WithRoundAttributes(
+                    ns3::TypeId("Doubled").SetParent<Gossip>().AddConstructor<Doubled>());
+                return tid;
+            }
+            void Reset(const ns3::dsvd::Values& own) override
+            {
+                PushSum::Reset(own);
+                m_mass.back() = 0.5;
+            }
+        };
+        const ns3::TypeId REGISTERED = Doubled::GetTypeId();
+        """)
+    run = dsvd("svd", radio="graph", load=source, consensus="Doubled", algorithm="raEvd",
+               rounds=30, topology="complete", data=write("x.csv", np.array([[3.0], [4.0]])))
+    assert run.matrix("sigma")[0, 0] == pytest.approx(10)
+    assert run["status"] == "inaccurate"
 
 
 def test_a_file_that_does_not_compile_shows_the_compilers_message(dsvd, write):

@@ -6,6 +6,7 @@
 #include "ns3/dsvd-network-files.h"
 
 #include <algorithm>
+#include <boost/algorithm/string.hpp>
 #include <map>
 #include <set>
 
@@ -382,10 +383,27 @@ Owners::Match(const Names& sensors, const Names& nodes) const
     return owners;
 }
 
-const Names&
+Names
 Owners::GetWarnings() const
 {
-    return m_table.GetWarnings();
+    // With no other file to name the nodes, a slip of the pen would make a new one.
+    Names warnings = m_table.GetWarnings();
+    std::map<std::string, std::string> spellings;
+    for (const std::string& node : ListNodes())
+    {
+        const std::string key =
+            boost::to_lower_copy(boost::trim_right_copy_if(node, boost::is_punct()));
+        if (const auto [first, isNew] = spellings.emplace(key, node); !isNew)
+        {
+            warnings.push_back(Text(m_table.GetPath(),
+                                    ": ",
+                                    first->second,
+                                    " and ",
+                                    node,
+                                    " count as two nodes; spell them alike if they are one"));
+        }
+    }
+    return warnings;
 }
 
 } // namespace ns3::dsvd

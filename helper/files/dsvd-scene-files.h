@@ -48,7 +48,7 @@ class Owners
     std::vector<NodeIndex> Match(const std::vector<std::string>& sensors,
                                  const std::vector<std::string>& nodes) const;
 
-    const std::vector<std::string>& GetWarnings() const;
+    std::vector<std::string> GetWarnings() const;
 
   private:
     Table m_table;

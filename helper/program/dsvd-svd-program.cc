@@ -114,9 +114,8 @@ PlaceSensors(Experiment& experiment, const Options& options, DataSet& data)
     Topology topology =
         given ? experiment.MakeNetwork() : experiment.MakeNetwork(nodes.size(), nodes);
     data.names = data.names.empty() ? owners.NameSensors(data.values.GetRows()) : data.names;
-    data.warnings.insert(data.warnings.end(),
-                         owners.GetWarnings().begin(),
-                         owners.GetWarnings().end());
+    const std::vector<std::string> warnings = owners.GetWarnings();
+    data.warnings.insert(data.warnings.end(), warnings.begin(), warnings.end());
     experiment.GetHelper().SetOwners(owners.Match(data.names, topology.names));
     return topology;
 }

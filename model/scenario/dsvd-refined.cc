@@ -32,6 +32,7 @@ Refined::Run(Network& network, Samples& samples)
     const Knowledge own = co_await Learn(samples);
     const RealVector distances = co_await FillGaps(network, own.ranges);
     const Factors factors = co_await Decompose(network, distances.cwiseAbs2());
+    network.NoteKept(own.ranges, distances, factors.u, factors.sigma, factors.v);
 
     Estimate estimate;
     estimate.warnings = factors.warnings;

@@ -56,6 +56,7 @@ Svt::Run(Network& network, Samples& samples)
         completed = factors.v.lazyProduct(factors.sigma.cwiseProduct(factors.u));
         row += m_mu * (known - completed.cwiseProduct(mask));
     }
+    network.NoteKept(known, mask, row, completed, factors.u, factors.sigma, factors.v);
 
     Estimate estimate;
     estimate.warnings = factors.warnings;
