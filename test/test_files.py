@@ -210,7 +210,8 @@ def test_positions_are_matched_by_name_in_any_order_of_rows_and_columns(read, wr
     ("1.5,2,0\n2.5,3,1\n", "add the header"),
     ("node,x,y\n1,0,0\n1.0,2,2\n", "line 3: node '1' is listed twice"),
     ("node,x,y\n1,0,0\n2,,2\n", "line 3, column 2"),
-], ids=range(4))
+    ("station,0,0\na,1,0\nb,0,1\n", "may be a header or a node"),
+], ids=range(5))
 def test_doubtful_positions_are_refused_with_the_cause(dsvd, write, content, cause):
     assert cause in dsvd("svd", positions=write("p.csv", content), expect=2).stderr
 
@@ -240,7 +241,8 @@ def test_links_are_read_by_heading_with_units_and_read_back(dsvd, write, content
     ("1,2\n2,1\n1,2\n", "line 3: the link from '1' to '2' is listed twice"),
     ("1,2,1,5 weeks\n2,1,1,3\n", "the unit 'weeks'"),
     ("src,dst,channel,pdr\n0,1,11,1\n1,0,26,1\n", "choose one with --channel"),
-], ids=range(5))
+    ("gate,relay\n1,2\n2,1\n", "may be a header or a link"),
+], ids=range(6))
 def test_doubtful_links_are_refused_with_the_cause(dsvd, write, content, cause):
     assert cause in dsvd("svd", radio="graph", links=write("l.csv", content), expect=2).stderr
 

@@ -134,6 +134,13 @@ FindPositionColumns(const Table& table)
                count,
                " columns and not both of the headings x and y; it needs node,x,y or node,x,y,z");
     }
+    if (!table.GetHeader().empty() && Classify(table.GetHeader()[1]) == CellKind::NUMBER)
+    {
+        Refuse(table.GetPath(),
+               ": the line that starts with ",
+               Quote(table.GetHeader()[0]),
+               " may be a header or a node; head the columns node,x,y");
+    }
     for (size_t row = 0; row < table.GetRowCount() && table.GetHeader().empty(); ++row)
     {
         const std::string name = table.GetName(row, 0);
@@ -174,6 +181,13 @@ FindLinkColumns(const Table& table)
                 count > 2 ? Place(2) : std::nullopt,
                 count > 3 ? Place(3) : std::nullopt,
                 std::nullopt};
+    }
+    if (!columns.from && !columns.delivery && !(table.FindColumn({"a"}) && table.FindColumn({"b"})))
+    {
+        Refuse(table.GetPath(),
+               ": the line that starts with ",
+               Quote(table.GetHeader()[0]),
+               " may be a header or a link; head the columns from,to");
     }
     columns.from = columns.from ? columns.from : table.FindColumn({"a"}).value_or(0);
     columns.to = columns.to ? columns.to : table.FindColumn({"b"}).value_or(1);

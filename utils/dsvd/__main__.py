@@ -35,8 +35,6 @@ def _make_parser() -> argparse.ArgumentParser:
     sweep.add_argument("study", type=Path, help="a TOML file")
     sweep.add_argument("--timeout", type=_positive, metavar="SECONDS",
                        help="wall time allowed for one run, in place of the study's")
-    sweep.add_argument("--retry", action="store_true",
-                       help="repeat the runs that failed or timed out")
 
     report = add("report", "Writes DIR/report.html for a run or a sweep.")
     report.add_argument("folder", type=Path, metavar="DIR")
@@ -56,6 +54,8 @@ def _make_parser() -> argparse.ArgumentParser:
                              help="the folder for the results")
         command.add_argument("--mixBuilds", action="store_true",
                              help="add to results that another build made")
+        command.add_argument("--retry", action="store_true",
+                             help="repeat the runs that failed or timed out")
         where = command.add_mutually_exclusive_group()
         where.add_argument("--jobs", type=_count, metavar="N", default=len(os.sched_getaffinity(0)),
                            help="runs at a time; by default one for each core")
@@ -76,7 +76,7 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     from .sweep.driver import Settings, run_sweep
     from .sweep.study import read_study
 
-    settings = Settings(arguments.jobs, arguments.dask, arguments.mixBuilds)
+    settings = Settings(arguments.jobs, arguments.dask, arguments.mixBuilds, arguments.retry)
     if arguments.command == "paper":
         from .paper import reproduce
 
@@ -85,7 +85,6 @@ def _dispatch(arguments: argparse.Namespace) -> int:
 
     study = read_study(arguments.study)
     study.timeout = arguments.timeout or study.timeout
-    settings.retry = arguments.retry
     statuses = run_sweep(study, arguments.out, settings)
     return 3 if statuses.keys() <= {"failed", "timeout"} else 0
 

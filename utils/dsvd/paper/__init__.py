@@ -8,7 +8,6 @@ from ..errors import InputError
 from ..report.page import Page
 from ..report.plotting import make_figure
 from ..report.points import FINISHED
-from ..report_folder import remove_report
 from ..results import load_sweep
 from ..sweep.driver import Settings, run_sweep
 from ..sweep.store import DATABASE
@@ -73,9 +72,8 @@ def reproduce(folder: Path, scale: str, settings: Settings) -> int:
     left_out = ", ".join(counts.study[counts.runs == 0]) or "no study"
     print(f"left out: {left_out}. {_LEFT_OUT}")
     if counts.unfinished.any():
-        remove_report(folder)
-        print(f"no report, as {counts.unfinished.sum()} runs did not finish; see the results.csv "
-              "of their studies")
+        print(f"no new report, as {counts.unfinished.sum()} runs did not finish; see the "
+              "results.csv of their studies")
         return 3
     with Page(folder, "The paper's results beside ours") as page:
         _describe(page, folder, sweeps)

@@ -53,7 +53,7 @@ def _network(page: Page, run: Run) -> None:
         caption += " A cross marks a node that did not finish."
     for name, place in places.iterrows() if len(nodes) <= _MAX_LABELLED_NODES else ():
         axes.annotate(for_plot(name), (place.x, place.y), (5, 4), textcoords="offset points",
-                      fontsize=7)
+                      fontsize=7, in_layout=False)
     page.heading("Network")
     page.figure("network", figure, caption)
     columns = ["state", "framesSent", "bytesSent", "airtimeSeconds", "energyJoules",
@@ -92,8 +92,9 @@ def _spectrum(page: Page, run: Run) -> None:
 
 def _over_time(page: Page, run: Run) -> None:
     phases = run["phases"].sort_values("endSeconds", kind="stable")
-    if phases.empty:
+    if phases.sumError.isna().all():
         return
+    phases = phases[phases.endSeconds.notna()]
     timed = phases.endSeconds.max() > 0
     x, label = (phases.endSeconds, "simulated time (s)") if timed else (phases.phase, "phase")
     figure, (errors, cost) = make_figure(2)
@@ -106,6 +107,8 @@ def _over_time(page: Page, run: Run) -> None:
     cost.set(xlabel=label, ylabel=f"{name} so far (count)", ylim=(0, None))
     page.heading("Over time")
     page.figure("phases", figure, f"The error and the cost at the end of each phase. {ZERO_NOTE}")
+    if left_out := run.summary.get("perTrial.phasesLeftOut"):
+        page.text(f"The last {left_out} phases were not recorded.")
 
 
 def _convergence(page: Page, run: Run) -> None:
@@ -116,6 +119,7 @@ def _convergence(page: Page, run: Run) -> None:
     for axes, column in zip(panels, columns):
         plot_error(axes, rounds[column], rounds.error, "error")
         axes.set(xlabel=labels[column], ylabel="worst node's error (relative)")
+    panels[0].xaxis.set_major_locator(MaxNLocator(5, integer=True))
     page.heading("Convergence")
     page.figure("convergence", figure, f"The sum's error before agreement. {ZERO_NOTE}")
 

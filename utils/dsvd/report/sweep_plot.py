@@ -54,7 +54,7 @@ def _mark_faults(axes: Any, x: float, y: float, point: pd.Series, index: int) ->
 def draw_panel(axes: Any, points: pd.DataFrame, x: str, y: str, names: list[str]) -> None:
     """`points.series` holds one of `names`, which fix the colours."""
     logarithmic = _is_logarithmic(y, points[y])
-    floor = find_floor(points[y]) if logarithmic else -np.inf
+    floor = find_floor(points[[y, f"{y} low"]]) if logarithmic else -np.inf
     axes.set(ylabel=axis_label(y), yscale="log" if logarithmic else "linear")
     points = points.assign(place=_set_x(axes, points, x, names)).sort_values("place")
     joined = pd.api.types.is_float_dtype(points[x]) or pd.api.types.is_integer_dtype(points[x])

@@ -29,6 +29,16 @@ COMMIT;
 """
 
 
+# The table and the reports have columns of these names, so a program's option gets a prefix.
+_TAKEN = {"variant", "status", "message", "build", "folder", "command", "runs", "inaccurate",
+          "unfinished", "series", "facet", "place"}
+
+
+def _read_options(text: str) -> dict[str, Any]:
+    return {f"option.{name}" if name in _TAKEN else name: value
+            for name, value in json.loads(text).items()}
+
+
 def flatten(summary: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested keys joined by dots, and lists as text."""
     flat = {}
@@ -100,7 +110,7 @@ class Store:
     def parameters(self) -> list[str]:
         """The options that the study sets, in its order."""
         rows = self._database.execute("SELECT options FROM plan WHERE RngRun = 1 ORDER BY position")
-        return list(dict.fromkeys(name for options, in rows for name in json.loads(options)))
+        return list(dict.fromkeys(name for text, in rows for name in _read_options(text)))
 
     def table(self, pending: bool = False) -> tuple[list[str], list[dict[str, Any]]]:
         """The columns and rows of results.csv. With `pending`, also the runs not yet done."""
@@ -118,7 +128,7 @@ class Store:
                     for name, value in flatten(json.loads(summary or "{}")).items()
                     if name != "options.out"}
             results.update(dict.fromkeys(flat))
-            rows.append(json.loads(options) | flat | dict(zip(last, rest)) | {
+            rows.append(_read_options(options) | flat | dict(zip(last, rest)) | {
                 "variant": variant, "RngRun": rng_run, "status": status or "pending",
                 "message": message})
         return [*first, *results, *last], rows
