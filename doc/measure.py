@@ -44,7 +44,7 @@ def show(*cells):
 
 def save(figure, name):
     figure.tight_layout()
-    figure.savefig(DOC / "figures" / f"{name}.png", dpi=80)
+    figure.savefig(DOC / "figures" / f"{name}.png", dpi=80, bbox_inches="tight")
 
 
 def storage():
@@ -76,17 +76,19 @@ def choice():
 
 
 def truncation():
-    """The paper's Figure 1 at delta = 0.1, on 20 matrices for each rank."""
+    """The paper's Figure 1 at delta = 0.1, on 40 matrices and graphs for each rank."""
     for rank in (4, 10, 20, 49):
-        found = repeat(20, "svd", radio="ideal", algorithm="raEvd", nodes=100, samples=500,
-                       spectrum="4,3,2,1", noiseFloor=0.1, rank=rank, scoreRank=4,
-                       topology="smallWorld", degree=10, consensus="pushSum", rounds=200,
-                       reorthogonalize="never")
-        show(rank, found["error.sigma"].mean())
+        for sums in ({}, {"consensus": "pushSum", "rounds": 200}):
+            found = repeat(40, "svd", radio="ideal", algorithm="raEvd", nodes=100, samples=500,
+                           spectrum="4,3,2,1", noiseFloor=0.1, rank=rank, scoreRank=4,
+                           topology="smallWorld", degree=10, reorthogonalize="never", **sums)
+            errors = found["error.sigma"]
+            show(rank, sums, errors.mean(), errors.median(), "worst run:", errors.max(),
+                 found["error.sum"][errors.idxmax()])
 
 
 def drift():
-    """Draws the subspace error of three weightings on a subspace that turns."""
+    """Draws how far three weightings smear rank-2 data whose subspace turns."""
     figure, axes = plt.subplots(figsize=(7, 3.2))
     for label, options in (("all samples", {}), ("--forget=0.9", {"forget": 0.9}),
                            ("--window=20", {"window": 20})):

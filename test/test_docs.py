@@ -22,16 +22,25 @@ def checkout(tmp_path):
 
 
 def run_shell(script, folder):
-    process = subprocess.run(["bash", "-ec", script], cwd=folder, capture_output=True, text=True,
-                             env={**os.environ, "DSVD_BUILD_DIR": str(BIN.parent)})
+    process = subprocess.run(
+        ["bash", "-ec", script],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        env={**os.environ, "DSVD_BUILD_DIR": str(BIN.parent)},
+    )
     assert process.returncode == 0, script + process.stdout + process.stderr
     return process.stdout
 
 
 def test_the_readme_commands_print_what_it_says(checkout):
     readme = (ROOT / "README.md").read_text()
-    commands = [line for block in re.findall(r"```sh\n(.*?)```", readme, re.S)
-                for line in block.splitlines() if not line.startswith("./dsvd test")]
+    commands = [
+        line
+        for block in re.findall(r"```sh\n(.*?)```", readme, re.S)
+        for line in block.splitlines()
+        if not line.startswith("./dsvd test")
+    ]
     printed = run_shell("\n".join(commands), checkout)
     shown = re.search(r"```text\n(.*?)```", readme, re.S)[1].splitlines()
     # The errors are rounding, which differs between processors.
@@ -41,8 +50,9 @@ def test_the_readme_commands_print_what_it_says(checkout):
 
 def test_the_tutorial_runs_from_start_to_end(checkout):
     tutorial = (ROOT / "doc" / "tutorial.rst").read_text()
-    blocks = re.findall(r"\.\. code-block:: (\w+)\n(?:   :caption: (\S+)\n)?\n((?:   .*\n|\n)+)",
-                        tutorial)
+    blocks = re.findall(
+        r"\.\. code-block:: (\w+)\n(?:   :caption: (\S+)\n)?\n((?:   .*\n|\n)+)", tutorial
+    )
     assert len(blocks) == tutorial.count("code-block") > 5
     for language, name, body in blocks:
         if name:
@@ -54,8 +64,12 @@ def test_the_tutorial_runs_from_start_to_end(checkout):
 
 
 def test_the_reference_is_what_the_programs_say():
-    made = subprocess.run([sys.executable, ROOT / "utils" / "reference.py", BIN],
-                          capture_output=True, text=True, check=True).stdout
+    made = subprocess.run(
+        [sys.executable, ROOT / "utils" / "reference.py", BIN],
+        capture_output=True,
+        text=True,
+        check=True,
+    ).stdout
     assert made == (ROOT / "doc" / "reference.rst").read_text(), "run ./dsvd docs"
 
 
@@ -65,6 +79,9 @@ def test_the_manual_builds_with_no_warning(tmp_path):
 
 
 def test_an_installed_copy_serves_another_project():
-    if "libasan" in subprocess.run(["ldd", BIN / "dsvd-svd"], capture_output=True, text=True).stdout:
+    if (
+        "libasan"
+        in subprocess.run(["ldd", BIN / "dsvd-svd"], capture_output=True, text=True).stdout
+    ):
         pytest.skip("a sanitized build is not for installing")
     assert "install: passed" in run_shell("utils/check-packaging.sh install", ROOT)

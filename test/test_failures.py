@@ -29,8 +29,10 @@ def test_survivors_finish_whoever_dies_whenever(grid, consensus, loss, dead):
     end = grid(fail=f"{dead}@1h", **options)["cost.simulatedSeconds"]
     # Most of what can go wrong happens just before the end.
     shares = [0, 0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999]
-    left_out = [assert_survivors_agree(grid(fail=f"{dead}@{share * end}s", **options), dead)
-                for share in shares]
+    left_out = [
+        assert_survivors_agree(grid(fail=f"{dead}@{share * end}s", **options), dead)
+        for share in shares
+    ]
     assert left_out[0]
 
 
@@ -44,8 +46,15 @@ def test_the_root_may_die_on_a_physical_radio(grid, radio, consensus):
 @pytest.mark.parametrize("consensus", ["tree", "robustPushSum"])
 @pytest.mark.parametrize("dead", [1, 3])
 def test_a_death_that_cuts_the_network_exits_3(dsvd, consensus, dead):
-    run = dsvd("consensus", radio="graph", consensus=consensus, topology="line", nodes=7,
-               fail=f"{dead}@0.1s", expect=3)
+    run = dsvd(
+        "consensus",
+        radio="graph",
+        consensus=consensus,
+        topology="line",
+        nodes=7,
+        fail=f"{dead}@0.1s",
+        expect=3,
+    )
     assert run["status"] == "incomplete" and "cut" in run.stderr
 
 
@@ -88,9 +97,16 @@ def test_an_empty_battery_kills_its_node_on_time(dsvd):
 def test_survivors_hold_their_own_svd_under_any_mix_of_troubles(dsvd, seed):
     random = np.random.default_rng(seed)
     radio = "graph" if seed % 8 > 1 else ("lrwpan", "wifi")[seed % 8]
-    options = dict(radio=radio, topology="grid", nodes=random.choice([4, 9]), samples=6, RngRun=seed,
-                   algorithm=random.choice(["raSvd1", "directSvd1"]), loss=random.choice([0.1, 0.5]),
-                   burst=random.choice([0, 5]))
+    options = dict(
+        radio=radio,
+        topology="grid",
+        nodes=random.choice([4, 9]),
+        samples=6,
+        RngRun=seed,
+        algorithm=random.choice(["raSvd1", "directSvd1"]),
+        loss=random.choice([0.1, 0.5]),
+        burst=random.choice([0, 5]),
+    )
     if seed % 3 == 0:
         options.update(sleep=True, sampleInterval=random.choice(["1s", "31s"]))
     ends = dsvd("svd", **options).table("phases").endSeconds

@@ -11,8 +11,12 @@ from conftest import ROOT
 def require(path, *packages):
     """Runs the launcher's installer with only the programs in `path`."""
     script = 'source "$0"; require_packages "$@"'
-    return subprocess.run([shutil.which("bash"), "-c", script, ROOT / "utils/packages.sh", *packages],
-                          env={"PATH": path}, capture_output=True, text=True)
+    return subprocess.run(
+        [shutil.which("bash"), "-c", script, ROOT / "utils/packages.sh", *packages],
+        env={"PATH": path},
+        capture_output=True,
+        text=True,
+    )
 
 
 def test_without_apt_it_says_what_to_install(tmp_path):
@@ -41,6 +45,11 @@ def test_logging_works_in_the_optimized_build(dsvd, monkeypatch):
 
 @pytest.mark.parametrize("radio,loss", [("ideal", 0), ("graph", 0.3)])
 def test_a_users_protocol_runs_when_loaded(dsvd, radio, loss):
-    run = dsvd("consensus", load=ROOT / "examples/plugins/dsvd-lazy-average.cc", radio=radio,
-               consensus="LazyAverage", loss=loss)
+    run = dsvd(
+        "consensus",
+        load=ROOT / "examples/plugins/dsvd-lazy-average.cc",
+        radio=radio,
+        consensus="LazyAverage",
+        loss=loss,
+    )
     assert run["error.sum"] < 1e-9

@@ -14,8 +14,12 @@ NS3_WIFI = [0.380, 0.313, 0.273, 0.033]
 @pytest.mark.parametrize("radio,ack", [("lrwpan", 5), ("wifi", 14)])
 def test_counts_agree_with_tshark(dsvd, radio, ack):
     run = dsvd("svd", radio=radio, nodes=12, samples=10, loss=0.2, pcap=True)
-    listing = subprocess.run(["tshark", "-n", "-r", run.folder / "capture.pcap", "-T", "fields",
-                              "-e", "frame.len"], capture_output=True, text=True, check=True)
+    listing = subprocess.run(
+        ["tshark", "-n", "-r", run.folder / "capture.pcap", "-T", "fields", "-e", "frame.len"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     lengths = np.array(listing.stdout.split(), dtype=int)
     assert len(lengths) == run["cost.framesSent"]
     assert lengths.sum() == run["cost.bytesSent"]
@@ -25,7 +29,9 @@ def test_counts_agree_with_tshark(dsvd, radio, ack):
         assert run["cost.airtimeSeconds"] == pytest.approx((lengths + 6).sum() * 32e-6)
 
 
-@pytest.mark.parametrize("radio,currents", [("lrwpan", CC2420), ("graph", CC2420), ("wifi", NS3_WIFI)])
+@pytest.mark.parametrize(
+    "radio,currents", [("lrwpan", CC2420), ("graph", CC2420), ("wifi", NS3_WIFI)]
+)
 def test_energy_is_state_times_by_currents(dsvd, radio, currents):
     run = dsvd("svd", radio=radio, nodes=9, samples=5, sampleInterval="10s", sleep=True)
     nodes = run.table("nodes")
@@ -39,16 +45,37 @@ def test_energy_is_state_times_by_currents(dsvd, radio, currents):
 
 @pytest.mark.parametrize("radio,loss", [("lrwpan", 0), ("graph", 0), ("graph", 0.3)])
 def test_sleep_keeps_the_result_and_multiplies_the_lifetime(dsvd, radio, loss):
-    awake, asleep = (dsvd("svd", radio=radio, loss=loss, nodes=16, samples=30, rank=4,
-                          sampleInterval="31s", battery=20000, sleep=sleep) for sleep in (0, 1))
+    awake, asleep = (
+        dsvd(
+            "svd",
+            radio=radio,
+            loss=loss,
+            nodes=16,
+            samples=30,
+            rank=4,
+            sampleInterval="31s",
+            battery=20000,
+            sleep=sleep,
+        )
+        for sleep in (0, 1)
+    )
     np.testing.assert_allclose(asleep.matrix("sigma"), awake.matrix("sigma"), rtol=1e-12)
     assert asleep["cost.lifetimeSeconds"] > 10 * awake["cost.lifetimeSeconds"]
 
 
 @pytest.mark.parametrize("radio", ["lrwpan", "graph", "wifi"])
 def test_gossip_sleeps_in_slots_that_do_not_concern_it(dsvd, radio):
-    awake, asleep = (dsvd("consensus", radio=radio, consensus="robustPushSum", topology="grid",
-                          nodes=25, sleep=sleep) for sleep in (0, 1))
+    awake, asleep = (
+        dsvd(
+            "consensus",
+            radio=radio,
+            consensus="robustPushSum",
+            topology="grid",
+            nodes=25,
+            sleep=sleep,
+        )
+        for sleep in (0, 1)
+    )
     assert asleep["error.sum"] < 1e-9
     assert asleep["cost.energyJoules"] < 0.8 * awake["cost.energyJoules"]
 
@@ -68,8 +95,17 @@ def test_traces_add_up_to_the_totals(dsvd, radio):
 
 @pytest.mark.parametrize("burst,length", [(0, 1 / 0.7), (5, 5)])
 def test_loss_has_its_share_and_its_burst_length(dsvd, burst, length):
-    run = dsvd("consensus", radio="graph", consensus="robustPushSum", nodes=2, rounds=20000,
-               agree=False, loss=0.3, burst=burst, trace=True)
+    run = dsvd(
+        "consensus",
+        radio="graph",
+        consensus="robustPushSum",
+        nodes=2,
+        rounds=20000,
+        agree=False,
+        loss=0.3,
+        burst=burst,
+        trace=True,
+    )
     frames = run.table("frames").query("node == 1 and peer == 0")
     lost = (frames.reason == "lost").to_numpy()
     assert lost.mean() == pytest.approx(0.3, abs=0.03)
@@ -77,8 +113,10 @@ def test_loss_has_its_share_and_its_burst_length(dsvd, burst, length):
 
 
 def test_delay_adds_to_every_hop(dsvd):
-    fast, slow = (dsvd("svd", radio="graph", topology="line", nodes=4, samples=5, delay=delay)
-                  for delay in ("0s", "50ms"))
+    fast, slow = (
+        dsvd("svd", radio="graph", topology="line", nodes=4, samples=5, delay=delay)
+        for delay in ("0s", "50ms")
+    )
     a, b = (np.diff(run.table("phases").endSeconds)[2] for run in (fast, slow))
     assert b - a == pytest.approx(6 * 0.05, rel=0.2)
 
@@ -93,7 +131,9 @@ def test_power_and_exponent_give_the_range(dsvd):
     assert dsvd("consensus", nodes=4, txPower=-9)["network.range"] == pytest.approx(47.4, abs=0.1)
 
 
-@pytest.mark.parametrize("topology", ["grid", "ring", "line", "complete", "smallWorld", "erdosRenyi"])
+@pytest.mark.parametrize(
+    "topology", ["grid", "ring", "line", "complete", "smallWorld", "erdosRenyi"]
+)
 def test_every_topology_runs_over_lrwpan(dsvd, topology):
     run = dsvd("consensus", topology=topology, nodes=12)
     assert run["error.sum"] < 1e-14
@@ -102,22 +142,38 @@ def test_every_topology_runs_over_lrwpan(dsvd, topology):
 def test_a_run_repeats_from_its_own_positions_and_links(dsvd):
     first = dsvd("svd", radio="graph", nodes=10, samples=5)
     by_links = dsvd("svd", radio="graph", samples=5, links=first.folder / "links.csv")
-    by_positions = dsvd("svd", radio="graph", samples=5, positions=first.folder / "positions.csv",
-                        range=first["network.range"])
+    by_positions = dsvd(
+        "svd",
+        radio="graph",
+        samples=5,
+        positions=first.folder / "positions.csv",
+        range=first["network.range"],
+    )
     for again in (by_links, by_positions):
         assert again.table("nodes").equals(first.table("nodes"))
 
 
 def test_the_nearby_channel_delivers_as_the_stock_one_does(dsvd):
-    stock, nearby = (dsvd("consensus", consensus="pushSum", nodes=150, rounds=8, agree=False,
-                          schedule="jitter", spectrumChannel=kind) for kind in ("stock", "nearby"))
+    stock, nearby = (
+        dsvd(
+            "consensus",
+            consensus="pushSum",
+            nodes=150,
+            rounds=8,
+            agree=False,
+            schedule="jitter",
+            spectrumChannel=kind,
+        )
+        for kind in ("stock", "nearby")
+    )
     heard = [run.table("nodes").framesReceived.sum() for run in (stock, nearby)]
     assert heard[1] == pytest.approx(heard[0], rel=0.02)
 
 
 def example(name, *arguments):
-    return subprocess.run([BIN / name, *arguments], capture_output=True, text=True,
-                          check=True).stdout
+    return subprocess.run(
+        [BIN / name, *arguments], capture_output=True, text=True, check=True
+    ).stdout
 
 
 @pytest.mark.parametrize("name", ["dsvd-minimal", "dsvd-sixlowpan"])

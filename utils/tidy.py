@@ -33,7 +33,8 @@ def make_units(sources: list[Path]) -> list[str]:
                    if group[0] == script and not group[1] & names and len(group[2]) < GROUP_SIZE)
         group = next(fitting, None)
         if group is None:
-            groups.append(group := (script, set(), []))
+            groups.append((script, set(), []))
+            group = groups[-1]
         group[1].update(names)
         group[2].append(source)
     return ["".join(f'#undef main\n#define main Main{number}\n#include "{source}" // NOLINT\n'

@@ -42,34 +42,63 @@ def ideal() -> None:
     random = np.random.default_rng(1)
     left, right = (np.linalg.qr(random.normal(size=(n, NODES)))[0] for n in (NODES, SAMPLES))
     data = (left * np.r_[4, 3, 2, 1, random.uniform(0, 0.1, NODES - 4)]) @ right.T
-    figure = ["--radio=ideal", "--algorithm=raEvd", f"--nodes={NODES}", f"--samples={SAMPLES}",
-              "--topology=smallWorld", "--degree=10", "--spectrum=4,3,2,1", "--noiseFloor=0.1",
-              "--reorthogonalize=never"]
+    figure = [
+        "--radio=ideal",
+        "--algorithm=raEvd",
+        f"--nodes={NODES}",
+        f"--samples={SAMPLES}",
+        "--topology=smallWorld",
+        "--degree=10",
+        "--spectrum=4,3,2,1",
+        "--noiseFloor=0.1",
+        "--reorthogonalize=never",
+    ]
     for rank in (4, 10, 20, 49):
-        each = run("svd", *figure, rank=rank, consensus="pushSum", rounds=ROUNDS, agree=False,
-                   repeats=2)
+        each = run(
+            "svd", *figure, rank=rank, consensus="pushSum", rounds=ROUNDS, agree=False, repeats=2
+        )
         shares = np.eye(NODES)
         shares[each.table("links")["to"], each.table("links")["from"]] = 1
         theirs = track_in_numpy(data, rank, shares / shares.sum(axis=0))
-        show(f"rank {rank}, every node solving, times faster", theirs / each.seconds,
-             f"{each.seconds:.3f} s against {theirs:.3f} s", least=2)
+        show(
+            f"rank {rank}, every node solving, times faster",
+            theirs / each.seconds,
+            f"{each.seconds:.3f} s against {theirs:.3f} s",
+            least=2,
+        )
         exact = run("svd", *figure, rank=rank, repeats=5)
         theirs = min(track_in_numpy(data, rank, None) for _ in range(5))
-        show(f"rank {rank}, exact sums, times faster", theirs / exact.seconds,
-             f"{exact.seconds:.3f} s against {theirs:.3f} s", least=1)
+        show(
+            f"rank {rank}, exact sums, times faster",
+            theirs / exact.seconds,
+            f"{exact.seconds:.3f} s against {theirs:.3f} s",
+            least=1,
+        )
 
 
 def samples() -> None:
     """Ten times the samples, at 30 nodes and rank 4"""
     for algorithm, radio in (("directSvd1", "ideal"), ("directSvd1", "graph"), ("raEvd", "graph")):
-        short, long = (run("svd", algorithm=algorithm, radio=radio, rank=4, samples=count, repeats=2)
-                       for count in (10000, 100000))
+        short, long = (
+            run("svd", algorithm=algorithm, radio=radio, rank=4, samples=count, repeats=2)
+            for count in (10000, 100000)
+        )
         times = [each.summary["wallSeconds"] for each in (short, long)]
         name = f"{algorithm} on {radio}"
-        show(f"{name}, times the time", times[1] / times[0],
-             f"{times[1]:.2f} s against {times[0]:.2f} s", most=12)
-        show(f"{name}, added memory over the added data's",
-             (long.peak_bytes - short.peak_bytes) / (90000 * 30 * 8),
-             f"{long.peak_bytes / 1e6:.0f} MB against {short.peak_bytes / 1e6:.0f} MB")
-        show(f"{name}, share outside the simulation", 1 - long.seconds / times[1],
-             "making the data, scoring and files", most=0.5)
+        show(
+            f"{name}, times the time",
+            times[1] / times[0],
+            f"{times[1]:.2f} s against {times[0]:.2f} s",
+            most=12,
+        )
+        show(
+            f"{name}, added memory over the added data's",
+            (long.peak_bytes - short.peak_bytes) / (90000 * 30 * 8),
+            f"{long.peak_bytes / 1e6:.0f} MB against {short.peak_bytes / 1e6:.0f} MB",
+        )
+        show(
+            f"{name}, share outside the simulation",
+            1 - long.seconds / times[1],
+            "making the data, scoring and files",
+            most=0.5,
+        )

@@ -41,7 +41,7 @@ def run(program: str, *arguments: str, repeats: int = 1, **options: object) -> R
         # Through time(1): a child of this process would inherit its peak memory.
         peak = folder.with_suffix(".peak")
         command = ["time", "-f", "%M", "-o", str(peak), str(BIN / f"dsvd-{program}"), *arguments]
-        command += [f"--{name}={value}" for name, value in {**options, "out": folder}.items()]
+        command += [f"--{name}={value}" for name, value in options.items()] + [f"--out={folder}"]
         process = subprocess.run(command, capture_output=True, text=True, check=False)
         if process.returncode != 0:
             raise SystemExit(f"{' '.join(command[5:])} failed:\n{process.stderr}")
@@ -50,18 +50,26 @@ def run(program: str, *arguments: str, repeats: int = 1, **options: object) -> R
     return min(runs, key=lambda each: each.seconds)
 
 
-def run_bare(program: str, *arguments: str, text: str = "", repeats: int = 3) -> tuple[float, float]:
+def run_bare(
+    program: str, *arguments: str, text: str = "", repeats: int = 3
+) -> tuple[float, float]:
     """The frames and the fewest wall seconds of a script that has nothing of the module in it."""
     results = []
     for _ in range(repeats):
-        output = subprocess.run([BIN / f"dsvd-bench-{program}", *arguments], input=text, text=True,
-                                capture_output=True, check=True).stdout.split()
+        output = subprocess.run(
+            [BIN / f"dsvd-bench-{program}", *arguments],
+            input=text,
+            text=True,
+            capture_output=True,
+            check=True,
+        ).stdout.split()
         results.append((float(output[0]), float(output[1])))
     return min(results)
 
 
-def show(what: str, value: float, detail: str, least: float | None = None,
-         most: float | None = None) -> None:
+def show(
+    what: str, value: float, detail: str, least: float | None = None, most: float | None = None
+) -> None:
     target = ""
     if least is not None:
         target = f"target at least {least:g}: {'met' if value >= least else 'MISSED'}; "

@@ -9,15 +9,31 @@ def airtime() -> None:
     """Airtime of directSvd1 on the tree against the paper's raSvd1 on push-sum"""
     ours = run("svd", *TRACKER, nodes=100, degree=10)
     for agree in (False, True):
-        paper = run("svd", nodes=100, degree=10, radio="graph", rank=4, reorthogonalize="never",
-                    consensus="pushSum", tolerance=1e-9, agree=agree)
-        show(f"times less airtime, push-sum {'with' if agree else 'without'} agreement",
-             paper.cost["airtimeSeconds"] / ours.cost["airtimeSeconds"],
-             f"{paper.cost['airtimeSeconds']:.0f} s against {ours.cost['airtimeSeconds']:.1f} s; "
-             f"{paper.summary['network']['rounds']} rounds, "
-             f"sum error {paper.summary['error']['sum']:.1e}", least=300)
-    show("data frames for each sum, over 2(N-1)", ours.cost["dataFrames"] / ours.cost["phases"] / 198,
-         f"{ours.cost['dataFrames']:.0f} in {ours.cost['phases']:.0f} sums", most=1)
+        paper = run(
+            "svd",
+            nodes=100,
+            degree=10,
+            radio="graph",
+            rank=4,
+            reorthogonalize="never",
+            consensus="pushSum",
+            tolerance=1e-9,
+            agree=agree,
+        )
+        show(
+            f"times less airtime, push-sum {'with' if agree else 'without'} agreement",
+            paper.cost["airtimeSeconds"] / ours.cost["airtimeSeconds"],
+            f"{paper.cost['airtimeSeconds']:.0f} s against {ours.cost['airtimeSeconds']:.1f} s; "
+            f"{paper.summary['network']['rounds']} rounds, "
+            f"sum error {paper.summary['error']['sum']:.1e}",
+            least=300,
+        )
+    show(
+        "data frames for each sum, over 2(N-1)",
+        ours.cost["dataFrames"] / ours.cost["phases"] / 198,
+        f"{ours.cost['dataFrames']:.0f} in {ours.cost['phases']:.0f} sums",
+        most=1,
+    )
 
 
 def describe_traffic(traced: Run) -> str:
@@ -25,10 +41,13 @@ def describe_traffic(traced: Run) -> str:
     positions = traced.table("positions")[["x", "y"]]
     frames = traced.table("frames").query("event == 'send' and kind != 'ack'")
     frames = frames.assign(peer=frames.peer.fillna(-1).astype(int), bytes=frames.bytes - 11)
-    return (f"{len(positions)} {traced.summary['network']['range']}\n"
-            + str(positions.to_csv(sep=" ", header=False, index=False))
-            + str(frames[["seconds", "node", "peer", "bytes"]].to_csv(sep=" ", header=False,
-                                                                      index=False)))
+    return (
+        f"{len(positions)} {traced.summary['network']['range']}\n"
+        + str(positions.to_csv(sep=" ", header=False, index=False))
+        + str(
+            frames[["seconds", "node", "peer", "bytes"]].to_csv(sep=" ", header=False, index=False)
+        )
+    )
 
 
 def overhead() -> None:
@@ -36,10 +55,13 @@ def overhead() -> None:
     for arguments in (["--samples=20"], ["--samples=2", "--rank=2", "--consensus=robustPushSum"]):
         ours = run("svd", *arguments, repeats=3)
         frames, seconds = run_bare("replay", text=describe_traffic(run("svd", *arguments, trace=1)))
-        show(f"time for each frame, {ours.summary['options']['consensus']}",
-             ours.seconds / ours.cost["framesSent"] / (seconds / frames),
-             f"{ours.cost['framesSent']:.0f} frames in {ours.seconds:.2f} s against "
-             f"{frames:.0f} in {seconds:.2f} s", most=1.15)
+        show(
+            f"time for each frame, {ours.summary['options']['consensus']}",
+            ours.seconds / ours.cost["framesSent"] / (seconds / frames),
+            f"{ours.cost['framesSent']:.0f} frames in {ours.seconds:.2f} s against "
+            f"{frames:.0f} in {seconds:.2f} s",
+            most=1.15,
+        )
 
 
 def channel() -> None:
@@ -47,11 +69,20 @@ def channel() -> None:
     rounds = 3
 
     def measure(schedule: str, *arguments: str) -> tuple[float, float]:
-        result = run("consensus", *arguments, nodes=1000, consensus="pushSum", rounds=rounds,
-                     agree=False, schedule=schedule)
+        result = run(
+            "consensus",
+            *arguments,
+            nodes=1000,
+            consensus="pushSum",
+            rounds=rounds,
+            agree=False,
+            schedule=schedule,
+        )
         nodes = result.table("nodes")
         heard = (nodes.framesReceived - nodes.framesDropped).sum()
-        return result.cost["framesSent"] / result.seconds, heard / rounds / len(result.table("links"))
+        return result.cost["framesSent"] / result.seconds, heard / rounds / len(
+            result.table("links")
+        )
 
     for schedule in ("tdma", "jitter"):
         stock_rate, stock_delivery = measure(schedule, "--spectrumChannel=stock")
@@ -60,10 +91,18 @@ def channel() -> None:
             ("nearby", ["--spectrumChannel=nearby"]),
         ):
             rate, delivery = measure(schedule, *arguments)
-            show(f"{schedule}, {name}, times faster", rate / stock_rate,
-                 f"{rate:.0f} frames a second against {stock_rate:.0f}", least=20)
-            show(f"{schedule}, {name}, delivery off by", abs(delivery - stock_delivery),
-                 f"{delivery:.3f} against {stock_delivery:.3f}", most=0.02)
+            show(
+                f"{schedule}, {name}, times faster",
+                rate / stock_rate,
+                f"{rate:.0f} frames a second against {stock_rate:.0f}",
+                least=20,
+            )
+            show(
+                f"{schedule}, {name}, delivery off by",
+                abs(delivery - stock_delivery),
+                f"{delivery:.3f} against {stock_delivery:.3f}",
+                most=0.02,
+            )
 
 
 def seconds_a_frame(result: Run) -> float:
@@ -72,23 +111,49 @@ def seconds_a_frame(result: Run) -> float:
 
 
 def graph() -> None:
-    """The graph radio with all that runs on it, against a minimal channel, and at 10,000 nodes"""
+    """The graph radio and all that runs on it against a minimal channel, and at 10,000 nodes"""
+
     def compare(what: str, ours: Run, nodes: int, listeners: int) -> None:
         frames, seconds = run_bare("bare-channel", f"--nodes={nodes}", f"--listeners={listeners}")
-        show(f"frame rate over the minimal channel's, {what}, {nodes} nodes",
-             seconds / frames / seconds_a_frame(ours),
-             f"{1 / seconds_a_frame(ours):.0f} against {frames / seconds:.0f} a second", least=0.5)
+        show(
+            f"frame rate over the minimal channel's, {what}, {nodes} nodes",
+            seconds / frames / seconds_a_frame(ours),
+            f"{1 / seconds_a_frame(ours):.0f} against {frames / seconds:.0f} a second",
+            least=0.5,
+        )
 
     for nodes in (100, 1000):
-        compare("gossip", run("consensus", radio="graph", consensus="pushSum", nodes=nodes, repeats=3,
-                              rounds=500000 // nodes, agree=False), nodes, 8)
-    trees = {nodes: run("svd", *TRACKER, nodes=nodes, samples=200, repeats=2)
-             for nodes in (100, 1000, 10000)}
+        compare(
+            "gossip",
+            run(
+                "consensus",
+                radio="graph",
+                consensus="pushSum",
+                nodes=nodes,
+                repeats=3,
+                rounds=500000 // nodes,
+                agree=False,
+            ),
+            nodes,
+            8,
+        )
+    trees = {
+        nodes: run("svd", *TRACKER, nodes=nodes, samples=200, repeats=2)
+        for nodes in (100, 1000, 10000)
+    }
     for nodes in (100, 1000):
         compare("SVD on the tree", trees[nodes], nodes, 1)
     largest = trees[10000]
     show("GB at 10,000 nodes", largest.peak_bytes / 1e9, "peak resident", most=1)
-    show("time for a frame at 10,000 nodes over that at 1,000",
-         seconds_a_frame(largest) / seconds_a_frame(trees[1000]), f"{largest.seconds:.1f} s", most=2)
-    show("share of that run outside the simulation",
-         1 - largest.seconds / largest.summary["wallSeconds"], "data, scoring and files", most=0.5)
+    show(
+        "time for a frame at 10,000 nodes over that at 1,000",
+        seconds_a_frame(largest) / seconds_a_frame(trees[1000]),
+        f"{largest.seconds:.1f} s",
+        most=2,
+    )
+    show(
+        "share of that run outside the simulation",
+        1 - largest.seconds / largest.summary["wallSeconds"],
+        "data, scoring and files",
+        most=0.5,
+    )
