@@ -12,8 +12,9 @@ NS3_WIFI = [0.380, 0.313, 0.273, 0.033]
 
 
 @pytest.mark.parametrize("radio,ack", [("lrwpan", 5), ("wifi", 14)])
-def test_counts_agree_with_tshark(dsvd, radio, ack):
-    run = dsvd("svd", radio=radio, nodes=12, samples=10, loss=0.2, pcap=True)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_counts_agree_with_tshark(dsvd, radio, ack, seed):
+    run = dsvd("svd", radio=radio, nodes=12, samples=10, loss=0.2, pcap=True, RngRun=seed)
     listing = subprocess.run(
         ["tshark", "-n", "-r", run.folder / "capture.pcap", "-T", "fields", "-e", "frame.len"],
         capture_output=True,

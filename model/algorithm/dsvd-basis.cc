@@ -107,6 +107,31 @@ Projection<S>::Extend(const Matrix<S>& u) const
 }
 
 template <class S>
+void
+Projection<S>::Turn(Matrix<S>& u, const Matrix<S>& w, Index columns) const
+{
+    // The usual case, one short row, runs at every node for every sample: so it allocates nothing.
+    constexpr Index SHORT = 24;
+    const Index length = u.cols() + (r > 0 ? 1 : 0);
+    if (u.rows() != 1 || length > SHORT || length != w.rows())
+    {
+        u = Product(Extend(u), w).leftCols(columns);
+        return;
+    }
+    Eigen::Matrix<S, Eigen::Dynamic, 1, 0, SHORT, 1> row(length);
+    std::copy_n(u.data(), u.cols(), row.data());
+    if (r > 0)
+    {
+        row[length - 1] = p[0] / r;
+    }
+    u.resize(1, columns);
+    for (Index j = 0; j < columns; ++j)
+    {
+        u(0, j) = row.cwiseProduct(w.col(j)).sum();
+    }
+}
+
+template <class S>
 Column<S>
 Projection<S>::GetCoordinates() const
 {

@@ -45,7 +45,10 @@ struct Projection
     /// [U p/r], or U if r is 0.
     Matrix<S> Extend(const Matrix<S>& u) const;
 
-    /// x in that basis.
+    /// Makes u the first columns of Extend(u) w.
+    void Turn(Matrix<S>& u, const Matrix<S>& w, Index columns) const;
+
+    /// x in the extended basis.
     Column<S> GetCoordinates() const;
 
     Column<S> z;

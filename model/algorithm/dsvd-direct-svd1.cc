@@ -58,7 +58,7 @@ DirectSvd1::Compute(Network& network, Samples& samples)
     Feed<S> feed(GetWeighting());
     while (co_await samples.Next())
     {
-        const Term<S> term = feed.Take(samples.AllX<S>()).front();
+        const Term<S>& term = feed.Take(samples.AllX<S>()).front();
         co_await Persist([&] { return Update(network, factors, term, d); }, recover);
         samples.Publish(factors.left.values, factors.left.u);
     }
@@ -75,8 +75,7 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, const Term<S>& term, I
     const Column<S> z = split.GetCoordinates();
     const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
     left.values = k->sigma;
-    left.u = split.Extend(left.u);
-    Rotate(left.u, k->u);
+    split.Turn(left.u, k->u, k->u.cols());
     factors.right = network.Solve(RightVectors<S>::Append, factors.right, k);
     network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
                         factors.right->reals);

@@ -55,8 +55,8 @@ DirectSvd2::Compute(Network& network, Samples& samples)
     Feed<S> feedY(GetWeighting());
     while (co_await samples.Next())
     {
-        const std::vector<Term<S>> x = feedX.Take(samples.AllX<S>());
-        const std::vector<Term<S>> y = feedY.Take(samples.AllY<S>());
+        const std::vector<Term<S>>& x = feedX.Take(samples.AllX<S>());
+        const std::vector<Term<S>>& y = feedY.Take(samples.AllY<S>());
         for (size_t i = 0; i < x.size(); ++i)
         {
             co_await Update(network, left, right, x[i], y[i], d);

@@ -43,6 +43,13 @@ class Network
         return SumAwaiter<typename Derived::PlainObject>(*this, Operation::SUM, term);
     }
 
+    /// The same for a temporary vector, whose memory then holds the sum.
+    template <class S>
+    auto Sum(Column<S>&& term)
+    {
+        return SumAwaiter<Column<S>>(*this, Operation::SUM, std::move(term));
+    }
+
     /// Awaits the sum over all nodes of one number.
     auto Sum(double term)
     {
@@ -174,8 +181,8 @@ class Network
     {
       public:
         template <class Term>
-        Awaiter(Network& network, Operation operation, const Term& term)
-            : m_value(term),
+        Awaiter(Network& network, Operation operation, Term&& term)
+            : m_value(std::forward<Term>(term)),
               m_network(network),
               m_operation(operation)
         {

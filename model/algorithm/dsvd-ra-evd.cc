@@ -55,14 +55,13 @@ RaEvd::Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) c
 {
     const Projection<S> split = co_await Project(network, basis, term.x);
     const Column<S> z = split.GetCoordinates();
-    const RealVector values = Resized(term.keep * basis.values, z.size());
+    RealVector values = Resized(basis.values, z.size());
+    values *= term.keep;
     const auto updated =
         network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
     network.NoteKept(values, basis.u, term.x, z, updated->values);
-    basis.u = split.Extend(basis.u);
-    Rotate(basis.u, updated->vectors);
     basis.values = updated->values.head(std::min(d, z.size()));
-    basis.u.conservativeResize(Eigen::NoChange, basis.values.size());
+    split.Turn(basis.u, updated->vectors, basis.values.size());
     basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
 }
 

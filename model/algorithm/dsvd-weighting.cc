@@ -34,7 +34,7 @@ Feed<S>::Feed(const Weighting& weighting)
 }
 
 template <class S>
-std::vector<Term<S>>
+const std::vector<Term<S>>&
 Feed<S>::Take(const Eigen::Ref<const Matrix<S>>& rows)
 {
     const Index newest = rows.cols() - 1;
@@ -45,28 +45,33 @@ Feed<S>::Take(const Eigen::Ref<const Matrix<S>>& rows)
         m_mean.setZero(rows.rows());
     }
     m_total *= forget;
-    std::vector<Term<S>> terms;
-    terms.push_back({forget, 1, Add(rows.col(newest), 1)});
-    if (window > 0 && newest >= window)
+    const bool leaves = window > 0 && newest >= window;
+    m_terms.resize(leaves ? 2 : 1, {1, -1, {}});
+    m_terms[0].keep = forget;
+    m_terms[0].sign = 1;
+    m_terms[0].x = rows.col(newest);
+    Add(m_terms[0].x, 1);
+    if (leaves)
     {
-        const double weight = std::pow(forget, static_cast<double>(window));
-        terms.push_back({1, -1, Add(rows.col(newest - window), -weight)});
+        m_terms[1].x = rows.col(newest - window);
+        Add(m_terms[1].x, -std::pow(forget, static_cast<double>(window)));
     }
-    return terms;
+    return m_terms;
 }
 
 template <class S>
-Column<S>
-Feed<S>::Add(const Column<S>& x, double weight)
+void
+Feed<S>::Add(Column<S>& x, double weight)
 {
-    if (!m_weighting.center)
+    double square = std::abs(weight);
+    if (m_weighting.center)
     {
-        return x * std::sqrt(std::abs(weight));
+        x = x - m_origin - m_mean;
+        const double before = std::exchange(m_total, m_total + weight);
+        m_mean += x * (weight / m_total);
+        square = square * before / m_total;
     }
-    const Column<S> deviation = x - m_origin - m_mean;
-    const double before = std::exchange(m_total, m_total + weight);
-    m_mean += deviation * (weight / m_total);
-    return deviation * std::sqrt(std::abs(weight) * before / m_total);
+    x *= std::sqrt(square);
 }
 
 template <class S>

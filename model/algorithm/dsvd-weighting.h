@@ -44,20 +44,24 @@ class Feed
   public:
     explicit Feed(const Weighting& weighting);
 
-    /// Call it once for each sample, with all so far. Gives a second term if one leaves the window.
-    std::vector<Term<S>> Take(const Eigen::Ref<const Matrix<S>>& rows);
+    /**
+     * Call it once for each sample, with all so far. Gives a second term if one leaves the window.
+     * The terms last until the next call.
+     */
+    const std::vector<Term<S>>& Take(const Eigen::Ref<const Matrix<S>>& rows);
 
     /// From V of the terms' x as columns, to V of Weigh(). There must be no window.
     static Matrix<S> ToSampleRows(Matrix<S> v, const Weighting& weighting);
 
   private:
-    /// West's update of a weighted mean and scatter. A negative weight takes a sample out.
-    Column<S> Add(const Column<S>& x, double weight);
+    /// Makes x a term, by West's update of a mean and scatter. A negative weight takes it out.
+    void Add(Column<S>& x, double weight);
 
     Weighting m_weighting;
     double m_total{0};  ///< Of the weights
     Column<S> m_origin; ///< The first sample, so that a large offset costs the mean no digits
     Column<S> m_mean;
+    std::vector<Term<S>> m_terms;
 };
 
 } // namespace ns3::dsvd

@@ -5,16 +5,20 @@
 #include "ns3/dsvd-lapack.h"
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <cmath>
 #include <limits>
 #include <numeric>
-#include <vector>
 
 namespace ns3::dsvd
 {
 
 namespace
 {
+
+/// At a low rank the heap would cost as much as the arithmetic.
+template <class T, size_t Size = 16>
+using Scratch = boost::container::small_vector<T, Size>;
 
 /// A plane rotation that moved all of z's weight from one coordinate onto another.
 struct Rotation
@@ -25,14 +29,14 @@ struct Rotation
     double sine;
 };
 
-/// The indices 0 to n - 1, stably sorted.
+/// The indices 0 to n - 1, sorted by an order that leaves no ties.
 template <class Less>
-std::vector<Index>
+Scratch<Index>
 SortedIndices(Index n, Less less)
 {
-    std::vector<Index> order(n);
+    Scratch<Index> order(n);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), less);
+    std::sort(order.begin(), order.end(), less);
     return order;
 }
 
@@ -41,12 +45,11 @@ SortedIndices(Index n, Less less)
  * drops out if its z is negligible, or once its z is rotated onto a neighbour of almost equal d.
  * The tests are those of LAPACK's dlaed2, for a matrix of norm about 1 and a unit z.
  */
-std::vector<Index>
-Deflate(RealVector& d, double rho, RealVector& z, std::vector<Rotation>& rotations)
+Scratch<Index>
+Deflate(RealVector& d, double rho, RealVector& z, Scratch<Rotation>& rotations)
 {
     const double tolerance = 4 * std::numeric_limits<double>::epsilon();
-    std::vector<Index> active;
-    active.reserve(d.size());
+    Scratch<Index> active;
     // Of equal values the earliest comes last, so it takes the weight and the rest keep their
     // order.
     for (Index i : SortedIndices(d.size(), [&](Index a, Index b) {
@@ -78,17 +81,34 @@ Deflate(RealVector& d, double rho, RealVector& z, std::vector<Rotation>& rotatio
     return active;
 }
 
-/// Ascending roots and their vectors, for ascending and distinct poles, rho > 0 and z > 0.
-Eigensystem<double>
-SolveSecular(const RealVector& poles, double rho, const RealVector& z)
+/**
+ * Solves the active coordinates, whose d is ascending and distinct and whose z is positive, for
+ * rho > 0. Their entries of d become the roots, and those of `vectors` the roots' vectors.
+ */
+void
+SolveSecular(const Scratch<Index>& active,
+             RealVector& d,
+             double rho,
+             const RealVector& z,
+             RealMatrix& vectors)
 {
-    const int k = static_cast<int>(poles.size());
+    const int k = static_cast<int>(active.size());
+    Scratch<double, 320> memory(k * (2 * k + 3), boost::container::default_init);
+    Eigen::Map<RealMatrix> all(memory.data(), k, 2 * k + 3);
+    auto poles = all.col(0);
+    auto unitZ = all.col(1);
+    auto roots = all.col(2);
+    auto rootVectors = all.middleCols(3, k);
+    double square = 0;
+    for (Index i = 0; i < k; ++i)
+    {
+        poles[i] = d[active[i]];
+        unitZ[i] = z[active[i]];
+        square += unitZ[i] * unitZ[i];
+    }
+    unitZ /= std::sqrt(square);
+    const double unitRho = rho * square;
     const int first = 1;
-    const double unitRho = rho * z.squaredNorm();
-    RealVector unitZ = z.normalized();
-    RealVector polesCopy = poles;
-    RealMatrix work(k, k);
-    Eigensystem<double> roots{RealVector(k), RealMatrix(k, k)};
     int info = 0;
     // dlaed9 rebuilds z from the roots, which keeps the vectors orthogonal, and knows what dlaed4
     // returns at sizes 1 and 2.
@@ -96,25 +116,32 @@ SolveSecular(const RealVector& poles, double rho, const RealVector& z)
             &first,
             &k,
             &k,
-            roots.values.data(),
-            work.data(),
+            roots.data(),
+            all.rightCols(k).data(),
             &k,
             &unitRho,
-            polesCopy.data(),
+            poles.data(),
             unitZ.data(),
-            roots.vectors.data(),
+            rootVectors.data(),
             &k,
             &info);
-    if (info != 0 || !std::isfinite(roots.vectors.sum()))
+    if (info != 0 || !std::isfinite(rootVectors.sum()))
     {
         // dlaed4 can run out of iterations in a tight cluster.
-        RealMatrix dense = rho * z * z.transpose();
-        dense.diagonal() += poles;
-        roots = HermitianEigen(dense);
-        roots.values.reverseInPlace();
-        roots.vectors.rowwise().reverseInPlace();
+        RealMatrix dense = rho * z(active) * z(active).transpose();
+        dense.diagonal() += d(active);
+        const Eigensystem<double> descending = HermitianEigen(dense);
+        roots = descending.values.reverse();
+        rootVectors = descending.vectors.rowwise().reverse();
     }
-    return roots;
+    for (Index j = 0; j < k; ++j)
+    {
+        d[active[j]] = roots[j];
+        for (Index i = 0; i < k; ++i)
+        {
+            vectors(active[i], active[j]) = rootVectors(i, j);
+        }
+    }
 }
 
 /// diag(d) + rho z z^T for rho > 0 and a unit z >= 0. Pair i is the one that grew from d[i].
@@ -122,20 +149,12 @@ Eigensystem<double>
 SolveInPlaceOrder(RealVector d, double rho, RealVector z)
 {
     const Index n = d.size();
-    std::vector<Rotation> rotations;
-    const std::vector<Index> active = Deflate(d, rho, z, rotations);
+    Scratch<Rotation> rotations;
+    const Scratch<Index> active = Deflate(d, rho, z, rotations);
     RealMatrix vectors = RealMatrix::Identity(n, n);
-    if (const auto k = static_cast<Index>(active.size()); k > 0)
+    if (!active.empty())
     {
-        const Eigensystem<double> roots = SolveSecular(d(active), rho, z(active));
-        for (Index j = 0; j < k; ++j)
-        {
-            d[active[j]] = roots.values[j];
-            for (Index i = 0; i < k; ++i)
-            {
-                vectors(active[i], active[j]) = roots.vectors(i, j);
-            }
-        }
+        SolveSecular(active, d, rho, z, vectors);
     }
     for (Index j = 0; j < n && !rotations.empty(); ++j)
     {
@@ -152,7 +171,7 @@ SolveInPlaceOrder(RealVector d, double rho, RealVector z)
 
 /// Puts each run of values that lie within the tolerance of their neighbours back in index order.
 void
-KeepTiesInOrder(std::vector<Index>& order, const RealVector& descending, double tolerance)
+KeepTiesInOrder(Scratch<Index>& order, const RealVector& descending, double tolerance)
 {
     Index start = 0;
     for (Index i = 1; i <= descending.size(); ++i)
@@ -197,9 +216,14 @@ UpdateEigen(const RealVector& values, double rho, const Column<S>& z, double tie
         real = {values, RealMatrix::Identity(n, n)};
     }
 
-    std::vector<Index> order =
-        SortedIndices(n, [&](Index a, Index b) { return real.values[a] > real.values[b]; });
-    Eigensystem<S> updated{real.values(order), Matrix<S>(n, n)};
+    Scratch<Index> order =
+        SortedIndices(n, [&](Index a, Index b) {
+            return real.values[a] > real.values[b] || (real.values[a] == real.values[b] && a < b); });
+    Eigensystem<S> updated{RealVector(n), Matrix<S>(n, n)};
+    for (Index j = 0; j < n; ++j)
+    {
+        updated.values[j] = real.values[order[j]];
+    }
     if (tieTolerance > 0 && n > 0)
     {
         KeepTiesInOrder(order, updated.values, tieTolerance * updated.values.cwiseAbs().maxCoeff());

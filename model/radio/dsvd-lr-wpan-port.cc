@@ -97,9 +97,10 @@ class LrWpanPort : public PacketPort
         return true;
     }
 
+    /// Also after the port has closed, since the MAC still acknowledges frames under way.
     void OnMacRx(Ptr<const Packet> packet)
     {
-        if (packet->GetSize() == ACK_BYTES || !IsOpen())
+        if (packet->GetSize() == ACK_BYTES)
         {
             return;
         }

@@ -17,7 +17,8 @@ def track_in_numpy(data: Any, rank: int, mixing: Any) -> float:
         mixing = np.linalg.matrix_power(mixing, ROUNDS)
         mixing *= NODES / mixing.sum(axis=1, keepdims=True)
     u = np.eye(NODES, rank)
-    values = np.zeros((solvers, rank + 1))
+    # Not zeros: for tied values, eigh would give each node other vectors.
+    values = np.tile(np.linspace(1e-5, 0, rank + 1), (solvers, 1))
     diagonal = np.arange(rank + 1)
     for x in data.T:
         terms = np.column_stack([u, x]) * x[:, None]
