@@ -154,16 +154,17 @@ ScoreVectors(const Verdict& verdict,
 
     const bool hasV = result.v.GetRows() == matrix.cols() && result.v.GetColumns() == u.cols() &&
                       result.sigma.size() == u.cols();
-    Matrix<S> rest = matrix;
+    Matrix<S> rest;
     if (hasV)
     {
-        rest -= Product<S>(u * result.sigma.asDiagonal(), result.v.As<S>().adjoint());
+        rest = Product<S>(u * result.sigma.asDiagonal(), result.v.As<S>().adjoint());
     }
     else
     {
         const Matrix<S> basis = Orthonormalize(u);
-        rest -= Product(basis, AdjointProduct(basis, matrix));
+        rest = Product(basis, AdjointProduct(basis, matrix));
     }
+    rest -= matrix;
     const double whole = Norm<double>(truth.sigma);
     const double miss = Relative(Norm(rest), whole);
     const double dropped =
@@ -189,12 +190,17 @@ ScoreAs(Result& result, const Matrix<S>& x, const Matrix<S>& y, const ScoreSpec&
         }
     }
     std::sort(counted.begin(), counted.end());
-    Matrix<S> matrix = x(counted, Eigen::all);
+    std::optional<Matrix<S>> formed;
     if (y.size() > 0)
     {
-        matrix = Product<S>(matrix, Matrix<S>(y(counted, Eigen::all)).adjoint());
+        formed = Product<S>(x(counted, Eigen::all), Matrix<S>(y(counted, Eigen::all)).adjoint());
     }
-    const Svd<S> truth = DenseSvd(matrix);
+    else if (static_cast<Index>(counted.size()) < x.rows())
+    {
+        formed = x(counted, Eigen::all);
+    }
+    const Matrix<S>& matrix = formed ? *formed : x;
+    const Svd<S> truth = LeftSvd(matrix);
     Scores scores;
     scores.reference = truth.sigma;
     const Index tracked = std::max(result.sigma.size(), result.u.GetColumns());

@@ -88,10 +88,10 @@ Make(const SyntheticSpec& spec, bool isY)
     const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
     const Index rank = chosen > 0 && spec.noiseFloor == 0 ? chosen : most;
     Matrix<S> left = DrawBasis<S>(spec.sensors, rank, *random);
-    const Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random);
+    const Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random).adjoint();
     left = left * DrawValues(spec, rank, *random).asDiagonal();
     Matrix<S> data =
-        Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right.adjoint());
+        Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right);
     Drift(data, spec.drift);
     return data;
 }

@@ -243,7 +243,12 @@ Run(int argc, char** argv)
     {
         tracking->Close();
     }
-    const Scores scores = Score(result, WeighAll(x, weighting), WeighAll(data.y, weighting), spec);
+    if (weighting.center || weighting.forget < 1 || weighting.window > 0)
+    {
+        data.x.values = WeighAll(x, weighting);
+        data.y = WeighAll(data.y, weighting);
+    }
+    const Scores scores = Score(result, x, data.y, spec);
     for (const std::string& warning : data.x.warnings)
     {
         result.Warn(Status::OK, warning);

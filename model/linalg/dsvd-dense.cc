@@ -44,25 +44,26 @@ RequireFinite(const Matrix<S>& a)
 
 template <class S>
 Svd<S>
-Decompose(Matrix<S> a, bool withVectors)
+Decompose(Matrix<S> a, bool withU, bool withV)
 {
     RequireFinite(a);
     const int m = static_cast<int>(a.rows());
     const int n = static_cast<int>(a.cols());
     const int k = std::min(m, n);
-    Svd<S> svd{Matrix<S>(m, withVectors ? k : 0), RealVector(k), Matrix<S>(n, 0)};
+    Svd<S> svd{Matrix<S>(m, withU ? k : 0), RealVector(k), Matrix<S>(n, 0)};
     if (k == 0)
     {
         return svd;
     }
-    Matrix<S> vh(k, withVectors ? n : 0);
-    const char* job = withVectors ? "S" : "N";
+    Matrix<S> vh(k, withV ? n : 0);
+    const char* jobU = withU ? "S" : "N";
+    const char* jobV = withV ? "S" : "N";
     WithWorkspace<S>("SVD", [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(5 * k);
-            zgesvd_(job,
-                    job,
+            zgesvd_(jobU,
+                    jobV,
                     &m,
                     &n,
                     a.data(),
@@ -81,8 +82,8 @@ Decompose(Matrix<S> a, bool withVectors)
         }
         else
         {
-            dgesvd_(job,
-                    job,
+            dgesvd_(jobU,
+                    jobV,
                     &m,
                     &n,
                     a.data(),
@@ -170,10 +171,23 @@ DenseSvd(const Matrix<S>& a)
 {
     if (a.rows() >= a.cols())
     {
-        return Decompose<S>(a, true);
+        return Decompose<S>(a, true, true);
     }
     // LAPACK is several times faster down the columns of a tall matrix than along a wide one.
-    Svd<S> svd = Decompose<S>(a.adjoint(), true);
+    Svd<S> svd = Decompose<S>(a.adjoint(), true, true);
+    svd.u.swap(svd.v);
+    return svd;
+}
+
+template <class S>
+Svd<S>
+LeftSvd(const Matrix<S>& a)
+{
+    if (a.rows() >= a.cols())
+    {
+        return Decompose<S>(a, true, false);
+    }
+    Svd<S> svd = Decompose<S>(a.adjoint(), false, true);
     svd.u.swap(svd.v);
     return svd;
 }
@@ -182,7 +196,7 @@ template <class S>
 RealVector
 SingularValues(const Matrix<S>& a)
 {
-    return Decompose<S>(a.rows() >= a.cols() ? a : Matrix<S>(a.adjoint()), false).sigma;
+    return Decompose<S>(a.rows() >= a.cols() ? a : Matrix<S>(a.adjoint()), false, false).sigma;
 }
 
 template <class S>
@@ -307,6 +321,8 @@ Rotate(Matrix<S>& rows, const Matrix<S>& w)
 
 template Svd<double> DenseSvd(const RealMatrix&);
 template Svd<Complex> DenseSvd(const ComplexMatrix&);
+template Svd<double> LeftSvd(const RealMatrix&);
+template Svd<Complex> LeftSvd(const ComplexMatrix&);
 template RealVector SingularValues(const RealMatrix&);
 template RealVector SingularValues(const ComplexMatrix&);
 template Eigensystem<double> HermitianEigen(const RealMatrix&);

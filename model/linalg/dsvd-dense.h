@@ -31,6 +31,10 @@ struct Eigensystem
 template <class S>
 Svd<S> DenseSvd(const Matrix<S>& a);
 
+/// The same with an empty V, which for a wide matrix takes as much memory as the matrix.
+template <class S>
+Svd<S> LeftSvd(const Matrix<S>& a);
+
 template <class S>
 RealVector SingularValues(const Matrix<S>& a);
 

@@ -60,15 +60,15 @@ def ideal() -> None:
         )
         shares = np.eye(NODES)
         shares[each.table("links")["to"], each.table("links")["from"]] = 1
-        theirs = track_in_numpy(data, rank, shares / shares.sum(axis=0))
+        theirs = min(track_in_numpy(data, rank, shares / shares.sum(axis=0)) for _ in range(2))
         show(
             f"rank {rank}, every node solving, times faster",
             theirs / each.seconds,
             f"{each.seconds:.3f} s against {theirs:.3f} s",
             least=2,
         )
-        exact = run("svd", *figure, rank=rank, repeats=5)
-        theirs = min(track_in_numpy(data, rank, None) for _ in range(5))
+        exact = run("svd", *figure, rank=rank, repeats=9)
+        theirs = min(track_in_numpy(data, rank, None) for _ in range(9))
         show(
             f"rank {rank}, exact sums, times faster",
             theirs / exact.seconds,

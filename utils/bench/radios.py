@@ -77,6 +77,7 @@ def channel() -> None:
             rounds=rounds,
             agree=False,
             schedule=schedule,
+            repeats=2,
         )
         nodes = result.table("nodes")
         heard = (nodes.framesReceived - nodes.framesDropped).sum()

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 RUNS = 200
@@ -15,14 +16,19 @@ REPEATS = 3
 OPTIONS = {"radio": "graph", "nodes": 20, "samples": 40}
 
 
-def time_loop(folder: Path) -> float:
-    """The same runs, one after another, with nothing else done."""
+def time_loop(folder: Path, jobs: int) -> float:
+    """The same runs, with nothing else done."""
     command = [str(Path(os.environ["DSVD_BIN_DIR"]) / "dsvd-svd")]
     command += [f"--{name}={value}" for name, value in OPTIONS.items()]
+
+    def launch(run: int) -> None:
+        subprocess.run([*command, f"--RngRun={run}", f"--out={folder / f'{jobs}-{run}'}"],
+                       check=True, stdout=subprocess.DEVNULL,
+                       env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
+
     start = time.perf_counter()
-    for run in range(1, RUNS + 1):
-        subprocess.run([*command, f"--RngRun={run}", f"--out={folder / str(run)}"], check=True,
-                       stdout=subprocess.DEVNULL, env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
+    with ThreadPoolExecutor(jobs) as pool:
+        list(pool.map(launch, range(1, RUNS + 1)))
     return time.perf_counter() - start
 
 
@@ -42,12 +48,14 @@ def main() -> None:
     for _ in range(REPEATS):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            times.append((time_loop(folder), time_sweep(folder, 1), time_sweep(folder, 2)))
-    loop, one, two = (min(repeat[i] for repeat in times) for i in range(3))
+            times.append([timer(folder, jobs) for timer in (time_loop, time_sweep)
+                          for jobs in (1, 2)])
+    loop, two_loops, one, two = map(min, zip(*times))
     print(f"sweep: {RUNS} runs of {1000 * loop / RUNS:.0f} ms, best of {REPEATS}")
     print(f"  one job / a bare loop   {one / loop:.2f}, "
           f"or {1000 * (one - loop) / RUNS:.1f} ms added to a run (target: under 20 ms)")
-    print(f"  two jobs' speed / one's {one / two:.2f} (target: at least 1.7)")
+    print(f"  two jobs' speed / one's {one / two:.2f} (target: at least 1.7; "
+          f"two bare loops reach {loop / two_loops:.2f})")
 
 
 if __name__ == "__main__":
