@@ -9,7 +9,9 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,9 +20,10 @@ import pandas as pd
 DOC = Path(__file__).resolve().parent
 BIN = Path(os.environ.get("DSVD_BUILD_DIR", DOC.parent / "build")) / "bin"
 LOSSES = (0, 0.1, 0.2, 0.3, 0.4)
+Options = dict[str, Any]
 
 
-def run(program, tables=(), **options):
+def run(program: str, tables: Sequence[str] = (), /, **options: object) -> dict[str, Any]:
     """One run's summary by dotted key, with the result tables that were asked for."""
     with tempfile.TemporaryDirectory() as folder:
         words = [f"--{name}={value}" for name, value in options.items()]
@@ -29,25 +32,25 @@ def run(program, tables=(), **options):
         if done.returncode not in (0, 3):
             sys.exit(done.stderr)
         summary = json.loads(Path(folder, "summary.json").read_text())
-        found = pd.json_normalize(summary).iloc[0].to_dict()
+        found: dict[str, Any] = pd.json_normalize(summary).iloc[0].to_dict()
         return found | {name: pd.read_csv(Path(folder, f"{name}.csv")) for name in tables}
 
 
-def repeat(runs, program, **options):
+def repeat(runs: int, program: str, /, **options: object) -> pd.DataFrame:
     """A row for each RngRun from 1."""
     return pd.DataFrame([run(program, RngRun=n + 1, **options) for n in range(runs)])
 
 
-def show(*cells):
+def show(*cells: object) -> None:
     print(*(f"{cell:.4g}" if isinstance(cell, float) else cell for cell in cells), flush=True)
 
 
-def save(figure, name):
+def save(figure: Any, name: str) -> None:
     figure.tight_layout()
     figure.savefig(DOC / "figures" / f"{name}.png", dpi=80, bbox_inches="tight")
 
 
-def storage():
+def storage() -> None:
     """Sums and storage at N=30, T=100, P=20."""
     for name in ("raEvd", "raSvd1", "pmSvd1", "raSvd2", "pmSvd2", "directSvd1", "directSvd2",
                  "collect"):
@@ -58,7 +61,7 @@ def storage():
             show(name, rank, found["cost.sums"], found["cost.storagePerNode"])
 
 
-def choice():
+def choice() -> None:
     """Every algorithm at rank 4 and 100 samples, on 30 and 300 nodes."""
     for nodes in (30, 300):
         for name in ("raEvd", "raSvd1", "directSvd1", "collect", "pmSvd1", "raSvd2", "directSvd2",
@@ -75,10 +78,11 @@ def choice():
                      found["status"])
 
 
-def truncation():
+def truncation() -> None:
     """The paper's Figure 1 at delta = 0.1, on 40 matrices and graphs for each rank."""
+    kinds: list[Options] = [{}, {"consensus": "pushSum", "rounds": 200}]
     for rank in (4, 10, 20, 49):
-        for sums in ({}, {"consensus": "pushSum", "rounds": 200}):
+        for sums in kinds:
             found = repeat(40, "svd", radio="ideal", algorithm="raEvd", nodes=100, samples=500,
                            spectrum="4,3,2,1", noiseFloor=0.1, rank=rank, scoreRank=4,
                            topology="smallWorld", degree=10, reorthogonalize="never", **sums)
@@ -87,11 +91,12 @@ def truncation():
                  found["error.sum"][errors.idxmax()])
 
 
-def drift():
+def drift() -> None:
     """Draws how far three weightings smear rank-2 data whose subspace turns."""
     figure, axes = plt.subplots(figsize=(7, 3.2))
-    for label, options in (("all samples", {}), ("--forget=0.9", {"forget": 0.9}),
-                           ("--window=20", {"window": 20})):
+    weightings: dict[str, Options] = {"all samples": {}, "--forget=0.9": {"forget": 0.9},
+                                      "--window=20": {"window": 20}}
+    for label, options in weightings.items():
         errors = []
         for samples in range(20, 301, 20):
             common = dict(radio="ideal", nodes=20, samples=samples, spectrum="2,1", drift=0.005)
@@ -103,12 +108,13 @@ def drift():
     save(figure, "drift")
 
 
-def completion():
+def completion() -> None:
     """The paper's Table I, with as many scenes as take a few minutes."""
-    cells = [(30, 30, "raSvd1", {}), (30, 30, "raSvd1", {"rank": 10}),
-             (100, 4, "raSvd1", {}), (100, 4, "raSvd1", {"rank": 33}),
-             (30, 2, "pmSvd1", {"powerIterations": 120}),
-             (100, 1, "pmSvd1", {"powerIterations": 400, "rank": 12})]
+    cells: list[tuple[int, int, str, Options]] = [
+        (30, 30, "raSvd1", {}), (30, 30, "raSvd1", {"rank": 10}),
+        (100, 4, "raSvd1", {}), (100, 4, "raSvd1", {"rank": 33}),
+        (30, 2, "pmSvd1", {"powerIterations": 120}),
+        (100, 1, "pmSvd1", {"powerIterations": 400, "rank": 12})]
     for nodes, scenes, name, options in cells:
         for missing in (0.1, 0.2, 0.3):
             found = repeat(scenes, "localize", radio="ideal", method="svt", nodes=nodes,
@@ -118,7 +124,7 @@ def completion():
                  "first two:", *errors[:2].to_numpy().ravel())
 
 
-def refined():
+def refined() -> None:
     """The refined method on 100 scenes of each kind, and its frames against svt's."""
     for nodes in (30, 100):
         for missing, noise in ((0.1, 0), (0.2, 0), (0.3, 0), (0.2, 0.01), (0.2, 0.05)):
@@ -129,13 +135,13 @@ def refined():
                  (found["status"] != "ok").sum())
 
 
-def frames():
+def frames() -> None:
     """The frames of both localization methods on three scenes."""
     for method in ("refined", "svt"):
         show(method, *repeat(3, "localize", radio="graph", method=method)["cost.framesSent"])
 
 
-def scene():
+def scene() -> None:
     """Draws one scene and both methods' maps."""
     figure, panels = plt.subplots(1, 2, figsize=(8, 4.2), sharey=True)
     for axes, method in zip(panels, ("svt", "refined")):
@@ -154,7 +160,7 @@ def scene():
     save(figure, "localization")
 
 
-def localization_loss():
+def localization_loss() -> None:
     """Localization over 802.15.4 against frame loss: medians of three scenes."""
     for consensus, losses in (("tree", LOSSES), ("pushSum", (0, 0.1))):
         for loss in losses:
@@ -164,18 +170,19 @@ def localization_loss():
             show(consensus, loss, *found[keys].astype(float).median(), *found["status"])
 
 
-DETECTORS = {"raSvd2": {}, "raSvd2, rank 1": {"rank": 1}, "pmSvd2": {"algorithm": "pmSvd2"},
-             "directSvd2": {"algorithm": "directSvd2"}, "frobenius": {"detector": "frobenius"},
-             "glrt": {"detector": "glrt"}}
+DETECTORS: dict[str, Options] = {
+    "raSvd2": {}, "raSvd2, rank 1": {"rank": 1}, "pmSvd2": {"algorithm": "pmSvd2"},
+    "directSvd2": {"algorithm": "directSvd2"}, "frobenius": {"detector": "frobenius"},
+    "glrt": {"detector": "glrt"}}
 
 
-def show_roc(label, found):
+def show_roc(label: str, found: dict[str, Any]) -> None:
     roc = found["roc"]
     show(label, found["options.trials"], found["cost.sums"], found["error.statistic"],
          *np.interp([0.01, 0.05, 0.1, 0.3, 0.5], roc.pfa, roc.pd))
 
 
-def roc():
+def roc() -> None:
     """Draws the ROCs at N=10 and T=5, from 10,000 trials."""
     figure, axes = plt.subplots(figsize=(6, 4))
     styles = {"raSvd2": "-", "raSvd2, rank 1": "--", "pmSvd2": ":", "glrt": "-"}
@@ -195,7 +202,7 @@ def roc():
                  run("radar", ["roc"], radio="ideal", trials=10000, snr=-10, detector=label))
 
 
-def large_roc():
+def large_roc() -> None:
     """Pd at N=100 and T=50."""
     for label, trials in (("frobenius", 5000), ("pmSvd2", 5000), ("raSvd2, rank 1", 2000),
                           ("raSvd2", 25)):
@@ -203,7 +210,7 @@ def large_roc():
                             **DETECTORS[label]))
 
 
-def radar_loss():
+def radar_loss() -> None:
     """The glrt detector on the graph radio against frame loss, from 300 trials."""
     for consensus in ("tree", "pushSum"):
         for loss in LOSSES:

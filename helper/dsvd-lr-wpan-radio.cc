@@ -28,10 +28,9 @@ namespace
 {
 
 void
-Capture(Ptr<PcapFileWrapper> file,
-        Ptr<const Packet> packet) // NOLINT(performance-unnecessary-value-param)
+Capture(Ptr<PcapFileWrapper> file, Ptr<const Packet> packet)
 {
-    file->Write(Simulator::Now(), std::move(packet));
+    file->Write(Simulator::Now(), packet);
 }
 
 Ptr<SpectrumChannel>

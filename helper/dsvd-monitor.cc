@@ -122,7 +122,7 @@ Monitor::OnPhaseEnd(const PhaseEvent& event)
     record.membershipChanged = outcome.membershipChanged;
     if (event.operation == Operation::SUM && !outcome.membershipChanged)
     {
-        const Values& total = outcome.total;
+        const Reals& total = outcome.total;
         const bool same =
             !first && total.size() == open.firstTotal.size() &&
             std::memcmp(total.data(), open.firstTotal.data(), total.size() * sizeof(double)) == 0;
@@ -176,7 +176,7 @@ Monitor::ForgetWhatDiedWithItsNodes(uint64_t phase)
 }
 
 void
-Monitor::Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Values& total)
+Monitor::Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Reals& total)
 {
     const Eigen::Map<const RealVector> received(total.data(), static_cast<Index>(total.size()));
     const double distance =

@@ -79,14 +79,14 @@ class Monitor : public Object
         double norms{0};
         size_t offers{0};
         size_t ends{0};
-        Values firstTotal;
-        std::vector<std::pair<NodeIndex, Values>> early; ///< Totals that came before the last offer
+        Reals firstTotal;
+        std::vector<std::pair<NodeIndex, Reals>> early; ///< Totals that came before the last offer
     };
 
     void OnPhaseBegin(const PhaseEvent& event);
     void OnPhaseEnd(const PhaseEvent& event);
     void OnEnded(NodeIndex node);
-    void Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Values& total);
+    void Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Reals& total);
     void ForgetWhatDiedWithItsNodes(uint64_t phase);
     void CloseFinishedPhases();
     void Conclude();

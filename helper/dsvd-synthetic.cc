@@ -90,8 +90,7 @@ Make(const SyntheticSpec& spec, bool isY)
     Matrix<S> left = DrawBasis<S>(spec.sensors, rank, *random);
     const Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random).adjoint();
     left = left * DrawValues(spec, rank, *random).asDiagonal();
-    Matrix<S> data =
-        Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right);
+    Matrix<S> data = Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right);
     Drift(data, spec.drift);
     return data;
 }

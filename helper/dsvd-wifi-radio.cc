@@ -21,7 +21,7 @@ namespace
 void
 CaptureWifi(Ptr<PcapFileWrapper> file, Ptr<const Packet> packet, double /* watts */)
 {
-    file->Write(Simulator::Now(), std::move(packet));
+    file->Write(Simulator::Now(), packet);
 }
 
 } // namespace

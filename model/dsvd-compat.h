@@ -36,6 +36,9 @@ using namespace ns3::energy;
 #define DSVD_WIFI_MPDU WifiMpdu
 #endif
 
+/// Whether LrWpanPhy has m_isRxCanceled. Later releases are left alone until they have been tried.
+#define DSVD_LR_WPAN_MARKS_CANCELLED (DSVD_NS3_MINOR >= 37 && DSVD_NS3_MINOR <= 48)
+
 /// The type of the 802.15.4 PHY's states, for use after ns3/lr-wpan-phy.h.
 #define DSVD_LR_WPAN_PHY_STATE decltype(IEEE_802_15_4_PHY_RX_ON)
 

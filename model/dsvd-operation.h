@@ -17,7 +17,7 @@ using NodeIndex = uint16_t;
 constexpr NodeIndex NO_NODE = 0xffff;
 
 /// Real numbers on their way through the network. Those of one 802.15.4 frame need no allocation.
-using Values = boost::container::small_vector<double, 13>;
+using Reals = boost::container::small_vector<double, 13>;
 
 /// What an algorithm can ask of the network.
 enum class Operation : uint8_t
@@ -30,10 +30,10 @@ enum class Operation : uint8_t
 /// How an operation ended at one node.
 struct Outcome
 {
-    bool membershipChanged{false};      ///< Nodes were lost, and there is no result
-    uint32_t members{0};                ///< Nodes that take part from here on
-    Values total;                       ///< Of a sum
-    std::map<NodeIndex, Values> byNode; ///< Of an exchange, and of a collection at its sink
+    bool membershipChanged{false};     ///< Nodes were lost, and there is no result
+    uint32_t members{0};               ///< Nodes that take part from here on
+    Reals total;                       ///< Of a sum
+    std::map<NodeIndex, Reals> byNode; ///< Of an exchange, and of a collection at its sink
 };
 
 } // namespace ns3::dsvd

@@ -122,14 +122,14 @@ CorrelateFirstBroadcast(const std::string& consensus)
     const Plan plan = PlanNetwork(MakeTopology({}), factory, {});
     const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
     std::vector<Ptr<Gossip>> nodes;
-    std::vector<Values> messages(plan.nodes.size());
+    std::vector<Reals> messages(plan.nodes.size());
     RealMatrix data(VALUES, plan.nodes.size());
     std::generate_n(data.data(), data.size(), [&] { return random->GetValue(); });
     for (const Commissioning& node : plan.nodes)
     {
         nodes.push_back(factory.Create<Gossip>());
         nodes.back()->Commission(node);
-        nodes.back()->Reset(Values(&data(0, node.index), &data(0, node.index) + VALUES));
+        nodes.back()->Reset(Reals(&data(0, node.index), &data(0, node.index) + VALUES));
     }
     const uint32_t firstPublic = consensus == "private" ? plan.nodes[0].maxDegree : 0;
     for (uint32_t round = 0; round <= firstPublic; ++round)

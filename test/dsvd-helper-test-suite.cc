@@ -7,6 +7,7 @@
 #include "ns3/basic-energy-source-helper.h"
 #include "ns3/double.h"
 #include "ns3/dsvd-frame-codec.h"
+#include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-wifi-radio.h"
 #include "ns3/internet-stack-helper.h"
@@ -15,6 +16,7 @@
 #include "ns3/lr-wpan-mac.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/simple-net-device-helper.h"
+#include "ns3/single-model-spectrum-channel.h"
 #include "ns3/uinteger.h"
 #include "ns3/wifi-radio-energy-model-helper.h"
 
@@ -198,6 +200,52 @@ SharingSolvesChangesNoBit(Promise& test)
     test.Expect(run(true) == run(false), "U");
 }
 
+void
+CountPacket(int* count, Ptr<const Packet> /* packet */)
+{
+    ++*count;
+}
+
+void
+APhyOutlivesACancelledReception(Promise& test)
+{
+    const auto channel = CreateObject<SingleModelSpectrumChannel>();
+    std::array<Ptr<LrWpanPhy>, 3> phys;
+    for (Ptr<LrWpanPhy>& phy : phys)
+    {
+        phy = CreateObject<LrWpanPhy>();
+        phy->SetChannel(channel);
+        phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_TX_ON);
+    }
+    const Ptr<LrWpanPhy> receiver = phys[0];
+    channel->AddRx(receiver);
+    MendCancelledReceptions(receiver);
+    int begun = 0;
+    receiver->TraceConnectWithoutContext("PhyRxBegin", MakeBoundCallback(&CountPacket, &begun));
+    const auto turn = [&](int at, DSVD_LR_WPAN_PHY_STATE state) {
+        Simulator::Schedule(MicroSeconds(at), &LrWpanPhy::PlmeSetTRXStateRequest, receiver, state);
+    };
+    const auto send = [&](int at, size_t sender, uint32_t bytes) {
+        Simulator::Schedule(MicroSeconds(at),
+                            &LrWpanPhy::PdDataRequest,
+                            phys[sender],
+                            bytes,
+                            Create<Packet>(bytes));
+    };
+    turn(0, IEEE_802_15_4_PHY_RX_ON);
+    send(1000, 1, 120);
+    turn(1010, IEEE_802_15_4_PHY_TX_ON);
+    turn(1500, IEEE_802_15_4_PHY_RX_ON);
+    send(2000, 2, 20); // While the cancelled frame is still on the air
+    send(9000, 2, 20);
+    Simulator::Run();
+    test.Expect(begun == 3, "the third frame is received");
+    for (const Ptr<LrWpanPhy>& phy : phys)
+    {
+        phy->Dispose();
+    }
+}
+
 class HelperTestSuite : public TestSuite
 {
   public:
@@ -222,6 +270,8 @@ class HelperTestSuite : public TestSuite
         AddTestCase(
             new Promise("the batteries of a script are drained", TheUsersBatteriesAreDrained));
         AddTestCase(new Promise("sharing solves changes no bit", SharingSolvesChangesNoBit));
+        AddTestCase(
+            new Promise("a PHY outlives a cancelled reception", APhyOutlivesACancelledReception));
     }
 };
 

@@ -11,7 +11,9 @@ list() {
 
 list '*.h' '*.cc' | xargs clang-format --dry-run --Werror
 list '*.py' wscript-compat | xargs flake8
-list 'utils/*.py' | xargs -r mypy --cache-dir="$build/mypy"
+for folder in utils doc; do
+    list "$folder/*.py" | xargs mypy --cache-dir="$build/mypy"
+done
 list '*.sh' dsvd .ci/run | xargs shellcheck -x
 list '*.cc' | xargs /usr/bin/python3 utils/tidy.py "$build"
 echo "linters: all passed"

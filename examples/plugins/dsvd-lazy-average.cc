@@ -27,17 +27,17 @@ class LazyAverage : public Gossip
         return needs;
     }
 
-    void Reset(const Values& own) override
+    void Reset(const Reals& own) override
     {
         m_x = m_next = own;
     }
 
-    void Emit(uint32_t /* round */, Values& message) override
+    void Emit(uint32_t /* round */, Reals& message) override
     {
         message = m_x;
     }
 
-    void Absorb(size_t /* sender */, const Values& message) override
+    void Absorb(size_t /* sender */, const Reals& message) override
     {
         for (size_t i = 0; i < m_x.size(); ++i)
         {
@@ -50,14 +50,14 @@ class LazyAverage : public Gossip
         m_x = m_next;
     }
 
-    Values GetEstimate() const override
+    Reals GetEstimate() const override
     {
         return MeanToSum(m_x);
     }
 
   private:
-    Values m_x;
-    Values m_next;
+    Reals m_x;
+    Reals m_next;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(LazyAverage);

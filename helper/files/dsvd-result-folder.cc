@@ -248,7 +248,7 @@ ResultFolder::Release()
 std::string
 ResultFolder::Stage(const std::string& name) const
 {
-    const std::string path = (m_staging / name).string();
+    std::string path = (m_staging / name).string();
     AlsoRemoveOnSignal(path);
     return path;
 }

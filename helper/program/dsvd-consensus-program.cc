@@ -87,7 +87,7 @@ class Convergence
         }
     }
 
-    void OnRound(NodeIndex /* node */, uint32_t number, const Values& estimate)
+    void OnRound(NodeIndex /* node */, uint32_t number, const Reals& estimate)
     {
         m_rounds.resize(std::max<size_t>(m_rounds.size(), number + 1));
         Round& round = m_rounds[number];

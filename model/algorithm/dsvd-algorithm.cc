@@ -163,7 +163,7 @@ Algorithm::DescribeNoConvergence() const
 }
 
 void
-Algorithm::SetReorthogonalize(std::string name) // NOLINT(performance-unnecessary-value-param)
+Algorithm::SetReorthogonalize(std::string name)
 {
     m_secondPass = static_cast<SecondPass>(FindChoice(GetSecondPassNames(), name));
 }

@@ -155,7 +155,7 @@ class Network
     {
         if constexpr (IS_SCALAR<T>)
         {
-            return sizeof(T) / sizeof(double);
+            return IS_COMPLEX<T> ? 2 : 1;
         }
         else
         {
@@ -227,7 +227,7 @@ class Network
 
         T await_resume()
         {
-            const Values& total = this->GetResult().total;
+            const Reals& total = this->GetResult().total;
             std::copy(total.begin(), total.end(), GetReals(this->m_value));
             return std::move(this->m_value);
         }

@@ -65,7 +65,7 @@ Agreement::Agreement(Link& link, const Commissioning& commissioning, Failed fail
 }
 
 void
-Agreement::Begin(const Values& estimate, bool together, Done done)
+Agreement::Begin(const Reals& estimate, bool together, Done done)
 {
     m_done = std::move(done);
     m_together = together;

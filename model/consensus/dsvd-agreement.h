@@ -29,7 +29,7 @@ class Agreement
   public:
     struct Decision
     {
-        Values values;               ///< If no node was lost
+        Reals values;                ///< If no node was lost
         std::vector<NodeIndex> lost; ///< Since the last decision
         int64_t cycle{0};            ///< In which the next step starts
     };
@@ -41,7 +41,7 @@ class Agreement
 
     /// @param together Whether all nodes begin in one cycle, so that silence can be taken for
     /// death.
-    void Begin(const Values& estimate, bool together, Done done);
+    void Begin(const Reals& estimate, bool together, Done done);
 
     bool OnFrame(const Frame& frame);
 
@@ -72,10 +72,10 @@ class Agreement
     uint16_t m_number{0};
     bool m_together{true};
     NodeSet m_members;
-    Values m_own;
+    Reals m_own;
     uint16_t m_ballot{0};
     NodeIndex m_origin{NO_NODE};
-    Values m_proposal;
+    Reals m_proposal;
     NodeSet m_holders;
     int64_t m_lastProgress{0}; ///< Cycle
     uint32_t m_votesSent{0};

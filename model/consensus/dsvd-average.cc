@@ -58,20 +58,20 @@ Average::GetWeight(size_t sender) const
 }
 
 void
-Average::Reset(const Values& own)
+Average::Reset(const Reals& own)
 {
     m_x = own;
 }
 
 void
-Average::Emit(uint32_t /* round */, Values& message)
+Average::Emit(uint32_t /* round */, Reals& message)
 {
     message = m_x;
     m_pull.assign(m_x.size(), 0.0);
 }
 
 void
-Average::Absorb(size_t sender, const Values& message)
+Average::Absorb(size_t sender, const Reals& message)
 {
     const double weight = GetWeight(sender);
     for (size_t i = 0; i < m_x.size(); ++i)
@@ -86,7 +86,7 @@ Average::Update(uint32_t /* round */)
     std::transform(m_x.begin(), m_x.end(), m_pull.begin(), m_x.begin(), std::plus<>());
 }
 
-Values
+Reals
 Average::GetEstimate() const
 {
     return MeanToSum(m_x);

@@ -20,11 +20,11 @@ class Average : public Gossip
     static TypeId GetTypeId();
 
     Needs GetNeeds() const override;
-    void Reset(const Values& own) override;
-    void Emit(uint32_t round, Values& message) override;
-    void Absorb(size_t sender, const Values& message) override;
+    void Reset(const Reals& own) override;
+    void Emit(uint32_t round, Reals& message) override;
+    void Absorb(size_t sender, const Reals& message) override;
     void Update(uint32_t round) override;
-    Values GetEstimate() const override;
+    Reals GetEstimate() const override;
 
   protected:
     /// The weight of the link from this place in the list of senders.
@@ -33,8 +33,8 @@ class Average : public Gossip
     /// 2 / (lambda_2 + lambda_N), of the Laplacian.
     double GetBestConstant() const;
 
-    Values m_x;    ///< Tends to the mean
-    Values m_pull; ///< This round's sum of weight (x_j - x_i)
+    Reals m_x;    ///< Tends to the mean
+    Reals m_pull; ///< This round's sum of weight (x_j - x_i)
 
   private:
     std::string m_weights{"metropolis"};

@@ -18,7 +18,7 @@ class Chebyshev : public Average
     void Update(uint32_t round) override;
 
   private:
-    Values m_previous;
+    Reals m_previous;
     double m_omega{1};
 };
 

@@ -90,23 +90,21 @@ Consensus::NextStep()
     }
     else
     {
-        GetExchange().Begin(m_step.values,
-                            m_step.last,
-                            [this](const std::vector<Values>& received) {
-                                for (size_t i = 0; i < received.size(); ++i)
-                                {
-                                    Values& all = m_outcome.byNode[m_exchange->GetNeighbours()[i]];
-                                    all.insert(all.end(), received[i].begin(), received[i].end());
-                                }
-                                AfterExchange();
-                                EndStep();
-                            });
+        GetExchange().Begin(m_step.values, m_step.last, [this](const std::vector<Reals>& received) {
+            for (size_t i = 0; i < received.size(); ++i)
+            {
+                Reals& all = m_outcome.byNode[m_exchange->GetNeighbours()[i]];
+                all.insert(all.end(), received[i].begin(), received[i].end());
+            }
+            AfterExchange();
+            EndStep();
+        });
     }
     m_beginning = false;
 }
 
 void
-Consensus::CompleteStep(const Values& total)
+Consensus::CompleteStep(const Reals& total)
 {
     if (total.size() != m_step.values.size())
     {
@@ -121,11 +119,11 @@ Consensus::CompleteStep(const Values& total)
 }
 
 void
-Consensus::CompleteCollectStep(const std::map<NodeIndex, Values>& items)
+Consensus::CompleteCollectStep(const std::map<NodeIndex, Reals>& items)
 {
     for (const auto& [node, values] : items)
     {
-        Values& all = m_outcome.byNode[node];
+        Reals& all = m_outcome.byNode[node];
         all.insert(all.end(), values.begin(), values.end());
     }
     if (std::any_of(m_outcome.byNode.begin(), m_outcome.byNode.end(), [&](const auto& item) {
@@ -289,7 +287,7 @@ Consensus::AfterExchange()
 }
 
 void
-Consensus::ReportRound(uint32_t round, const Values& estimate)
+Consensus::ReportRound(uint32_t round, const Reals& estimate)
 {
     m_listener->OnRound(round, estimate);
 }

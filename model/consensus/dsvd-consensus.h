@@ -47,7 +47,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     struct Step
     {
         Operation operation{Operation::SUM};
-        Values values;
+        Reals values;
         bool last{false}; ///< Of its phase
     };
 
@@ -74,15 +74,15 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// An Exchange operation ended, which it does at different times on different nodes.
     virtual void AfterExchange();
 
-    void CompleteStep(const Values& total);
-    void CompleteCollectStep(const std::map<NodeIndex, Values>& items);
+    void CompleteStep(const Reals& total);
+    void CompleteCollectStep(const std::map<NodeIndex, Reals>& items);
     void ChangeMembers(uint32_t members);
 
     /// The reason continues a sentence that starts with the node's name.
     void Fail(const std::string& reason);
 
     void RequestTurn();
-    void ReportRound(uint32_t round, const Values& estimate);
+    void ReportRound(uint32_t round, const Reals& estimate);
     bool WantsRounds() const;
     bool IsFinished() const;
     bool IsStopped() const;
@@ -105,7 +105,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     Transport::Listener* m_listener{nullptr};
     Ptr<UniformRandomVariable> m_random;
     std::unique_ptr<Exchange> m_exchange;
-    Values m_input;
+    Reals m_input;
     size_t m_offset{0}; ///< Of the values that no step has taken yet
     Step m_step;
     Outcome m_outcome;

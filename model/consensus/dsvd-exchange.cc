@@ -43,7 +43,7 @@ Exchange::GetRound(uint16_t number)
 }
 
 void
-Exchange::Begin(const Values& values, bool last, Done done)
+Exchange::Begin(const Reals& values, bool last, Done done)
 {
     Round& round = GetRound(m_number);
     round.own.kind = FrameKind::EXCHANGE;
@@ -158,7 +158,7 @@ Exchange::CompleteIfAble()
     {
         return;
     }
-    std::vector<Values> values;
+    std::vector<Reals> values;
     values.reserve(round.received.size());
     for (std::optional<Frame>& frame : round.received)
     {

@@ -23,7 +23,7 @@ class Exchange
 {
   public:
     /// The neighbours' values, in the order of their list.
-    using Done = std::function<void(const std::vector<Values>&)>;
+    using Done = std::function<void(const std::vector<Reals>&)>;
     using Failed = std::function<void(const std::string&)>;
 
     /// Words that a frame must have room for.
@@ -32,7 +32,7 @@ class Exchange
     Exchange(Link& link, NodeIndex self, std::vector<NodeIndex> neighbours, Failed failed);
 
     /// `done` is called later, never from here.
-    void Begin(const Values& values, bool last, Done done);
+    void Begin(const Reals& values, bool last, Done done);
 
     bool OnFrame(const Frame& frame);
 

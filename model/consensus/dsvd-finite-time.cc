@@ -62,7 +62,7 @@ FiniteTime::GetExactRounds() const
 }
 
 void
-FiniteTime::Emit(uint32_t round, Values& message)
+FiniteTime::Emit(uint32_t round, Reals& message)
 {
     if (m_order.empty())
     {

@@ -19,7 +19,7 @@ class FiniteTime : public Average
 
     Needs GetNeeds() const override;
     uint32_t GetExactRounds() const override;
-    void Emit(uint32_t round, Values& message) override;
+    void Emit(uint32_t round, Reals& message) override;
 
   private:
     double GetWeight(size_t sender) const override;

@@ -88,7 +88,7 @@ struct Frame
     uint16_t step{0};          ///< Wraps
     uint16_t round{0};         ///< Of gossip; in the tree, the epoch
     boost::container::small_vector<uint16_t, 4> words;
-    Values values;
+    Reals values;
 };
 
 } // namespace ns3::dsvd

@@ -69,8 +69,8 @@ Gossip::GetRounds() const
     return m_roundsAttribute > 0 ? m_roundsAttribute : GetCommissioning().rounds;
 }
 
-Values
-Gossip::MeanToSum(Values mean) const
+Reals
+Gossip::MeanToSum(Reals mean) const
 {
     for (double& value : mean)
     {
@@ -130,7 +130,7 @@ Gossip::BeginStep(const Step& step)
     }
     else
     {
-        Agree({}, false, [this](const Values&) { BeginRounds(); });
+        Agree({}, false, [this](const Reals&) { BeginRounds(); });
     }
 }
 
@@ -168,23 +168,21 @@ void
 Gossip::BeginReliableRound()
 {
     Emit(m_round, m_message.values);
-    GetExchange().Begin(m_message.values,
-                        m_step->last,
-                        [this](const std::vector<Values>& messages) {
-                            for (size_t sender = 0; sender < messages.size(); ++sender)
-                            {
-                                Absorb(sender, messages[sender]);
-                            }
-                            EndRound();
-                            if (m_round < GetRounds())
-                            {
-                                BeginReliableRound();
-                            }
-                            else
-                            {
-                                EndRounds();
-                            }
-                        });
+    GetExchange().Begin(m_message.values, m_step->last, [this](const std::vector<Reals>& messages) {
+        for (size_t sender = 0; sender < messages.size(); ++sender)
+        {
+            Absorb(sender, messages[sender]);
+        }
+        EndRound();
+        if (m_round < GetRounds())
+        {
+            BeginReliableRound();
+        }
+        else
+        {
+            EndRounds();
+        }
+    });
 }
 
 void
@@ -228,7 +226,7 @@ Gossip::EndRounds()
     ++m_number;
     if (m_agree)
     {
-        Agree(GetEstimate(), !GetNeeds().reliableRounds, [this](const Values& total) {
+        Agree(GetEstimate(), !GetNeeds().reliableRounds, [this](const Reals& total) {
             CompleteStep(total);
         });
     }
@@ -239,9 +237,7 @@ Gossip::EndRounds()
 }
 
 void
-Gossip::Agree(const Values& estimate,
-              bool together,
-              const std::function<void(const Values&)>& agreed)
+Gossip::Agree(const Reals& estimate, bool together, const std::function<void(const Reals&)>& agreed)
 {
     m_agreement->Begin(estimate, together, [this, agreed](const Agreement::Decision& decision) {
         m_inStep = true;

@@ -51,19 +51,19 @@ class Gossip : public Consensus
     virtual uint32_t GetExactRounds() const;
 
     /// Starts a sum with this node's values.
-    virtual void Reset(const Values& own) = 0;
+    virtual void Reset(const Reals& own) = 0;
 
     /// Writes the round's message.
-    virtual void Emit(uint32_t round, Values& message) = 0;
+    virtual void Emit(uint32_t round, Reals& message) = 0;
 
     /// Takes the round's message from the node at this place in Commissioning::senders.
-    virtual void Absorb(size_t sender, const Values& message) = 0;
+    virtual void Absorb(size_t sender, const Reals& message) = 0;
 
     /// Ends the round.
     virtual void Update(uint32_t round) = 0;
 
     /// The node's estimate of the sum.
-    virtual Values GetEstimate() const = 0;
+    virtual Reals GetEstimate() const = 0;
 
     /// The Rounds attribute, else the rounds the node was commissioned with. Exact rules ignore
     /// both.
@@ -74,7 +74,7 @@ class Gossip : public Consensus
     static TypeId WithRoundAttributes(TypeId tid);
 
     /// The mean over the members, times their number.
-    Values MeanToSum(Values mean) const;
+    Reals MeanToSum(Reals mean) const;
 
     /// Listeners that are still members.
     size_t GetListenerCount() const;
@@ -93,9 +93,9 @@ class Gossip : public Consensus
     void OnCycle();
     void EndRound();
     void EndRounds();
-    void Agree(const Values& estimate,
+    void Agree(const Reals& estimate,
                bool together,
-               const std::function<void(const Values&)>& agreed);
+               const std::function<void(const Reals&)>& agreed);
 
     uint32_t m_roundsAttribute{0};
     double m_tolerance{0}; ///< Read by the helper, through the attribute

@@ -51,7 +51,7 @@ class Link
     virtual size_t GetValueBytes() const = 0;
 
     /// Rounds values as a frame would, so that their sender keeps the same bits as its receivers.
-    virtual void Quantize(Values& values) const = 0;
+    virtual void Quantize(Reals& values) const = 0;
 
     /// Time for the longest frame to cross one idle link.
     virtual Time GetFrameTime() const = 0;

@@ -45,9 +45,9 @@ Private::GetNeeds() const
 }
 
 void
-Private::Reset(const Values& own)
+Private::Reset(const Reals& own)
 {
-    const Values zero(own.size(), 0.0);
+    const Reals zero(own.size(), 0.0);
     m_own = own;
     m_x = zero;
     m_sharingNoise = true;
@@ -60,7 +60,7 @@ Private::Reset(const Values& own)
 
 /// Both ends add to a link's noise, so it is large beside either's value, in any unit.
 void
-Private::EmitNoise(uint32_t round, Values& message)
+Private::EmitNoise(uint32_t round, Reals& message)
 {
     message.clear();
     for (size_t i = 0; i < m_own.size(); ++i)
@@ -77,7 +77,7 @@ Private::EmitNoise(uint32_t round, Values& message)
 }
 
 void
-Private::Emit(uint32_t round, Values& message)
+Private::Emit(uint32_t round, Reals& message)
 {
     m_sharingNoise = round < GetCommissioning().maxDegree;
     if (m_sharingNoise)
@@ -100,7 +100,7 @@ Private::Emit(uint32_t round, Values& message)
 }
 
 void
-Private::Absorb(size_t sender, const Values& message)
+Private::Absorb(size_t sender, const Reals& message)
 {
     Edge& edge = m_edges[sender];
     for (size_t i = 0; i < m_x.size(); ++i)
@@ -125,7 +125,7 @@ Private::Update(uint32_t /* round */)
 {
 }
 
-Values
+Reals
 Private::GetEstimate() const
 {
     return MeanToSum(m_sharingNoise ? m_own : m_x);

@@ -19,29 +19,29 @@ class Private : public Gossip
     static TypeId GetTypeId();
 
     Needs GetNeeds() const override;
-    void Reset(const Values& own) override;
-    void Emit(uint32_t round, Values& message) override;
-    void Absorb(size_t sender, const Values& message) override;
+    void Reset(const Reals& own) override;
+    void Emit(uint32_t round, Reals& message) override;
+    void Absorb(size_t sender, const Reals& message) override;
     void Update(uint32_t round) override;
-    Values GetEstimate() const override;
+    Reals GetEstimate() const override;
 
   private:
     /// What node i keeps of its link to j.
     struct Edge
     {
-        double sign;    ///< B_ij: +1 if i < j, else -1
-        Values outward; ///< lambda_ij
-        Values inward;  ///< lambda_ji
-        Values x;       ///< x_j
+        double sign;   ///< B_ij: +1 if i < j, else -1
+        Reals outward; ///< lambda_ij
+        Reals inward;  ///< lambda_ji
+        Reals x;       ///< x_j
     };
 
-    void EmitNoise(uint32_t round, Values& message);
+    void EmitNoise(uint32_t round, Reals& message);
 
     double m_penalty{0};
     double m_noise{0};
-    Values m_own;
-    Values m_x;
-    Values m_previous;
+    Reals m_own;
+    Reals m_x;
+    Reals m_previous;
     std::vector<Edge> m_edges;
     bool m_sharingNoise{true};
 };

@@ -26,14 +26,14 @@ PushSum::GetNeeds() const
 }
 
 void
-PushSum::Reset(const Values& own)
+PushSum::Reset(const Reals& own)
 {
     m_mass = own;
     m_mass.push_back(1);
 }
 
 void
-PushSum::Emit(uint32_t /* round */, Values& message)
+PushSum::Emit(uint32_t /* round */, Reals& message)
 {
     const auto shares = static_cast<double>(GetListenerCount() + 1);
     for (double& mass : m_mass)
@@ -44,7 +44,7 @@ PushSum::Emit(uint32_t /* round */, Values& message)
 }
 
 void
-PushSum::Absorb(size_t /* sender */, const Values& message)
+PushSum::Absorb(size_t /* sender */, const Reals& message)
 {
     for (size_t i = 0; i < m_mass.size(); ++i)
     {
@@ -57,10 +57,10 @@ PushSum::Update(uint32_t /* round */)
 {
 }
 
-Values
+Reals
 PushSum::GetEstimate() const
 {
-    Values estimate(m_mass.begin(), m_mass.end() - 1);
+    Reals estimate(m_mass.begin(), m_mass.end() - 1);
     for (double& value : estimate)
     {
         // Heavy loss can drain the weight until it underflows.

@@ -18,14 +18,14 @@ class PushSum : public Gossip
     static TypeId GetTypeId();
 
     Needs GetNeeds() const override;
-    void Reset(const Values& own) override;
-    void Emit(uint32_t round, Values& message) override;
-    void Absorb(size_t sender, const Values& message) override;
+    void Reset(const Reals& own) override;
+    void Emit(uint32_t round, Reals& message) override;
+    void Absorb(size_t sender, const Reals& message) override;
     void Update(uint32_t round) override;
-    Values GetEstimate() const override;
+    Reals GetEstimate() const override;
 
   protected:
-    Values m_mass; ///< The values, then the weight
+    Reals m_mass; ///< The values, then the weight
 };
 
 } // namespace ns3::dsvd

@@ -26,7 +26,7 @@ RobustPushSum::GetNeeds() const
 }
 
 void
-RobustPushSum::Reset(const Values& own)
+RobustPushSum::Reset(const Reals& own)
 {
     PushSum::Reset(own);
     m_sent.assign(m_mass.size(), 0.0);
@@ -35,7 +35,7 @@ RobustPushSum::Reset(const Values& own)
 }
 
 void
-RobustPushSum::Emit(uint32_t round, Values& message)
+RobustPushSum::Emit(uint32_t round, Reals& message)
 {
     PushSum::Emit(round, message);
     for (size_t i = 0; i < m_sent.size(); ++i)
@@ -46,9 +46,9 @@ RobustPushSum::Emit(uint32_t round, Values& message)
 }
 
 void
-RobustPushSum::Absorb(size_t sender, const Values& message)
+RobustPushSum::Absorb(size_t sender, const Reals& message)
 {
-    Values& received = m_received[sender];
+    Reals& received = m_received[sender];
     for (size_t i = 0; i < m_mass.size(); ++i)
     {
         m_mass[i] += message[i] - received[i];
@@ -66,7 +66,7 @@ RobustPushSum::Update(uint32_t /* round */)
     }
 }
 
-Values
+Reals
 RobustPushSum::GetEstimate() const
 {
     return m_estimate;

@@ -18,16 +18,16 @@ class RobustPushSum : public PushSum
     static TypeId GetTypeId();
 
     Needs GetNeeds() const override;
-    void Reset(const Values& own) override;
-    void Emit(uint32_t round, Values& message) override;
-    void Absorb(size_t sender, const Values& message) override;
+    void Reset(const Reals& own) override;
+    void Emit(uint32_t round, Reals& message) override;
+    void Absorb(size_t sender, const Reals& message) override;
     void Update(uint32_t round) override;
-    Values GetEstimate() const override;
+    Reals GetEstimate() const override;
 
   private:
-    Values m_sent;
-    std::vector<Values> m_received; ///< The last total from each sender
-    Values m_estimate;
+    Reals m_sent;
+    std::vector<Reals> m_received; ///< The last total from each sender
+    Reals m_estimate;
 };
 
 } // namespace ns3::dsvd

@@ -29,7 +29,7 @@ class Transport
         virtual bool WantsRounds() const = 0;
 
         /// A gossip round ended, with this estimate of the sum.
-        virtual void OnRound(uint32_t round, const Values& estimate) = 0;
+        virtual void OnRound(uint32_t round, const Reals& estimate) = 0;
     };
 
     virtual ~Transport() = default;

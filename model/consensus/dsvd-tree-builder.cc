@@ -219,7 +219,8 @@ TreeBuilder::MakeHello() const
     if (m_link.Collides())
     {
         // As long as a frame of data: a short one would flatter the links at the edge of the range.
-        hello.words.resize(std::min((m_link.GetMtu() - Frame::HEADER_BYTES) / 2, PAIRS + 2 * MAX_PAIRS));
+        hello.words.resize(
+            std::min((m_link.GetMtu() - Frame::HEADER_BYTES) / 2, PAIRS + 2 * MAX_PAIRS));
     }
     return hello;
 }

@@ -31,11 +31,12 @@ Tree::GetTypeId()
                           UintegerValue(40),
                           MakeUintegerAccessor(&Tree::m_maxRebuilds),
                           MakeUintegerChecker<uint32_t>(1))
-            .AddAttribute("BroadcastTotal",
-                          "On a radio with no collisions, send the total to all children in one frame",
-                          BooleanValue(true),
-                          MakeBooleanAccessor(&Tree::m_broadcastTotal),
-                          MakeBooleanChecker());
+            .AddAttribute(
+                "BroadcastTotal",
+                "On a radio with no collisions, send the total to all children in one frame",
+                BooleanValue(true),
+                MakeBooleanAccessor(&Tree::m_broadcastTotal),
+                MakeBooleanChecker());
     return tid;
 }
 
@@ -229,7 +230,7 @@ Tree::Adopt(const Frame& down)
     m_down = down;
     ++m_completed;
     m_waves = 0;
-    std::map<NodeIndex, Values> items;
+    std::map<NodeIndex, Reals> items;
     if (!m_items.empty() && m_builder->IsRoot())
     {
         items.swap(m_items);

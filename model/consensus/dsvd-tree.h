@@ -90,7 +90,7 @@ class Tree : public Consensus
     Time m_timeout;
     Frame m_up;
     Frame m_down; ///< How the last step ended
-    std::map<NodeIndex, Values> m_items;
+    std::map<NodeIndex, Reals> m_items;
     uint16_t m_commitStep{0};
     uint16_t m_shortCensus{0}; ///< What the last census counted, if too few
     uint32_t m_waves{0};       ///< Epochs since a step last ended

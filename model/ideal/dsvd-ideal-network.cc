@@ -208,8 +208,7 @@ IdealNetwork::Mix(const RealMatrix& terms)
             for (Index i = 0; i < estimates.cols(); ++i)
             {
                 const double* estimate = estimates.col(i).data();
-                m_members[i].listener->OnRound(round,
-                                               Values(estimate, estimate + estimates.rows()));
+                m_members[i].listener->OnRound(round, Reals(estimate, estimate + estimates.rows()));
             }
             if (round == m_gossip->GetRule().GetRounds())
             {

@@ -26,7 +26,7 @@ Lockstep::Reset(const RealMatrix& terms)
     for (size_t i = 0; i < m_nodes.size(); ++i)
     {
         const double* own = terms.col(static_cast<Index>(i)).data();
-        m_nodes[i]->Reset(Values(own, own + m_length));
+        m_nodes[i]->Reset(Reals(own, own + m_length));
     }
 }
 
@@ -58,7 +58,7 @@ Lockstep::GetEstimates() const
     RealMatrix estimates(m_length, m_nodes.size());
     for (size_t i = 0; i < m_nodes.size(); ++i)
     {
-        const Values estimate = m_nodes[i]->GetEstimate();
+        const Reals estimate = m_nodes[i]->GetEstimate();
         std::copy(estimate.begin(), estimate.end(), estimates.col(static_cast<Index>(i)).data());
     }
     return estimates;

@@ -35,7 +35,7 @@ class Lockstep
 
   private:
     std::vector<Ptr<Gossip>> m_nodes;
-    std::vector<Values> m_messages;
+    std::vector<Reals> m_messages;
     Index m_length{0};
     uint32_t m_round{0};
 };

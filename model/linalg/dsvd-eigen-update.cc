@@ -216,9 +216,9 @@ UpdateEigen(const RealVector& values, double rho, const Column<S>& z, double tie
         real = {values, RealMatrix::Identity(n, n)};
     }
 
-    Scratch<Index> order =
-        SortedIndices(n, [&](Index a, Index b) {
-            return real.values[a] > real.values[b] || (real.values[a] == real.values[b] && a < b); });
+    Scratch<Index> order = SortedIndices(n, [&](Index a, Index b) {
+        return real.values[a] > real.values[b] || (real.values[a] == real.values[b] && a < b);
+    });
     Eigensystem<S> updated{RealVector(n), Matrix<S>(n, n)};
     for (Index j = 0; j < n; ++j)
     {

@@ -101,7 +101,7 @@ AlgorithmRunner::WantsRounds() const
 }
 
 void
-AlgorithmRunner::OnRound(uint32_t round, const Values& estimate)
+AlgorithmRunner::OnRound(uint32_t round, const Reals& estimate)
 {
     m_application.m_roundTrace(GetIndex(), round, estimate);
 }

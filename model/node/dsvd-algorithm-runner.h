@@ -27,7 +27,7 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     void OnOutcome(const Outcome& outcome) override;
     void OnFailure(const std::string& reason) override;
     bool WantsRounds() const override;
-    void OnRound(uint32_t round, const Values& estimate) override;
+    void OnRound(uint32_t round, const Reals& estimate) override;
 
     bool IsAgreed() const override;
     NodeIndex GetIndex() const override;

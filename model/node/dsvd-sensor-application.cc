@@ -111,14 +111,14 @@ SensorApplication::SetRows(Rows rows)
 void
 SensorApplication::SetAlgorithm(Ptr<Object> algorithm, std::shared_ptr<SolveCache> cache)
 {
-    m_algorithm = std::move(algorithm);
+    m_algorithm = algorithm;
     m_cache = std::move(cache);
 }
 
 void
 SensorApplication::SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port)
 {
-    m_consensus = std::move(consensus);
+    m_consensus = consensus;
     m_port = std::move(port);
     m_transport = PeekPointer(m_consensus);
     m_index = m_consensus->GetCommissioning().index;

@@ -49,7 +49,7 @@ class SensorApplication : public Application
 
     using FrameCallback = void (*)(const FrameEvent& event);
     using PhaseCallback = void (*)(const PhaseEvent& event);
-    using RoundCallback = void (*)(NodeIndex node, uint32_t round, const Values& estimate);
+    using RoundCallback = void (*)(NodeIndex node, uint32_t round, const Reals& estimate);
     using UpdateCallback = void (*)(NodeIndex node, Index samples, const Estimate& estimate);
     using NodeCallback = void (*)(NodeIndex node);
 
@@ -136,7 +136,7 @@ class SensorApplication : public Application
     TracedCallback<const FrameEvent&> m_frameTrace;
     TracedCallback<const PhaseEvent&> m_phaseBeginTrace;
     TracedCallback<const PhaseEvent&> m_phaseEndTrace;
-    TracedCallback<NodeIndex, uint32_t, const Values&> m_roundTrace;
+    TracedCallback<NodeIndex, uint32_t, const Reals&> m_roundTrace;
     TracedCallback<NodeIndex, Index, const Estimate&> m_updateTrace;
     TracedCallback<NodeIndex> m_finishedTrace;
     TracedCallback<NodeIndex> m_endedTrace;

@@ -7,6 +7,7 @@
 #include "ns3/uinteger.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace ns3::dsvd
 {
@@ -18,7 +19,7 @@ class GraphPort : public Port
 {
   public:
     GraphPort(Ptr<GraphChannel> channel, NodeIndex index, uint32_t context)
-        : m_channel(std::move(channel)),
+        : m_channel(channel),
           m_context(context),
           m_index(index),
           m_stepsPerByte(Seconds(8e6 / m_channel->m_bitRate).GetDouble() / 1e6)
@@ -63,8 +64,7 @@ class GraphPort : public Port
 
     int64_t GetAirtime(size_t bytes) const
     {
-        return static_cast<int64_t>(
-            m_stepsPerByte * static_cast<double>(bytes + m_channel->m_phyBytes) + 0.5);
+        return std::llrint(m_stepsPerByte * static_cast<double>(bytes + m_channel->m_phyBytes));
     }
 
     OutLink* FindLink(NodeIndex to)

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/dsvd-packet-port.h"
 #include "ns3/lr-wpan-mac-header.h"
 #include "ns3/lr-wpan-mac-trailer.h"
@@ -41,6 +42,7 @@ class LrWpanPort : public PacketPort
           m_phy(device->GetPhy())
     {
         m_energy = CreateObject<RadioEnergyModel>();
+        MendCancelledReceptions(m_phy);
     }
 
     size_t GetDeviceMtu() const override

@@ -61,6 +61,7 @@ void
 NearbyChannel::DoDispose()
 {
     m_radios.clear();
+    // NOLINTNEXTLINE(bugprone-parent-virtual-call): the parent's is private
     SpectrumChannel::DoDispose();
 }
 

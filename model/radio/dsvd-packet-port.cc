@@ -15,7 +15,7 @@ PacketPort::PacketPort()
 void
 PacketPort::UseSocket(Ptr<Socket> socket, const Address& broadcast, size_t mtu)
 {
-    m_socket = std::move(socket);
+    m_socket = socket;
     m_broadcast = broadcast;
     m_socketMtu = mtu;
     m_socket->SetRecvCallback(MakeCallback(&PacketPort::ReadSocket, this));

@@ -189,7 +189,7 @@ RadioLink::GetValueBytes() const
 }
 
 void
-RadioLink::Quantize(Values& values) const
+RadioLink::Quantize(Reals& values) const
 {
     if (m_settings.narrow)
     {
@@ -258,7 +258,7 @@ RadioLink::IdleUntil(const Time& time)
 Time
 RadioLink::GetCommonWakeTime() const
 {
-    const Time now = Simulator::Now();
+    Time now = Simulator::Now();
     if (!m_settings.sleep || now >= m_settings.lastSample)
     {
         return now;

@@ -50,7 +50,7 @@ class RadioLink : public Link, private Port::Listener
     bool Collides() const override;
     size_t GetMtu() const override;
     size_t GetValueBytes() const override;
-    void Quantize(Values& values) const override;
+    void Quantize(Reals& values) const override;
     Time GetFrameTime() const override;
     Time GetCycleTime() const override;
     void RequestTurn() override;

@@ -143,7 +143,7 @@ class WifiPort : public PacketPort
 
     void OnPhyTxBegin(Ptr<const Packet> packet, double /* watts */)
     {
-        m_starting = std::move(packet);
+        m_starting = packet;
     }
 
     void OnState(Time /* start */, Time duration, WifiPhyState state)

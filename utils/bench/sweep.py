@@ -50,7 +50,7 @@ def main() -> None:
             folder = Path(name)
             times.append([timer(folder, jobs) for timer in (time_loop, time_sweep)
                           for jobs in (1, 2)])
-    loop, two_loops, one, two = map(min, zip(*times))
+    loop, two_loops, one, two = (min(repeat[i] for repeat in times) for i in range(4))
     print(f"sweep: {RUNS} runs of {1000 * loop / RUNS:.0f} ms, best of {REPEATS}")
     print(f"  one job / a bare loop   {one / loop:.2f}, "
           f"or {1000 * (one - loop) / RUNS:.1f} ms added to a run (target: under 20 ms)")
