@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures the tables and draws the pictures of the pages on algorithms, localization and radar.
+"""Measures the tables and draws the pictures of the manual that no other command gives.
 
 Run `./dsvd build`, then `doc/measure.py STUDY`. With no study it lists them.
 """
@@ -78,19 +78,6 @@ def choice() -> None:
                      found["status"])
 
 
-def truncation() -> None:
-    """The paper's Figure 1 at delta = 0.1, on 40 matrices and graphs for each rank."""
-    kinds: list[Options] = [{}, {"consensus": "pushSum", "rounds": 200}]
-    for rank in (4, 10, 20, 49):
-        for sums in kinds:
-            found = repeat(40, "svd", radio="ideal", algorithm="raEvd", nodes=100, samples=500,
-                           spectrum="4,3,2,1", noiseFloor=0.1, rank=rank, scoreRank=4,
-                           topology="smallWorld", degree=10, reorthogonalize="never", **sums)
-            errors = found["error.sigma"]
-            show(rank, sums, errors.mean(), errors.median(), "worst run:", errors.max(),
-                 found["error.sum"][errors.idxmax()])
-
-
 def drift() -> None:
     """Draws how far three weightings smear rank-2 data whose subspace turns."""
     figure, axes = plt.subplots(figsize=(7, 3.2))
@@ -109,19 +96,13 @@ def drift() -> None:
 
 
 def completion() -> None:
-    """The paper's Table I, with as many scenes as take a few minutes."""
-    cells: list[tuple[int, int, str, Options]] = [
-        (30, 30, "raSvd1", {}), (30, 30, "raSvd1", {"rank": 10}),
-        (100, 4, "raSvd1", {}), (100, 4, "raSvd1", {"rank": 33}),
-        (30, 2, "pmSvd1", {"powerIterations": 120}),
-        (100, 1, "pmSvd1", {"powerIterations": 400, "rank": 12})]
-    for nodes, scenes, name, options in cells:
+    """The first scene of Table I at N=100, by the power method and by raSvd1."""
+    methods: dict[str, Options] = {"pmSvd1": {"powerIterations": 400, "rank": 12}, "raSvd1": {}}
+    for name, options in methods.items():
         for missing in (0.1, 0.2, 0.3):
-            found = repeat(scenes, "localize", radio="ideal", method="svt", nodes=nodes,
-                           missing=missing, tau=5 * nodes, algorithm=name, **options)
-            errors = found[["error.edm", "error.position"]]
-            show(nodes, name, options, missing, scenes, "scenes:", *errors.mean(),
-                 "first two:", *errors[:2].to_numpy().ravel())
+            found = run("localize", radio="ideal", method="svt", nodes=100, missing=missing,
+                        tau=500, algorithm=name, **options)
+            show(name, missing, found["error.edm"], found["error.position"])
 
 
 def refined() -> None:
@@ -202,14 +183,6 @@ def roc() -> None:
                  run("radar", ["roc"], radio="ideal", trials=10000, snr=-10, detector=label))
 
 
-def large_roc() -> None:
-    """Pd at N=100 and T=50."""
-    for label, trials in (("frobenius", 5000), ("pmSvd2", 5000), ("raSvd2, rank 1", 2000),
-                          ("raSvd2", 25)):
-        show_roc(label, run("radar", ["roc"], radio="ideal", nodes=100, samples=50, trials=trials,
-                            **DETECTORS[label]))
-
-
 def radar_loss() -> None:
     """The glrt detector on the graph radio against frame loss, from 300 trials."""
     for consensus in ("tree", "pushSum"):
@@ -221,8 +194,8 @@ def radar_loss() -> None:
 
 
 STUDIES = {study.__name__: study for study in (
-    storage, choice, truncation, drift, completion, refined, frames, scene, localization_loss, roc,
-    large_roc, radar_loss)}
+    storage, choice, drift, completion, refined, frames, scene, localization_loss, roc,
+    radar_loss)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:

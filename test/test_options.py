@@ -1,6 +1,9 @@
 """Bad options stop a program before it runs, and say what to do."""
 
+import subprocess
+
 import pytest
+from conftest import BIN
 
 
 @pytest.mark.parametrize("arguments,message", [
@@ -61,3 +64,12 @@ def test_an_attribute_works_as_its_option_does(dsvd):
 def test_a_run_that_cannot_fit_in_memory_is_refused_at_once(dsvd, arguments):
     run = dsvd("svd", "--radio=ideal", *arguments.split(), expect=2, limit_bytes=2 << 30)
     assert "memory" in run.stderr and "lower" in run.stderr
+
+
+def test_a_run_of_hours_says_so_first_and_names_the_faster_radio(tmp_path):
+    command = ["timeout", "30", BIN / "dsvd-svd", "--nodes=500", "--samples=5000", "--rank=8",
+               "--algorithm=directSvd1"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        first = process.stderr.readline()
+        process.terminate()
+    assert "may take about 1 h; --radio=graph is far faster" in first

@@ -98,7 +98,8 @@ RequireMemory(const Workload& workload, const std::string& radio)
                needed / 1e9,
                " GB of memory, and ",
                free / 1e9,
-               " GB is free; lower --rank, --samples or --nodes");
+               " GB is free; ",
+               free > 0 ? "lower --rank, --samples or --nodes" : "raise the limit (ulimit -v)");
     }
 }
 
@@ -108,7 +109,9 @@ WarnOfLongRun(const Workload& workload, const std::string& radio, uint32_t gossi
     const RadioCost& cost = RADIO_COSTS.at(radio);
     const double steps = std::max(workload.phases, workload.reals / cost.realsPerFrame);
     const double frames = steps * workload.nodes * (gossipRounds > 0 ? gossipRounds : 5);
-    const double crowding = radio == "wifi" ? std::max(1.0, workload.nodes / 100) : 1;
+    // A frame reaches every Wi-Fi radio. On the others its cost stops growing with the network.
+    const double crowding = radio == "wifi" ? std::max(1.0, workload.nodes / 100)
+                                            : std::clamp(workload.nodes / 30, 1.0, 5.0);
     return DescribeLongRun(frames * cost.secondsPerFrame * crowding + workload.operations / 2e9,
                            radio);
 }

@@ -21,17 +21,19 @@ def _points(sweeps: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
 
 def draw(axes: Any, sweeps: dict[str, pd.DataFrame]) -> None:
     styles = {"exact sums": {"marker": "o"}, "push-sum": {"marker": "x", "markersize": 8}}
+    # One graph that mixes slowly can set push-sum's mean all by itself.
+    columns = {"exact sums": _ERROR, "push-sum": f"{_ERROR} median"}
     ours = _points(sweeps)
     published = read_published("fig1-truncation-error").groupby("delta", sort=False)
     for colour, (delta, paper) in zip(COLOURS, published):
         axes.plot(paper.d, paper.error, color=colour, linewidth=1, label=f"paper, δ = {delta}")
         for label, points in ours.items():
             line = points[points.delta == delta]
-            axes.plot(line.d, line[_ERROR], linestyle="", color=colour, **styles[label])
+            axes.plot(line.d, line[columns[label]], linestyle="", color=colour, **styles[label])
     for label in ours:
         axes.plot([], [], linestyle="", color="0.3", label=f"ours, {label}", **styles[label])
     axes.set(xlabel="tracked rank d", ylabel="error of the top four values (relative)",
-             yscale="log", ylim=(None, 0.1))
+             yscale="log", ylim=(None, 0.01))
     axes.legend(loc="upper right", ncol=2, fontsize=7, columnspacing=0.8)
 
 
@@ -42,11 +44,14 @@ def describe(page: Page, sweeps: dict[str, pd.DataFrame]) -> None:
     for label, points in _points(sweeps).items():
         ours = points.assign(**{label: points[_ERROR],
                                 f"{label} ±": points[f"{_ERROR} high"] - points[_ERROR]})
-        table = table.merge(ours[["delta", "d", label, f"{label} ±"]], how="left")
+        ours[f"{label}, median"] = points[f"{_ERROR} median"]
+        table = table.merge(ours[["delta", "d", label, f"{label} ±", f"{label}, median"]],
+                            how="left")
     page.heading("Figure 1: truncation error")
     page.text("100 sensors and 500 samples. Fitted: the leading values are 4, 3, 2 and 1, and the "
               "rest are uniform from 0 to δ. Ours is the worst node's error. Push-sum leaves a "
               "floor that exact sums do not have.")
-    page.figure("figure1", figure, "Mean error against the tracked rank.")
+    page.figure("figure1", figure, "Error against the tracked rank: the mean with exact sums, "
+                "and the median with push-sum, whose mean follows the slowest graph drawn.")
     page.table("figure1-errors", table.dropna(subset="exact sums"),
                "The means, and half the width of their 95 % intervals.")
