@@ -182,6 +182,29 @@ SuggestBetterSums(const SensorApplication& application)
     return "raise --rounds, lower --tolerance, or use --consensus=tree with --precision=64";
 }
 
+/// Only on the graph radio can a node's frames overlap, and so take longer than the run did.
+void
+WarnOfOverlaps(Result& result)
+{
+    std::vector<std::string> names;
+    for (const NodeResult& node : result.nodes)
+    {
+        const EnergyUse use = node.energy.value_or(EnergyUse());
+        if (use.seconds[EnergyUse::TRANSMIT] + use.seconds[EnergyUse::RECEIVE] >
+            1.01 * result.cost.simulatedSeconds)
+        {
+            names.push_back(node.name);
+        }
+    }
+    if (!names.empty())
+    {
+        result.Warn(Status::OK,
+                    "the frames of " + NameNodes(names) +
+                        " overlap and outlast the run, so a real radio would need more time; "
+                        "take delays and lifetimes from --radio=lrwpan");
+    }
+}
+
 void
 JudgeSums(Result& result, const Monitor& monitor, double accuracy)
 {
@@ -357,6 +380,7 @@ Gather(const ApplicationContainer& applications, double accuracy)
     }
     JudgeEndings(result, *monitor);
     JudgeSums(result, *monitor, accuracy);
+    WarnOfOverlaps(result);
     Assemble(result);
     return result;
 }

@@ -189,3 +189,9 @@ def test_a_moving_node_finds_new_parents():
 
 def test_other_traffic_still_arrives():
     assert int(example("dsvd-other-traffic").split()[2]) >= 48
+
+
+def test_a_hub_whose_frames_outlast_the_run_is_named(dsvd):
+    crowded = dsvd("svd", radio="graph", topology="complete", nodes=10, samples=1000, rank=2)
+    assert "the frames of node 0 overlap" in crowded.stderr
+    assert "overlap" not in dsvd("svd", radio="graph", topology="line", nodes=10, rank=2).stderr

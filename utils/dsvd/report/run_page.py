@@ -41,7 +41,9 @@ def _network(page: Page, run: Run) -> None:
     draw_links(axes, places, run["links"])
     size = min(70, max(4, 5000 / len(nodes)))
     if nodes.energyJoules.notna().all():
-        dots = axes.scatter(places.x, places.y, size, c=nodes.energyJoules, zorder=2)
+        joules = nodes.energyJoules  # At least 1 % of range, so that equal nodes look equal
+        dots = axes.scatter(places.x, places.y, size, c=joules, zorder=2,
+                            vmin=min(joules.min(), 0.99 * joules.max()))
         figure.colorbar(dots, label="energy used (J)").formatter.set_useOffset(False)
         caption += ", with each node's energy."
     else:
@@ -103,7 +105,7 @@ def _over_time(page: Page, run: Run) -> None:
     errors.set(xlabel=label, ylabel="worst node's sum error (relative)")
     counted, name = ((phases.framesSent, "frames sent") if phases.framesSent.notna().any()
                      else (phases.sums, "scalars summed"))
-    cost.plot([0, *x], [0, *counted.cumsum()], drawstyle="steps-post")
+    cost.plot([0, *x], [0, *counted.cumsum()], marker="." if len(x) < 50 else "")
     cost.set(xlabel=label, ylabel=f"{name} so far (count)", ylim=(0, None))
     page.heading("Over time")
     page.figure("phases", figure, f"The error and the cost at the end of each phase. {ZERO_NOTE}")
