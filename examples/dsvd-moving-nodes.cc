@@ -17,6 +17,7 @@
 #include "ns3/uinteger.h"
 
 #include <iostream>
+#include <utility>
 
 using namespace ns3;
 

@@ -13,6 +13,7 @@
 #include <boost/graph/dijkstra_shortest_paths.hpp>
 #include <boost/graph/sequential_vertex_coloring.hpp>
 #include <cmath>
+#include <utility>
 
 namespace ns3::dsvd
 {

@@ -31,6 +31,6 @@ rsync -a --delete --exclude .git --filter ':- .gitignore' "$root/" contrib/dsvd/
 ./ns3 configure -G Ninja --build-profile=debug --enable-modules=dsvd --enable-tests \
     --enable-examples --filter-module-examples-and-tests=dsvd --disable-python --disable-gtk \
     -- -DCMAKE_CXX_FLAGS_DEBUG=-O0
-./ns3 build -j "$(nproc)"
+cmake --build cmake-cache -j "$(nproc)"
 ./ns3 run --no-build "dsvd-svd --samples=10"
 ./test.py --no-build

@@ -6,6 +6,7 @@
 #include "ns3/dsvd-error.h"
 
 #include <cmath>
+#include <utility>
 
 namespace ns3::dsvd
 {

@@ -11,6 +11,7 @@
 
 #include <iomanip>
 #include <iostream>
+#include <utility>
 
 namespace ns3::dsvd
 {

@@ -19,6 +19,7 @@
 #include <dlfcn.h>
 #include <iomanip>
 #include <iostream>
+#include <utility>
 
 namespace ns3::dsvd
 {

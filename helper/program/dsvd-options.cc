@@ -18,6 +18,7 @@
 #include <boost/algorithm/string.hpp>
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace ns3::dsvd
 {

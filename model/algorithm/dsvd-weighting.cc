@@ -3,6 +3,7 @@
 #include "ns3/dsvd-weighting.h"
 
 #include <cmath>
+#include <utility>
 
 namespace ns3::dsvd
 {

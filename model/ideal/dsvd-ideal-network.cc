@@ -5,6 +5,7 @@
 #include "ns3/dsvd-dense.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3::dsvd
 {

@@ -5,6 +5,8 @@
 #include "ns3/dsvd-radio-link.h"
 #include "ns3/simulator.h"
 
+#include <utility>
+
 namespace ns3::dsvd
 {
 

@@ -14,6 +14,7 @@
 #include "ns3/simulator.h"
 
 #include <set>
+#include <utility>
 
 namespace ns3::dsvd
 {

@@ -4,6 +4,8 @@
 
 #include "ns3/dsvd-frame-codec.h"
 
+#include <utility>
+
 namespace ns3::dsvd
 {
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-port.h"
 
+#include <utility>
+
 namespace ns3::dsvd
 {
 

@@ -15,6 +15,8 @@
 #include "ns3/wifi-radio-energy-model.h"
 #include "ns3/wifi-remote-station-manager.h"
 
+#include <utility>
+
 namespace ns3::dsvd
 {
 

@@ -4,6 +4,8 @@
 
 #include "ns3/uinteger.h"
 
+#include <utility>
+
 namespace ns3::dsvd
 {
 
