@@ -7,6 +7,7 @@
 #include "ns3/dsvd-link-loss-model.h"
 #include "ns3/dsvd-streams.h"
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 

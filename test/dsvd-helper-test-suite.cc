@@ -234,8 +234,8 @@ APhyOutlivesACancelledReception(Promise& test)
     };
     turn(0, IEEE_802_15_4_PHY_RX_ON);
     send(1000, 1, 120);
-    turn(1010, IEEE_802_15_4_PHY_TX_ON);
-    turn(1500, IEEE_802_15_4_PHY_RX_ON);
+    turn(1300, IEEE_802_15_4_PHY_TX_ON); // After the preamble, by when every release has locked on
+    turn(1600, IEEE_802_15_4_PHY_RX_ON);
     send(2000, 2, 20); // While the cancelled frame is still on the air
     send(9000, 2, 20);
     Simulator::Run();
