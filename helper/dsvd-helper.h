@@ -81,7 +81,8 @@ class DsvdHelper
     ApplicationContainer Install(const NetDeviceContainer& devices) const;
 
     /// Over UDP, on the IPv4, IPv6 or 6LoWPAN stack that the nodes have.
-    ApplicationContainer Install(const NodeContainer& nodes, uint16_t udpPort = 61623) const;
+    /// The port is not one that 6LoWPAN compresses, since ns-3.35 expands those wrongly.
+    ApplicationContainer Install(const NodeContainer& nodes, uint16_t udpPort = 50623) const;
 
     /// On the `graph` radio over the topology's links. `delay` is for links that have none.
     ApplicationContainer InstallGraph(const NodeContainer& nodes,
