@@ -57,6 +57,8 @@ def dsvd(tmp_path):
         if limit_bytes:
             command = ["prlimit", f"--as={limit_bytes}", *command]
         process = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=600)
+        if limit_bytes and "Sanitizer failed to allocate" in process.stderr:
+            pytest.skip("the sanitizers cannot start under a memory limit")
         assert expect in (None, process.returncode), process.stdout + process.stderr
         return Run(process, tmp_path / options["out"])
 

@@ -317,7 +317,7 @@ def test_a_users_protocol_is_loaded_too(dsvd, write):
                     ns3::TypeId("Doubled").SetParent<Gossip>().AddConstructor<Doubled>());
                 return tid;
             }
-            void Reset(const ns3::dsvd::Values& own) override
+            void Reset(const ns3::dsvd::Reals& own) override
             {
                 PushSum::Reset(own);
                 m_mass.back() = 0.5;

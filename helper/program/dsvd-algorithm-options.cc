@@ -20,7 +20,7 @@ namespace
 bool
 HasAttribute(const ObjectFactory& factory, const std::string& name)
 {
-    TypeId::AttributeInformation information;
+    TypeId::AttributeInformation information{};
     return factory.GetTypeId().LookupAttributeByName(name, &information);
 }
 

@@ -185,7 +185,7 @@ ChooseSvd(Options& options, Index nodes)
                            options.IsGiven("algorithm") ? options.GetText("algorithm")
                                                         : (refined ? "directSvd1" : "raSvd1"));
     svd.Create<Algorithm>()->Check(nodes);
-    if (TypeId::AttributeInformation rank;
+    if (TypeId::AttributeInformation rank{};
         refined && !options.IsGiven("rank") && svd.GetTypeId().LookupAttributeByName("Rank", &rank))
     {
         svd.Set("Rank", UintegerValue(8));

@@ -213,7 +213,7 @@ Options::AddAttribute(const std::string& name,
                       const std::string& type,
                       const std::string& attribute)
 {
-    TypeId::AttributeInformation information;
+    TypeId::AttributeInformation information{};
     if (!TypeId::LookupByName(type).LookupAttributeByName(attribute, &information))
     {
         throw std::logic_error(type + " has no attribute " + attribute);
@@ -288,7 +288,7 @@ std::string
 Options::CheckForNs3(const std::string& name, const std::string& value)
 {
     std::vector<std::string> names;
-    TypeId::AttributeInformation information;
+    TypeId::AttributeInformation information{};
     for (auto global = GlobalValue::Begin(); global != GlobalValue::End(); ++global)
     {
         names.push_back((*global)->GetName());
@@ -473,7 +473,7 @@ Options::Configure(ObjectFactory& factory, const std::vector<std::string>& names
     for (const std::string& name : names)
     {
         Option& option = Find(name);
-        TypeId::AttributeInformation information;
+        TypeId::AttributeInformation information{};
         if (!factory.GetTypeId().LookupAttributeByName(option.attribute, &information))
         {
             Forbid({name}, "to " + GetShortName(factory.GetTypeId()));

@@ -18,7 +18,10 @@ Svd<S>
 AddOuterProduct(const RealVector& sigma, const Column<S>& a, const Column<S>& b, Index d)
 {
     Matrix<S> k = a.lazyProduct(b.adjoint());
-    k.diagonal().head(sigma.size()) += sigma;
+    if (sigma.size() > 0) // Eigen cannot take the diagonal of an empty matrix
+    {
+        k.diagonal().head(sigma.size()) += sigma;
+    }
     Svd<S> svd = DenseSvd(k);
     d = std::min(d, svd.sigma.size());
     return {svd.u.leftCols(d), svd.sigma.head(d), svd.v.leftCols(d)};

@@ -14,18 +14,37 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Calls a LAPACK routine twice: to learn how much workspace it wants, then to do the work.
+/**
+ * Calls a LAPACK routine twice: to learn how much workspace it wants, then to do the work.
+ *
+ * The zgemv of OpenBLAS 0.3.21 reads one entry past its vector. For a row of a matrix that is a
+ * column past the end, which can be unmapped. So the complex matrices that the routine works in
+ * have a spare column meanwhile, and so has the workspace.
+ */
 template <class S, class Routine>
 void
-WithWorkspace(const char* name, Routine routine)
+WithWorkspace(const char* name, std::initializer_list<Matrix<S>*> matrices, Routine routine)
 {
+    Index spare = 0;
+    const auto addColumns = [&](Index count) {
+        for (Matrix<S>* matrix : matrices)
+        {
+            if (IS_COMPLEX<S>)
+            {
+                matrix->conservativeResize(Eigen::NoChange, matrix->cols() + count);
+                spare = std::max(spare, matrix->rows());
+            }
+        }
+    };
+    addColumns(1);
     S wanted{};
     int info = 0;
     int size = -1;
     routine(&wanted, &size, &info);
     size = std::max(1, static_cast<int>(std::real(wanted)));
-    std::vector<S> work(size);
+    std::vector<S> work(size + spare);
     routine(work.data(), &size, &info);
+    addColumns(-1);
     if (info != 0)
     {
         throw std::runtime_error(Text("LAPACK's ", name, " failed with info = ", info));
@@ -58,7 +77,7 @@ Decompose(Matrix<S> a, bool withU, bool withV)
     Matrix<S> vh(k, withV ? n : 0);
     const char* jobU = withU ? "S" : "N";
     const char* jobV = withV ? "S" : "N";
-    WithWorkspace<S>("SVD", [&](S* work, const int* size, int* info) {
+    WithWorkspace<S>("SVD", {&a, &svd.u, &vh}, [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(5 * k);
@@ -210,7 +229,7 @@ HermitianEigen(const Matrix<S>& a)
     {
         return system;
     }
-    WithWorkspace<S>("eigensolver", [&](S* work, const int* size, int* info) {
+    WithWorkspace<S>("eigensolver", {&system.vectors}, [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(3 * n);
@@ -264,7 +283,7 @@ Orthonormalize(const Matrix<S>& a)
         return q;
     }
     Column<S> tau(n);
-    WithWorkspace<S>("QR", [&](S* work, const int* size, int* info) {
+    WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
             zgeqrfp_(&m, &n, q.data(), &m, tau.data(), work, size, info);
@@ -274,7 +293,7 @@ Orthonormalize(const Matrix<S>& a)
             dgeqrfp_(&m, &n, q.data(), &m, tau.data(), work, size, info);
         }
     });
-    WithWorkspace<S>("QR", [&](S* work, const int* size, int* info) {
+    WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
             zungqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
