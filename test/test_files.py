@@ -2,13 +2,11 @@
 
 import gzip
 import io
-import resource
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import BIN, ROOT
+from conftest import ROOT
 
 NAMES = ["north", "café", "west"]
 VALUES = np.array([[1.5, 2.25, 1234.5], [-1.125, 3, 7.5], [0.5, 2.75, 8.25], [4, 1.5, 9],
@@ -183,15 +181,11 @@ def test_a_file_past_the_size_limit_is_refused_unread(dsvd, tmp_path):
     assert "limit of 1 GiB" in dsvd("svd", data="huge.csv", expect=2).stderr
 
 
-def test_a_file_that_does_not_fit_in_memory_is_refused(tmp_path):
+def test_a_file_that_does_not_fit_in_memory_is_refused(dsvd, tmp_path):
     with open(tmp_path / "big.csv", "wb") as file:
         file.truncate(2**30 - 1)
-    process = subprocess.run(
-        [BIN / "dsvd-svd", "--data=big.csv"], cwd=tmp_path, capture_output=True, text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)))
-    if "Sanitizer" in process.stderr:
-        pytest.skip("the sanitizers cannot start under a memory limit")
-    assert process.returncode == 2 and "not enough memory to read big.csv" in process.stderr
+    run = dsvd("svd", data="big.csv", expect=2, limit_bytes=2**30)
+    assert "not enough memory to read big.csv" in run.stderr
 
 
 @pytest.mark.parametrize("content", [

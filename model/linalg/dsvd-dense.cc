@@ -123,6 +123,20 @@ Decompose(Matrix<S> a, bool withU, bool withV)
     return svd;
 }
 
+/// LAPACK is several times faster down the columns of a tall matrix than along a wide one.
+template <class S>
+Svd<S>
+DecomposeAsTall(const Matrix<S>& a, bool withU, bool withV)
+{
+    if (a.rows() >= a.cols())
+    {
+        return Decompose<S>(a, withU, withV);
+    }
+    Svd<S> svd = Decompose<S>(a.adjoint(), withV, withU);
+    svd.u.swap(svd.v);
+    return svd;
+}
+
 template <class S>
 Matrix<S>
 Multiply(const Matrix<S>& a, bool adjoint, const Matrix<S>& b)
@@ -188,34 +202,21 @@ template <class S>
 Svd<S>
 DenseSvd(const Matrix<S>& a)
 {
-    if (a.rows() >= a.cols())
-    {
-        return Decompose<S>(a, true, true);
-    }
-    // LAPACK is several times faster down the columns of a tall matrix than along a wide one.
-    Svd<S> svd = Decompose<S>(a.adjoint(), true, true);
-    svd.u.swap(svd.v);
-    return svd;
+    return DecomposeAsTall(a, true, true);
 }
 
 template <class S>
 Svd<S>
 LeftSvd(const Matrix<S>& a)
 {
-    if (a.rows() >= a.cols())
-    {
-        return Decompose<S>(a, true, false);
-    }
-    Svd<S> svd = Decompose<S>(a.adjoint(), false, true);
-    svd.u.swap(svd.v);
-    return svd;
+    return DecomposeAsTall(a, true, false);
 }
 
 template <class S>
 RealVector
 SingularValues(const Matrix<S>& a)
 {
-    return Decompose<S>(a.rows() >= a.cols() ? a : Matrix<S>(a.adjoint()), false, false).sigma;
+    return DecomposeAsTall(a, false, false).sigma;
 }
 
 template <class S>
