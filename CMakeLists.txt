@@ -6,16 +6,32 @@ if(NOT COMMAND build_lib)
 endif()
 file(STRINGS "${CMAKE_CURRENT_LIST_DIR}/VERSION" DSVD_VERSION)
 
-file(GLOB_RECURSE dsvd_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_LIST_DIR}" model/*.cc
-     helper/*.cc)
-file(GLOB_RECURSE dsvd_headers CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_LIST_DIR}" model/*.h
-     helper/*.h)
+function(dsvd_find_files result)
+  file(GLOB_RECURSE found CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ${ARGN})
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+# The headers that dsvd-module.h includes: those of dsvd_headers that do not say they are internal.
+function(dsvd_find_public_headers result)
+  foreach(header ${dsvd_headers})
+    file(STRINGS "${header}" internal REGEX "^// Internal:")
+    if(NOT internal)
+      list(APPEND public ${header})
+    endif()
+  endforeach()
+  set(${result} ${public} PARENT_SCOPE)
+endfunction()
+
+dsvd_find_files(dsvd_sources model/*.cc helper/*.cc)
+dsvd_find_files(dsvd_headers model/*.h helper/*.h)
+dsvd_find_files(dsvd_tool_sources tools/*.cc)
+dsvd_find_files(dsvd_tool_headers tools/*.h)
+file(READ utils/dsvd/programs.txt dsvd_programs)
+string(REGEX REPLACE "([a-z]+) [^\n]*\n" "dsvd-\\1;" dsvd_programs "${dsvd_programs}")
+set(dsvd_programs ${dsvd_programs}) # Drops the empty last item
 file(GLOB dsvd_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_LIST_DIR}" test/*.cc)
 set(dsvd_ns3_modules core network mobility propagation spectrum lr-wpan wifi energy internet
     sixlowpan)
-
-# g++ reports reads beyond the bounds of Boost's small_vector that cannot happen.
-set(dsvd_gcc_flags -Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow)
 
 if(COMMAND build_lib)
   include(cmake/contrib.cmake)
@@ -24,7 +40,8 @@ if(COMMAND build_lib)
     build_lib(
       LIBNAME dsvd
       SOURCE_FILES ${dsvd_sources}
-      HEADER_FILES ${dsvd_headers}
+      HEADER_FILES ${dsvd_public_headers}
+      ${dsvd_private_headers}
       LIBRARIES_TO_LINK
         ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libspectrum} ${liblr-wpan}
         ${libwifi} ${libenergy} ${libinternet} ${libsixlowpan} ${dsvd_external}

@@ -9,13 +9,12 @@ endif()
 
 find_package(Eigen3 3.4 QUIET NO_MODULE)
 find_package(LAPACK QUIET)
-find_package(ZLIB QUIET)
+
 find_path(DSVD_BOOST_INCLUDE boost/graph/adjacency_list.hpp)
-find_path(DSVD_JSON_INCLUDE nlohmann/json.hpp)
+
 set(dsvd_missing "")
 foreach(need "Eigen3_FOUND:Eigen 3.4 (libeigen3-dev)" "LAPACK_FOUND:LAPACK (liblapack-dev)"
-        "DSVD_BOOST_INCLUDE:Boost.Graph (libboost-graph-dev)" "ZLIB_FOUND:zlib (zlib1g-dev)"
-        "DSVD_JSON_INCLUDE:nlohmann/json (nlohmann-json3-dev)")
+        "DSVD_BOOST_INCLUDE:Boost.Graph (libboost-graph-dev)")
   string(REPLACE ":" ";" need "${need}")
   list(GET need 0 found)
   list(GET need 1 package)
@@ -29,17 +28,40 @@ if(dsvd_missing)
 endif()
 
 get_target_property(dsvd_includes Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
-list(APPEND dsvd_includes ${DSVD_BOOST_INCLUDE} ${DSVD_JSON_INCLUDE} ${ZLIB_INCLUDE_DIRS})
-set(dsvd_external ${LAPACK_LIBRARIES} ${ZLIB_LIBRARIES} ${CMAKE_DL_LIBS})
+list(APPEND dsvd_includes ${DSVD_BOOST_INCLUDE})
+set(dsvd_external ${LAPACK_LIBRARIES})
+
+# ns-3 builds one library for a module, so here the tools are a part of it that can be left out.
+option(DSVD_TOOLS "Build dsvd's file readers and programs, which need zlib and nlohmann/json" ON)
+find_package(ZLIB QUIET)
+find_path(DSVD_JSON_INCLUDE nlohmann/json.hpp)
+set(dsvd_has_tools OFF)
+if(DSVD_TOOLS AND ZLIB_FOUND AND DSVD_JSON_INCLUDE)
+  set(dsvd_has_tools ON)
+  list(APPEND dsvd_sources ${dsvd_tool_sources})
+  list(APPEND dsvd_headers ${dsvd_tool_headers})
+  list(APPEND dsvd_includes ${DSVD_JSON_INCLUDE} ${ZLIB_INCLUDE_DIRS})
+  list(APPEND dsvd_external ${ZLIB_LIBRARIES} ${CMAKE_DL_LIBS})
+elseif(DSVD_TOOLS)
+  message(STATUS "Skipping the programs of contrib/dsvd. Install: zlib (zlib1g-dev) "
+                 "nlohmann/json (nlohmann-json3-dev)")
+endif()
 
 set(dsvd_minor 999) # 3-dev
 if(NS3_VER MATCHES "^3\\.([0-9]+)")
   set(dsvd_minor ${CMAKE_MATCH_1})
 endif()
 
+dsvd_find_public_headers(dsvd_public_headers)
+set(dsvd_private_headers ${dsvd_headers})
+list(REMOVE_ITEM dsvd_private_headers ${dsvd_public_headers})
+if(dsvd_minor GREATER 36) # Before, they follow the public ones, and the module header is mended
+  list(PREPEND dsvd_private_headers PRIVATE_HEADER_FILES)
+endif()
+
 set(dsvd_flags "")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set(dsvd_flags -fcoroutines ${dsvd_gcc_flags})
+  set(dsvd_flags -fcoroutines)
 endif()
 include_directories(SYSTEM ${dsvd_includes})
 add_compile_options(${dsvd_flags})
@@ -51,6 +73,9 @@ function(dsvd_pass_on_to_scripts)
   set(target dsvd)
   if(TARGET libdsvd) # Its name before ns-3.43
     set(target libdsvd)
+  endif()
+  if(dsvd_minor EQUAL 36)
+    write_module_header(dsvd "${dsvd_public_headers}")
   endif()
   target_include_directories(${target} SYSTEM INTERFACE ${dsvd_includes})
   target_compile_options(${target} INTERFACE ${dsvd_flags})

@@ -4,15 +4,16 @@
 set -euo pipefail
 
 bin=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
+mapfile -t programs < <(cut -d " " -f 1 "$bin/../share/dsvd/dsvd/programs.txt")
+for program in "${programs[@]}"; do
+    [[ ${1:-} != "$program" ]] || exec "$bin/dsvd-$1" "${@:2}"
+done
 case ${1:---help} in
-svd | consensus | localize | radar)
-    exec "$bin/dsvd-$1" "${@:2}"
-    ;;
 sweep | report | paper)
     DSVD_BIN_DIR=$bin PYTHONPATH=$bin/../share/dsvd exec /usr/bin/python3 -BP -m dsvd "$@"
     ;;
 *)
-    echo "usage: dsvd svd|consensus|localize|radar|sweep|report|paper [options]"
+    echo "usage: dsvd $(printf "%s|" "${programs[@]}")sweep|report|paper [options]"
     [[ ${1:---help} == --help ]] || exit 2
     ;;
 esac

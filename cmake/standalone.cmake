@@ -14,41 +14,53 @@ find_package(ZLIB REQUIRED)
 # As in ns-3's own build, every header is included as ns3/NAME.
 set(dsvd_include "${PROJECT_BINARY_DIR}/include")
 file(MAKE_DIRECTORY "${dsvd_include}/ns3")
+list(APPEND dsvd_headers ${dsvd_tool_headers})
 foreach(header ${dsvd_headers})
   get_filename_component(name "${header}" NAME)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${header}" "${dsvd_include}/ns3/${name}" SYMBOLIC)
 endforeach()
+dsvd_find_public_headers(dsvd_includes)
+list(TRANSFORM dsvd_includes REPLACE ".*/(.+)" "#include \"ns3/\\1\"\n")
+string(JOIN "" dsvd_includes "// Every public header of dsvd, for scripts.\n" ${dsvd_includes})
+file(GENERATE OUTPUT "${dsvd_include}/ns3/dsvd-module.h" CONTENT "${dsvd_includes}")
 
-add_library(dsvd SHARED ${dsvd_sources})
+# The module is what a simulation needs. The tools are the readers, writers and programs.
+add_library(dsvd-module SHARED ${dsvd_sources})
+add_library(dsvd-tools SHARED ${dsvd_tool_sources})
+add_library(dsvd INTERFACE)
+target_link_libraries(dsvd INTERFACE dsvd-tools dsvd-module)
 add_library(dsvd::dsvd ALIAS dsvd)
-target_include_directories(dsvd PUBLIC "$<BUILD_INTERFACE:${dsvd_include}>"
+set_target_properties(dsvd-module PROPERTIES OUTPUT_NAME dsvd)
+
+target_include_directories(dsvd-module PUBLIC "$<BUILD_INTERFACE:${dsvd_include}>"
                            "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
-target_compile_features(dsvd PUBLIC cxx_std_17)
-target_compile_definitions(
-  dsvd
-  PUBLIC NS3_LOG_ENABLE NS3_ASSERT_ENABLE DSVD_NS3_MINOR=${ns3_VERSION_MINOR}
-  PRIVATE DSVD_VERSION="${DSVD_VERSION}" DSVD_NS3_VERSION="${ns3_VERSION}"
-)
+target_compile_features(dsvd-module PUBLIC cxx_std_17)
+target_compile_definitions(dsvd-module PUBLIC NS3_LOG_ENABLE NS3_ASSERT_ENABLE
+                           DSVD_NS3_MINOR=${ns3_VERSION_MINOR})
 list(TRANSFORM dsvd_ns3_modules PREPEND ns3::lib OUTPUT_VARIABLE dsvd_ns3_libraries)
-target_link_libraries(
-  dsvd
-  PUBLIC ${dsvd_ns3_libraries} Eigen3::Eigen Boost::headers
-  PRIVATE LAPACK::LAPACK nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS}
-)
+target_link_libraries(dsvd-module PUBLIC ${dsvd_ns3_libraries} Eigen3::Eigen Boost::headers
+                      PRIVATE LAPACK::LAPACK)
+target_link_libraries(dsvd-tools PUBLIC dsvd-module
+                      PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS})
 if(DSVD_SANITIZE)
-  target_compile_options(dsvd PUBLIC -fsanitize=${DSVD_SANITIZE} -fno-sanitize-recover=all)
-  target_link_options(dsvd PUBLIC -fsanitize=${DSVD_SANITIZE})
+  target_compile_options(dsvd-module PUBLIC -fsanitize=${DSVD_SANITIZE} -fno-sanitize-recover=all)
+  target_link_options(dsvd-module PUBLIC -fsanitize=${DSVD_SANITIZE})
 endif()
 
 # Before ns-3.41 its headers do not compile as C++20, so this is C++17 with coroutines.
-set(dsvd_flags -fcoroutines -Wall -Wextra -Wno-unused-parameter ${dsvd_gcc_flags}
-    -fno-semantic-interposition)
-target_compile_options(dsvd PRIVATE ${dsvd_flags})
-target_link_options(dsvd PRIVATE -Wl,-Bsymbolic-functions)
-target_precompile_headers(
-  dsvd PRIVATE <Eigen/Core> <boost/container/small_vector.hpp> <ns3/application.h> <ns3/node.h>
-  <ns3/simulator.h> <ns3/random-variable-stream.h> <ns3/traced-callback.h> <filesystem> <fstream>
-)
+set(dsvd_flags -fcoroutines -Wall -Wextra -Wno-unused-parameter -fno-semantic-interposition)
+# The pragmas of dsvd-operation.h, which g++ forgets in a precompiled header.
+list(APPEND dsvd_flags -Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow)
+foreach(part module tools)
+  add_library(dsvd::${part} ALIAS dsvd-${part})
+  set_target_properties(dsvd-${part} PROPERTIES EXPORT_NAME ${part} DEFINE_SYMBOL "")
+  target_compile_definitions(dsvd-${part} PRIVATE DSVD_VERSION="${DSVD_VERSION}"
+                             DSVD_NS3_VERSION="${ns3_VERSION}")
+  target_compile_options(dsvd-${part} PRIVATE ${dsvd_flags})
+  target_link_options(dsvd-${part} PRIVATE -Wl,-Bsymbolic-functions)
+endforeach()
+target_precompile_headers(dsvd-module PRIVATE cmake/precompiled.h)
+target_precompile_headers(dsvd-tools REUSE_FROM dsvd-module)
 
 if(NOT PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
   return() # Another project wants only the library
@@ -70,10 +82,9 @@ function(dsvd_add_program name)
 endfunction()
 
 dsvd_add_program(dsvd-test-runner test/runner/dsvd-test-runner.cc ${dsvd_tests})
-target_precompile_headers(dsvd-test-runner PRIVATE <Eigen/Core> <ns3/test.h> <ns3/application.h>
-                          <boost/container/small_vector.hpp>)
-file(GLOB dsvd_programs CONFIGURE_DEPENDS examples/*.cc utils/*.cc utils/bench/*.cc)
-foreach(source ${dsvd_programs})
+target_precompile_headers(dsvd-test-runner PRIVATE test/dsvd-test-support.h)
+file(GLOB dsvd_scripts CONFIGURE_DEPENDS examples/*.cc utils/*.cc utils/bench/*.cc)
+foreach(source ${dsvd_scripts})
   get_filename_component(name "${source}" NAME_WE)
   dsvd_add_program(${name} "${source}")
 endforeach()

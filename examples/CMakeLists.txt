@@ -4,5 +4,7 @@
 file(GLOB examples CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cc)
 foreach(source ${examples})
   get_filename_component(name ${source} NAME_WE)
-  build_lib_example(NAME ${name} SOURCE_FILES ${source} LIBRARIES_TO_LINK ${libdsvd} IGNORE_PCH)
+  if(dsvd_has_tools OR NOT name IN_LIST dsvd_programs)
+    build_lib_example(NAME ${name} SOURCE_FILES ${source} LIBRARIES_TO_LINK ${libdsvd} IGNORE_PCH)
+  endif()
 endforeach()

@@ -5,15 +5,12 @@
 #include "ns3/boolean.h"
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-error.h"
-#include "ns3/dsvd-gossip.h"
-#include "ns3/dsvd-graph-channel.h"
 #include "ns3/dsvd-ideal-network.h"
 #include "ns3/dsvd-lr-wpan-port.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/dsvd-udp-port.h"
-#include "ns3/dsvd-wifi-port.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -22,11 +19,41 @@ namespace ns3
 
 using namespace dsvd;
 
+namespace
+{
+
+/// What must be expected of devices that a script has installed.
+Radio::Traits
+GetDeviceTraits()
+{
+    Radio::Traits traits;
+    traits.collides = true;
+    return traits;
+}
+
+std::unique_ptr<Port>
+MakePort(const std::vector<Ptr<Radio>>& radios, const Ptr<NetDevice>& device)
+{
+    for (const Ptr<Radio>& radio : radios)
+    {
+        if (std::unique_ptr<Port> port = radio->MakePort(device))
+        {
+            return port;
+        }
+    }
+    Refuse("cannot run on a ",
+           device->GetInstanceTypeId().GetName(),
+           "; give the nodes an IP stack and install on them");
+}
+
+} // namespace
+
 DsvdHelper::DsvdHelper()
     : m_algorithm(MakeAlgorithmFactory("raSvd1")),
       m_consensus(MakeConsensusFactory("tree"))
 {
     m_application.SetTypeId(SensorApplication::GetTypeId());
+    SetData({});
 }
 
 ObjectFactory
@@ -66,6 +93,18 @@ DsvdHelper::SetAttribute(const std::string& name, const AttributeValue& value)
 void
 DsvdHelper::SetData(AnyMatrix x, AnyMatrix y)
 {
+    ShareData(std::make_shared<const AnyMatrix>(std::move(x)),
+              std::make_shared<const AnyMatrix>(std::move(y)));
+}
+
+void
+DsvdHelper::ShareData(std::shared_ptr<const AnyMatrix> sharedX,
+                      std::shared_ptr<const AnyMatrix> sharedY)
+{
+    sharedX = sharedX ? sharedX : std::make_shared<const AnyMatrix>();
+    sharedY = sharedY ? sharedY : std::make_shared<const AnyMatrix>();
+    const AnyMatrix& x = *sharedX;
+    const AnyMatrix& y = *sharedY;
     if (!y.IsEmpty() && (x.GetRows() != y.GetRows() || x.GetColumns() != y.GetColumns()))
     {
         Refuse("X has ",
@@ -79,8 +118,8 @@ DsvdHelper::SetData(AnyMatrix x, AnyMatrix y)
                "; they must match");
     }
     const bool mixed = !y.IsEmpty() && x.IsComplex() != y.IsComplex();
-    m_x = mixed ? AnyMatrix(x.ToComplex()) : std::move(x);
-    m_y = mixed ? AnyMatrix(y.ToComplex()) : std::move(y);
+    m_x = mixed ? std::make_shared<const AnyMatrix>(x.ToComplex()) : sharedX;
+    m_y = mixed ? std::make_shared<const AnyMatrix>(y.ToComplex()) : sharedY;
 }
 
 void
@@ -139,11 +178,34 @@ DsvdHelper::GetTopology(size_t nodeCount) const
     return topology;
 }
 
-Plan
-DsvdHelper::MakePlan(const Topology& topology, bool collides, bool ideal) const
+Consensus::Needs
+DsvdHelper::GetNeeds() const
 {
-    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 &&
-        m_consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    return m_consensus.Create<Consensus>()->GetAllNeeds();
+}
+
+Plan
+DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
+{
+    const Consensus::Needs needs = GetNeeds();
+    for (Operation operation : m_algorithm.Create<Algorithm>()->GetTraits().operations)
+    {
+        if (needs.operations.count(operation) == 0)
+        {
+            Refuse(GetShortName(m_algorithm.GetTypeId()),
+                   " needs to ",
+                   GetName(operation),
+                   ", which ",
+                   GetShortName(m_consensus.GetTypeId()),
+                   Spell(" cannot do; use {consensus}=tree"));
+        }
+    }
+    if (!radio.sendsFrames && !needs.rounds && !needs.exact)
+    {
+        Refuse(m_consensus.GetTypeId().GetName(),
+               " sends frames of its own, so it needs a radio other than ideal");
+    }
+    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 && needs.rounds)
     {
         Refuse("gossip needs to know each node's neighbours; call DsvdHelper::SetTopology");
     }
@@ -152,7 +214,18 @@ DsvdHelper::MakePlan(const Topology& topology, bool collides, bool ideal) const
     BooleanValue sleep;
     application->GetAttribute("Schedule", schedule);
     application->GetAttribute("Sleep", sleep);
-    LinkConditions conditions{m_loss, collides, schedule.Get() == "jitter", ideal, {}};
+    LinkConditions conditions{m_loss,
+                              radio.collides,
+                              false,
+                              !radio.sendsFrames,
+                              {},
+                              MakeSchedule(schedule.Get())->GetNeeds()};
+    if (conditions.schedule->channels && !radio.tunes)
+    {
+        Refuse("the schedule ",
+               schedule.Get(),
+               Spell(" picks channels, and this radio has only one; use {radio}=graph"));
+    }
     for (const auto& [node, time] : m_failures)
     {
         if (node >= topology.GetNodeCount())
@@ -172,8 +245,8 @@ DsvdHelper::MakePlan(const Topology& topology, bool collides, bool ideal) const
 std::vector<Rows>
 DsvdHelper::DealRows(size_t nodeCount) const
 {
-    const Index sensorCount = m_x.GetRows();
-    if (m_x.IsEmpty())
+    const Index sensorCount = m_x->GetRows();
+    if (m_x->IsEmpty())
     {
         Refuse("there is no data; call DsvdHelper::SetData");
     }
@@ -185,11 +258,11 @@ DsvdHelper::DealRows(size_t nodeCount) const
                m_owners.empty() ? Text(nodeCount, " nodes") : Text(m_owners.size(), " owners"));
     }
     const Ptr<Algorithm> algorithm = m_algorithm.Create<Algorithm>();
-    if ((algorithm->GetScenario() == 2) == m_y.IsEmpty())
+    if ((algorithm->GetScenario() == 2) == m_y->IsEmpty())
     {
         Refuse(GetShortName(m_algorithm.GetTypeId()),
-               m_y.IsEmpty() ? " needs Y as well as X (--dataY)"
-                             : " takes one matrix, and no Y (--dataY)");
+               m_y->IsEmpty() ? Spell(" needs Y as well as X ({dataY})")
+                              : Spell(" takes one matrix, and no Y ({dataY})"));
     }
     algorithm->Check(sensorCount);
     const auto owners =
@@ -215,8 +288,8 @@ DsvdHelper::DealRows(size_t nodeCount) const
         const auto take = [&](const auto& matrix) {
             return AnyMatrix(matrix(own.sensors, Eigen::all));
         };
-        own.x = m_x.Visit(take);
-        own.y = m_y.IsEmpty() ? AnyMatrix() : m_y.Visit(take);
+        own.x = m_x->Visit(take);
+        own.y = m_y->IsEmpty() ? AnyMatrix() : m_y->Visit(take);
         own.sensorCount = sensorCount;
         own.owners = owners;
     }
@@ -275,31 +348,29 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
 {
     Topology topology = GetTopology(devices.GetN());
     NodeContainer nodes;
-    std::vector<std::unique_ptr<Port>> ports;
+    std::vector<Ptr<Radio>> radios;
+    for (const std::string& name : ListRadios())
+    {
+        radios.push_back(MakeRadio(name));
+    }
+    Radio::Ports ports;
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         nodes.Add((*device)->GetNode());
-        std::unique_ptr<Port> port = MakeLrWpanPort(*device);
-        ports.push_back(port ? std::move(port) : MakeWifiPort(*device));
-        if (!ports.back())
-        {
-            Refuse("cannot run on a ",
-                   (*device)->GetInstanceTypeId().GetName(),
-                   "; give the nodes an IP stack and install on them");
-        }
+        ports.push_back(MakePort(radios, *device));
     }
-    if (!m_topology && m_consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    if (!m_topology && GetNeeds().rounds)
     {
         SurveyLrWpan(devices, topology);
     }
     EnsureShortAddresses(devices);
-    return InstallOnPorts(nodes, MakePlan(topology, true, false), std::move(ports));
+    return InstallOnPorts(nodes, MakePlan(topology, GetDeviceTraits()), std::move(ports));
 }
 
 ApplicationContainer
 DsvdHelper::Install(const NodeContainer& nodes, uint16_t udpPort) const
 {
-    const Plan plan = MakePlan(GetTopology(nodes.GetN()), true, false);
+    const Plan plan = MakePlan(GetTopology(nodes.GetN()), GetDeviceTraits());
     std::vector<std::unique_ptr<Port>> ports;
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
     {
@@ -311,39 +382,43 @@ DsvdHelper::Install(const NodeContainer& nodes, uint16_t udpPort) const
 ApplicationContainer
 DsvdHelper::InstallGraph(const NodeContainer& nodes, const Time& delay) const
 {
+    ChannelSpec spec;
+    spec.loss = m_loss;
+    spec.delay = delay;
+    return InstallRadio(nodes, *MakeRadio("graph"), spec);
+}
+
+ApplicationContainer
+DsvdHelper::InstallRadio(const NodeContainer& nodes,
+                         const Radio& radio,
+                         const ChannelSpec& spec) const
+{
+    if (!radio.GetTraits().sendsFrames)
+    {
+        return InstallIdeal(nodes);
+    }
+    const std::string name = GetShortName(radio.GetInstanceTypeId());
     if (!m_topology)
     {
-        Refuse("the graph radio needs links; call DsvdHelper::SetTopology");
+        Refuse("the ", name, " radio needs links; call DsvdHelper::SetTopology");
     }
-    const Plan plan = MakePlan(GetTopology(nodes.GetN()), false, false);
-    const auto channel = CreateObject<GraphChannel>();
-    channel->SetLoss(m_loss);
-    channel->AssignStreams(RADIO_STREAM);
-    std::vector<std::unique_ptr<Port>> ports;
-    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    const Topology topology = GetTopology(nodes.GetN());
+    Radio::Ports ports = radio.Install(nodes, topology, spec);
+    if (ports.size() != nodes.GetN() || std::count(ports.begin(), ports.end(), nullptr) > 0)
     {
-        ports.push_back(channel->AddNode((*node)->GetId()));
+        Refuse("the ", name, " radio must make one port for each node");
     }
-    for (const Topology::Link& link : m_topology->links)
-    {
-        channel->AddLink(link.from, link.to, link.delivery, link.delay.value_or(delay));
-    }
-    return InstallOnPorts(nodes, plan, std::move(ports));
+    return InstallOnPorts(nodes, MakePlan(topology, radio.GetTraits()), std::move(ports));
 }
 
 ApplicationContainer
 DsvdHelper::InstallIdeal(const NodeContainer& nodes) const
 {
-    const Plan plan = MakePlan(GetTopology(nodes.GetN()), false, true);
+    const Plan plan = MakePlan(GetTopology(nodes.GetN()), MakeRadio("ideal")->GetTraits());
     std::unique_ptr<Lockstep> gossip;
-    if (m_consensus.GetTypeId().IsChildOf(Gossip::GetTypeId()))
+    if (GetNeeds().rounds)
     {
         gossip = std::make_unique<Lockstep>(m_consensus, plan.nodes, RADIO_STREAM);
-    }
-    else if (GetShortName(m_consensus.GetTypeId()) != "tree")
-    {
-        Refuse(m_consensus.GetTypeId().GetName(),
-               " sends frames of its own, so it needs a radio other than ideal");
     }
     const auto network = std::make_shared<IdealNetwork>(plan.nodes, std::move(gossip));
     return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {

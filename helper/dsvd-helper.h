@@ -5,6 +5,7 @@
 
 #include "ns3/application-container.h"
 #include "ns3/dsvd-planner.h"
+#include "ns3/dsvd-radio.h"
 #include "ns3/dsvd-result.h"
 #include "ns3/dsvd-topology.h"
 #include "ns3/net-device-container.h"
@@ -56,6 +57,10 @@ class DsvdHelper
     /// R, or X and Y in scenario 2: a row for each sensor and a column for each sample.
     void SetData(dsvd::AnyMatrix x, dsvd::AnyMatrix y = {});
 
+    /// The same for data that the caller keeps too, without a copy. `y` may be null.
+    void ShareData(std::shared_ptr<const dsvd::AnyMatrix> x,
+                   std::shared_ptr<const dsvd::AnyMatrix> y = nullptr);
+
     /// The node that holds each sensor, where that is not node i for sensor i.
     void SetOwners(std::vector<dsvd::NodeIndex> owners);
 
@@ -88,6 +93,14 @@ class DsvdHelper
     ApplicationContainer InstallGraph(const NodeContainer& nodes,
                                       const Time& delay = Time(0)) const;
 
+    /**
+     * On any radio, which first gives the nodes their devices: one of the module's, from
+     * dsvd::MakeRadio(), or your own. It needs SetTopology(), and inflicts the loss in `spec`.
+     */
+    ApplicationContainer InstallRadio(const NodeContainer& nodes,
+                                      const dsvd::Radio& radio,
+                                      const dsvd::ChannelSpec& spec = {}) const;
+
     /// With no frames at all.
     ApplicationContainer InstallIdeal(const NodeContainer& nodes) const;
 
@@ -102,7 +115,8 @@ class DsvdHelper
     using Connect = std::function<void(dsvd::SensorApplication&, dsvd::NodeIndex)>;
 
     dsvd::Topology GetTopology(size_t nodeCount) const;
-    dsvd::Plan MakePlan(const dsvd::Topology& topology, bool collides, bool ideal) const;
+    dsvd::Plan MakePlan(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
+    dsvd::Consensus::Needs GetNeeds() const;
     std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
     ApplicationContainer InstallAll(const NodeContainer& nodes,
                                     const dsvd::Plan& plan,
@@ -114,8 +128,8 @@ class DsvdHelper
     ObjectFactory m_application;
     ObjectFactory m_algorithm;
     ObjectFactory m_consensus;
-    dsvd::AnyMatrix m_x;
-    dsvd::AnyMatrix m_y;
+    std::shared_ptr<const dsvd::AnyMatrix> m_x;
+    std::shared_ptr<const dsvd::AnyMatrix> m_y;
     std::vector<dsvd::NodeIndex> m_owners;
     std::optional<dsvd::Topology> m_topology;
     dsvd::FrameLoss m_loss;

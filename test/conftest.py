@@ -12,7 +12,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(os.environ.get("DSVD_BUILD_DIR", ROOT / "build")) / "bin"
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("DSVD_DATA_DIR", ROOT.parent / "shared" / "data"))
+
+
+def skip_if_sanitized():
+    if "libasan" in subprocess.run(["ldd", BIN / "dsvd-svd"], capture_output=True,
+                                   text=True).stdout:
+        pytest.skip("a sanitized build is not for installing")
 
 
 class Run:
@@ -36,12 +42,16 @@ class Run:
         return value
 
     def table(self, name):
-        return pd.read_csv(self.folder / f"{name}.csv", float_precision="round_trip")
+        """A result file. It must have rows, since anything holds for all of none."""
+        table = pd.read_csv(self.folder / f"{name}.csv", float_precision="round_trip")
+        assert len(table) > 0, f"{name}.csv is empty"
+        return table
 
     def matrix(self, name):
         """A result file without its key column."""
         cells = pd.read_csv(self.folder / f"{name}.csv", dtype=str).to_numpy()[:, 1:]
         values = np.vectorize(complex, otypes=[complex])(cells)
+        assert values.size > 0 and np.isfinite(values).all(), f"{name}.csv lacks numbers"
         return values if values.imag.any() else values.real
 
 
@@ -83,5 +93,5 @@ def write(tmp_path):
 def real_data():
     """The folder of measured data, which is not part of the project."""
     if not DATA.is_dir():
-        pytest.skip("needs the measured data in ../shared/data")
+        pytest.skip("needs the measured data in DSVD_DATA_DIR or ../shared/data")
     return DATA

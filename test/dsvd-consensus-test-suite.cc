@@ -71,6 +71,62 @@ class NeighbourSum : public AlgorithmOf<NeighbourSum>
     }
 };
 
+/// Collects without declaring that it does.
+class QuietCollector : public AlgorithmOf<QuietCollector>
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("ns3::dsvd::QuietCollector")
+                                .SetParent<Algorithm>()
+                                .SetGroupName("DsvdScenario")
+                                .AddConstructor<QuietCollector>();
+        return tid;
+    }
+
+    template <class S>
+    Task<Estimate> Compute(Network& network, Samples& /* samples */)
+    {
+        co_await network.Collect(RealVector::Ones(2));
+        co_return Estimate();
+    }
+};
+
+/// Says nothing of its needs, and answers any step as if it were a sum.
+class Echo : public Consensus
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("Echo").SetParent<Consensus>().AddConstructor<Echo>();
+        return tid;
+    }
+
+    bool IsAgreed() const override
+    {
+        return false;
+    }
+
+  private:
+    void BeginStep(const Step& step) override
+    {
+        CompleteStep(step.values);
+    }
+
+    bool Receive(const Frame& /* frame */) override
+    {
+        return false;
+    }
+
+    void DoStart() override
+    {
+    }
+
+    void DoStop() override
+    {
+    }
+};
+
 Result
 RunOnGrid(const TypeId& algorithm, const std::string& consensus, double loss)
 {
@@ -79,28 +135,38 @@ RunOnGrid(const TypeId& algorithm, const std::string& consensus, double loss)
     grid.helper.SetConsensus(consensus);
     grid.helper.SetTopology(grid.topology);
     grid.helper.SetLoss(FrameLoss(loss));
-    const auto applications = grid.helper.InstallGraph(grid.nodes);
-    Simulator::Run();
-    return Gather(applications);
+    return Finish(grid.helper.InstallGraph(grid.nodes));
 }
 
 void
-LengthMismatchIsAnError(Promise& test)
+LengthMismatchIsAnError(Test& test)
 {
     for (const char* consensus : {"tree", "robustPushSum", "chebyshev"})
     {
         const Result result = RunOnGrid(UnevenSum::GetTypeId(), consensus, 0);
-        const bool named = std::any_of(result.warnings.begin(),
-                                       result.warnings.end(),
-                                       [](const std::string& warning) {
-                                           return warning.find("out of step") != std::string::npos;
-                                       });
+        const bool named =
+            std::any_of(result.nodes.begin(), result.nodes.end(), [](const NodeResult& node) {
+                return node.failure.cause == Failure::OUT_OF_STEP;
+            });
         test.Expect(result.status == Status::INCOMPLETE && named, consensus);
     }
 }
 
 void
-ExchangesAndSumsAlternateUnderLoss(Promise& test)
+AMissingOperationIsNeverSummed(Test& test)
+{
+    test.ExpectRefusal([] { RunOnGrid(TypeId::LookupByName("ns3::dsvd::Collect"), "pushSum", 0); },
+                       "collect needs to collect, which pushSum cannot do");
+    for (const std::string& consensus : {std::string("pushSum"), Echo::GetTypeId().GetName()})
+    {
+        const Result result = RunOnGrid(QuietCollector::GetTypeId(), consensus, 0);
+        test.ExpectStatus(result, Status::INCOMPLETE, consensus);
+        test.Expect(result.nodes[0].failure.cause == Failure::NOT_OFFERED, consensus);
+    }
+}
+
+void
+ExchangesAndSumsAlternateUnderLoss(Test& test)
 {
     for (const char* consensus : {"tree", "robustPushSum", "chebyshev"})
     {
@@ -155,27 +221,20 @@ CorrelateFirstBroadcast(const std::string& consensus)
 }
 
 void
-PrivateBroadcastsHideTheData(Promise& test)
+PrivateBroadcastsHideTheData(Test& test)
 {
     test.ExpectNear(CorrelateFirstBroadcast("average"), 1, 1e-9, "average");
     test.ExpectNear(CorrelateFirstBroadcast("private"), 0, 0.08, "private");
 }
 
-class ConsensusTestSuite : public TestSuite
-{
-  public:
-    ConsensusTestSuite()
-        : TestSuite("dsvd-protocols", Type::UNIT)
+Suite g_consensusSuite(
+    "dsvd-protocols",
     {
-        AddTestCase(new Promise("a length mismatch is an error", LengthMismatchIsAnError));
-        AddTestCase(new Promise("exchanges and sums alternate under loss",
-                                ExchangesAndSumsAlternateUnderLoss));
-        AddTestCase(new Promise("the first broadcasts of private hide the data",
-                                PrivateBroadcastsHideTheData));
-    }
-};
-
-ConsensusTestSuite g_consensusTestSuite;
+        {"a length mismatch is an error", LengthMismatchIsAnError},
+        {"an operation that a protocol lacks is never summed", AMissingOperationIsNeverSummed},
+        {"exchanges and sums alternate under loss", ExchangesAndSumsAlternateUnderLoss},
+        {"the first broadcasts of private hide the data", PrivateBroadcastsHideTheData},
+    });
 
 } // namespace
 

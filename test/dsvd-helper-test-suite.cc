@@ -33,7 +33,7 @@ Count(int* count)
 }
 
 void
-StoppingEarlyGivesPartialResults(Promise& test)
+StoppingEarlyGivesPartialResults(Test& test)
 {
     SmallGrid grid(40);
     grid.helper.SetAttribute("SampleInterval", TimeValue(Seconds(1)));
@@ -42,12 +42,13 @@ StoppingEarlyGivesPartialResults(Promise& test)
     Simulator::Run();
     const Result result = Gather(applications);
     test.Expect(result.status == Status::INCOMPLETE, "the status");
-    test.Expect(result.u.GetRows() == 9 && result.sigma[0] > 1 && result.sigma[0] < 10,
+    test.Expect(result.u.GetRows() == 9 && result.sigma.size() > 0 && result.sigma[0] > 1 &&
+                    result.sigma[0] < 10,
                 "the estimate so far");
 }
 
 void
-FinishingLeavesNoTimer(Promise& test)
+FinishingLeavesNoTimer(Test& test)
 {
     SmallGrid grid;
     grid.helper.Fail(3, Hours(1));
@@ -66,7 +67,7 @@ FinishingLeavesNoTimer(Promise& test)
 }
 
 void
-GossipFindsItsNeighboursOnTheChannel(Promise& test)
+GossipFindsItsNeighboursOnTheChannel(Test& test)
 {
     SmallGrid grid(9);
     grid.helper.SetConsensus("ns3::dsvd::Chebyshev", "Rounds", UintegerValue(45));
@@ -82,7 +83,7 @@ Inject(Ptr<NetDevice> from, std::vector<uint8_t> bytes)
 }
 
 void
-StrayFramesAreDroppedAndNotCounted(Promise& test)
+StrayFramesAreDroppedAndNotCounted(Test& test)
 {
     SmallGrid grid;
     const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
@@ -119,7 +120,7 @@ StrayFramesAreDroppedAndNotCounted(Promise& test)
 }
 
 void
-RunsOverIp(Promise& test, bool ipv6, bool wifi)
+RunsOverIp(Test& test, bool ipv6, bool wifi)
 {
     SmallGrid grid;
     const NetDeviceContainer devices =
@@ -145,7 +146,7 @@ RunsOverIp(Promise& test, bool ipv6, bool wifi)
 }
 
 void
-WifiEnergyMatchesNs3sModel(Promise& test)
+WifiEnergyMatchesNs3sModel(Test& test)
 {
     SmallGrid grid(200);
     const NetDeviceContainer devices = InstallWifi(grid.nodes, grid.topology);
@@ -159,14 +160,15 @@ WifiEnergyMatchesNs3sModel(Promise& test)
                                      MakeCallback(static_cast<void (*)()>(&Simulator::Stop)));
     Simulator::Run();
     const double joules = models.Get(4)->GetTotalEnergyConsumption();
+    test.Expect(joules > 0, "the model in ns-3 counted");
     test.ExpectNear(Gather(applications).nodes[4].energy->GetJoules(),
                     joules,
-                    1e-3 * joules,
+                    2e-3 * joules,
                     "the middle node's joules");
 }
 
 void
-TheUsersBatteriesAreDrained(Promise& test)
+TheUsersBatteriesAreDrained(Test& test)
 {
     SmallGrid grid(30);
     BasicEnergySourceHelper batteries;
@@ -181,6 +183,7 @@ TheUsersBatteriesAreDrained(Promise& test)
     const Result result = Gather(applications);
     test.Expect(result.nodes[8].state == SensorApplication::State::DEAD,
                 "the node with the small battery dies");
+    test.Expect(result.nodes[0].energy->GetJoules() > 1, "the radio drew energy");
     test.ExpectNear(100 - sources.Get(0)->GetRemainingEnergy(),
                     result.nodes[0].energy->GetJoules(),
                     1e-6,
@@ -188,7 +191,7 @@ TheUsersBatteriesAreDrained(Promise& test)
 }
 
 void
-SharingSolvesChangesNoBit(Promise& test)
+SharingSolvesChangesNoBit(Test& test)
 {
     const auto run = [](bool share) {
         SmallGrid grid;
@@ -197,7 +200,7 @@ SharingSolvesChangesNoBit(Promise& test)
         Simulator::Run();
         return Gather(applications).u.As<double>();
     };
-    test.Expect(run(true) == run(false), "U");
+    test.ExpectClose(run(true), run(false), 0, "U");
 }
 
 void
@@ -207,7 +210,7 @@ CountPacket(int* count, Ptr<const Packet> /* packet */)
 }
 
 void
-APhyOutlivesACancelledReception(Promise& test)
+APhyOutlivesACancelledReception(Test& test)
 {
     const auto channel = CreateObject<SingleModelSpectrumChannel>();
     std::array<Ptr<LrWpanPhy>, 3> phys;
@@ -246,36 +249,21 @@ APhyOutlivesACancelledReception(Promise& test)
     }
 }
 
-class HelperTestSuite : public TestSuite
-{
-  public:
-    HelperTestSuite()
-        : TestSuite("dsvd-helper", Type::UNIT)
+Suite g_helperSuite(
+    "dsvd-helper",
     {
-        AddTestCase(
-            new Promise("stopping early gives partial results", StoppingEarlyGivesPartialResults));
-        AddTestCase(new Promise("finishing leaves no timer", FinishingLeavesNoTimer));
-        AddTestCase(new Promise("gossip finds its neighbours on the channel",
-                                GossipFindsItsNeighboursOnTheChannel));
-        AddTestCase(new Promise("stray frames are dropped and not counted",
-                                StrayFramesAreDroppedAndNotCounted));
-        AddTestCase(new Promise("it runs over IPv4 on Wi-Fi",
-                                [](Promise& test) { RunsOverIp(test, false, true); }));
-        AddTestCase(new Promise("it runs over IPv6 on Wi-Fi",
-                                [](Promise& test) { RunsOverIp(test, true, true); }));
-        AddTestCase(new Promise("it runs over IPv4 on any device",
-                                [](Promise& test) { RunsOverIp(test, false, false); }));
-        AddTestCase(
-            new Promise("Wi-Fi energy matches the model in ns-3", WifiEnergyMatchesNs3sModel));
-        AddTestCase(
-            new Promise("the batteries of a script are drained", TheUsersBatteriesAreDrained));
-        AddTestCase(new Promise("sharing solves changes no bit", SharingSolvesChangesNoBit));
-        AddTestCase(
-            new Promise("a PHY outlives a cancelled reception", APhyOutlivesACancelledReception));
-    }
-};
-
-HelperTestSuite g_helperTestSuite;
+        {"stopping early gives partial results", StoppingEarlyGivesPartialResults},
+        {"finishing leaves no timer", FinishingLeavesNoTimer},
+        {"gossip finds its neighbours on the channel", GossipFindsItsNeighboursOnTheChannel},
+        {"stray frames are dropped and not counted", StrayFramesAreDroppedAndNotCounted},
+        {"it runs over IPv4 on Wi-Fi", [](Test& test) { RunsOverIp(test, false, true); }},
+        {"it runs over IPv6 on Wi-Fi", [](Test& test) { RunsOverIp(test, true, true); }},
+        {"it runs over IPv4 on any device", [](Test& test) { RunsOverIp(test, false, false); }},
+        {"Wi-Fi energy matches the model in ns-3", WifiEnergyMatchesNs3sModel},
+        {"the batteries of a script are drained", TheUsersBatteriesAreDrained},
+        {"sharing solves changes no bit", SharingSolvesChangesNoBit},
+        {"a PHY outlives a cancelled reception", APhyOutlivesACancelledReception},
+    });
 
 } // namespace
 

@@ -10,7 +10,6 @@
 
 #include <filesystem>
 #include <fstream>
-#include <iostream>
 
 namespace ns3::dsvd
 {
@@ -18,24 +17,10 @@ namespace ns3::dsvd
 namespace
 {
 
-template <class S>
-double
-GetDistanceFromOrthonormal(const Matrix<S>& q)
-{
-    return (AdjointProduct(q, q) - Matrix<S>::Identity(q.cols(), q.cols())).cwiseAbs().maxCoeff();
-}
-
-template <class S>
-Matrix<S>
-Compose(const Matrix<S>& u, const RealVector& values, const Matrix<S>& v)
-{
-    return Product<S>(u * values.asDiagonal(), v.adjoint());
-}
-
 /// Checks the update against the dense matrix, to 1e-13 of the larger of its two terms.
 template <class S>
 Eigensystem<S>
-CheckEigenUpdate(Promise& test,
+CheckEigenUpdate(Test& test,
                  const RealVector& values,
                  double rho,
                  const Column<S>& z,
@@ -46,15 +31,14 @@ CheckEigenUpdate(Promise& test,
     dense.diagonal() += values;
     const double tolerance =
         1e-13 * std::max({values.cwiseAbs().maxCoeff(), std::abs(rho) * z.squaredNorm(), 1e-300});
-    test.ExpectNear((updated.values - HermitianEigen(dense).values).cwiseAbs().maxCoeff(),
+    test.ExpectNear(GetDistance<double>(updated.values, HermitianEigen(dense).values),
                     0,
                     tolerance,
                     what + ": values");
-    test.ExpectNear(
-        (Compose(updated.vectors, updated.values, updated.vectors) - dense).cwiseAbs().maxCoeff(),
-        0,
-        tolerance,
-        what + ": residual");
+    test.ExpectNear(GetDistance(Compose(updated.vectors, updated.values, updated.vectors), dense),
+                    0,
+                    tolerance,
+                    what + ": residual");
     test.ExpectNear(GetDistanceFromOrthonormal(updated.vectors),
                     0,
                     1e-13,
@@ -96,7 +80,7 @@ DrawDirection(Index n, UniformRandomVariable& random)
 
 template <class S>
 void
-EigenUpdatesMatchDenseSolves(Promise& test)
+EigenUpdatesMatchDenseSolves(Test& test)
 {
     const auto random = MakeRandom(DATA_STREAM);
     for (int trial = 0; trial < 1000; ++trial)
@@ -114,7 +98,7 @@ EigenUpdatesMatchDenseSolves(Promise& test)
 
 template <class S>
 void
-SvdUpdatesMatchDenseSolves(Promise& test)
+SvdUpdatesMatchDenseSolves(Test& test)
 {
     const auto random = MakeRandom(DATA_STREAM);
     for (int trial = 0; trial < 2000; ++trial)
@@ -132,11 +116,8 @@ SvdUpdatesMatchDenseSolves(Promise& test)
         const RealVector expected = SingularValues(dense);
         const double tolerance = 2e-14 * expected[0] + 1e-300;
         const std::string what = Text("trial ", trial);
-        test.ExpectNear((svd.sigma - expected).cwiseAbs().maxCoeff(),
-                        0,
-                        tolerance,
-                        what + ": values");
-        test.ExpectNear((Compose(svd.u, svd.sigma, svd.v) - dense).cwiseAbs().maxCoeff(),
+        test.ExpectNear(GetDistance<double>(svd.sigma, expected), 0, tolerance, what + ": values");
+        test.ExpectNear(GetDistance(Compose(svd.u, svd.sigma, svd.v), dense),
                         0,
                         tolerance,
                         what + ": residual");
@@ -167,7 +148,7 @@ Stream(const RealMatrix& r)
 }
 
 void
-RingKeepsItsRepeatedValues(Promise& test)
+RingKeepsItsRepeatedValues(Test& test)
 {
     RealMatrix laplacian = RealMatrix::Identity(20, 20);
     for (Index i = 0; i < 20; ++i)
@@ -184,7 +165,7 @@ RingKeepsItsRepeatedValues(Promise& test)
 }
 
 void
-RankOneHasOneValue(Promise& test)
+RankOneHasOneValue(Test& test)
 {
     const RealMatrix column = RealVector::LinSpaced(5, 1, 5);
     const Eigensystem<double> system = Stream(Product<double>(column, column.transpose()));
@@ -194,7 +175,7 @@ RankOneHasOneValue(Promise& test)
 }
 
 void
-ClusteredRootsStayInTheirBrackets(Promise& test)
+ClusteredRootsStayInTheirBrackets(Test& test)
 {
     const auto random = MakeRandom(DATA_STREAM);
     for (int trial = 0; trial < 200; ++trial)
@@ -217,67 +198,102 @@ ClusteredRootsStayInTheirBrackets(Promise& test)
     }
 }
 
-/// Tears the matrix in the middle, solves both halves, and joins them by one update.
+/// Tears a tridiagonal matrix in the middle, solves both halves, and joins them by one update.
 void
-CheckTridiagonal(Promise& test, std::filesystem::path path)
+CheckTridiagonal(Test& test, RealMatrix lower, RealVector expected, const std::string& what)
+{
+    const Index n = expected.size();
+    const Index half = n / 2;
+    const double rho = lower(half, half - 1);
+    lower(half - 1, half - 1) -= rho;
+    lower(half, half) -= rho;
+    const auto top = HermitianEigen<double>(lower.topLeftCorner(half, half));
+    const auto bottom = HermitianEigen<double>(lower.block(half, half, n - half, n - half));
+    RealVector values(n);
+    RealVector z(n);
+    values << top.values, bottom.values;
+    z << top.vectors.row(half - 1).transpose(), bottom.vectors.row(0).transpose();
+
+    std::sort(expected.begin(), expected.end(), std::greater<>());
+    const RealVector roots = CheckEigenUpdate<double>(test, values, rho, z, what).values;
+    test.ExpectClose(roots, expected, 1e-12 * GetLargest<double>(expected), what);
+}
+
+/// Both halves of a second difference have the same values. Clement's matrix has whole numbers.
+void
+KnownTridiagonalsAreSolved(Test& test)
+{
+    for (const Index n : {2, 21, 100})
+    {
+        RealMatrix difference = 2 * RealMatrix::Identity(n, n);
+        RealMatrix clement = RealMatrix::Zero(n, n);
+        RealVector values(n);
+        for (Index i = 1; i <= n; ++i)
+        {
+            values[i - 1] = 2 - 2 * std::cos(M_PI * i / (n + 1));
+        }
+        for (Index i = 1; i < n; ++i)
+        {
+            difference(i, i - 1) = -1;
+            clement(i, i - 1) = std::sqrt(i * (n - i));
+        }
+        CheckTridiagonal(test, difference, values, Text("second difference of ", n));
+        CheckTridiagonal(test,
+                         clement,
+                         RealVector::LinSpaced(n, 1 - n, n - 1),
+                         Text("Clement ", n));
+    }
+}
+
+void
+CheckStoredTridiagonal(Test& test, std::filesystem::path path)
 {
     std::ifstream file(path);
     Index n = 0;
     file >> n;
-    RealMatrix torn = RealMatrix::Zero(n + 1, n + 1);
+    RealMatrix lower = RealMatrix::Zero(n + 1, n + 1);
     for (Index i = 0, row = 0; i < n; ++i)
     {
-        file >> row >> torn(i, i) >> torn(i + 1, i);
+        file >> row >> lower(i, i) >> lower(i + 1, i);
     }
     std::ifstream answers(path.replace_extension(".eig"));
     answers >> n;
     RealVector expected(n);
     std::for_each(expected.begin(), expected.end(), [&](double& value) { answers >> value; });
-    test.Expect(file && answers, Text("cannot read ", path));
-    std::sort(expected.begin(), expected.end(), std::greater<>());
-
-    const Index half = n / 2;
-    const double rho = torn(half, half - 1);
-    torn(half - 1, half - 1) -= rho;
-    torn(half, half) -= rho;
-    const auto top = HermitianEigen<double>(torn.topLeftCorner(half, half));
-    const auto bottom = HermitianEigen<double>(torn.block(half, half, n - half, n - half));
-    RealVector values(n);
-    RealVector z(n);
-    values << top.values, bottom.values;
-    z << top.vectors.row(half - 1).transpose(), bottom.vectors.row(0).transpose();
-    const RealVector roots = CheckEigenUpdate<double>(test, values, rho, z, path.stem()).values;
-    test.ExpectNear((roots - expected).cwiseAbs().maxCoeff(),
-                    0,
-                    1e-12 * expected.cwiseAbs().maxCoeff(),
-                    path.stem());
+    if (test.Expect(file && answers, Text("cannot read ", path)))
+    {
+        CheckTridiagonal(test, lower, expected, path.stem());
+    }
 }
 
 void
-StCollectionIsSolved(Promise& test)
+StCollectionIsSolved(Test& test)
 {
-    const char* folder = std::getenv("DSVD_DATA_DIR");
-    if (!folder)
-    {
-        std::cout
-            << "skipped STCollection: set DSVD_DATA_DIR to the folder that holds stcollection/\n";
-        return;
-    }
-    int checked = 0;
-    for (const auto& entry :
-         std::filesystem::directory_iterator(std::string(folder) + "/stcollection"))
+    const std::filesystem::path data = std::getenv("DSVD_DATA_DIR");
+    for (const auto& entry : std::filesystem::directory_iterator(data / "stcollection"))
     {
         if (entry.path().extension() == ".dat")
         {
-            CheckTridiagonal(test, entry.path());
-            ++checked;
+            CheckStoredTridiagonal(test, entry.path());
         }
     }
-    test.Expect(checked > 0, "stcollection/ holds no matrix");
 }
 
 void
-MirroredMapsAreRestored(Promise& test)
+ComparisonsFailOnNanAndOnNothing(Test& test)
+{
+    const RealMatrix ones = RealMatrix::Ones(3, 3);
+    RealMatrix spoiled = ones;
+    spoiled(1, 1) = NAN;
+    test.Expect(IsNear(GetDistance(ones, ones), 0, 0), "equal matrices");
+    test.Expect(!IsNear(NAN, 0, 1) && !IsNear(0, NAN, 1) && !IsNear(1, 0, INFINITY), "numbers");
+    test.Expect(!IsNear(GetDistance(spoiled, ones), 0, 1), "one entry of NaN");
+    test.Expect(!IsNear(GetDistance(RealMatrix(), RealMatrix()), 0, 1), "empty matrices");
+    test.Expect(!IsNear(GetDistance<double>(ones, ones.topRows(2)), 0, 1), "other shapes");
+}
+
+void
+MirroredMapsAreRestored(Test& test)
 {
     RealMatrix points(4, 2);
     points << -2, -1, 3, -1, 0, 4, -1, -2;
@@ -300,31 +316,28 @@ MirroredMapsAreRestored(Promise& test)
     }
 }
 
-class LinalgTestSuite : public TestSuite
-{
-  public:
-    LinalgTestSuite()
-        : TestSuite("dsvd-linalg", Type::UNIT)
+Suite g_linalgSuite(
+    "dsvd-linalg",
     {
-        AddTestCase(new Promise("real eigen updates match dense solves",
-                                EigenUpdatesMatchDenseSolves<double>));
-        AddTestCase(new Promise("complex eigen updates match dense solves",
-                                EigenUpdatesMatchDenseSolves<Complex>));
-        AddTestCase(
-            new Promise("real SVD updates match dense solves", SvdUpdatesMatchDenseSolves<double>));
-        AddTestCase(new Promise("complex SVD updates match dense solves",
-                                SvdUpdatesMatchDenseSolves<Complex>));
-        AddTestCase(new Promise("a ring keeps its repeated values", RingKeepsItsRepeatedValues));
-        AddTestCase(new Promise("a matrix of rank one has one value", RankOneHasOneValue));
-        AddTestCase(new Promise("clustered roots stay in their brackets",
-                                ClusteredRootsStayInTheirBrackets));
-        AddTestCase(new Promise("STCollection is solved to 1e-12", StCollectionIsSolved));
-        AddTestCase(
-            new Promise("MDS and Procrustes restore a mirrored map", MirroredMapsAreRestored));
-    }
-};
+        {"real eigen updates match dense solves", EigenUpdatesMatchDenseSolves<double>},
+        {"complex eigen updates match dense solves", EigenUpdatesMatchDenseSolves<Complex>},
+        {"real SVD updates match dense solves", SvdUpdatesMatchDenseSolves<double>},
+        {"complex SVD updates match dense solves", SvdUpdatesMatchDenseSolves<Complex>},
+        {"a ring keeps its repeated values", RingKeepsItsRepeatedValues},
+        {"a matrix of rank one has one value", RankOneHasOneValue},
+        {"clustered roots stay in their brackets", ClusteredRootsStayInTheirBrackets},
+        {"tridiagonal matrices of known values are solved", KnownTridiagonalsAreSolved},
+        {"comparisons fail on NaN and on nothing", ComparisonsFailOnNanAndOnNothing},
+        {"MDS and Procrustes restore a mirrored map", MirroredMapsAreRestored},
+    });
 
-LinalgTestSuite g_linalgTestSuite;
+// ns-3 cannot mark a test as skipped. So without its data this suite does not exist, and cannot
+// pass.
+const auto g_stCollectionSuite =
+    std::getenv("DSVD_DATA_DIR")
+        ? std::make_unique<Suite>("dsvd-stcollection",
+                                  Suite::Tests{{"it is solved to 1e-12", StCollectionIsSolved}})
+        : nullptr;
 
 } // namespace
 

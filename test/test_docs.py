@@ -8,7 +8,7 @@ import sys
 import textwrap
 
 import pytest
-from conftest import BIN, ROOT
+from conftest import BIN, ROOT, skip_if_sanitized
 
 
 @pytest.fixture
@@ -79,9 +79,5 @@ def test_the_manual_builds_with_no_warning(tmp_path):
 
 
 def test_an_installed_copy_serves_another_project():
-    if (
-        "libasan"
-        in subprocess.run(["ldd", BIN / "dsvd-svd"], capture_output=True, text=True).stdout
-    ):
-        pytest.skip("a sanitized build is not for installing")
+    skip_if_sanitized()
     assert "install: passed" in run_shell("utils/check-packaging.sh install", ROOT)

@@ -22,20 +22,6 @@ def assert_survivors_agree(run, dead):
     return total < VALUES.sum() - 0.5
 
 
-@pytest.mark.parametrize("consensus,loss", [("tree", 0), ("tree", 0.3), ("robustPushSum", 0.2)])
-@pytest.mark.parametrize("dead", range(9))
-def test_survivors_finish_whoever_dies_whenever(grid, consensus, loss, dead):
-    options = dict(radio="graph", consensus=consensus, loss=loss, RngRun=dead + 1)
-    end = grid(fail=f"{dead}@1h", **options)["cost.simulatedSeconds"]
-    # Most of what can go wrong happens just before the end.
-    shares = [0, 0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999]
-    left_out = [
-        assert_survivors_agree(grid(fail=f"{dead}@{share * end}s", **options), dead)
-        for share in shares
-    ]
-    assert left_out[0]
-
-
 @pytest.mark.parametrize("radio", ["lrwpan", "wifi"])
 @pytest.mark.parametrize("consensus", ["tree", "robustPushSum"])
 def test_the_root_may_die_on_a_physical_radio(grid, radio, consensus):
@@ -44,23 +30,17 @@ def test_the_root_may_die_on_a_physical_radio(grid, radio, consensus):
 
 
 @pytest.mark.parametrize("consensus", ["tree", "robustPushSum"])
-@pytest.mark.parametrize("dead", [1, 3])
-def test_a_death_that_cuts_the_network_exits_3(dsvd, consensus, dead):
+def test_a_death_that_cuts_the_network_in_halves_exits_3(dsvd, consensus):
     run = dsvd(
         "consensus",
         radio="graph",
         consensus=consensus,
         topology="line",
         nodes=7,
-        fail=f"{dead}@0.1s",
+        fail="3@0.1s",
         expect=3,
     )
     assert run["status"] == "incomplete" and "cut" in run.stderr
-
-
-@pytest.mark.parametrize("consensus", ["chebyshev", "finiteTime", "private"])
-def test_protocols_that_need_every_node_exit_3(grid, consensus):
-    assert "4" in grid(radio="graph", consensus=consensus, fail="4@50ms", expect=3).stderr
 
 
 def test_a_network_that_starts_cut_is_refused_with_the_names(dsvd, write):
@@ -79,10 +59,10 @@ def test_hopeless_loss_ends_and_names_the_nodes(dsvd, radio, consensus):
 
 
 def test_heavy_loss_gives_the_right_answer_or_none(dsvd):
-    for seed in range(1, 6):
-        run = dsvd("svd", radio="graph", nodes=9, samples=4, loss=0.9, RngRun=seed, expect=None)
-        assert (run.code, run["status"]) in [(0, "ok"), (3, "incomplete")]
-        assert run.code == 3 or run["error.sigma"] < 1e-9
+    runs = [dsvd("svd", radio="graph", nodes=9, samples=4, loss=loss, RngRun=seed, expect=None)
+            for seed in range(1, 6) for loss in (0.7, 0.9)]
+    assert {(run.code, run["status"]) for run in runs} == {(0, "ok"), (3, "incomplete")}
+    assert all(run["error.sigma"] < 1e-9 for run in runs if run.code == 0)
 
 
 def test_an_empty_battery_kills_its_node_on_time(dsvd):

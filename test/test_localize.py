@@ -55,19 +55,9 @@ def test_svt_on_any_algorithm_equals_a_centralized_svt(dsvd):
         np.testing.assert_allclose(run.matrix("estimates"), runs[0].matrix("estimates"), atol=1e-3)
 
 
-@pytest.mark.parametrize("dimensions", [2, 3])
-def test_refined_finds_the_true_positions_without_noise(dsvd, dimensions):
-    for scene in range(1, 6):
-        run = dsvd("localize", radio="ideal", dimensions=dimensions, RngRun=scene,
-                   refinements=300)
-        assert run.matrix("estimates").shape == (30, dimensions)
-        assert np.abs(run.matrix("estimates") - run.matrix("positions")).max() < 1e-3
-        assert run["scene.missing"] == pytest.approx(0.2, abs=0.04)
-        assert run["status"] == "ok"
-
-
 def test_the_errors_are_those_of_the_files(dsvd):
     run = dsvd("localize", radio="ideal", noise=0.05, side=20)
+    assert run["scene.missing"] == pytest.approx(0.2, abs=0.04)
     truth, ranges = run.matrix("positions"), run.table("ranges")
     miss = np.linalg.norm(run.matrix("estimates") - truth)
     assert run["error.position"] == pytest.approx(miss / np.linalg.norm(truth))

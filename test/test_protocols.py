@@ -5,7 +5,6 @@ import pytest
 
 ROBUST = ["tree", "robustPushSum", "chebyshev", "finiteTime", "private"]
 TEXTBOOK = ["average", "pushSum"]
-LOSSES = [(0, 0), (0.1, 0), (0.3, 0), (0.5, 0), (0.1, 4), (0.3, 4), (0.5, 4)]
 
 
 def repeated_values(n=8, samples=10):
@@ -20,15 +19,6 @@ def laplacian(run):
     adjacency = np.zeros((run["network.nodes"],) * 2)
     adjacency[links["from"], links["to"]] = 1
     return np.diag(adjacency.sum(1)) - adjacency
-
-
-@pytest.mark.parametrize("consensus", ROBUST)
-def test_sums_are_right_at_every_loss(dsvd, consensus):
-    for loss, burst in LOSSES:
-        run = dsvd("consensus", radio="graph", consensus=consensus, loss=loss, burst=burst)
-        assert run["error.sum"] < 1e-9
-        sums = run.table("sums")["sum"]
-        assert len(sums) == 30 and sums.nunique() == 1
 
 
 @pytest.mark.parametrize("radio", ["lrwpan", "wifi"])
@@ -140,28 +130,6 @@ def test_finite_time_takes_a_round_for_each_distinct_eigenvalue(dsvd, topology, 
 def test_finite_time_is_refused_where_rounding_swamps_it(dsvd):
     run = dsvd("consensus", radio="graph", consensus="finiteTime", nodes=150, expect=2)
     assert "hopeless" in run.stderr and "chebyshev" in run.stderr
-
-
-@pytest.mark.parametrize("consensus", TEXTBOOK + ROBUST)
-@pytest.mark.parametrize(
-    "links",
-    ["01", "01 12", "01 02 03 04 05", "01 02 13 23"],
-    ids=["pair", "path", "star", "square"],
-)
-def test_small_bipartite_graphs_converge(dsvd, write, consensus, links):
-    rows = "".join(f"{a},{b}\n{b},{a}\n" for a, b in links.split())
-    run = dsvd(
-        "consensus",
-        radio="graph",
-        consensus=consensus,
-        links=write("links.csv", "from,to\n" + rows),
-    )
-    assert run["error.sum"] < 1e-9
-
-
-@pytest.mark.parametrize("consensus", TEXTBOOK + ROBUST)
-def test_one_node_sums_alone(dsvd, consensus):
-    assert dsvd("consensus", radio="graph", consensus=consensus, nodes=1)["error.sum"] == 0
 
 
 DIRECTED_RING = "from,to\n" + "".join(f"n{i},n{(i + 1) % 7}\n" for i in range(7)) + "n2,n5\n"

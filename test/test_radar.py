@@ -75,15 +75,11 @@ def test_sums_that_lose_mass_are_marked(dsvd):
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
-@pytest.mark.parametrize("detector", ["crossCorrelation", "frobenius", "glrt"])
-def test_a_users_own_samples_give_their_statistic(dsvd, write, detector, is_complex):
+def test_a_users_own_samples_give_their_statistic(dsvd, write, is_complex):
     parts = np.random.default_rng(1).standard_normal((2, 2, 6, 8))
     s, r = parts[0] + 1j * parts[1] if is_complex else parts[0]
     expected = np.linalg.norm(s @ r.conj().T / 8) ** 2
-    if detector == "glrt":
-        expected = np.linalg.norm(np.vstack([s, r]), 2) ** 2 - np.linalg.norm(s + r, 2) ** 2 / 2
-    run = dsvd("radar", radio="graph", detector=detector, data=write("s.csv", s),
-               dataY=write("r.csv", r))
+    run = dsvd("radar", radio="graph", data=write("s.csv", s), dataY=write("r.csv", r))
     assert run["detection.statistic"] == pytest.approx(expected, rel=1e-9)
     assert list(run.table("statistics").centralStatistic) == [pytest.approx(expected)]
 

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-PROGRAMS = ["svd", "consensus", "localize", "radar"]
+from dsvd.programs import PROGRAMS
+
 Row = tuple[str, ...]
 
 

@@ -95,12 +95,18 @@ Algorithm::GetScenario() const
     return 1;
 }
 
+Algorithm::Traits
+Algorithm::GetTraits() const
+{
+    return {};
+}
+
 void
 Algorithm::Check(Index sensorCount) const
 {
     if (m_rank > sensorCount)
     {
-        Refuse("--rank=",
+        Refuse(Spell("{rank}="),
                m_rank,
                " is above the ",
                sensorCount,
@@ -108,12 +114,13 @@ Algorithm::Check(Index sensorCount) const
     }
     if (m_window > 0 && m_rank > 0 && m_rank < sensorCount)
     {
-        Refuse("--window needs full rank, since a truncated basis no longer holds the sample that "
-               "must leave; leave --rank out, or use --forget");
+        Refuse(Spell(
+            "{window} needs full rank, since a truncated basis no longer holds the sample that "
+            "must leave; leave {rank} out, or use {forget}"));
     }
     if (m_window == 1 && m_center)
     {
-        Refuse("--center leaves nothing of a --window of one sample; widen it");
+        Refuse(Spell("{center} leaves nothing of a {window} of one sample; widen it"));
     }
 }
 
@@ -159,7 +166,7 @@ Algorithm::DescribeNoConvergence() const
 {
     return Text("the power method has not converged in ",
                 m_powerIterations,
-                " iterations; raise --powerIterations");
+                Spell(" iterations; raise {powerIterations}"));
 }
 
 void

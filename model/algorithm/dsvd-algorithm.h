@@ -25,12 +25,28 @@ namespace ns3::dsvd
 class Algorithm : public Object
 {
   public:
+    /// What the helper and the programs need to know of an algorithm before the run.
+    struct Traits
+    {
+        /// A protocol that lacks one of these is refused. It would also fail when asked.
+        Operations operations{Operation::SUM};
+
+        bool isBatch{false};     ///< It sees all data at once, so a low rank excuses no miss
+        bool keepsSquare{false}; ///< At full rank it keeps N columns, however few the samples
+        bool sumsV{false};       ///< Each node sums its terms of all of V at once
+
+        /// The TypeId name of the Evaluation that scores it.
+        std::string evaluation{"ns3::dsvd::SvdEvaluation"};
+    };
+
     static TypeId GetTypeId();
 
     virtual Task<Estimate> Run(Network& network, Samples& samples) = 0;
 
     /// 1 for the SVD of R, 2 for that of X Y^H.
     virtual int GetScenario() const;
+
+    virtual Traits GetTraits() const;
 
     /// Throws InputError if the attributes do not suit data of so many sensors. Runs before the
     /// start.

@@ -15,6 +15,30 @@ namespace
 
 constexpr double EPSILON = std::numeric_limits<double>::epsilon();
 
+/// A column that keeps this share of its energy loses no digit to Cholesky QR.
+constexpr double NEARLY_ORTHOGONAL = 0.9;
+
+/// One that keeps less, about the root of epsilon, depends on the others as far as sums can tell.
+constexpr double DEPENDENT = 1e-8;
+
+// Passes of Cholesky QR: two are usual, and each newly drawn column adds two. Nodes whose sums
+// differ cannot tell when to stop, so they always make the same few.
+constexpr int MAX_AGREED_PASSES = 8;
+constexpr int UNAGREED_PASSES = 3;
+
+/// A rest below this share of the energy has lost two digits or more to the subtraction.
+constexpr double CANCELLED = 0.01;
+
+/// The rounding error of an energy that was summed over the nodes, as a share of it.
+constexpr double SUM_NOISE = 64 * EPSILON;
+
+/// Kahan's "twice is enough": a rest that a second pass halves again is no direction at all.
+constexpr double SECOND_PASS_NOISE = 0.25;
+
+/// Values this close, as a share of the largest, are sorted alike by nodes whose sums differ. The
+/// paper's 1e-6 would cost six more digits.
+constexpr double TIE_TOLERANCE = 1e-12;
+
 template <class S>
 struct Whitening
 {
@@ -33,8 +57,8 @@ Whiten(const Column<S>& sums)
         const Matrix<S> overlap = AdjointProduct<S>(whitening.turn, gram.col(j));
         const double length = std::real(gram(j, j));
         const double rest = length - overlap.squaredNorm();
-        whitening.settled &= rest > 0.9 * length;
-        if (rest > 1e-8 * length)
+        whitening.settled &= rest > NEARLY_ORTHOGONAL * length;
+        if (rest > DEPENDENT * length)
         {
             whitening.turn.col(j) = -Product(whitening.turn, overlap);
             whitening.turn(j, j) = 1;
@@ -87,9 +111,9 @@ Projection<S>::Subtract(const Basis<S>& basis, const Column<S>& sums)
     }
     const double energy = std::real(sums[z.size()]);
     const double rest = energy - inside.squaredNorm();
-    cancelled = rest < 0.01 * energy;
+    cancelled = rest < CANCELLED * energy;
     // If p again lies mostly in the span, it was the first pass's error and no direction.
-    const double noise = (passes++ == 0 ? 64 * EPSILON : 0.25) * energy;
+    const double noise = (passes++ == 0 ? SUM_NOISE : SECOND_PASS_NOISE) * energy;
     r = rest > noise && rest > 0 ? std::sqrt(rest) : 0;
 }
 
@@ -188,7 +212,7 @@ MakeOrthonormal(Network& network, Matrix<S> a, Index columns)
     const Index given = std::min(a.cols(), columns);
     a.conservativeResize(Eigen::NoChange, columns);
     a.rightCols(columns - given) = DrawRows<S>(network, a.rows(), columns - given);
-    const int passes = network.IsAgreed() ? 8 : 3;
+    const int passes = network.IsAgreed() ? MAX_AGREED_PASSES : UNAGREED_PASSES;
     for (int pass = 0; pass < passes; ++pass)
     {
         const Column<S> sums = co_await network.Sum(GetGramTerms(a));
@@ -220,7 +244,8 @@ Resized(const RealVector& values, Index length)
 RealVector
 ToSingularValues(const RealVector& squares)
 {
-    const double noise = squares.size() > 0 ? 1e-14 * std::max(squares.maxCoeff(), 0.0) : 0;
+    const double noise =
+        squares.size() > 0 ? NOISE_IN_SQUARES * std::max(squares.maxCoeff(), 0.0) : 0;
     return (squares.array() > noise).select(squares.cwiseAbs().cwiseSqrt(), 0.0);
 }
 
@@ -228,13 +253,13 @@ bool
 IsSpoiledBy(double peak, const RealVector& sigma)
 {
     const double last = sigma[sigma.size() - 1];
-    return std::sqrt(last * last + 4 * EPSILON * peak) - last > 1e-6 * sigma[0];
+    return std::sqrt(last * last + 4 * EPSILON * peak) - last > TRUSTED_ERROR * sigma[0];
 }
 
 double
 GetTieTolerance(const Network& network)
 {
-    return network.IsAgreed() ? 0 : 1e-12;
+    return network.IsAgreed() ? 0 : TIE_TOLERANCE;
 }
 
 template <class S>

@@ -12,6 +12,17 @@ namespace ns3::dsvd
 
 // Steps on a basis whose rows are spread over the nodes. Each function takes the node's own rows.
 
+/// The error, as a share of the largest value, beyond which an algorithm warns of its own result.
+constexpr double TRUSTED_ERROR = 1e-6;
+
+/// A square below this share of the largest, some 50 machine epsilons, is that one's rounding
+/// error.
+constexpr double NOISE_IN_SQUARES = 1e-14;
+
+/// A vector found through squares errs by epsilon (sigma_1 / sigma)^2: 2e-10 at this share of
+/// sigma_1.
+constexpr double SPREAD_FOR_SECOND_PASS = 1e-3;
+
 /// What a tracker keeps from one sample to the next.
 template <class S>
 struct Basis
@@ -83,8 +94,7 @@ RealVector Resized(const RealVector& values, Index length);
 /// The square roots, of which those below 1e-7 of the largest are rounding error of the squares.
 RealVector ToSingularValues(const RealVector& squares);
 
-/// Whether the rounding error of the square `peak` can move one of these values by 1e-6 of the
-/// first.
+/// Whether the rounding error of the square `peak` can move one of these values by TRUSTED_ERROR.
 bool IsSpoiledBy(double peak, const RealVector& sigma);
 
 /// Appendix B's tolerance, for nodes whose sums differ. With agreed sums it would only cost digits.

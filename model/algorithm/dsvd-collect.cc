@@ -39,6 +39,15 @@ Collect::GetTypeId()
     return tid;
 }
 
+Algorithm::Traits
+Collect::GetTraits() const
+{
+    Traits traits;
+    traits.operations = {Operation::COLLECT};
+    traits.isBatch = true;
+    return traits;
+}
+
 template <class S>
 Task<Estimate>
 Collect::Compute(Network& network, Samples& samples)

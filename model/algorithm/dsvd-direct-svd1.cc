@@ -18,11 +18,10 @@ template <class S>
 AnyMatrix
 FinishV(const typename RightVectors<S>::Pointer& right, Index columns, bool center, double forget)
 {
-    const Matrix<S> folded = Feed<S>::ToSampleRows(right->Fold(), {center, forget});
-    Matrix<S> v = Matrix<S>::Zero(folded.rows(), columns);
-    const Index known = std::min(columns, folded.cols());
-    v.leftCols(known) = folded.leftCols(known);
-    return Orthonormalize(v);
+    Matrix<S> v = Feed<S>::ToSampleRows(right->Fold(), {center, forget});
+    v.conservativeResizeLike(Matrix<S>::Zero(v.rows(), columns));
+    OrthonormalizeInPlace(v);
+    return AnyMatrix(std::move(v));
 }
 
 template <class S>

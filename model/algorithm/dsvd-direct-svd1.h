@@ -11,7 +11,8 @@ namespace ns3::dsvd
 
 /**
  * Updates the SVD of R itself, never its square: [R x] = [U p/r] K [V 0; 0 1]^H with
- * K = [Sigma z; 0 r]. Every node knows K, so V costs no sums.
+ * K = [Sigma z; 0 r]. Every node knows K, so V costs no sums. It is not in the paper,
+ * but takes the same sums as its equations (9) and (16) to (18).
  */
 class DirectSvd1 : public AlgorithmOf<DirectSvd1>
 {

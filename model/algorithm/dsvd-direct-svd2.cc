@@ -12,6 +12,9 @@ NS_OBJECT_ENSURE_REGISTERED(DirectSvd2);
 namespace
 {
 
+/// The rounding error of a matrix that was so much larger nears TRUSTED_ERROR of what is left.
+constexpr double MAX_SHRINKAGE = 1e9;
+
 /// The d largest triples of diag(sigma) + a b^H, where a and b may be longer than sigma.
 template <class S>
 Svd<S>
@@ -75,7 +78,7 @@ DirectSvd2::Compute(Network& network, Samples& samples)
         estimate.u = co_await Complete(network, left.u, kept);
         estimate.vRows = co_await Complete(network, right.u, kept);
     }
-    if (left.peak > 1e9 * estimate.sigma[0])
+    if (left.peak > MAX_SHRINKAGE * estimate.sigma[0])
     {
         estimate.warnings.emplace_back("X Y^H was once over 1e9 times larger, and that rounding "
                                        "error stayed behind; remove the outliers");

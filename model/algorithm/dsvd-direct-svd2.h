@@ -11,6 +11,7 @@ namespace ns3::dsvd
 /**
  * Updates the SVD of R = X Y^H itself, in one phase for each sample: with x = U a + p and
  * y = V b + q, R + x y^H = [U p/|p|] K [V q/|q|]^H and K = [Sigma 0; 0 0] + [a; |p|] [b; |q|]^H.
+ * That solves the paper's equation (21) without its detour through R R^H.
  */
 class DirectSvd2 : public AlgorithmOf<DirectSvd2>
 {

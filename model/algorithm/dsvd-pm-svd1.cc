@@ -23,6 +23,15 @@ PmSvd1::GetTypeId()
     return tid;
 }
 
+Algorithm::Traits
+PmSvd1::GetTraits() const
+{
+    Traits traits;
+    traits.isBatch = true;
+    traits.sumsV = true;
+    return traits;
+}
+
 template <class S>
 Task<Estimate>
 PmSvd1::Compute(Network& network, Samples& samples)
@@ -56,12 +65,12 @@ PmSvd1::Compute(Network& network, Samples& samples)
     network.NoteKept(values, u, r, products);
     estimate.v = network.Solve(FormV<S>, products, sigma, r.cols());
     u.conservativeResize(Eigen::NoChange, kept);
-    if (WantsSecondPass(network, sigma[kept - 1] <= 1e-3 * sigma[0]))
+    if (WantsSecondPass(network, sigma[kept - 1] <= SPREAD_FOR_SECOND_PASS * sigma[0]))
     {
         u = co_await MakeOrthonormal(network, u, kept);
     }
     estimate.u = u;
-    if (!(changes.maxCoeff() <= 1e-6 * sigma[0]))
+    if (!(changes.maxCoeff() <= TRUSTED_ERROR * sigma[0]))
     {
         estimate.warnings.push_back(DescribeNoConvergence());
     }
@@ -76,6 +85,7 @@ PmSvd1::FindNext(Network& network, const Matrix<S>& r, Matrix<S> found, double l
     Column<S> v;
     for (uint32_t p = 0; p < GetPowerIterations(); ++p)
     {
+        // (14): u <- R R^H u, less its part in the vectors found.
         // Every node knows R^H u, so scaling it to a unit vector is free, and nothing overflows.
         v = co_await network.Sum(r.adjoint().lazyProduct(u));
         v.normalize();
@@ -86,9 +96,10 @@ PmSvd1::FindNext(Network& network, const Matrix<S>& r, Matrix<S> found, double l
             u -= found.lazyProduct(overlap);
         }
     }
-    // |u|^2 is near sigma^2. Beyond the rank of R it is rounding error, in no new direction.
+    // (13) and (15). |u|^2 is near sigma^2. Beyond the rank of R it is rounding error, in no new
+    // direction.
     const double energy = co_await network.Sum(u.squaredNorm());
-    u *= energy > 1e-14 * largest ? 1 / std::sqrt(energy) : 0.0;
+    u *= energy > NOISE_IN_SQUARES * largest ? 1 / std::sqrt(energy) : 0.0;
     const Column<S> next = co_await network.Sum(r.adjoint().lazyProduct(u));
     const double value = co_await network.Sum(std::real(u.dot(r.lazyProduct(next))));
     co_return Pair<S>{u, value, (next - next.norm() * v).norm()};

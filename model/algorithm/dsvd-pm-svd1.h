@@ -8,12 +8,16 @@
 namespace ns3::dsvd
 {
 
-/// The paper's d-pmSVD1: the power method on R R^H, one vector after another, once all samples are
-/// in.
+/**
+ * The paper's d-pmSVD1, equations (13) to (15): the power method on R R^H, one vector after
+ * another, once all samples are in. Then V from (12).
+ */
 class PmSvd1 : public AlgorithmOf<PmSvd1>
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);

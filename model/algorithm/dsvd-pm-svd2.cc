@@ -32,6 +32,14 @@ PmSvd2::GetScenario() const
     return 2;
 }
 
+Algorithm::Traits
+PmSvd2::GetTraits() const
+{
+    Traits traits;
+    traits.isBatch = true;
+    return traits;
+}
+
 template <class S>
 Task<Estimate>
 PmSvd2::Compute(Network& network, Samples& samples)
@@ -80,7 +88,7 @@ PmSvd2::Compute(Network& network, Samples& samples)
     estimate.vRows = v;
     for (Index side = 0; side < 2 && sigma > 0 && estimate.warnings.empty(); ++side)
     {
-        if (!((hats.col(side) - before.col(side)).norm() <= 1e-6 * hats.col(side).norm()))
+        if (!((hats.col(side) - before.col(side)).norm() <= TRUSTED_ERROR * hats.col(side).norm()))
         {
             estimate.warnings.push_back(DescribeNoConvergence());
         }

@@ -8,12 +8,16 @@
 namespace ns3::dsvd
 {
 
-/// The paper's d-pmSVD2: the largest triple of X Y^H, in P (2T + 2) + 2T sums, once all samples are
-/// in.
+/**
+ * The paper's d-pmSVD2, equation (34): the largest triple of X Y^H, in P (2T + 2) + 2T sums, once
+ * all samples are in.
+ */
 class PmSvd2 : public AlgorithmOf<PmSvd2>
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     int GetScenario() const override;
 

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-eigen-update.h"
 #include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-spelling.h"
 
 namespace ns3::dsvd
 {
@@ -19,6 +20,14 @@ RaEvd::GetTypeId()
                                  .AddConstructor<RaEvd>(),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
+}
+
+Algorithm::Traits
+RaEvd::GetTraits() const
+{
+    Traits traits;
+    traits.keepsSquare = true;
+    return traits;
 }
 
 template <class S>
@@ -53,10 +62,12 @@ template <class S>
 Task<>
 RaEvd::Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) const
 {
+    // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its length.
     const Projection<S> split = co_await Project(network, basis, term.x);
     const Column<S> z = split.GetCoordinates();
     RealVector values = Resized(basis.values, z.size());
     values *= term.keep;
+    // (5): Lambda + rho z z^H = W Lambda' W^H. Then (7) and (10): Lambda <- Lambda', U <- U W.
     const auto updated =
         network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
     network.NoteKept(values, basis.u, term.x, z, updated->values);
@@ -89,9 +100,9 @@ RaEvd::Conclude(Network& network, const Samples& samples, const Basis<S>& basis)
     estimate.u = co_await Complete(network, basis.u, kept);
     if (IsSpoiledBy(basis.peak, estimate.sigma))
     {
-        estimate.warnings.emplace_back(
+        estimate.warnings.emplace_back(Spell(
             "much larger data has left the window or the network, and its rounding error stayed "
-            "behind; remove the outliers, or use directSvd1 with --forget");
+            "behind; remove the outliers, or use directSvd1 with {forget}"));
     }
     co_return estimate;
 }

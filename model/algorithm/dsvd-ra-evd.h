@@ -8,11 +8,16 @@
 namespace ns3::dsvd
 {
 
-/// The paper's d-raEVD, and with a Rank its d-TraEVD: U and Sigma from the eigensystem of R R^H.
+/**
+ * The paper's d-raEVD, equations (2) to (10): U and Sigma from the eigensystem of R R^H, which
+ * gains x x^H with each sample. With a Rank it is d-TraEVD, equations (16) to (18).
+ */
 class RaEvd : public AlgorithmOf<RaEvd>
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);

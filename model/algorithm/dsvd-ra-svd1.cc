@@ -20,6 +20,15 @@ RaSvd1::GetTypeId()
     return tid;
 }
 
+Algorithm::Traits
+RaSvd1::GetTraits() const
+{
+    Traits traits;
+    traits.keepsSquare = true;
+    traits.sumsV = true;
+    return traits;
+}
+
 template <class S>
 Task<Estimate>
 RaSvd1::Compute(Network& network, Samples& samples)

@@ -8,11 +8,13 @@
 namespace ns3::dsvd
 {
 
-/// The paper's d-raSVD1: RaEvd, then V = R^H U / Sigma, which every node receives whole.
+/// The paper's d-raSVD1: RaEvd for equation (11), then (12), V = R^H U / Sigma, at every node.
 class RaSvd1 : public AlgorithmOf<RaSvd1, RaEvd>
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);

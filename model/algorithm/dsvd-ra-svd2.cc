@@ -3,6 +3,7 @@
 #include "ns3/dsvd-ra-svd2.h"
 
 #include "ns3/dsvd-eigen-update.h"
+#include "ns3/dsvd-spelling.h"
 
 namespace ns3::dsvd
 {
@@ -24,6 +25,14 @@ int
 RaSvd2::GetScenario() const
 {
     return 2;
+}
+
+Algorithm::Traits
+RaSvd2::GetTraits() const
+{
+    Traits traits;
+    traits.keepsSquare = true;
+    return traits;
 }
 
 template <class S>
@@ -51,10 +60,12 @@ RaSvd2::Compute(Network& network, Samples& samples)
     const Index kept = CountValues(samples);
     Estimate estimate;
     const RealVector& sigma = estimate.sigma = ToSingularValues(basis.values).head(kept);
+    // (33): V = (V Sigma) / Sigma
     const RealVector inverse = (sigma.array() > 0).select(sigma.cwiseInverse(), 0.0);
     Matrix<S> v = scaledV.leftCols(kept) * inverse.asDiagonal();
     // Column j is off by about epsilon (sigma_1 / sigma_j)^2.
-    if (NeedsVectors() && WantsSecondPass(network, sigma[kept - 1] <= 1e-3 * sigma[0]))
+    if (NeedsVectors() &&
+        WantsSecondPass(network, sigma[kept - 1] <= SPREAD_FOR_SECOND_PASS * sigma[0]))
     {
         v = co_await MakeOrthonormal(network, v, kept);
     }
@@ -62,9 +73,9 @@ RaSvd2::Compute(Network& network, Samples& samples)
     estimate.vRows = v;
     if (IsSpoiledBy(basis.peak, sigma))
     {
-        estimate.warnings.emplace_back(
+        estimate.warnings.emplace_back(Spell(
             "X Y^H is far smaller than its terms, so they cancelled, as after an outlier or with a "
-            "large offset in X or Y alone; use --center, or directSvd2");
+            "large offset in X or Y alone; use {center}, or directSvd2"));
     }
     co_return estimate;
 }
@@ -74,7 +85,7 @@ Task<>
 RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y)
     const
 {
-    // beta = |y|^2, and R y = U (V Sigma)^H y.
+    // (24) and (25): beta = |y|^2, and R y = U (V Sigma)^H y.
     const Index d = basis.u.cols();
     Column<S> sums(d + 1);
     sums.head(d) = scaledV.adjoint().lazyProduct(y);
@@ -84,8 +95,9 @@ RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> 
     const double inverse = beta > 0 ? 1 / beta : 0;
     const Column<S> ry = basis.u.lazyProduct(sums.head(d));
 
-    // R R^H gains beta q q^H with q = x + R y / beta, then loses R y (R y)^H / beta. Unlike the
-    // paper's split by the eigenvectors of [beta 1; 1 0], this one does not mix units.
+    // (22), (26) and (27): R R^H gains beta q q^H with q = x + R y / beta, then loses R y (R y)^H /
+    // beta. Unlike the paper's split by the eigenvectors of [beta 1; 1 0], this one does not mix
+    // units.
     const Projection<S> split = co_await Project(network, basis, x);
     Column<S> z = split.GetCoordinates();
     z.head(d) += inverse * sums.head(d);
@@ -105,7 +117,7 @@ RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> 
     basis.values = second->values.head(d);
     basis.peak = std::max(basis.peak, first->values[0]);
 
-    // V Sigma <- V Sigma W' W'' + y (U^H x)^H
+    // (30) and (32): V Sigma <- V Sigma W' W'' + y (U^H x)^H
     sums = co_await network.Sum(basis.u.adjoint().lazyProduct(x));
     Matrix<S> turned = Matrix<S>::Zero(scaledV.rows(), k);
     turned.leftCols(d) = scaledV;

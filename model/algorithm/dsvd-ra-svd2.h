@@ -8,11 +8,16 @@
 namespace ns3::dsvd
 {
 
-/// The paper's d-raSVD2, and with a Rank its d-TraSVD2: the SVD of R = X Y^H, from R R^H.
+/**
+ * The paper's d-raSVD2, equations (21) to (33): the SVD of R = X Y^H, from two rank-one updates of
+ * R R^H for each sample. With a Rank it is d-TraSVD2.
+ */
 class RaSvd2 : public AlgorithmOf<RaSvd2>
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     int GetScenario() const override;
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-recovery.h"
 
+#include "ns3/dsvd-spelling.h"
+
 #include <cmath>
 
 namespace ns3::dsvd
@@ -18,6 +20,8 @@ FindRemainder(const Column<S>& sums, const RealVector& sigma, Index sensors, int
     // that the next can tell.
     constexpr double FLOOR = 1e-13;
     constexpr int LAST_PASS = 4;
+    // A vector that kept less of its length loses over three digits when it is scaled up.
+    constexpr double ENOUGH_LEFT = 0.03;
     const Eigensystem<S> gram = HermitianEigen(ToGram(sums));
     const Index kept =
         std::min<Index>(sensors, pass == 0 ? sigma.size() : (gram.values.array() > FLOOR).count());
@@ -25,7 +29,7 @@ FindRemainder(const Column<S>& sums, const RealVector& sigma, Index sensors, int
     const Matrix<S> q = gram.vectors.leftCols(kept);
     Svd<S> svd = DenseSvd<S>(roots.asDiagonal() * q.adjoint() * sigma.asDiagonal());
     svd.u = Product<S>(q * roots.cwiseInverse().asDiagonal(), svd.u);
-    return {std::move(svd), kept == 0 || roots[kept - 1] > 0.03 || pass == LAST_PASS};
+    return {std::move(svd), kept == 0 || roots[kept - 1] > ENOUGH_LEFT || pass == LAST_PASS};
 }
 
 } // namespace
@@ -36,7 +40,8 @@ DropLostRows(Network& network, Basis<S>& basis, RealVector sigma, int pass)
 {
     if (!network.IsAgreed())
     {
-        throw std::runtime_error("nodes were lost, and going on needs agreed sums (--agree=true)");
+        throw std::runtime_error(
+            Spell("nodes were lost, and going on needs agreed sums ({agree}=true)"));
     }
     Column<S> sums = GetGramTerms(basis.u);
     const Index count = sums.size();

@@ -22,9 +22,23 @@ Consensus::GetTypeId()
 }
 
 Consensus::Consensus()
-    : m_random(CreateObject<UniformRandomVariable>()),
-      m_advance([this] { Advance(); })
+    : m_advance([this] { Advance(); })
 {
+}
+
+Consensus::Needs
+Consensus::GetNeeds() const
+{
+    Needs needs;
+    needs.twoWayLinks = true;
+    needs.operations.insert(Operation::COLLECT);
+    return needs;
+}
+
+Consensus::Needs
+Consensus::GetAllNeeds() const
+{
+    return GetNeeds();
 }
 
 void
@@ -32,6 +46,7 @@ Consensus::Commission(Commissioning commissioning)
 {
     m_commissioning = std::move(commissioning);
     m_outcome.members = m_commissioning.nodeCount;
+    GetRandom();
 }
 
 const Commissioning&
@@ -49,7 +64,7 @@ Consensus::SetLink(Link* link)
 int64_t
 Consensus::AssignStreams(int64_t stream)
 {
-    m_random->SetStream(stream);
+    GetRandom().SetStream(stream);
     return 1;
 }
 
@@ -57,6 +72,7 @@ void
 Consensus::Start(Transport::Listener* listener)
 {
     m_listener = listener;
+    m_offered = GetAllNeeds().operations;
     m_link->SetListener(this);
     DoStart();
 }
@@ -64,6 +80,11 @@ Consensus::Start(Transport::Listener* listener)
 void
 Consensus::Begin(Operation operation, const double* values, size_t count)
 {
+    if (m_offered.count(operation) == 0)
+    {
+        Fail(Failure{Failure::NOT_OFFERED, {}, GetName(operation)});
+        return;
+    }
     m_input.assign(values, values + count);
     m_offset = 0;
     m_step.operation = operation;
@@ -107,12 +128,17 @@ Consensus::NextStep()
 void
 Consensus::CompleteStep(const Reals& total)
 {
+    if (m_step.operation != Operation::SUM)
+    {
+        Fail(Failure{Failure::NOT_OFFERED, {}, GetName(m_step.operation)});
+        return;
+    }
     if (total.size() != m_step.values.size())
     {
-        Fail(Text("is out of step: it offered ",
-                  m_step.values.size(),
-                  " values and received ",
-                  total.size()));
+        Fail(Failure{
+            Failure::OUT_OF_STEP,
+            {},
+            Text("it offered ", m_step.values.size(), " values and received ", total.size())});
         return;
     }
     m_outcome.total.insert(m_outcome.total.end(), total.begin(), total.end());
@@ -192,11 +218,17 @@ Consensus::Stop()
 void
 Consensus::Fail(const std::string& reason)
 {
-    NS_LOG_WARN("node " << m_commissioning.index << " " << reason);
+    Fail(Failure{Failure::OTHER, {}, reason});
+}
+
+void
+Consensus::Fail(const Failure& failure)
+{
+    NS_LOG_WARN("node " << m_commissioning.index << " " << failure.Describe());
     if (!m_stopped)
     {
         Stop();
-        m_listener->OnFailure(reason);
+        m_listener->OnFailed(failure);
     }
 }
 
@@ -258,11 +290,10 @@ Consensus::GetExchange()
 {
     if (!m_exchange)
     {
-        m_exchange =
-            std::make_unique<Exchange>(*m_link,
-                                       m_commissioning.index,
-                                       m_commissioning.senders,
-                                       [this](const std::string& reason) { Fail(reason); });
+        m_exchange = std::make_unique<Exchange>(*m_link,
+                                                m_commissioning.index,
+                                                m_commissioning.senders,
+                                                [this](const Failure& failure) { Fail(failure); });
     }
     return *m_exchange;
 }
@@ -326,6 +357,11 @@ Consensus::GetLink() const
 UniformRandomVariable&
 Consensus::GetRandom() const
 {
+    // Made late, so that an object which is only asked for its needs takes none of ns-3's streams.
+    if (!m_random)
+    {
+        m_random = CreateObject<UniformRandomVariable>();
+    }
     return *m_random;
 }
 

@@ -26,8 +26,44 @@ namespace ns3::dsvd
 class Consensus : public Object, public Transport, private Link::Listener
 {
   public:
+    /// What a protocol needs and offers. The helper checks and provides it before the run.
+    struct Needs
+    {
+        enum Spectrum
+        {
+            NONE,
+            BOUNDS,
+            ALL,
+        };
+
+        bool twoWayLinks{false};
+
+        // Of a gossip rule
+        bool reliableRounds{false}; ///< Every message must arrive; else a round ends by the clock
+        bool survivesLoss{false};   ///< It converges to the sum though messages are lost
+        bool degrees{false};        ///< It reads senderDegrees or maxDegree
+        Spectrum spectrum{NONE};    ///< Of the Laplacian
+        size_t extraValues{0};      ///< In a message, beyond the vector's own
+
+        /// It is a Gossip, which must be told its neighbours and its rounds. That class sets this.
+        bool rounds{false};
+
+        /// Its sums are exact, so the ideal radio's can stand in for them.
+        bool exact{false};
+
+        /// An algorithm that asks for any other is refused.
+        Operations operations{Operation::SUM, Operation::EXCHANGE};
+    };
+
     static TypeId GetTypeId();
     Consensus();
+
+    /// A protocol that does not say needs two-way links, and may be asked to collect as well as
+    /// sum.
+    virtual Needs GetNeeds() const;
+
+    /// GetNeeds(), with what a base class adds to it.
+    virtual Needs GetAllNeeds() const;
 
     void Commission(Commissioning commissioning);
     const Commissioning& GetCommissioning() const;
@@ -81,6 +117,8 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// The reason continues a sentence that starts with the node's name.
     void Fail(const std::string& reason);
 
+    void Fail(const Failure& failure);
+
     void RequestTurn();
     void ReportRound(uint32_t round, const Reals& estimate);
     bool WantsRounds() const;
@@ -103,7 +141,8 @@ class Consensus : public Object, public Transport, private Link::Listener
     Commissioning m_commissioning;
     Link* m_link{nullptr};
     Transport::Listener* m_listener{nullptr};
-    Ptr<UniformRandomVariable> m_random;
+    mutable Ptr<UniformRandomVariable> m_random;
+    Operations m_offered;
     std::unique_ptr<Exchange> m_exchange;
     Reals m_input;
     size_t m_offset{0}; ///< Of the values that no step has taken yet

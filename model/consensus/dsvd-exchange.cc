@@ -2,8 +2,6 @@
 
 #include "ns3/dsvd-exchange.h"
 
-#include "ns3/dsvd-error.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -122,11 +120,7 @@ Exchange::OnTurn()
         const std::vector<NodeIndex> missing = FindMissing();
         if (++m_repeats > MAX_REPEATS)
         {
-            m_failed(Text("heard nothing from the node with index ",
-                          missing.front(),
-                          " in ",
-                          MAX_REPEATS,
-                          " turns; it is dead, or the link is too lossy"));
+            m_failed({Failure::PEER_SILENT, {missing.front()}, {}, MAX_REPEATS});
             return true;
         }
         frame.words.assign(missing.begin(), missing.end());
@@ -164,9 +158,7 @@ Exchange::CompleteIfAble()
     {
         if (frame->values.size() != round.own.values.size() || frame->last != round.own.last)
         {
-            m_failed(Text("is out of step with the node with index ",
-                          frame->sender,
-                          ": their vectors differ in length"));
+            m_failed(Failure::OfLengths(frame->sender));
             return;
         }
         values.push_back(std::move(frame->values));

@@ -3,6 +3,7 @@
 #ifndef DSVD_EXCHANGE_H
 #define DSVD_EXCHANGE_H
 
+#include "ns3/dsvd-failure.h"
 #include "ns3/dsvd-link.h"
 
 #include <array>
@@ -24,7 +25,7 @@ class Exchange
   public:
     /// The neighbours' values, in the order of their list.
     using Done = std::function<void(const std::vector<Reals>&)>;
-    using Failed = std::function<void(const std::string&)>;
+    using Failed = std::function<void(const Failure&)>;
 
     /// Words that a frame must have room for.
     static constexpr size_t WORDS = 3;

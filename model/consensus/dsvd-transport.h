@@ -3,6 +3,7 @@
 #ifndef DSVD_TRANSPORT_H
 #define DSVD_TRANSPORT_H
 
+#include "ns3/dsvd-failure.h"
 #include "ns3/dsvd-operation.h"
 
 #include <string>
@@ -24,6 +25,12 @@ class Transport
 
         /// The node cannot go on, and has gone silent.
         virtual void OnFailure(const std::string& reason) = 0;
+
+        /// The same with its cause, which is what transports call.
+        virtual void OnFailed(const Failure& failure)
+        {
+            OnFailure(failure.Describe());
+        }
 
         /// Whether OnRound() is worth the estimate's cost.
         virtual bool WantsRounds() const = 0;

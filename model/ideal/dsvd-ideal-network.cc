@@ -110,14 +110,14 @@ IdealNetwork::ScheduleIfReady()
 }
 
 void
-IdealNetwork::FailAll(const std::string& reason)
+IdealNetwork::FailAll(const Failure& failure)
 {
     for (size_t i = 0; i < m_members.size(); ++i)
     {
         if (m_members[i].waiting)
         {
             Leave(i, false);
-            m_members[i].listener->OnFailure(reason);
+            m_members[i].listener->OnFailed(failure);
         }
     }
 }
@@ -133,15 +133,19 @@ IdealNetwork::Complete()
             return member.finished;
         }))
     {
-        FailAll("is out of step: the nodes asked for different operations, or vectors of different "
-                "lengths");
+        FailAll({Failure::OUT_OF_STEP,
+                 {},
+                 "the nodes asked for different operations, or vectors of different lengths"});
         return;
     }
     m_outcome.membershipChanged = m_active != m_outcome.members;
     m_outcome.members = m_active;
     if (m_gossip && (m_outcome.membershipChanged || m_operation == Operation::COLLECT))
     {
-        FailAll("needs the tree to collect, or to lose a node on the ideal radio");
+        FailAll(
+            m_outcome.membershipChanged
+                ? Failure{Failure::OTHER, {}, "needs the tree to lose a node on the ideal radio"}
+                : Failure{Failure::NOT_OFFERED, {}, GetName(m_operation)});
         return;
     }
 

@@ -38,7 +38,7 @@ class IdealNetwork : public std::enable_shared_from_this<IdealNetwork>
     void Leave(NodeIndex index, bool finished);
     void ScheduleIfReady();
     void Complete();
-    void FailAll(const std::string& reason);
+    void FailAll(const Failure& failure);
     RealMatrix Mix(const RealMatrix& terms);
     void HandOver(NodeIndex sender);
 

@@ -271,17 +271,25 @@ template <class S>
 Matrix<S>
 Orthonormalize(const Matrix<S>& a)
 {
-    RequireFinite(a);
-    const int m = static_cast<int>(a.rows());
-    const int n = static_cast<int>(a.cols());
+    Matrix<S> q = a;
+    OrthonormalizeInPlace(q);
+    return q;
+}
+
+template <class S>
+void
+OrthonormalizeInPlace(Matrix<S>& q)
+{
+    RequireFinite(q);
+    const int m = static_cast<int>(q.rows());
+    const int n = static_cast<int>(q.cols());
     if (n > m)
     {
         throw std::logic_error(Text(n, " columns of length ", m, " cannot be orthonormal"));
     }
-    Matrix<S> q = a;
     if (n == 0)
     {
-        return q;
+        return;
     }
     Column<S> tau(n);
     WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
@@ -304,7 +312,6 @@ Orthonormalize(const Matrix<S>& a)
             dorgqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
         }
     });
-    return q;
 }
 
 template <class S>
@@ -349,6 +356,8 @@ template Eigensystem<double> HermitianEigen(const RealMatrix&);
 template Eigensystem<Complex> HermitianEigen(const ComplexMatrix&);
 template RealMatrix Orthonormalize(const RealMatrix&);
 template ComplexMatrix Orthonormalize(const ComplexMatrix&);
+template void OrthonormalizeInPlace(RealMatrix&);
+template void OrthonormalizeInPlace(ComplexMatrix&);
 template RealMatrix Product(const RealMatrix&, const RealMatrix&);
 template ComplexMatrix Product(const ComplexMatrix&, const ComplexMatrix&);
 template RealMatrix AdjointProduct(const RealMatrix&, const RealMatrix&);

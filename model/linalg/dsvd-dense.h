@@ -48,6 +48,10 @@ Eigensystem<S> HermitianEigen(const Matrix<S>& a);
 template <class S>
 Matrix<S> Orthonormalize(const Matrix<S>& a);
 
+/// The same, in place.
+template <class S>
+void OrthonormalizeInPlace(Matrix<S>& q);
+
 /// A B
 template <class S>
 Matrix<S> Product(const Matrix<S>& a, const Matrix<S>& b);

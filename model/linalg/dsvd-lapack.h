@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+// Internal: dsvd-module.h leaves this header out.
+
 #ifndef DSVD_LAPACK_H
 #define DSVD_LAPACK_H
 

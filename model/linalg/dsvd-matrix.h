@@ -39,6 +39,22 @@ class AnyMatrix
         *this = matrix;
     }
 
+    /// Takes the matrix's memory.
+    template <class S>
+    AnyMatrix(Matrix<S>&& matrix)
+        : m_isComplex(IS_COMPLEX<S>)
+    {
+        static_assert(std::is_same_v<S, double> || IS_COMPLEX<S>);
+        if constexpr (IS_COMPLEX<S>)
+        {
+            m_complex = std::move(matrix);
+        }
+        else
+        {
+            m_real = std::move(matrix);
+        }
+    }
+
     template <class Derived>
     AnyMatrix& operator=(const Eigen::MatrixBase<Derived>& matrix)
     {

@@ -3,7 +3,6 @@
 #include "ns3/dsvd-algorithm-runner.h"
 
 #include "ns3/dsvd-radio-link.h"
-#include "ns3/simulator.h"
 
 #include <utility>
 
@@ -14,7 +13,7 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
     : Samples(application.m_rows),
       m_application(application),
       m_agreed(application.m_transport->IsAgreed()),
-      m_nextSample([this] { std::exchange(m_suspended, nullptr).resume(); }),
+      m_nextSample(application.m_clock, [this] { std::exchange(m_suspended, nullptr).resume(); }),
       m_task(Run())
 {
 }
@@ -35,7 +34,7 @@ AlgorithmRunner::Stop()
 Task<>
 AlgorithmRunner::Run()
 {
-    std::string failure;
+    Failure failure;
     try
     {
         auto& algorithm = dynamic_cast<Algorithm&>(*m_application.m_algorithm);
@@ -43,11 +42,11 @@ AlgorithmRunner::Run()
     }
     catch (const std::exception& error)
     {
-        failure = std::string("gave up: ") + error.what();
+        failure = {Failure::GAVE_UP, {}, error.what()};
     }
     m_application.m_counters.samples = GetTaken();
     using State = SensorApplication::State;
-    m_application.End(failure.empty() ? State::FINISHED : State::FAILED, failure);
+    m_application.End(failure.cause == Failure::NONE ? State::FINISHED : State::FAILED, failure);
 }
 
 void
@@ -92,8 +91,14 @@ AlgorithmRunner::GetOutcome() const
 void
 AlgorithmRunner::OnFailure(const std::string& reason)
 {
+    OnFailed({Failure::OTHER, {}, reason});
+}
+
+void
+AlgorithmRunner::OnFailed(const Failure& failure)
+{
     Stop();
-    m_application.End(SensorApplication::State::FAILED, reason);
+    m_application.End(SensorApplication::State::FAILED, failure);
 }
 
 bool
@@ -160,7 +165,7 @@ AlgorithmRunner::WaitFor(Index sample, std::coroutine_handle<> caller)
         return false;
     }
     const Time arrival = m_application.m_firstSample + TimeStep(interval * sample);
-    if (arrival <= Simulator::Now())
+    if (arrival <= m_application.m_clock.Now())
     {
         return false;
     }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+// Internal: dsvd-module.h leaves this header out.
+
 #ifndef DSVD_ALGORITHM_RUNNER_H
 #define DSVD_ALGORITHM_RUNNER_H
 
@@ -26,6 +28,7 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
 
     void OnOutcome(const Outcome& outcome) override;
     void OnFailure(const std::string& reason) override;
+    void OnFailed(const Failure& failure) override;
     bool WantsRounds() const override;
     void OnRound(uint32_t round, const Reals& estimate) override;
 

@@ -7,7 +7,6 @@
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-radio-link.h"
 #include "ns3/log.h"
-#include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -31,11 +30,12 @@ SensorApplication::GetTypeId()
                           TimeValue(Time(0)),
                           MakeTimeAccessor(&Self::m_sampleInterval),
                           MakeTimeChecker(Time(0)))
-            .AddAttribute("Schedule",
-                          "When a node sends in a gossip round: tdma or jitter",
-                          StringValue("tdma"),
-                          MakeStringAccessor(&Self::m_schedule),
-                          MakeChoiceChecker({"tdma", "jitter"}))
+            .AddAttribute(
+                "Schedule",
+                "When a node sends in a gossip round: tdma, jitter, or a Schedule of your own",
+                StringValue("tdma"),
+                MakeStringAccessor(&Self::m_scheduleName),
+                MakeStringChecker())
             .AddAttribute("Precision",
                           "Bits of each real number in a frame: 64 or 32",
                           StringValue("64"),
@@ -158,27 +158,29 @@ SensorApplication::StartApplication()
     }
     NS_LOG_INFO("node " << m_index << " starts with " << m_rows.x.GetColumns() << " samples");
     m_state = State::RUNNING;
-    m_firstSample = Simulator::Now();
+    m_firstSample = m_clock.Now();
     if (m_port)
     {
         const Time lastSample =
             m_firstSample + m_sampleInterval * std::max<int64_t>(m_rows.x.GetColumns() - 1, 0);
-        const RadioLink::Settings settings{m_precision == "32",
-                                           m_schedule == "jitter",
-                                           m_sleep,
-                                           m_maxTries,
-                                           m_firstSample,
-                                           m_sampleInterval,
-                                           lastSample};
+        const Schedule::Context context{&m_clock,
+                                        &m_consensus->GetCommissioning(),
+                                        PeekPointer(m_linkRandom),
+                                        m_sleep,
+                                        m_firstSample,
+                                        m_sampleInterval,
+                                        lastSample};
+        m_schedule = MakeSchedule(m_scheduleName);
         m_link = std::make_unique<RadioLink>(*m_port,
-                                             m_consensus->GetCommissioning(),
-                                             *m_linkRandom,
-                                             settings);
+                                             m_schedule,
+                                             context,
+                                             m_precision == "32",
+                                             m_maxTries);
         m_consensus->SetLink(m_link.get());
         m_link->Open(&m_frameTrace);
         if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())
         {
-            energy->Start([this] { Die("ran out of battery"); });
+            energy->Start([this] { Die(Failure::BATTERY_EMPTY); });
         }
     }
     m_runner = std::make_unique<AlgorithmRunner>(*this);
@@ -189,18 +191,18 @@ SensorApplication::StartApplication()
 void
 SensorApplication::StopApplication()
 {
-    End(State::STOPPED, "was stopped before it finished");
+    End(State::STOPPED, {Failure::STOPPED});
     Retire();
 }
 
 void
 SensorApplication::Kill()
 {
-    Die("was killed");
+    Die(Failure::KILLED);
 }
 
 void
-SensorApplication::Die(const std::string& reason)
+SensorApplication::Die(Failure::Cause cause)
 {
     if (m_retired)
     {
@@ -211,13 +213,20 @@ SensorApplication::Die(const std::string& reason)
         m_port->SetAwake(false);
     }
     Shut(false);
-    End(State::DEAD, reason);
+    End(State::DEAD, {cause});
     if (m_state == State::FINISHED)
     {
         // The others still run, and may yet go on without it.
         m_state = State::DEAD;
-        m_failure = reason;
+        SetFailure({cause});
     }
+}
+
+void
+SensorApplication::SetFailure(const Failure& failure)
+{
+    m_failure = failure;
+    m_failureText = failure.Describe();
 }
 
 void
@@ -249,16 +258,17 @@ SensorApplication::Shut(bool radioOn)
 }
 
 void
-SensorApplication::End(State state, const std::string& reason)
+SensorApplication::End(State state, const Failure& failure)
 {
     if (m_state != State::READY && m_state != State::RUNNING)
     {
         return;
     }
-    NS_LOG_INFO("node " << m_index << " " << (reason.empty() ? "finished" : reason));
     m_state = state;
-    m_failure = reason;
-    m_endTime = Simulator::Now();
+    SetFailure(failure);
+    NS_LOG_INFO("node " << m_index << " "
+                        << (state == State::FINISHED ? "finished" : m_failureText));
+    m_endTime = Clock::GetTrueTime();
     if (state == State::FINISHED)
     {
         m_transport->Finish();
@@ -304,7 +314,25 @@ SensorApplication::GetEstimate() const
 const std::string&
 SensorApplication::GetFailure() const
 {
+    return m_failureText;
+}
+
+const Failure&
+SensorApplication::GetFailureCause() const
+{
     return m_failure;
+}
+
+Clock&
+SensorApplication::GetClock()
+{
+    return m_clock;
+}
+
+Ptr<Schedule>
+SensorApplication::GetSchedule() const
+{
+    return m_schedule;
 }
 
 Time

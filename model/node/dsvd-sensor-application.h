@@ -8,6 +8,7 @@
 #include "ns3/dsvd-consensus.h"
 #include "ns3/dsvd-estimate.h"
 #include "ns3/dsvd-port.h"
+#include "ns3/dsvd-schedule.h"
 #include "ns3/traced-callback.h"
 
 #include <memory>
@@ -92,7 +93,16 @@ class SensorApplication : public Application
     /// Why the node failed or died; it continues a sentence that starts with the node's name.
     const std::string& GetFailure() const;
 
-    /// When it left the state RUNNING.
+    /// The same as a cause, and the nodes that it concerns.
+    const Failure& GetFailureCause() const;
+
+    /// The node's clock. It is perfect unless a script changes it.
+    Clock& GetClock();
+
+    /// Null on the ideal radio, and before the start.
+    Ptr<Schedule> GetSchedule() const;
+
+    /// When it left the state RUNNING, by the simulator's clock.
     Time GetEndTime() const;
 
     /// What the node has done, counted as it happened.
@@ -122,13 +132,15 @@ class SensorApplication : public Application
     void StartApplication() override;
     void StopApplication() override;
     void DoDispose() override;
-    void End(State state, const std::string& reason);
+    void End(State state, const Failure& failure);
     void Shut(bool radioOn);
-    void Die(const std::string& reason);
+    void Die(Failure::Cause cause);
+    void SetFailure(const Failure& failure);
 
     Transport* m_transport{nullptr};
     std::unique_ptr<AlgorithmRunner> m_runner;
     Counters m_counters;
+    Clock m_clock;
     NodeIndex m_index{0};
     State m_state{State::READY};
     bool m_retired{false};
@@ -146,16 +158,18 @@ class SensorApplication : public Application
     std::shared_ptr<SolveCache> m_cache;
     Ptr<Consensus> m_consensus;
     std::unique_ptr<Port> m_port;
+    Ptr<Schedule> m_schedule;
     std::unique_ptr<RadioLink> m_link;
     std::unique_ptr<Transport> m_idealTransport;
     Ptr<UniformRandomVariable> m_linkRandom;
     Ptr<UniformRandomVariable> m_algorithmRandom;
-    std::string m_failure;
+    Failure m_failure;
+    std::string m_failureText;
     Time m_firstSample;
     Time m_endTime;
 
     Time m_sampleInterval;
-    std::string m_schedule;
+    std::string m_scheduleName;
     std::string m_precision;
     bool m_sleep{false};
     uint32_t m_maxTries{0};

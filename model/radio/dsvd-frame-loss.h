@@ -34,13 +34,13 @@ class FrameLoss
     {
         if (!(share >= 0 && share <= 1))
         {
-            Refuse("--loss must be from 0 to 1, not ", share);
+            Refuse(Spell("{loss} must be from 0 to 1, not "), share);
         }
         if (burst != 0 && (burst < 1 || m_afterGood > 1))
         {
-            Refuse("--burst=",
+            Refuse(Spell("{burst}="),
                    burst,
-                   " is too short: at --loss=",
+                   Spell(" is too short: at {loss}="),
                    share,
                    " a run of lost frames averages at least ",
                    std::max(1.0, m_afterGood * burst),

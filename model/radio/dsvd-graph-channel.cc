@@ -42,6 +42,11 @@ class GraphPort : public Port
         }
     }
 
+    void Tune(uint8_t channel) override
+    {
+        m_tuned = channel;
+    }
+
     size_t GetMtu() const override
     {
         return m_channel->m_maxFrameBytes - m_channel->m_macBytes;
@@ -95,6 +100,7 @@ class GraphPort : public Port
     void DoTransmit() override
     {
         m_retries = 0;
+        m_sentOn = m_tuned;
         Attempt();
     }
 
@@ -128,16 +134,18 @@ class GraphPort : public Port
     {
         const GraphPort& to = *m_channel->m_ports[link.to];
         const bool lost = IsLost(link);
-        if (lost || !to.m_awake)
+        const bool listens = to.m_awake && to.m_tuned == m_sentOn;
+        if (lost || !listens)
         {
-            to.TraceDrop(lost ? "lost" : "radioOff", m_index, &GetFrame(), GetFrame().GetSize());
+            const char* reason = lost ? "lost" : (to.m_awake ? "otherChannel" : "radioOff");
+            to.TraceDrop(reason, m_index, &GetFrame(), GetFrame().GetSize());
         }
-        return !lost && to.m_awake;
+        return !lost && listens;
     }
 
-    void Arrive(const Frame& frame, int64_t airtime)
+    void Arrive(const Frame& frame, int64_t airtime, uint8_t channel)
     {
-        if (m_awake)
+        if (m_awake && m_tuned == channel)
         {
             Occupy(EnergyUse::RECEIVE, Simulator::Now().GetTimeStep(), airtime);
             Deliver(frame);
@@ -153,7 +161,7 @@ class GraphPort : public Port
             {
                 if (Crosses(link))
                 {
-                    to->Arrive(GetFrame(), m_airtime);
+                    to->Arrive(GetFrame(), m_airtime, m_sentOn);
                 }
             }
             else if (IsLost(link))
@@ -167,7 +175,8 @@ class GraphPort : public Port
                                                &GraphPort::Arrive,
                                                to,
                                                GetFrame(),
-                                               m_airtime);
+                                               m_airtime,
+                                               m_sentOn);
             }
         }
         EndTransmission(true);
@@ -212,6 +221,8 @@ class GraphPort : public Port
     uint32_t m_context;
     NodeIndex m_index;
     bool m_awake{true};
+    uint8_t m_tuned{0};
+    uint8_t m_sentOn{0};
     uint32_t m_retries{0};
     double m_stepsPerByte;
     // In steps of simulated time

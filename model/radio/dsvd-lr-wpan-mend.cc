@@ -4,33 +4,58 @@
 
 #include "ns3/packet.h"
 
+#include <type_traits>
+
 namespace ns3::dsvd
 {
-
-#if DSVD_LR_WPAN_MARKS_CANCELLED
-
-// The mark is private, and no public call clears it without also changing the PHY's timing. An
-// explicit instantiation is the one place where C++ lets a private member be named.
-bool& GetCancelledMark(LrWpanPhy& phy);
-
-template <bool LrWpanPhy::*Mark>
-struct CancelledMark
-{
-    friend bool& GetCancelledMark(LrWpanPhy& phy)
-    {
-        return phy.*Mark;
-    }
-};
-
-template struct CancelledMark<&LrWpanPhy::m_isRxCanceled>;
 
 namespace
 {
 
-void
-ClearMark(LrWpanPhy* phy, Ptr<const Packet> /* packet */)
+/// Stands in for the PHY in a release that has no such mark.
+struct Marked
 {
-    GetCancelledMark(*phy) = false;
+    bool m_isRxCanceled;
+};
+
+/// A name that two bases have is ambiguous, even if it is private in one.
+struct Probe : LrWpanPhy, Marked
+{
+};
+
+template <class T, class = void>
+struct MarkOwner
+{
+    using Type = LrWpanPhy;
+};
+
+template <class T>
+struct MarkOwner<T, std::void_t<decltype(&T::m_isRxCanceled)>>
+{
+    using Type = Marked;
+};
+
+using Owner = MarkOwner<Probe>::Type;
+
+// The mark is private, and no public call clears it without also changing the PHY's timing. An
+// explicit instantiation is the one place where C++ lets a private member be named.
+bool& GetCancelledMark(Owner& owner);
+
+template <bool Owner::*Mark>
+struct CancelledMark
+{
+    friend bool& GetCancelledMark(Owner& owner)
+    {
+        return owner.*Mark;
+    }
+};
+
+template struct CancelledMark<&Owner::m_isRxCanceled>;
+
+void
+ClearMark(Owner* owner, Ptr<const Packet> /* packet */)
+{
+    GetCancelledMark(*owner) = false;
 }
 
 } // namespace
@@ -38,16 +63,10 @@ ClearMark(LrWpanPhy* phy, Ptr<const Packet> /* packet */)
 void
 MendCancelledReceptions(const Ptr<LrWpanPhy>& phy)
 {
-    phy->TraceConnectWithoutContext("PhyRxBegin", MakeBoundCallback(&ClearMark, PeekPointer(phy)));
+    if (auto* owner = dynamic_cast<Owner*>(PeekPointer(phy)))
+    {
+        phy->TraceConnectWithoutContext("PhyRxBegin", MakeBoundCallback(&ClearMark, owner));
+    }
 }
-
-#else
-
-void
-MendCancelledReceptions(const Ptr<LrWpanPhy>& /* phy */)
-{
-}
-
-#endif
 
 } // namespace ns3::dsvd

@@ -83,10 +83,19 @@ CrossCorrelation::Check(Index sensorCount) const
     const Ptr<Algorithm> svd = m_svd.Create<Algorithm>();
     if (svd->GetScenario() != 2)
     {
-        Refuse("the radar decomposes S R^H, so it needs an --algorithm of scenario 2: raSvd2, "
-               "pmSvd2 or directSvd2");
+        Refuse(
+            Spell("the radar decomposes S R^H, so it needs an {algorithm} of scenario 2: raSvd2, "
+                  "pmSvd2 or directSvd2"));
     }
     svd->Check(sensorCount);
+}
+
+Algorithm::Traits
+CrossCorrelation::GetTraits() const
+{
+    Traits traits;
+    traits.operations = m_svd.Create<Algorithm>()->GetTraits().operations;
+    return traits;
 }
 
 Task<Estimate>

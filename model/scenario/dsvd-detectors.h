@@ -27,11 +27,13 @@ class Detector : public Algorithm
     static Estimate Announce(double statistic);
 };
 
-/// The paper's detector: the sum of the squared singular values of S R^H / T.
+/// The paper's detector, equation (36): the sum of the squared singular values of S R^H / T.
 class CrossCorrelation : public Detector
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     void Check(Index sensorCount) const override;
     Task<Estimate> Run(Network& network, Samples& samples) override;
@@ -40,7 +42,8 @@ class CrossCorrelation : public Detector
     ObjectFactory m_svd;
 };
 
-/// The same number with no SVD, in T (T + 1) / 2 + 1 sums: G = R^H R, then each row's s G s^H.
+/// The same as equation (35), with no SVD, in T (T + 1) / 2 + 1 sums: G = R^H R, then each row's s
+/// G s^H.
 class Frobenius : public AlgorithmOf<Frobenius, Detector>
 {
   public:

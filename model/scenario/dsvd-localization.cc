@@ -55,14 +55,27 @@ Localization::MakeSvd(Index sensorCount) const
     return svd;
 }
 
+Algorithm::Traits
+Localization::GetTraits() const
+{
+    Traits traits;
+    // A derived class need not take WithSvd().
+    if (m_svd.IsTypeIdSet())
+    {
+        traits.operations.merge(m_svd.Create<Algorithm>()->GetTraits().operations);
+    }
+    return traits;
+}
+
 void
 Localization::Check(Index sensorCount) const
 {
     const Ptr<Algorithm> svd = MakeSvd(sensorCount);
     if (svd->GetScenario() != 1)
     {
-        Refuse("localization decomposes one matrix, so it needs an --algorithm of scenario 1, such "
-               "as directSvd1 or raSvd1");
+        Refuse(Spell(
+            "localization decomposes one matrix, so it needs an {algorithm} of scenario 1, such "
+            "as directSvd1 or raSvd1"));
     }
     svd->Check(sensorCount);
 }
@@ -105,8 +118,9 @@ Localization::Decompose(Network& network, RealVector row) const
         shared = co_await network.Sum(shared);
         factors.sigma = shared.row(0).transpose();
         factors.v = shared.bottomRows(n);
+        constexpr double ROUNDING = 1e-12; // A value below this share of the largest is none
         factors.u =
-            (factors.sigma.array() > 1e-12 * factors.sigma[0])
+            (factors.sigma.array() > ROUNDING * factors.sigma[0])
                 .select(factors.v.transpose().lazyProduct(row).cwiseQuotient(factors.sigma), 0.0);
     }
     else if (!estimate.v)

@@ -18,6 +18,8 @@ class Localization : public Algorithm
   public:
     static TypeId GetTypeId();
 
+    Traits GetTraits() const override;
+
     /**
      * The matrix for DsvdHelper::SetData.
      *

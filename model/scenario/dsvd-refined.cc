@@ -11,6 +11,24 @@ namespace ns3::dsvd
 
 NS_OBJECT_ENSURE_REGISTERED(Refined);
 
+namespace
+{
+
+/// A path must shorten by this share to count as changed, so that frames' rounding does not.
+constexpr double SHORTER = 1e-6;
+
+// Rounds of refinement. A correction spreads one hop a round, so a sparse scene needs more.
+constexpr uint32_t DENSE_ROUNDS = 100;
+constexpr uint32_t SPARSE_ROUNDS = 500;
+
+/// All nodes move at once, so a whole step towards the proposals would overshoot.
+constexpr double STEP = 0.75;
+
+/// The share of its last move that a node repeats, which speeds up the slow bending of the map.
+constexpr double MOMENTUM = 0.5;
+
+} // namespace
+
 TypeId
 Refined::GetTypeId()
 {
@@ -26,6 +44,14 @@ Refined::GetTypeId()
                                           MakeUintegerAccessor(&Refined::m_refinements),
                                           MakeUintegerChecker<uint32_t>());
     return tid;
+}
+
+Algorithm::Traits
+Refined::GetTraits() const
+{
+    Traits traits = Localization::GetTraits();
+    traits.operations.insert(Operation::EXCHANGE);
+    return traits;
 }
 
 Task<Estimate>
@@ -66,8 +92,8 @@ Refined::FillGaps(Network& network, const RealVector& ranges)
             }
         }
         paths = ranges.array().isFinite().select(ranges, paths);
-        changed =
-            co_await network.Sum((paths.array() < (1 - 1e-6) * before.array()).any() ? 1.0 : 0.0);
+        changed = co_await network.Sum(
+            (paths.array() < (1 - SHORTER) * before.array()).any() ? 1.0 : 0.0);
     }
     if (!paths.allFinite())
     {
@@ -86,7 +112,7 @@ Refined::CountRounds(Network& network, const RealVector& ranges) const
     const double n = network.GetNodeCount();
     const double known =
         co_await network.Sum(static_cast<double>(ranges.array().isFinite().count()));
-    co_return std::round(known) > n* n / 2 ? 100 : 500;
+    co_return std::round(known) > n* n / 2 ? DENSE_ROUNDS : SPARSE_ROUNDS;
 }
 
 Task<RealVector>
@@ -112,7 +138,7 @@ Refined::Refine(Network& network, const RealVector& ranges, RealVector point, ui
         if (proposals > 0)
         {
             const RealVector next =
-                0.25 * point + 0.75 * proposed / proposals + 0.5 * (point - previous);
+                (1 - STEP) * point + STEP * proposed / proposals + MOMENTUM * (point - previous);
             previous = std::exchange(point, next);
         }
     }

@@ -10,12 +10,15 @@ namespace ns3::dsvd
 
 /**
  * Localization in one SVD: shortest paths fill the gaps, MDS gives a first map, neighbours refine
- * it against the ranges they measured, and Procrustes ties it to the anchors.
+ * it against the ranges they measured, and Procrustes ties it to the anchors. Of the paper it keeps
+ * equations (39) to (42).
  */
 class Refined : public Localization
 {
   public:
     static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 
     Task<Estimate> Run(Network& network, Samples& samples) override;
 

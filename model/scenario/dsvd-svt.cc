@@ -3,12 +3,21 @@
 #include "ns3/dsvd-svt.h"
 
 #include "ns3/double.h"
+#include "ns3/dsvd-spelling.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::dsvd
 {
 
 NS_OBJECT_ENSURE_REGISTERED(Svt);
+
+namespace
+{
+
+/// The paper's tau is 5 N in the unit square, where a known squared distance averages about 0.3.
+constexpr double THRESHOLD_FACTOR = 17;
+
+} // namespace
 
 TypeId
 Svt::GetTypeId()
@@ -64,7 +73,7 @@ Svt::Run(Network& network, Samples& samples)
     if (above == 0)
     {
         estimate.warnings.emplace_back(
-            "no singular value reached the threshold; lower --tau, or raise --iterations");
+            Spell("no singular value reached the threshold; lower {tau}, or raise {iterations}"));
     }
     const Index k = network.IsAgreed() ? std::max<Index>(above, 1) : factors.sigma.size();
     const RealVector point = co_await Embed(network, factors, k, own.anchor.size(), estimate);
@@ -82,7 +91,7 @@ Svt::FindThreshold(Network& network, const RealVector& known, const RealVector& 
     }
     Eigen::Vector2d sums(known.sum(), mask.sum() - 1);
     sums = co_await network.Sum(sums);
-    co_return 17.0 * network.GetNodeCount() * sums[0] / sums[1];
+    co_return THRESHOLD_FACTOR* network.GetNodeCount() * sums[0] / sums[1];
 }
 
 } // namespace ns3::dsvd

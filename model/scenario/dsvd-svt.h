@@ -9,8 +9,9 @@ namespace ns3::dsvd
 {
 
 /**
- * The paper's localization: singular value thresholding completes the squared distances, then come
- * local MDS and decentralized Procrustes. `extra["squaredDistances"]` is the node's completed row.
+ * The paper's localization: singular value thresholding completes the squared distances, by
+ * equation (38); then come local MDS, (39) and (40), and decentralized Procrustes, (41) and (42).
+ * `extra["squaredDistances"]` is the node's completed row.
  */
 class Svt : public Localization
 {

@@ -11,10 +11,10 @@ source utils/packages.sh
 target=${1:-}
 case $target in
 readers)
-    sources=(helper/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
-        helper/files/dsvd-{npy-file,long-form,wide-form,data-file,network-files}.cc)
+    sources=(tools/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
+        tools/files/dsvd-{npy-file,long-form,wide-form,data-file,network-files}.cc)
     ;;
-frames) sources=(model/radio/dsvd-frame-codec.cc) ;;
+frames) sources=(model/link/dsvd-frame-codec.cc) ;;
 *)
     echo "usage: $0 readers|frames [SECONDS]" >&2
     exit 2
@@ -22,7 +22,7 @@ frames) sources=(model/radio/dsvd-frame-codec.cc) ;;
 esac
 require_packages clang libclang-rt-dev
 build=${DSVD_BUILD_DIR:-build}
-[[ -d $build/include ]] || ./dsvd build dsvd
+[[ -d $build/include ]] || ./dsvd build dsvd-module
 work=$build/fuzz/$target
 mkdir -p "$work/corpus" "test/fuzz/inputs/$target"
 

@@ -9,9 +9,9 @@ import tempfile
 from pathlib import Path
 
 from ..errors import InputError, suggest
+from ..programs import PROGRAMS
 from .study import Study, spell
 
-PROGRAMS = ["svd", "consensus", "localize", "radar"]
 _FILE_OPTIONS = {"data", "dataY", "positions", "links", "ranges", "anchors", "owners",
                  "obstacles", "load"}
 

@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-monitor.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/node.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Monitor);
+
+TypeId
+Monitor::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::Monitor")
+                            .SetParent<Object>()
+                            .SetGroupName("Dsvd")
+                            .AddTraceSource("Finished",
+                                            "Every node has finished, failed, died or been stopped",
+                                            MakeTraceSourceAccessor(&Monitor::m_finishedTrace),
+                                            "ns3::dsvd::Monitor::FinishedCallback");
+    return tid;
+}
+
+Ptr<Monitor>
+Monitor::Of(const ApplicationContainer& applications)
+{
+    Ptr<Monitor> monitor =
+        applications.GetN() > 0 ? applications.Get(0)->GetObject<Monitor>() : nullptr;
+    if (!monitor || monitor->m_applications.size() != applications.GetN())
+    {
+        Refuse("pass exactly the applications that one call of DsvdHelper::Install returned");
+    }
+    return monitor;
+}
+
+void
+Monitor::Watch(const ApplicationContainer& applications,
+               std::vector<std::string> names,
+               const Plan& plan)
+{
+    m_names = std::move(names);
+    m_priorKnowledge = plan.priorKnowledge;
+    m_rounds = plan.nodes.front().rounds;
+    for (auto each = applications.Begin(); each != applications.End(); ++each)
+    {
+        const auto application = DynamicCast<SensorApplication>(*each);
+        application->TraceConnectWithoutContext("PhaseBegin",
+                                                MakeCallback(&Monitor::OnPhaseBegin, this));
+        application->TraceConnectWithoutContext("PhaseEnd",
+                                                MakeCallback(&Monitor::OnPhaseEnd, this));
+        application->TraceConnectWithoutContext("Ended", MakeCallback(&Monitor::OnEnded, this));
+        m_applications.push_back(PeekPointer(application));
+    }
+    m_running = m_applications.size();
+    m_endedPhases.resize(m_running);
+    // A tracker has one or two phases a sample. Room that is never used costs no memory, but moving
+    // the records of a long stream holds them twice.
+    constexpr Index MOST_RESERVED = 1 << 20;
+    m_phases.reserve(std::min(2 * m_applications.front()->GetRows().x.GetColumns(), MOST_RESERVED));
+    m_agreed = m_applications.front()->IsAgreed();
+    applications.Get(0)->AggregateObject(this);
+}
+
+void
+Monitor::ScheduleKill(NodeIndex node, const Time& time)
+{
+    m_kills.push_back(Simulator::Schedule(time - Simulator::Now(),
+                                          &SensorApplication::Kill,
+                                          m_applications.at(node)));
+}
+
+void
+Monitor::OnPhaseBegin(const PhaseEvent& event)
+{
+    const bool isSum = event.operation == Operation::SUM;
+    const auto length = static_cast<Index>(event.reals);
+    if (event.phase == m_phases.size())
+    {
+        PhaseRecord& record = m_phases.emplace_back();
+        record.operation = event.operation;
+        record.sample = event.sample;
+        record.startSeconds = record.endSeconds = Simulator::Now().GetSeconds();
+        record.sums = isSum ? event.scalars : 0;
+        m_open.emplace_back().truth.setZero(isSum ? length : 0);
+    }
+    const size_t age = m_phases.size() - event.phase;
+    if (age > m_open.size())
+    {
+        return;
+    }
+    OpenPhase& open = m_open[m_open.size() - age];
+    ++open.offers;
+    if (isSum && open.truth.size() == length)
+    {
+        const Eigen::Map<const RealVector> terms(event.terms, length);
+        open.truth += terms;
+        open.norms += terms.norm();
+    }
+}
+
+void
+Monitor::OnPhaseEnd(const PhaseEvent& event)
+{
+    if (event.outcome->membershipChanged)
+    {
+        ForgetWhatDiedWithItsNodes(event.phase);
+    }
+    m_endedPhases[event.node] = event.phase + 1;
+    const size_t age = m_phases.size() - event.phase;
+    if (age > m_open.size())
+    {
+        return;
+    }
+    OpenPhase& open = m_open[m_open.size() - age];
+    PhaseRecord& record = m_phases[event.phase];
+    const Outcome& outcome = *event.outcome;
+    const bool first = open.ends++ == 0;
+    m_disagreement |= !first && record.membershipChanged != outcome.membershipChanged;
+    record.membershipChanged = outcome.membershipChanged;
+    if (event.operation == Operation::SUM && !outcome.membershipChanged)
+    {
+        const Reals& total = outcome.total;
+        const bool same =
+            !first && total.size() == open.firstTotal.size() &&
+            std::memcmp(total.data(), open.firstTotal.data(), total.size() * sizeof(double)) == 0;
+        m_disagreement |= m_agreed && !first && !same;
+        if (first)
+        {
+            open.firstTotal = total;
+        }
+        if (!same && open.offers >= m_running)
+        {
+            Judge(record, open, event.node, total);
+        }
+        else if (!same)
+        {
+            open.early.emplace_back(event.node, total);
+        }
+    }
+    if (m_running < m_applications.size() || open.ends == m_running)
+    {
+        record.endSeconds = Simulator::Now().GetSeconds();
+        if (open.ends >= m_running)
+        {
+            CloseFinishedPhases();
+        }
+    }
+}
+
+/// A node may end a phase with a total, go on, and die before any survivor has heard of it.
+void
+Monitor::ForgetWhatDiedWithItsNodes(uint64_t phase)
+{
+    const size_t age = m_phases.size() - phase;
+    if (age > m_open.size() || m_phases[phase].membershipChanged)
+    {
+        return;
+    }
+    for (size_t i = 0; i < m_applications.size(); ++i)
+    {
+        if (m_endedPhases[i] > phase &&
+            m_applications[i]->GetState() != SensorApplication::State::DEAD)
+        {
+            return;
+        }
+    }
+    m_phases.resize(phase + 1);
+    m_open.resize(m_open.size() - age + 1);
+    m_phases.back().sumError = NAN;
+    m_phases.back().worstNode = NO_NODE;
+    m_open.back().ends = 0;
+    m_open.back().early.clear();
+}
+
+void
+Monitor::Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Reals& total)
+{
+    const Eigen::Map<const RealVector> received(total.data(), static_cast<Index>(total.size()));
+    const double distance =
+        received.size() == open.truth.size() ? (received - open.truth).norm() : INFINITY;
+    double error = distance == 0 ? 0 : distance / open.norms;
+    error = std::isnan(error) ? INFINITY : error;
+    if (!(error <= record.sumError))
+    {
+        record.sumError = error;
+        record.worstNode = node;
+    }
+}
+
+/// Closes each phase that every running node has ended.
+void
+Monitor::CloseFinishedPhases()
+{
+    uint64_t ended = m_phases.size();
+    for (size_t i = 0; i < m_applications.size(); ++i)
+    {
+        if (m_endedPhases[i] < ended &&
+            m_applications[i]->GetState() <= SensorApplication::State::RUNNING)
+        {
+            ended = m_endedPhases[i];
+        }
+    }
+    for (size_t phase = m_phases.size() - m_open.size(); phase < ended; ++phase)
+    {
+        for (const auto& [node, total] : m_open.front().early)
+        {
+            Judge(m_phases[phase], m_open.front(), node, total);
+        }
+        const uint64_t frames = CountFrames();
+        m_phases[phase].framesSent = frames - std::exchange(m_framesAssigned, frames);
+        m_open.pop_front();
+    }
+}
+
+void
+Monitor::OnEnded(NodeIndex /* node */)
+{
+    if (--m_running == 0)
+    {
+        // In an event of its own, since the last node is still in the middle of its protocol.
+        Simulator::ScheduleNow(&Monitor::Conclude, this);
+    }
+}
+
+void
+Monitor::Conclude()
+{
+    CloseFinishedPhases();
+    for (SensorApplication* application : m_applications)
+    {
+        application->Retire();
+    }
+    for (const EventId& kill : m_kills)
+    {
+        Simulator::Remove(kill);
+    }
+    m_finishedTrace();
+}
+
+uint64_t
+Monitor::CountFrames() const
+{
+    uint64_t frames = 0;
+    for (size_t i = 0; i < m_applications.size() && m_applications[i]->GetPort(); ++i)
+    {
+        frames += m_applications[i]->GetPort()->GetCounters().GetFrames();
+    }
+    return frames;
+}
+
+double
+Monitor::CountJoules() const
+{
+    double joules = 0;
+    for (const SensorApplication* application : m_applications)
+    {
+        const Port* port = application->GetPort();
+        if (!port || !port->GetEnergyModel())
+        {
+            return NAN;
+        }
+        joules += port->GetEnergyModel()->GetTotalEnergyConsumption();
+    }
+    return joules;
+}
+
+const std::vector<SensorApplication*>&
+Monitor::GetApplications() const
+{
+    return m_applications;
+}
+
+const std::vector<std::string>&
+Monitor::GetNames() const
+{
+    return m_names;
+}
+
+const std::vector<std::string>&
+Monitor::GetPriorKnowledge() const
+{
+    return m_priorKnowledge;
+}
+
+const std::vector<PhaseRecord>&
+Monitor::GetPhases() const
+{
+    return m_phases;
+}
+
+uint32_t
+Monitor::GetRounds() const
+{
+    return m_rounds;
+}
+
+size_t
+Monitor::GetRunningCount() const
+{
+    return m_running;
+}
+
+bool
+Monitor::SawDisagreement() const
+{
+    return m_disagreement;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_RADAR_TRIALS_H
+#define DSVD_RADAR_TRIALS_H
+
+#include "ns3/dsvd-detectors.h"
+#include "ns3/dsvd-radar-signal.h"
+
+#include <deque>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/**
+ * The world of a Monte Carlo run: it draws each trial when the first node asks for it, hands each
+ * node only its own row, and notes what the nodes conclude. Odd trials have a target.
+ */
+class RadarWorld : public Object
+{
+  public:
+    struct Trial
+    {
+        double central;        ///< What a fusion centre would compute
+        double statistic{NAN}; ///< Of the node that is furthest from that
+        uint32_t reports{0};
+        bool warned{false};
+    };
+
+    static TypeId GetTypeId();
+
+    RadarWorld(const RadarSpec& spec, const ObjectFactory& detector);
+
+    Ptr<Detector> MakeDetector() const;
+    Rows Observe(Index trial, const std::vector<Index>& sensors);
+    void Report(Index trial, const Estimate& estimate);
+
+    /// Those that every node has finished.
+    std::vector<Trial> GetTrials() const;
+
+    /// The first warning of any trial.
+    const std::string& GetWarning() const;
+
+  private:
+    RadarSpec m_spec;
+    RadarSource m_source;
+    ObjectFactory m_detector;
+    std::vector<Trial> m_trials;
+    std::deque<RadarSignal> m_signals; ///< Of the last trials; nodes are never more than one apart
+    std::string m_warning;
+};
+
+/// Runs a detector once for each sample of its data, whose values do not matter, on a World's
+/// trials.
+class RadarTrials : public Algorithm
+{
+  public:
+    static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
+
+    Task<Estimate> Run(Network& network, Samples& samples) override;
+
+  private:
+    Ptr<RadarWorld> m_world;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_RADAR_TRIALS_H

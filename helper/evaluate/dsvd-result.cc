@@ -1,0 +1,374 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-result.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-topology.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iomanip>
+#include <map>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+using State = SensorApplication::State;
+
+NodeResult
+ReadNode(const SensorApplication& application, const std::string& name)
+{
+    NodeResult node;
+    node.name = name;
+    node.state = application.GetState();
+    node.sensors = application.GetRows().sensors;
+    node.estimate = application.GetEstimate();
+    node.counters = application.GetCounters();
+    node.failure = application.GetFailureCause();
+    const Port* port = application.GetPort();
+    if (!port)
+    {
+        return node;
+    }
+    node.radio = port->GetCounters();
+    if (const Ptr<RadioEnergyModel> model = port->GetEnergyModel())
+    {
+        const EnergyUse use = node.energy.emplace(model->GetUse());
+        const double seconds = use.seconds[0] + use.seconds[1] + use.seconds[2] + use.seconds[3];
+        if (model->GetBatteryJoules() > 0 && use.GetJoules() > 0)
+        {
+            node.lifetimeSeconds =
+                seconds * std::max(1.0, model->GetBatteryJoules() / use.GetJoules());
+        }
+    }
+    return node;
+}
+
+Cost
+AddUpCost(const std::vector<NodeResult>& nodes)
+{
+    Cost cost;
+    for (const NodeResult& node : nodes)
+    {
+        cost.sums = std::max(cost.sums, node.counters.sums);
+        cost.phases = std::max(cost.phases, node.counters.sumPhases);
+        cost.storagePerNode = std::max(cost.storagePerNode, node.counters.peakStorage);
+        if (node.radio)
+        {
+            RadioCounters& all = cost.radio ? *cost.radio : cost.radio.emplace();
+            for (size_t purpose = 0; purpose < RadioCounters::PURPOSES; ++purpose)
+            {
+                all.frames[purpose] += node.radio->frames[purpose];
+                all.airtimeSteps[purpose] += node.radio->airtimeSteps[purpose];
+            }
+            all.bytes += node.radio->bytes;
+            all.framesReceived += node.radio->framesReceived;
+            all.framesDropped += node.radio->framesDropped;
+        }
+        if (node.energy)
+        {
+            cost.energyJoules = cost.energyJoules.value_or(0) + node.energy->GetJoules();
+            cost.busiestNodeJoules =
+                std::max(cost.busiestNodeJoules.value_or(0), node.energy->GetJoules());
+        }
+        if (node.lifetimeSeconds)
+        {
+            cost.lifetimeSeconds =
+                std::min(cost.lifetimeSeconds.value_or(INFINITY), *node.lifetimeSeconds);
+        }
+    }
+    return cost;
+}
+
+std::string
+NameNodes(const std::vector<std::string>& names)
+{
+    return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
+}
+
+/// Says which nodes did not finish and why, and whether those that did were one network.
+void
+JudgeEndings(Result& result, const Monitor& monitor)
+{
+    std::map<std::pair<State, std::string>, std::vector<std::string>> byReason;
+    const NodeResult* leader = nullptr;
+    size_t alive = 0;
+    for (const NodeResult& node : result.nodes)
+    {
+        alive += node.Survived() ? 1 : 0;
+        if (node.state == State::FINISHED)
+        {
+            leader = !leader || node.counters.members > leader->counters.members ? &node : leader;
+        }
+        else
+        {
+            const bool running = node.state <= State::RUNNING;
+            byReason[{node.state,
+                      running ? "had not finished when the simulation stopped"
+                              : node.failure.Describe(monitor.GetNames())}]
+                .push_back(node.name);
+        }
+    }
+    for (const auto& [why, names] : byReason)
+    {
+        const Status status = why.first == State::DEAD ? Status::OK : Status::INCOMPLETE;
+        result.Warn(status, NameNodes(names) + (names.size() == 1 ? " " : ": each ") + why.second);
+    }
+    if (!leader)
+    {
+        result.Warn(Status::INCOMPLETE, "no node finished");
+    }
+    std::vector<std::string> apart;
+    for (NodeResult& node : result.nodes)
+    {
+        node.counted = !leader ? node.Survived()
+                               : node.counters.operations == leader->counters.operations &&
+                                     node.counters.members == leader->counters.members;
+        if (leader && node.Survived() && (node.state != State::FINISHED || !node.counted))
+        {
+            apart.push_back(node.name);
+        }
+    }
+    if (leader && leader->counters.members < alive)
+    {
+        result.Warn(Status::INCOMPLETE,
+                    Text("the network was cut, or too lossy: ",
+                         leader->counters.members,
+                         " of the ",
+                         alive,
+                         " live nodes finished together",
+                         apart.empty() ? "" : ", and could not reach " + NameNodes(apart)));
+    }
+    else if (!apart.empty() && result.status != Status::INCOMPLETE)
+    {
+        result.Warn(Status::INCOMPLETE, NameNodes(apart) + " fell out of step with the others");
+    }
+    else if (leader && leader->counters.members > alive && result.status == Status::OK)
+    {
+        result.Warn(Status::OK,
+                    "a node died after its last contribution, so the result still covers its data");
+    }
+}
+
+std::string
+SuggestBetterSums(const SensorApplication& application)
+{
+    const Ptr<Consensus> consensus = application.GetConsensus();
+    const Consensus::Needs needs = consensus ? consensus->GetAllNeeds() : Consensus::Needs();
+    if (needs.rounds && !needs.survivesLoss && !needs.reliableRounds)
+    {
+        return Spell(
+            "this protocol is biased by every lost frame, so use {consensus}=robustPushSum or "
+            "tree; with no loss, raise {rounds} or lower {tolerance}");
+    }
+    return Spell("raise {rounds}, lower {tolerance}, or use {consensus}=tree with {precision}=64");
+}
+
+/// Only on the graph radio can a node's frames overlap, and so take longer than the run did.
+void
+WarnOfOverlaps(Result& result)
+{
+    std::vector<std::string> names;
+    for (const NodeResult& node : result.nodes)
+    {
+        const EnergyUse use = node.energy.value_or(EnergyUse());
+        if (use.seconds[EnergyUse::TRANSMIT] + use.seconds[EnergyUse::RECEIVE] >
+            1.01 * result.cost.simulatedSeconds)
+        {
+            names.push_back(node.name);
+        }
+    }
+    if (!names.empty())
+    {
+        result.Warn(Status::OK,
+                    "the frames of " + NameNodes(names) +
+                        Spell(" overlap and outlast the run, so a real radio would need more time; "
+                              "take delays and lifetimes from {radio}=lrwpan"));
+    }
+}
+
+void
+JudgeSums(Result& result, const Monitor& monitor, double accuracy)
+{
+    for (const PhaseRecord& phase : result.phases)
+    {
+        if (!std::isnan(phase.sumError))
+        {
+            result.sumError = std::max(result.sumError.value_or(0), phase.sumError);
+        }
+    }
+    if (result.status == Status::INCOMPLETE)
+    {
+        return;
+    }
+    if (result.sumError.value_or(0) > accuracy)
+    {
+        result.Warn(Status::INACCURATE,
+                    Text("sums were up to ",
+                         std::setprecision(2),
+                         *result.sumError,
+                         " off: ",
+                         SuggestBetterSums(*monitor.GetApplications().front())));
+    }
+    if (monitor.SawDisagreement())
+    {
+        result.Warn(Status::INACCURATE,
+                    "nodes ended a phase differently despite agreement; the links are too lossy");
+    }
+}
+
+/// Stacks one matrix of each survivor by sensor, as wide as the narrowest.
+template <class S>
+Matrix<S>
+StackRows(const Result& result, AnyMatrix Estimate::*part)
+{
+    Index width = -1;
+    for (const NodeResult& node : result.nodes)
+    {
+        if (node.Survived() && !node.sensors.empty())
+        {
+            const AnyMatrix& rows = node.estimate.*part;
+            const bool fits = rows.GetRows() == static_cast<Index>(node.sensors.size()) &&
+                              rows.IsComplex() == IS_COMPLEX<S>;
+            width = std::min(width < 0 ? rows.GetColumns() : width, fits ? rows.GetColumns() : 0);
+        }
+    }
+    Matrix<S> all(result.sensors.size(), std::max<Index>(width, 0));
+    for (const NodeResult& node : result.nodes)
+    {
+        for (size_t i = 0; node.Survived() && width > 0 && i < node.sensors.size(); ++i)
+        {
+            const auto at =
+                std::lower_bound(result.sensors.begin(), result.sensors.end(), node.sensors[i]);
+            all.row(at - result.sensors.begin()) =
+                (node.estimate.*part).template As<S>().row(static_cast<Index>(i)).head(width);
+        }
+    }
+    return all;
+}
+
+template <class S>
+void
+AssembleFactors(Result& result, const Estimate& first)
+{
+    Matrix<S> u = first.wholeU.IsEmpty()
+                      ? StackRows<S>(result, &Estimate::u)
+                      : Matrix<S>(first.wholeU.As<S>()(result.sensors, Eigen::all));
+    Matrix<S> v = first.v ? first.v->As<S>() : StackRows<S>(result, &Estimate::vRows);
+    for (Index j = 0; j < u.cols() && u.rows() > 0; ++j)
+    {
+        // Entries of almost one size count as equal, so that rounding does not pick the sign.
+        const double largest = u.col(j).cwiseAbs().maxCoeff();
+        Index pivot = 0;
+        while (std::abs(u(pivot, j)) < (1 - 1e-6) * largest)
+        {
+            ++pivot;
+        }
+        const S turn =
+            largest > 0 ? Eigen::numext::conj(u(pivot, j)) / std::abs(u(pivot, j)) : S(1);
+        u.col(j) *= turn;
+        u(pivot, j) = std::real(u(pivot, j));
+        if (j < v.cols())
+        {
+            v.col(j) *= turn;
+        }
+    }
+    result.u = AnyMatrix(std::move(u));
+    result.v = AnyMatrix(std::move(v));
+}
+
+void
+Assemble(Result& result)
+{
+    const NodeResult* first = nullptr;
+    bool isComplex = false;
+    for (const NodeResult& node : result.nodes)
+    {
+        if (node.Survived())
+        {
+            const bool better =
+                !first || (first->estimate.sigma.size() == 0 && node.estimate.sigma.size() > 0) ||
+                (!first->counted && node.counted);
+            first = better ? &node : first;
+            isComplex |= node.estimate.u.IsComplex() || node.estimate.wholeU.IsComplex();
+            result.sensors.insert(result.sensors.end(), node.sensors.begin(), node.sensors.end());
+            for (const std::string& warning : node.estimate.warnings)
+            {
+                result.Warn(Status::INACCURATE, warning);
+            }
+        }
+    }
+    std::sort(result.sensors.begin(), result.sensors.end());
+    if (first)
+    {
+        result.sigma = first->estimate.sigma;
+        isComplex ? AssembleFactors<Complex>(result, first->estimate)
+                  : AssembleFactors<double>(result, first->estimate);
+    }
+}
+
+} // namespace
+
+const char*
+GetName(Status status)
+{
+    return std::array{"ok", "inaccurate", "incomplete"}[static_cast<size_t>(status)];
+}
+
+void
+Result::Warn(Status atBest, const std::string& warning)
+{
+    status = std::max(status, atBest);
+    if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end())
+    {
+        warnings.push_back(warning);
+    }
+}
+
+Result
+Gather(const ApplicationContainer& applications, double accuracy)
+{
+    const Ptr<Monitor> monitor = Monitor::Of(applications);
+    Result result;
+    Time end;
+    for (const SensorApplication* application : monitor->GetApplications())
+    {
+        result.nodes.push_back(
+            ReadNode(*application, monitor->GetNames()[application->GetIndex()]));
+        end = std::max(end, application->GetEndTime());
+    }
+    result.cost = AddUpCost(result.nodes);
+    result.cost.simulatedSeconds =
+        (monitor->GetRunningCount() > 0 ? Simulator::Now() : end).GetSeconds();
+    result.agreed = monitor->GetApplications().front()->IsAgreed();
+    result.priorKnowledge = monitor->GetPriorKnowledge();
+    result.phases = monitor->GetPhases();
+    uint64_t unassigned = monitor->CountFrames();
+    bool exchanged = false;
+    for (const PhaseRecord& phase : result.phases)
+    {
+        unassigned -= phase.framesSent;
+        exchanged |= phase.operation == Operation::EXCHANGE;
+    }
+    if (!result.phases.empty())
+    {
+        result.phases.back().framesSent += unassigned;
+    }
+    if (exchanged &&
+        std::count(result.priorKnowledge.begin(), result.priorKnowledge.end(), "neighbours") == 0)
+    {
+        result.priorKnowledge.insert(result.priorKnowledge.end(),
+                                     {"neighbours", "commonClock", "tdmaSlots"});
+    }
+    JudgeEndings(result, *monitor);
+    JudgeSums(result, *monitor, accuracy);
+    WarnOfOverlaps(result);
+    Assemble(result);
+    return result;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_RESULT_H
+#define DSVD_RESULT_H
+
+#include "ns3/application-container.h"
+#include "ns3/dsvd-monitor.h"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+enum class Status
+{
+    OK,
+    INACCURATE, ///< Finished, but not to be trusted
+    INCOMPLETE,
+};
+
+/// "ok", "inaccurate" or "incomplete".
+const char* GetName(Status status);
+
+/// What one node ended with.
+struct NodeResult
+{
+    std::string name;
+    SensorApplication::State state{SensorApplication::State::READY};
+    bool counted{false}; ///< Its rows are part of the result, even if it died at the very end
+    std::vector<Index> sensors;
+    Estimate estimate;
+
+    SensorApplication::Counters counters;
+    std::optional<RadioCounters> radio;
+    std::optional<EnergyUse> energy;
+    std::optional<double>
+        lifetimeSeconds; ///< Until its battery ran out, or would at its mean power
+    Failure failure{};   ///< Why it did not finish
+
+    /// Whether it holds a result, whole or partial.
+    bool Survived() const
+    {
+        return state != SensorApplication::State::DEAD;
+    }
+};
+
+/// A run's cost. What a radio does not measure is empty.
+struct Cost
+{
+    uint64_t sums{0};
+    uint64_t phases{0};
+    size_t storagePerNode{0};
+    double simulatedSeconds{0};
+    std::optional<RadioCounters> radio; ///< Over all nodes
+    std::optional<double> energyJoules;
+    std::optional<double> busiestNodeJoules;
+    std::optional<double> lifetimeSeconds; ///< The shortest
+};
+
+/**
+ * The nodes' results, side by side. In each column of u, the first entry of the largest size is
+ * real and positive, and v is turned to match.
+ */
+struct Result
+{
+    Status status{Status::OK};
+    std::vector<std::string> warnings;
+
+    RealVector sigma;           ///< The first surviving node's copy
+    AnyMatrix u;                ///< The survivors' rows
+    std::vector<Index> sensors; ///< Which row of the data each row of u is, ascending
+    AnyMatrix v;                ///< A row for each sample; in scenario 2, for each of `sensors`
+
+    std::vector<NodeResult> nodes;
+    std::vector<PhaseRecord> phases;
+    std::vector<std::string> priorKnowledge;
+    Cost cost;
+    std::optional<double> sumError; ///< The worst of any phase at any node
+    bool agreed{true};              ///< Whether the protocol gives all nodes the same bits
+
+    /// Adds a warning, and lowers the status to `atBest` if it is better.
+    void Warn(Status atBest, const std::string& warning);
+};
+
+/**
+ * Collects the results of the applications that one Install() returned, also after an early
+ * Simulator::Stop. Call it before Simulator::Destroy.
+ *
+ * @param accuracy Sums with a larger error make the result inaccurate.
+ */
+Result Gather(const ApplicationContainer& applications, double accuracy = 1e-6);
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_RESULT_H

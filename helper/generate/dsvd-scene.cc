@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-scene.h"
+
+#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-streams.h"
+
+#include <cmath>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+// Streams of their own, so that one setting does not change what another draws.
+constexpr int64_t OBSTACLE_STREAM = SCENE_STREAM + 100;
+constexpr int64_t NOISE_STREAM = SCENE_STREAM + 101;
+
+/// Calls visit(a, b) for each measured pair with a < b.
+template <class Visit>
+void
+ForEachRange(const Scene& scene, Visit visit)
+{
+    for (Index a = 0; a < scene.ranges.rows(); ++a)
+    {
+        for (Index b = a + 1; b < scene.ranges.rows(); ++b)
+        {
+            if (!std::isnan(scene.ranges(b, a)))
+            {
+                visit(a, b);
+            }
+        }
+    }
+}
+
+/// A node's place in the plane, seen from the obstacle's centre.
+Eigen::Vector2d
+GetOffset(const Scene& scene, Index node, const Obstacle& obstacle)
+{
+    return {scene.truth(node, 0) - obstacle.x, scene.truth(node, 1) - obstacle.y};
+}
+
+Obstacle
+DrawObstacle(const Scene& scene,
+             const Eigen::Vector2d& corner,
+             double side,
+             UniformRandomVariable& random)
+{
+    for (int draw = 0; draw < 10000; ++draw)
+    {
+        const Obstacle obstacle{corner[0] + side * random.GetValue(0.1, 0.9),
+                                corner[1] + side * random.GetValue(0.1, 0.9),
+                                0.03 * side};
+        bool clear = true;
+        for (Index node = 0; clear && node < scene.truth.rows(); ++node)
+        {
+            clear = GetOffset(scene, node, obstacle).norm() >= 0.06 * side;
+        }
+        if (clear)
+        {
+            return obstacle;
+        }
+    }
+    Refuse(Spell(
+        "the nodes stand too close for an obstacle to fit between them; use {missing}=0, with "
+        "{range} or {obstacles}"));
+}
+
+} // namespace
+
+void
+Scene::ForgetRanges()
+{
+    constexpr size_t MOST = 5000;
+    if (names.size() < 3 || names.size() > MOST)
+    {
+        Refuse("localization takes from 3 to ", MOST, " nodes, not ", names.size());
+    }
+    const auto n = static_cast<Index>(names.size());
+    ranges.setConstant(n, n, NAN);
+    ranges.diagonal().setZero();
+}
+
+void
+Scene::SetRange(Index a, Index b, double range)
+{
+    ranges(a, b) = ranges(b, a) = range;
+}
+
+std::vector<Index>
+Scene::ListAnchors() const
+{
+    std::vector<Index> list;
+    for (Index node = 0; node < anchors.rows(); ++node)
+    {
+        if (anchors.row(node).allFinite())
+        {
+            list.push_back(node);
+        }
+    }
+    return list;
+}
+
+double
+Scene::GetMissingShare() const
+{
+    return static_cast<double>(ranges.array().isNaN().count()) / static_cast<double>(ranges.size());
+}
+
+Scene
+MakeScene(const RealMatrix& points)
+{
+    Scene scene;
+    scene.names = NumberNames(points.rows());
+    scene.truth = points;
+    scene.ForgetRanges();
+    for (Index node = 0; node < points.rows(); ++node)
+    {
+        scene.ranges.col(node) = (points.rowwise() - points.row(node)).rowwise().norm();
+    }
+    return scene;
+}
+
+RealMatrix
+DrawPoints(Index nodes, Index dimensions, double side)
+{
+    const auto random = MakeRandom(SCENE_STREAM);
+    RealMatrix points(dimensions, nodes);
+    std::generate_n(points.data(), points.size(), [&] { return side * random->GetValue(); });
+    return points.transpose();
+}
+
+RealMatrix
+ToPoints(const std::vector<Vector>& positions, Index dimensions)
+{
+    RealMatrix points(positions.size(), 3);
+    for (Index i = 0; i < points.rows(); ++i)
+    {
+        points.row(i) << positions[i].x, positions[i].y, positions[i].z;
+    }
+    return points.leftCols(dimensions);
+}
+
+void
+AddObstacle(Scene& scene, const Obstacle& obstacle)
+{
+    scene.obstacles.push_back(obstacle);
+    ForEachRange(scene, [&](Index a, Index b) {
+        const Eigen::Vector2d start = GetOffset(scene, a, obstacle);
+        const Eigen::Vector2d way = GetOffset(scene, b, obstacle) - start;
+        const double along =
+            way.isZero(0) ? 0 : std::clamp(-start.dot(way) / way.squaredNorm(), 0.0, 1.0);
+        if ((start + along * way).norm() < obstacle.radius)
+        {
+            scene.SetRange(a, b, NAN);
+        }
+    });
+}
+
+void
+AddRandomObstacles(Scene& scene, double missing, const Eigen::Vector2d& corner, double side)
+{
+    constexpr size_t MOST = 1000;
+    const auto random = MakeRandom(OBSTACLE_STREAM);
+    while (scene.GetMissingShare() < missing)
+    {
+        Scene next = scene;
+        AddObstacle(next, DrawObstacle(scene, corner, side, *random));
+        if (next.GetMissingShare() - missing > missing - scene.GetMissingShare())
+        {
+            return;
+        }
+        if (next.obstacles.size() > MOST)
+        {
+            Refuse(MOST,
+                   " obstacles block only ",
+                   next.GetMissingShare(),
+                   Spell(" of the pairs; lower {missing}"));
+        }
+        scene = std::move(next);
+    }
+}
+
+void
+LimitRanges(Scene& scene, double limit)
+{
+    scene.ranges = (scene.ranges.array() <= limit).select(scene.ranges, NAN);
+}
+
+void
+AddRangingNoise(Scene& scene, double noise)
+{
+    const auto random = MakeRandom<NormalRandomVariable>(NOISE_STREAM);
+    ForEachRange(scene, [&](Index a, Index b) {
+        scene.SetRange(a, b, scene.ranges(a, b) * std::abs(1 + noise * random->GetValue()));
+    });
+}
+
+void
+TakeAnchors(Scene& scene, Index count)
+{
+    if (count > scene.truth.rows())
+    {
+        Refuse(Spell("{anchors}="), count, " is above the ", scene.truth.rows(), " nodes");
+    }
+    scene.anchors.setConstant(scene.truth.rows(), scene.truth.cols(), NAN);
+    scene.anchors.topRows(count) = scene.truth.topRows(count);
+}
+
+double
+GetAnchorSpread(const Scene& scene)
+{
+    const RealMatrix points = scene.anchors(scene.ListAnchors(), Eigen::all);
+    const RealVector extents = SingularValues<double>(points.rowwise() - points.colwise().mean());
+    return extents[0] > 0 ? extents[extents.size() - 1] / extents[0] : 0;
+}
+
+void
+CheckScene(const Scene& scene)
+{
+    const Index h = scene.anchors.cols();
+    if (const auto count = static_cast<Index>(scene.ListAnchors().size()); count <= h)
+    {
+        Refuse("too few anchors: ",
+               h,
+               "-D needs at least ",
+               h + 1,
+               Spell(", and {anchors} gives "),
+               count);
+    }
+    if (GetAnchorSpread(scene) < 1e-3)
+    {
+        Refuse("the anchors lie on one ",
+               h == 2 ? "line" : "plane",
+               ", so the map's mirror image fits as well and the side is ambiguous; add an anchor "
+               "off it",
+               h == 2 ? "" : ", or leave z out if all nodes are in that plane");
+    }
+    std::vector<std::string> cutOff;
+    for (NodeIndex node : FindCutOff(scene.names.size(), MakeTopology(scene).links))
+    {
+        cutOff.push_back(scene.names[node]);
+    }
+    if (!cutOff.empty())
+    {
+        Refuse("the network is cut: no chain of ranges joins ",
+               cutOff.size() == 1 ? "node " : "nodes ",
+               ListNames(cutOff),
+               Spell(" to the rest; add ranges, raise {range}, or lower {missing}"));
+    }
+}
+
+Topology
+MakeTopology(const Scene& scene, double range)
+{
+    Topology topology;
+    topology.names = scene.names;
+    topology.onlyLinks = true;
+    topology.range = range;
+    for (Index i = 0; i < scene.truth.rows(); ++i)
+    {
+        topology.positions.emplace_back(scene.truth(i, 0),
+                                        scene.truth(i, 1),
+                                        scene.truth.cols() > 2 ? scene.truth(i, 2) : 0);
+    }
+    ForEachRange(scene, [&](Index a, Index b) {
+        topology.links.push_back({static_cast<NodeIndex>(a), static_cast<NodeIndex>(b)});
+        topology.links.push_back({static_cast<NodeIndex>(b), static_cast<NodeIndex>(a)});
+        if (!topology.positions.empty())
+        {
+            topology.range =
+                std::max(topology.range,
+                         CalculateDistance(topology.positions[a], topology.positions[b]));
+        }
+    });
+    return topology;
+}
+
+} // namespace ns3::dsvd

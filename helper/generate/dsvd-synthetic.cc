@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-synthetic.h"
+
+#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-streams.h"
+
+#include <algorithm>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+template <class S>
+Matrix<S>
+DrawBasis(Index rows, Index columns, NormalRandomVariable& random)
+{
+    Matrix<S> gaussian(rows, columns);
+    auto* reals = reinterpret_cast<double*>(gaussian.data());
+    std::generate_n(reals, gaussian.size() * (IS_COMPLEX<S> ? 2 : 1), [&] {
+        return random.GetValue();
+    });
+    OrthonormalizeInPlace(gaussian);
+    return gaussian;
+}
+
+RealVector
+DrawValues(const SyntheticSpec& spec, Index rank, NormalRandomVariable& random)
+{
+    if (spec.spectrum.empty())
+    {
+        return 10 / RealVector::LinSpaced(rank, 1, static_cast<double>(rank)).array().square();
+    }
+    const double floor =
+        spec.noiseFloor * *std::min_element(spec.spectrum.begin(), spec.spectrum.end());
+    RealVector sigma(rank);
+    // The normal distribution function of a normal number is uniform.
+    std::generate(std::copy(spec.spectrum.begin(), spec.spectrum.end(), sigma.begin()),
+                  sigma.end(),
+                  [&] { return floor * std::erfc(random.GetValue() / M_SQRT2) / 2; });
+    return sigma;
+}
+
+/// Turns sample t by t times the angle, in the plane of each pair of sensors.
+template <class S>
+void
+Drift(Matrix<S>& data, double angle)
+{
+    for (Index t = 0; t < data.cols() && angle > 0; ++t)
+    {
+        const double cosine = std::cos(angle * static_cast<double>(t));
+        const double sine = std::sin(angle * static_cast<double>(t));
+        for (Index i = 0; i + 1 < data.rows(); i += 2)
+        {
+            const S first = data(i, t);
+            data(i, t) = cosine * first - sine * data(i + 1, t);
+            data(i + 1, t) = sine * first + cosine * data(i + 1, t);
+        }
+    }
+}
+
+template <class S>
+AnyMatrix
+Make(const SyntheticSpec& spec, bool isY)
+{
+    const Index most = std::min(spec.sensors, spec.samples);
+    const auto chosen = static_cast<Index>(spec.spectrum.size());
+    if (chosen > most)
+    {
+        Refuse(Spell("{spectrum} has "),
+               chosen,
+               " values, but ",
+               spec.sensors,
+               " sensors and ",
+               spec.samples,
+               " samples have room for ",
+               most);
+    }
+    if (static_cast<double>(spec.sensors) * static_cast<double>(spec.samples) > 3e8)
+    {
+        Refuse(spec.sensors,
+               " sensors and ",
+               spec.samples,
+               Spell(" samples are more than 3e8 numbers; lower {samples}"));
+    }
+    const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
+    const Index rank = chosen > 0 && spec.noiseFloor == 0 ? chosen : most;
+    Matrix<S> left = DrawBasis<S>(spec.sensors, rank, *random);
+    const Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random).adjoint();
+    left = left * DrawValues(spec, rank, *random).asDiagonal();
+    Matrix<S> data = Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right);
+    Drift(data, spec.drift);
+    return AnyMatrix(std::move(data));
+}
+
+} // namespace
+
+AnyMatrix
+MakeSyntheticData(const SyntheticSpec& spec)
+{
+    return spec.isComplex ? Make<Complex>(spec, false) : Make<double>(spec, false);
+}
+
+AnyMatrix
+MakeSyntheticY(const SyntheticSpec& spec)
+{
+    return spec.isComplex ? Make<Complex>(spec, true) : Make<double>(spec, true);
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-graph-channel.h"
+#include "ns3/dsvd-radio.h"
+#include "ns3/dsvd-streams.h"
+
+namespace ns3::dsvd
+{
+
+/// A GraphChannel over the topology's links.
+class GraphRadio : public Radio
+{
+  public:
+    static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
+    Ports Install(const NodeContainer& nodes,
+                  const Topology& topology,
+                  const ChannelSpec& spec) const override;
+};
+
+NS_OBJECT_ENSURE_REGISTERED(GraphRadio);
+
+TypeId
+GraphRadio::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::GraphRadio")
+                            .SetParent<Radio>()
+                            .SetGroupName("Dsvd")
+                            .AddConstructor<GraphRadio>();
+    return tid;
+}
+
+Radio::Traits
+GraphRadio::GetTraits() const
+{
+    Traits traits;
+    traits.tunes = true;
+    traits.faster = "ideal";
+    traits.listPlace = 3;
+    return traits;
+}
+
+Radio::Ports
+GraphRadio::Install(const NodeContainer& nodes,
+                    const Topology& topology,
+                    const ChannelSpec& spec) const
+{
+    const auto channel = CreateObject<GraphChannel>();
+    channel->SetLoss(spec.loss);
+    channel->AssignStreams(RADIO_STREAM);
+    Ports ports;
+    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+    {
+        ports.push_back(channel->AddNode((*node)->GetId()));
+    }
+    for (const Topology::Link& link : topology.links)
+    {
+        channel->AddLink(link.from, link.to, link.delivery, link.delay.value_or(spec.delay));
+    }
+    return ports;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-lr-wpan-radio.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-lr-wpan-port.h"
+#include "ns3/dsvd-nearby-channel.h"
+#include "ns3/dsvd-streams.h"
+#include "ns3/global-value.h"
+#include "ns3/lr-wpan-csmaca.h"
+#include "ns3/lr-wpan-net-device.h"
+#include "ns3/lr-wpan-phy.h"
+#include "ns3/mobility-model.h"
+#include "ns3/node.h"
+#include "ns3/pcap-file-wrapper.h"
+#include "ns3/propagation-delay-model.h"
+#include "ns3/simulator.h"
+#include "ns3/single-model-spectrum-channel.h"
+#include "ns3/trace-helper.h"
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+void
+Capture(Ptr<PcapFileWrapper> file, Ptr<const Packet> packet)
+{
+    file->Write(Simulator::Now(), packet);
+}
+
+Ptr<SpectrumChannel>
+MakeChannel(double range, const ChannelSpec& spec)
+{
+    if (!spec.nearbyOnly)
+    {
+        return CreateObject<SingleModelSpectrumChannel>();
+    }
+    // The PHY locks on to signals down to 6 dB below the edge of the range.
+    constexpr double MARGIN_DB = 6.5;
+    const auto channel = CreateObject<NearbyChannel>();
+    channel->SetAttribute(
+        "NearRadius",
+        DoubleValue(range * std::pow(10, MARGIN_DB / (10 * spec.pathLossExponent))));
+    channel->SetAttribute("EdgeLossDb", DoubleValue(MARGIN_DB - LR_WPAN_EDGE_DBM));
+    channel->SetAttribute("Exponent", DoubleValue(spec.pathLossExponent));
+    return channel;
+}
+
+} // namespace
+
+NetDeviceContainer
+InstallLrWpan(const NodeContainer& nodes, const Topology& topology, const ChannelSpec& spec)
+{
+    // Without LrWpanHelper, which would dispose of the channel when it goes out of scope.
+    const Ptr<SpectrumChannel> channel = MakeChannel(topology.range, spec);
+    channel->AddPropagationLossModel(PlaceNodes(nodes, topology, spec, -LR_WPAN_EDGE_DBM));
+    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    Ptr<PcapFileWrapper> capture;
+    if (!spec.capturePath.empty())
+    {
+        GlobalValue::Bind("ChecksumEnabled",
+                          BooleanValue(true)); // Or Wireshark calls each frame bad
+        capture =
+            PcapHelper().CreateFile(spec.capturePath, std::ios::out, PcapHelper::DLT_IEEE802_15_4);
+    }
+    NetDeviceContainer devices;
+    for (uint32_t i = 0; i < nodes.GetN(); ++i)
+    {
+        const auto device = CreateObject<LrWpanNetDevice>();
+        device->SetChannel(channel);
+        nodes.Get(i)->AddDevice(device);
+        device->GetPhy()->SetMobility(nodes.Get(i)->GetObject<MobilityModel>());
+        device->GetCsmaCa()->AssignStreams(RADIO_STREAM + 1 + 2 * int64_t{i});
+        device->GetPhy()->AssignStreams(RADIO_STREAM + 2 + 2 * int64_t{i});
+        if (capture)
+        {
+            device->GetPhy()->TraceConnectWithoutContext("PhyTxBegin",
+                                                         MakeBoundCallback(&Capture, capture));
+        }
+        devices.Add(device);
+    }
+    EnsureShortAddresses(devices);
+    return devices;
+}
+
+void
+SurveyLrWpan(const NetDeviceContainer& devices, Topology& topology)
+{
+    std::vector<Ptr<MobilityModel>> places;
+    for (auto each = devices.Begin(); each != devices.End(); ++each)
+    {
+        const auto device = DynamicCast<LrWpanNetDevice>(*each);
+        if (!device)
+        {
+            return;
+        }
+        const Ptr<MobilityModel> own = device->GetPhy()->GetMobility();
+        places.push_back(own ? own : device->GetNode()->GetObject<MobilityModel>());
+        if (!places.back())
+        {
+            return;
+        }
+    }
+    const Ptr<PropagationLossModel> loss =
+        DynamicCast<SpectrumChannel>(devices.Get(0)->GetChannel())->GetPropagationLossModel();
+    for (size_t b = 0; b < places.size(); ++b)
+    {
+        topology.positions.push_back(places[b]->GetPosition());
+        for (size_t a = 0; a < b; ++a)
+        {
+            if (!loss || loss->CalcRxPower(0, places[a], places[b]) >= LR_WPAN_EDGE_DBM)
+            {
+                topology.links.push_back({static_cast<NodeIndex>(a), static_cast<NodeIndex>(b)});
+                topology.links.push_back({static_cast<NodeIndex>(b), static_cast<NodeIndex>(a)});
+                topology.range = std::max(topology.range, places[a]->GetDistanceFrom(places[b]));
+            }
+        }
+    }
+}
+
+NS_OBJECT_ENSURE_REGISTERED(LrwpanRadio);
+
+TypeId
+LrwpanRadio::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::LrwpanRadio")
+                            .SetParent<Radio>()
+                            .SetGroupName("Dsvd")
+                            .AddConstructor<LrwpanRadio>();
+    return tid;
+}
+
+Radio::Traits
+LrwpanRadio::GetTraits() const
+{
+    Traits traits;
+    traits.collides = true;
+    traits.captures = true;
+    traits.physical = true;
+    traits.hasNearbyChannel = true;
+    traits.bytesPerNode = 40e3;
+    traits.secondsPerFrame = 6e-5;
+    traits.faster = "graph";
+    traits.listPlace = 1;
+    return traits;
+}
+
+Radio::Ports
+LrwpanRadio::Install(const NodeContainer& nodes,
+                     const Topology& topology,
+                     const ChannelSpec& spec) const
+{
+    return MakePorts(InstallLrWpan(nodes, topology, spec));
+}
+
+std::unique_ptr<Port>
+LrwpanRadio::MakePort(const Ptr<NetDevice>& device) const
+{
+    return MakeLrWpanPort(device);
+}
+
+} // namespace ns3::dsvd

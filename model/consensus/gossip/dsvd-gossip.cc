@@ -1,0 +1,320 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-gossip.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/uinteger.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(Gossip);
+
+TypeId
+Gossip::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::Gossip").SetParent<Consensus>().SetGroupName("Dsvd");
+    return tid;
+}
+
+TypeId
+Gossip::WithRoundAttributes(TypeId tid)
+{
+    return tid
+        .AddAttribute("Rounds",
+                      "Gossip rounds for each sum; 0 picks them from the tolerance",
+                      UintegerValue(0),
+                      MakeUintegerAccessor(&Gossip::m_roundsAttribute),
+                      MakeUintegerChecker<uint32_t>(0, 10000000))
+        .AddAttribute("Tolerance",
+                      "The sum error that the rounds are picked for, allowing for loss",
+                      DoubleValue(1e-10),
+                      MakeDoubleAccessor(&Gossip::m_tolerance),
+                      MakeDoubleChecker<double>(1e-15, 1))
+        .AddAttribute("Agree",
+                      "All nodes adopt one estimate after gossip",
+                      BooleanValue(true),
+                      MakeBooleanAccessor(&Gossip::m_agree),
+                      MakeBooleanChecker());
+}
+
+Gossip::Gossip()
+    : m_cycleEnd([this] { OnCycle(); })
+{
+}
+
+bool
+Gossip::IsAgreed() const
+{
+    return m_agree;
+}
+
+Consensus::Needs
+Gossip::GetAllNeeds() const
+{
+    Needs needs = GetNeeds();
+    needs.rounds = true;
+    needs.operations = {Operation::SUM, Operation::EXCHANGE};
+    return needs;
+}
+
+uint32_t
+Gossip::GetExactRounds() const
+{
+    return 0;
+}
+
+uint32_t
+Gossip::GetRounds() const
+{
+    if (const uint32_t exact = GetExactRounds(); exact > 0)
+    {
+        return exact;
+    }
+    return m_roundsAttribute > 0 ? m_roundsAttribute : GetCommissioning().rounds;
+}
+
+Reals
+Gossip::MeanToSum(Reals mean) const
+{
+    for (double& value : mean)
+    {
+        value *= GetMembers();
+    }
+    return mean;
+}
+
+size_t
+Gossip::GetListenerCount() const
+{
+    return GetCommissioning().listeners.size() - m_lostListeners;
+}
+
+size_t
+Gossip::GetStepSize() const
+{
+    return Consensus::GetStepSize() - GetNeeds().extraValues;
+}
+
+void
+Gossip::DoStart()
+{
+    m_cycleEnd.UseClock(GetLink().GetClock());
+    GetLink().UseTurnsOnly();
+    m_agreement = std::make_unique<Agreement>(GetLink(),
+                                              GetCommissioning(),
+                                              [this](const Failure& failure) { Fail(failure); });
+}
+
+void
+Gossip::DoStop()
+{
+    m_cycleEnd.Remove();
+    if (m_agreement)
+    {
+        m_agreement->Stop();
+    }
+}
+
+void
+Gossip::AfterExchange()
+{
+    m_inStep = false;
+}
+
+void
+Gossip::BeginStep(const Step& step)
+{
+    m_step = &step;
+    if (m_inStep || GetNeeds().reliableRounds)
+    {
+        BeginRounds();
+    }
+    else
+    {
+        Agree({}, false, [this](const Reals&) { BeginRounds(); });
+    }
+}
+
+void
+Gossip::BeginRounds()
+{
+    Reset(m_step->values);
+    m_round = 0;
+    if (WantsRounds())
+    {
+        ReportRound(0, GetEstimate());
+    }
+    if (GetRounds() == 0)
+    {
+        EndRounds();
+    }
+    else if (GetNeeds().reliableRounds)
+    {
+        BeginReliableRound();
+    }
+    else
+    {
+        const int64_t cycle = GetLink().GetCycleTime().GetTimeStep();
+        const int64_t first = (GetLink().Now().GetTimeStep() + cycle - 1) / cycle;
+        if (GetLink().Now() == m_decidedAt)
+        {
+            // A node that heard the last decision late joins the others' round.
+            m_round = std::clamp<int64_t>(first - m_startCycle, 0, GetRounds());
+        }
+        m_cycleEnd.SetAt(TimeStep(first * cycle));
+    }
+}
+
+void
+Gossip::BeginReliableRound()
+{
+    Emit(m_round, m_message.values);
+    GetExchange().Begin(m_message.values, m_step->last, [this](const std::vector<Reals>& messages) {
+        for (size_t sender = 0; sender < messages.size(); ++sender)
+        {
+            Absorb(sender, messages[sender]);
+        }
+        EndRound();
+        if (m_round < GetRounds())
+        {
+            BeginReliableRound();
+        }
+        else
+        {
+            EndRounds();
+        }
+    });
+}
+
+void
+Gossip::OnCycle()
+{
+    if (std::exchange(m_inRound, false))
+    {
+        EndRound();
+    }
+    if (m_round == GetRounds())
+    {
+        m_messageDue = false;
+        EndRounds();
+        return;
+    }
+    m_inRound = true;
+    m_heard.assign(GetCommissioning().senders.size(), false);
+    m_message.kind = FrameKind::GOSSIP;
+    m_message.step = m_number;
+    m_message.round = static_cast<uint16_t>(m_round);
+    m_message.last = m_step->last;
+    Emit(m_round, m_message.values);
+    m_messageDue = true;
+    RequestTurn();
+    m_cycleEnd.SetIn(GetLink().GetCycleTime());
+}
+
+void
+Gossip::EndRound()
+{
+    Update(m_round++);
+    if (WantsRounds())
+    {
+        ReportRound(m_round, GetEstimate());
+    }
+}
+
+void
+Gossip::EndRounds()
+{
+    ++m_number;
+    if (m_agree)
+    {
+        Agree(GetEstimate(), !GetNeeds().reliableRounds, [this](const Reals& total) {
+            CompleteStep(total);
+        });
+    }
+    else
+    {
+        CompleteStep(GetEstimate());
+    }
+}
+
+void
+Gossip::Agree(const Reals& estimate, bool together, const std::function<void(const Reals&)>& agreed)
+{
+    m_agreement->Begin(estimate, together, [this, agreed](const Agreement::Decision& decision) {
+        m_inStep = true;
+        m_decidedAt = GetLink().Now();
+        m_startCycle = decision.cycle;
+        if (decision.lost.empty())
+        {
+            agreed(decision.values);
+            return;
+        }
+        if (GetNeeds().reliableRounds)
+        {
+            Fail(Failure{Failure::NEEDS_ALL_NODES, decision.lost});
+            return;
+        }
+        const std::vector<NodeIndex>& listeners = GetCommissioning().listeners;
+        for (NodeIndex node : decision.lost)
+        {
+            m_lostListeners += std::count(listeners.begin(), listeners.end(), node);
+        }
+        ChangeMembers(GetMembers() - decision.lost.size());
+    });
+    RequestTurn();
+}
+
+void
+Gossip::TakeTurn()
+{
+    if (!m_agreement->OnTurn() && std::exchange(m_messageDue, false))
+    {
+        GetLink().Send(NO_NODE, m_message);
+    }
+    if (m_agreement->WantsTurn())
+    {
+        RequestTurn();
+    }
+}
+
+bool
+Gossip::Receive(const Frame& frame)
+{
+    // One listener that its sender did not count would unbalance push-sum.
+    const std::vector<NodeIndex>& senders = GetCommissioning().senders;
+    const auto found = std::lower_bound(senders.begin(), senders.end(), frame.sender);
+    if (found == senders.end() || *found != frame.sender)
+    {
+        return false;
+    }
+    if (frame.kind == FrameKind::VOTE || frame.kind == FrameKind::DECISION)
+    {
+        const bool used = m_agreement->OnFrame(frame);
+        if (m_agreement->WantsTurn())
+        {
+            RequestTurn();
+        }
+        return used;
+    }
+    const size_t sender = found - senders.begin();
+    if (frame.kind != FrameKind::GOSSIP || !m_inRound || frame.step != m_number ||
+        frame.round != m_message.round || m_heard[sender])
+    {
+        return false;
+    }
+    if (frame.values.size() != m_message.values.size() || frame.last != m_message.last)
+    {
+        Fail(Failure::OfLengths(frame.sender));
+        return true;
+    }
+    m_heard[sender] = true;
+    Absorb(sender, frame.values);
+    return true;
+}
+
+} // namespace ns3::dsvd

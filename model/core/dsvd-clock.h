@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_CLOCK_H
+#define DSVD_CLOCK_H
+
+#include "ns3/nstime.h"
+#include "ns3/simulator.h"
+
+#include <cmath>
+
+namespace ns3::dsvd
+{
+
+/**
+ * A node's local time. Everything above the port keeps time by its node's Clock, never by the
+ * simulator's. A new Clock is perfect.
+ */
+class Clock
+{
+  public:
+    /// A clock that always shows the simulator's time, for what belongs to no node.
+    static const Clock& GetPerfect()
+    {
+        static const Clock perfect;
+        return perfect;
+    }
+
+    /// The simulator's time, for the record of a run. No node may act on it.
+    static Time GetTrueTime()
+    {
+        return Simulator::Now();
+    }
+
+    Time Now() const
+    {
+        return TimeStep(ToLocal(Simulator::Now().GetTimeStep()));
+    }
+
+    /// From now on the clock gains so many microseconds a second, or loses them if negative.
+    void SetDrift(double ppm)
+    {
+        const int64_t now = Simulator::Now().GetTimeStep();
+        m_offset = ToLocal(now) - now;
+        m_since = now;
+        m_drift = ppm * 1e-6;
+    }
+
+    /// Sets the clock forward, or back if the time is negative.
+    void Shift(const Time& time)
+    {
+        m_offset += time.GetTimeStep();
+    }
+
+    /// What the clock shows at a time of the simulator. Both are in steps.
+    int64_t ToLocal(int64_t simulated) const
+    {
+        const int64_t gained =
+            m_drift == 0 ? 0 : std::llround(m_drift * static_cast<double>(simulated - m_since));
+        return simulated + m_offset + gained;
+    }
+
+    /// A time of the simulator by which the clock has just reached a local time.
+    int64_t ToSimulated(int64_t local) const
+    {
+        if (m_drift == 0)
+        {
+            return local - m_offset;
+        }
+        const auto elapsed = static_cast<double>(local - m_offset - m_since);
+        const int64_t near = local - m_offset - std::llround(elapsed * m_drift / (1 + m_drift));
+        return ToLocal(near) < local ? near + 1 : near;
+    }
+
+  private:
+    int64_t m_offset{0}; ///< Local less simulated time, at m_since
+    int64_t m_since{0};
+    double m_drift{0};
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_CLOCK_H

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_COMPAT_H
+#define DSVD_COMPAT_H
+
+// Everything that differs between ns-3 releases. The build defines DSVD_NS3_MINOR: 37 for ns-3.37.
+
+// Later releases keep their lr-wpan and energy classes in these namespaces, earlier ones in ns3.
+namespace ns3::lrwpan
+{
+}
+
+namespace ns3::energy
+{
+}
+
+namespace ns3::dsvd
+{
+
+using namespace ns3::lrwpan;
+using namespace ns3::energy;
+
+} // namespace ns3::dsvd
+
+/// Application::AssignStreams is virtual from ns-3.42.
+#if defined(DSVD_NS3_MINOR) && DSVD_NS3_MINOR >= 42
+#define DSVD_OVERRIDES_ASSIGN_STREAMS override
+#else
+#define DSVD_OVERRIDES_ASSIGN_STREAMS
+#endif
+
+/// A Wi-Fi frame in the MAC's traces.
+#if defined(DSVD_NS3_MINOR) && DSVD_NS3_MINOR < 37
+#define DSVD_WIFI_MPDU WifiMacQueueItem
+#else
+#define DSVD_WIFI_MPDU WifiMpdu
+#endif
+
+/// Whether LrWpanPhy came to have m_isRxCanceled. The mend looks for the member itself.
+#define DSVD_LR_WPAN_MARKS_CANCELLED (DSVD_NS3_MINOR >= 37)
+
+/// The type of the 802.15.4 PHY's states, for use after ns3/lr-wpan-phy.h.
+#define DSVD_LR_WPAN_PHY_STATE decltype(IEEE_802_15_4_PHY_RX_ON)
+
+#endif // DSVD_COMPAT_H

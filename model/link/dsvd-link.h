@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_LINK_H
+#define DSVD_LINK_H
+
+#include "ns3/dsvd-clock.h"
+#include "ns3/dsvd-frame.h"
+#include "ns3/nstime.h"
+
+namespace ns3::dsvd
+{
+
+/// The radio, as a protocol on one node sees it. Frames may be lost, delayed and repeated.
+class Link
+{
+  public:
+    class Listener
+    {
+      public:
+        virtual ~Listener() = default;
+
+        /// Returns false if the frame was of no use: repeated, stale or from a stranger.
+        virtual bool OnFrame(const Frame& frame) = 0;
+
+        /// The link gave up on a frame to one peer.
+        virtual void OnUndelivered(NodeIndex peer, const Frame& frame) = 0;
+
+        /// The turn asked for with RequestTurn() has come.
+        virtual void OnTurn() = 0;
+    };
+
+    virtual ~Link() = default;
+
+    virtual void SetListener(Listener* listener) = 0;
+
+    /// Queues a frame: once for all in range (NO_NODE), or with retries for a peer heard before.
+    virtual void Send(NodeIndex peer, Frame frame) = 0;
+
+    /// Send(), for a frame that only a loss made necessary. Its airtime counts as retries.
+    virtual void Repeat(NodeIndex peer, Frame frame) = 0;
+
+    /// Whether frames are still queued.
+    virtual bool IsSending() const = 0;
+
+    /// Whether frames collide, and long ones are lost sooner than short ones.
+    virtual bool Collides() const = 0;
+
+    /// The most bytes a frame may have.
+    virtual size_t GetMtu() const = 0;
+
+    /// Bytes that a value takes in a frame.
+    virtual size_t GetValueBytes() const = 0;
+
+    /// Rounds values as a frame would, so that their sender keeps the same bits as its receivers.
+    virtual void Quantize(Reals& values) const = 0;
+
+    /// Time for the longest frame to cross one idle link.
+    virtual Time GetFrameTime() const = 0;
+
+    /// The common clock is cut into cycles, in each of which every node has one turn.
+    virtual Time GetCycleTime() const = 0;
+
+    /// Asks for one call of OnTurn(), at this node's next turn.
+    virtual void RequestTurn() = 0;
+
+    /// Declares that the protocol sends only in turns, so the radio may sleep in others' slots.
+    virtual void UseTurnsOnly() = 0;
+
+    /// Keeps the radio from sleeping between samples.
+    virtual void StayAwake(bool awake) = 0;
+
+    /// The next time at which every radio is sure to be on: now, unless radios sleep.
+    virtual Time GetCommonWakeTime() const = 0;
+
+    /// The node's clock, by which all times here go.
+    virtual const Clock& GetClock() const;
+
+    /// What that clock shows.
+    Time Now() const;
+
+    /// The cycle that the clock is in.
+    int64_t GetCycle() const;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_LINK_H

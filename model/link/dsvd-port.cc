@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-port.h"
+
+#include <stdexcept>
+#include <utility>
+
+namespace ns3::dsvd
+{
+
+void
+Port::Open(Listener* listener, const TracedCallback<const FrameEvent&>* trace)
+{
+    m_listener = listener;
+    m_trace = trace;
+    DoOpen();
+}
+
+void
+Port::Close()
+{
+    if (std::exchange(m_listener, nullptr))
+    {
+        DoClose();
+    }
+}
+
+void
+Port::DoOpen()
+{
+}
+
+void
+Port::DoClose()
+{
+}
+
+void
+Port::Transmit(NodeIndex peer, const Frame& frame, bool isRepeat)
+{
+    m_frame = &frame;
+    m_peer = peer;
+    m_isRepeat = isRepeat;
+    DoTransmit();
+}
+
+void
+Port::Tune(uint8_t /* channel */)
+{
+    throw std::logic_error("a schedule picked a channel on a radio that has only one");
+}
+
+bool
+Port::Collides() const
+{
+    return false;
+}
+
+Ptr<RadioEnergyModel>
+Port::GetEnergyModel() const
+{
+    return m_energy;
+}
+
+const RadioCounters&
+Port::GetCounters() const
+{
+    return m_counters;
+}
+
+void
+Port::Count(RadioCounters::Purpose purpose, size_t bytes, const Time& airtime)
+{
+    ++m_counters.frames[purpose];
+    m_counters.airtimeSteps[purpose] += airtime.GetTimeStep();
+    m_counters.bytes += bytes;
+}
+
+void
+Port::CountTransmission(size_t bytes, const Time& airtime)
+{
+    const bool isRepeat = std::exchange(m_isRepeat, true);
+    const auto first = IsSetUp(m_frame->kind) ? RadioCounters::SET_UP : RadioCounters::DATA;
+    Count(isRepeat ? RadioCounters::RETRY : first, bytes, airtime);
+    Trace({isRepeat ? "retry" : "send", "", m_peer, m_frame, bytes});
+}
+
+void
+Port::CountAck(NodeIndex peer, size_t bytes, const Time& airtime)
+{
+    Count(RadioCounters::ACK, bytes, airtime);
+    Trace({"ack", "", peer, nullptr, bytes});
+}
+
+void
+Port::EndTransmission(bool delivered)
+{
+    if (m_listener)
+    {
+        m_listener->OnTransmitted(delivered);
+    }
+}
+
+void
+Port::Deliver(const Frame& frame)
+{
+    if (!m_listener)
+    {
+        return;
+    }
+    ++m_counters.framesReceived;
+    Trace({"receive", "", frame.sender, &frame, frame.GetSize()});
+    if (!m_listener->OnReceived(frame))
+    {
+        ++m_counters.framesDropped;
+        TraceDrop("notNeeded", frame.sender, &frame, frame.GetSize());
+    }
+}
+
+void
+Port::DropBytes(const char* reason, size_t bytes)
+{
+    if (m_listener)
+    {
+        ++m_counters.framesReceived;
+        ++m_counters.framesDropped;
+        TraceDrop(reason, NO_NODE, nullptr, bytes);
+    }
+}
+
+void
+Port::TraceDrop(const char* reason, NodeIndex peer, const Frame* frame, size_t bytes) const
+{
+    Trace({"drop", reason, peer, frame, bytes});
+}
+
+void
+Port::Trace(const FrameEvent& event) const
+{
+    if (m_trace && !m_trace->IsEmpty())
+    {
+        (*m_trace)(event);
+    }
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_PORT_H
+#define DSVD_PORT_H
+
+#include "ns3/dsvd-frame.h"
+#include "ns3/dsvd-radio-energy-model.h"
+#include "ns3/nstime.h"
+#include "ns3/traced-callback.h"
+
+#include <array>
+#include <cmath>
+
+namespace ns3::dsvd
+{
+
+/// What a node's radio has sent for this module, counted as each frame went on the air.
+struct RadioCounters
+{
+    enum Purpose
+    {
+        DATA,
+        RETRY, ///< Repeats, and the polls that ask for them
+        ACK,
+        SET_UP,
+        PURPOSES,
+    };
+
+    std::array<uint64_t, PURPOSES> frames{};
+    std::array<int64_t, PURPOSES> airtimeSteps{}; ///< Of simulated time
+    uint64_t bytes{0};                            ///< Whole MAC frames
+    uint64_t framesReceived{0};
+    uint64_t framesDropped{0}; ///< Received, but foreign, malformed, repeated or stale
+
+    uint64_t GetFrames() const
+    {
+        return frames[DATA] + frames[RETRY] + frames[ACK] + frames[SET_UP];
+    }
+
+    /// NaN if frames were sent through a port that cannot see the radio.
+    double GetAirtimeSeconds(Purpose purpose) const
+    {
+        return frames[purpose] > 0 && airtimeSteps[purpose] == 0
+                   ? NAN
+                   : TimeStep(airtimeSteps[purpose]).GetSeconds();
+    }
+
+    double GetAirtimeSeconds() const
+    {
+        return GetAirtimeSeconds(DATA) + GetAirtimeSeconds(RETRY) + GetAirtimeSeconds(ACK) +
+               GetAirtimeSeconds(SET_UP);
+    }
+};
+
+/// Something that happened to one frame at one node.
+struct FrameEvent
+{
+    const char* event;  ///< send, retry, ack, receive or drop
+    const char* reason; ///< Of a drop, else empty
+    NodeIndex peer;     ///< NO_NODE for a broadcast, or if unknown
+    const Frame* frame; ///< Null for an ACK, and for bytes that are no frame of this module
+    size_t bytes;       ///< The whole MAC frame when sending, else the payload
+};
+
+/// One node's radio, one frame at a time. Each kind of radio has a subclass.
+class Port
+{
+  public:
+    class Listener
+    {
+      public:
+        virtual ~Listener() = default;
+
+        /// Returns false if the frame was of no use.
+        virtual bool OnReceived(const Frame& frame) = 0;
+
+        /// The port is free again. `delivered` is false only if it knows that the frame failed.
+        virtual void OnTransmitted(bool delivered) = 0;
+    };
+
+    virtual ~Port() = default;
+
+    /// Starts to receive. The trace must outlive the port.
+    void Open(Listener* listener, const TracedCallback<const FrameEvent&>* trace);
+
+    /// Stops receiving, and calling the listener.
+    void Close();
+
+    /// The frame stays valid until OnTransmitted(), which is never called from here.
+    void Transmit(NodeIndex peer, const Frame& frame, bool isRepeat);
+
+    virtual void SetAwake(bool awake) = 0;
+
+    /// Sends and listens on this channel from now on. Only for radios that say they can tune.
+    virtual void Tune(uint8_t channel);
+
+    /// The most bytes a frame may have.
+    virtual size_t GetMtu() const = 0;
+
+    /// Time for the longest frame to cross one idle link.
+    virtual Time GetFrameTime() const = 0;
+
+    /// See Link::Collides().
+    virtual bool Collides() const;
+
+    /// Null if the port cannot see the radio.
+    Ptr<RadioEnergyModel> GetEnergyModel() const;
+
+    const RadioCounters& GetCounters() const;
+
+    /// Traces a frame that was lost or given up.
+    void TraceDrop(const char* reason, NodeIndex peer, const Frame* frame, size_t bytes) const;
+
+  protected:
+    virtual void DoOpen();
+    virtual void DoClose();
+    virtual void DoTransmit() = 0;
+
+    bool IsOpen() const
+    {
+        return m_listener != nullptr;
+    }
+
+    /// The frame given to Transmit(), and its destination.
+    const Frame& GetFrame() const
+    {
+        return *m_frame;
+    }
+
+    NodeIndex GetPeer() const
+    {
+        return m_peer;
+    }
+
+    /// That frame goes on the air, for the first time or again.
+    void CountTransmission(size_t bytes, const Time& airtime);
+
+    /// An ACK for a frame of this module goes on the air.
+    void CountAck(NodeIndex peer, size_t bytes, const Time& airtime);
+
+    void EndTransmission(bool delivered);
+    void Deliver(const Frame& frame);
+
+    /// Bytes arrived that are no frame of this module.
+    void DropBytes(const char* reason, size_t bytes);
+
+    Ptr<RadioEnergyModel> m_energy;
+
+  private:
+    void Count(RadioCounters::Purpose purpose, size_t bytes, const Time& airtime);
+    void Trace(const FrameEvent& event) const;
+
+    Listener* m_listener{nullptr};
+    const TracedCallback<const FrameEvent&>* m_trace{nullptr};
+    const Frame* m_frame{nullptr};
+    NodeIndex m_peer{NO_NODE};
+    bool m_isRepeat{false};
+    RadioCounters m_counters;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_PORT_H

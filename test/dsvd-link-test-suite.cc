@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Clocks and schedules.
+
+#include "dsvd-test-support.h"
+
+#include "ns3/boolean.h"
+#include "ns3/dsvd-lr-wpan-radio.h"
+#include "ns3/dsvd-tdma-schedule.h"
+#include "ns3/string.h"
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// All nodes hop together, to another of four channels in each cycle, or in one node's case not.
+class HoppingSchedule : public TdmaSchedule
+{
+  public:
+    static inline NodeIndex g_stray = NO_NODE;
+
+    static TypeId GetTypeId()
+    {
+        static TypeId tid =
+            TypeId("HoppingSchedule").SetParent<TdmaSchedule>().AddConstructor<HoppingSchedule>();
+        return tid;
+    }
+
+    Needs GetNeeds() const override
+    {
+        Needs needs = TdmaSchedule::GetNeeds();
+        needs.channels = true;
+        return needs;
+    }
+
+  private:
+    Sending PlanSend(NodeIndex peer, uint32_t tries) override
+    {
+        return {TdmaSchedule::PlanSend(peer, tries).delay, PlanListening(GetClock().Now()).channel};
+    }
+
+    Listening PlanListening(const Time& now) const override
+    {
+        const int64_t cycle = now.GetTimeStep() / GetCycleTime().GetTimeStep();
+        const int64_t channel = GetCommissioning().index == g_stray ? 9 : cycle % 4;
+        return {true, GetCycleTime() * (cycle + 1), static_cast<uint8_t>(channel)};
+    }
+};
+
+void
+ATimerKeepsItsNodesTime(Test& test)
+{
+    for (const double ppm : {-40.0, 0.0, 1000.0})
+    {
+        Clock clock;
+        clock.Shift(Seconds(7));
+        clock.SetDrift(ppm);
+        Time local;
+        Deadline timer(clock, [&] { local = clock.Now(); });
+        timer.SetIn(Seconds(50));
+        timer.SetAt(Seconds(107));
+        Simulator::Run();
+        test.ExpectNear(local.GetSeconds(), 107, 2e-9, "by its own clock");
+        test.ExpectNear(Simulator::Now().GetSeconds(), 100 / (1 + ppm * 1e-6), 3e-9, "in truth");
+        Simulator::Destroy();
+    }
+}
+
+/// Any reading of the simulator's clock would be a day out.
+void
+ProtocolsGoByTheNodesClocks(Test& test)
+{
+    for (const char* protocol : {"tree", "robustPushSum", "chebyshev"})
+    {
+        std::vector<double> seconds;
+        for (const Time& ahead : {Time(0), Hours(24)})
+        {
+            SmallGrid grid(9);
+            grid.helper.SetConsensus(protocol);
+            grid.helper.SetTopology(grid.topology);
+            grid.helper.SetAttribute("Sleep", BooleanValue(true));
+            grid.helper.SetAttribute("SampleInterval", TimeValue(Seconds(30)));
+            const auto applications = grid.helper.InstallGraph(grid.nodes);
+            for (SensorApplication* application : Monitor::Of(applications)->GetApplications())
+            {
+                application->GetClock().Shift(ahead);
+            }
+            const Result result = Finish(applications);
+            ExpectRightValues(test, result);
+            seconds.push_back(result.cost.simulatedSeconds);
+        }
+        test.ExpectNear(seconds[1], seconds[0], 0.1, protocol);
+    }
+}
+
+void
+OnlyNodesOnOneChannelHearEachOther(Test& test)
+{
+    for (const NodeIndex stray : {NO_NODE, NodeIndex{8}})
+    {
+        HoppingSchedule::g_stray = stray;
+        SmallGrid grid(9);
+        grid.helper.SetConsensus("robustPushSum");
+        grid.helper.SetTopology(grid.topology);
+        grid.helper.SetAttribute("Schedule", StringValue(HoppingSchedule::GetTypeId().GetName()));
+        const Result result = Finish(grid.helper.InstallGraph(grid.nodes));
+        test.Expect((result.nodes[8].radio->framesReceived == 0) == (stray == 8), "node 8 hears");
+        if (stray == NO_NODE)
+        {
+            ExpectRightValues(test, result);
+        }
+    }
+}
+
+void
+ChannelsAreRefusedOnARadioWithOne(Test& test)
+{
+    SmallGrid grid;
+    grid.helper.SetAttribute("Schedule", StringValue(HoppingSchedule::GetTypeId().GetName()));
+    test.ExpectRefusal([&] { grid.helper.Install(InstallLrWpan(grid.nodes, grid.topology)); },
+                       "picks channels");
+}
+
+Suite g_linkSuite(
+    "dsvd-link",
+    {{"a timer keeps the time of its node", ATimerKeepsItsNodesTime},
+     {"protocols go by the clocks of the nodes", ProtocolsGoByTheNodesClocks},
+     {"only nodes on one channel hear each other", OnlyNodesOnOneChannelHearEachOther},
+     {"channels are refused on a radio with one", ChannelsAreRefusedOnARadioWithOne}});
+
+} // namespace
+
+} // namespace ns3::dsvd

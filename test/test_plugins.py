@@ -1,0 +1,48 @@
+"""A schedule, a radio and an evaluation of a user's own, each added as one class."""
+
+import numpy as np
+import pytest
+
+from conftest import ROOT
+
+PLUGINS = ROOT / "examples" / "plugins"
+
+
+def test_a_users_schedule_decides_when_nodes_send(dsvd):
+    run = dsvd("consensus", load=PLUGINS / "dsvd-round-robin.cc", schedule="RoundRobin",
+               consensus="chebyshev", nodes=12, topology="line", trace=True)
+    senders = run.table("frames").query("event == 'send' and kind == 'exchange'").node
+    assert list(senders[:24]) == 2 * list(range(12))
+    assert run["error.sum"] < 1e-9 and "tdmaSlots" not in run["priorKnowledge"]
+
+
+def test_a_users_radio_carries_the_frames(dsvd):
+    options = dict(load=PLUGINS / "dsvd-acoustic.cc", radio="Acoustic", nodes=9, samples=9)
+    run = dsvd("svd", loss=0.1, **options)
+    assert run["error.sigma"] < 1e-9
+    on_air = run["cost.bytesSent"] + 6 * run["cost.framesSent"]
+    assert run["cost.airtimeSeconds"] == pytest.approx(8 * on_air / 9600)
+    for option in ("--delay=1ms", "--pcap"):
+        assert "not apply to --radio=Acoustic" in dsvd("svd", option, expect=2, **options).stderr
+
+
+@pytest.mark.parametrize("option, choices", [("schedule", "jitter or tdma"),
+                                             ("radio", "lrwpan, wifi, graph or ideal")])
+def test_an_unknown_class_is_refused_with_the_known_ones(dsvd, option, choices):
+    assert choices in dsvd("svd", expect=2, **{option: "RoundRobin"}).stderr
+
+
+def test_an_algorithms_own_evaluation_scores_it_and_writes_its_file(dsvd, write):
+    x = np.random.default_rng(1).standard_normal((5, 7))
+    options = dict(radio="graph", data=write("x.csv", x), out="result", overwrite=True)
+    own = dict(load=PLUGINS / "dsvd-total-energy.cc", algorithm="TotalEnergy")
+    run = dsvd("svd", **options, **own)
+    assert run["status"] == "ok" and run["error.energy"] < 1e-14
+    np.testing.assert_allclose(run.table("energy").energy, [np.sum(x ** 2)] * 5)
+    run = dsvd("svd", consensus="pushSum", rounds=1, topology="line", **options, **own)
+    assert run["status"] == "inaccurate" and "the energy is wrong" in run.stderr
+
+    # The file belongs to its run, so the next one takes it away, unless the user has changed it.
+    assert not (dsvd("svd", **options).folder / "energy.csv").exists()
+    (dsvd("svd", **options, **own).folder / "energy.csv").write_text("mine")
+    assert (dsvd("svd", **options, **own).folder / "energy.csv").read_text() == "mine"

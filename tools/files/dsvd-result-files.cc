@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-result-files.h"
+
+#include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-error.h"
+
+#include <algorithm>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+using Names = std::vector<std::string>;
+
+const Names PURPOSES{"data", "retry", "ack", "setUp"};
+const Names NODE_STATES{"ready", "running", "finished", "failed", "dead", "stopped"};
+const Names RADIO_STATES{"transmit", "receive", "listen", "sleep"};
+
+/// key, then prefix1 to prefixN.
+Names
+NumberedHeader(const std::string& key, const std::string& prefix, Index count)
+{
+    Names header{key};
+    for (Index j = 1; j <= count; ++j)
+    {
+        header.push_back(Text(prefix, j));
+    }
+    return header;
+}
+
+void
+WriteMatrix(const std::string& path,
+            const std::string& key,
+            const std::string& prefix,
+            const Names& rowNames,
+            const AnyMatrix& any)
+{
+    if (any.IsEmpty())
+    {
+        return;
+    }
+    CsvWriter file(path, NumberedHeader(key, prefix, any.GetColumns()));
+    any.Visit([&](const auto& matrix) {
+        for (Index i = 0; i < matrix.rows(); ++i)
+        {
+            file << rowNames[i];
+            for (Index j = 0; j < matrix.cols(); ++j)
+            {
+                file << matrix(i, j);
+            }
+            file.EndRow();
+        }
+    });
+    file.Close();
+}
+
+/// Reads a figure from something that may not have been measured.
+template <class T, class Read>
+auto
+IfMeasured(const std::optional<T>& measured, Read read)
+{
+    return measured ? std::optional(read(*measured)) : std::nullopt;
+}
+
+/// What nodes.csv gives for each node, and the summary for all together.
+template <class Add>
+void
+ForEachRadioTotal(Add add)
+{
+    add("framesSent", [](const RadioCounters& counters) { return counters.GetFrames(); });
+    add("bytesSent", [](const RadioCounters& counters) { return counters.bytes; });
+    add("airtimeSeconds",
+        [](const RadioCounters& counters) { return counters.GetAirtimeSeconds(); });
+}
+
+template <class Add>
+void
+ForEachPurpose(Add add)
+{
+    for (size_t i = 0; i < PURPOSES.size(); ++i)
+    {
+        add(PURPOSES[i] + "Frames",
+            [i](const RadioCounters& counters) { return counters.frames[i]; });
+        add(PURPOSES[i] + "AirtimeSeconds", [i](const RadioCounters& counters) {
+            return counters.GetAirtimeSeconds(static_cast<RadioCounters::Purpose>(i));
+        });
+    }
+}
+
+void
+WriteNodes(const std::string& path, const Result& result)
+{
+    CsvTable<NodeResult> table;
+    const auto radio = [&](const std::string& heading, auto read) {
+        table.Add(heading, [read](const NodeResult& node) { return IfMeasured(node.radio, read); });
+    };
+    const auto energy = [&](const std::string& heading, auto read) {
+        table.Add(heading,
+                  [read](const NodeResult& node) { return IfMeasured(node.energy, read); });
+    };
+    table.Add("node", &NodeResult::name);
+    ForEachRadioTotal(radio);
+    energy("energyJoules", [](const EnergyUse& use) { return use.GetJoules(); });
+    table.Add("lifetimeSeconds", &NodeResult::lifetimeSeconds);
+    table.Add("state",
+              [](const NodeResult& node) { return NODE_STATES[static_cast<size_t>(node.state)]; });
+    radio("framesReceived", [](const RadioCounters& counters) { return counters.framesReceived; });
+    radio("framesDropped", [](const RadioCounters& counters) { return counters.framesDropped; });
+    ForEachPurpose(radio);
+    for (size_t i = 0; i < RADIO_STATES.size(); ++i)
+    {
+        energy(RADIO_STATES[i] + "Seconds", [i](const EnergyUse& use) { return use.seconds[i]; });
+        energy(RADIO_STATES[i] + "Joules", [i](const EnergyUse& use) { return use.joules[i]; });
+    }
+    table.Write(path, result.nodes);
+}
+
+void
+WritePhases(const std::string& path, const Result& result)
+{
+    using Phase = const PhaseRecord&;
+    CsvTable<PhaseRecord> table;
+    table.Add("phase", [&](Phase phase) { return &phase - result.phases.data(); });
+    table.Add("sample", [](Phase phase) {
+        return phase.sample > 0 ? std::optional(phase.sample - 1) : std::nullopt;
+    });
+    table.Add("startSeconds", &PhaseRecord::startSeconds);
+    table.Add("endSeconds", &PhaseRecord::endSeconds);
+    table.Add("sums", &PhaseRecord::sums);
+    table.Add("framesSent", [&](Phase phase) {
+        return result.cost.radio ? std::optional(phase.framesSent) : std::nullopt;
+    });
+    table.Add("sumError", &PhaseRecord::sumError);
+    table.Add("worstNode", [&](Phase phase) {
+        return phase.worstNode == NO_NODE ? "" : result.nodes[phase.worstNode].name;
+    });
+    table.Add("operation", [](Phase phase) { return GetName(phase.operation); });
+    table.Add("membershipChanged", [](Phase phase) { return phase.membershipChanged ? 1 : 0; });
+    table.Write(path, result.phases);
+}
+
+void
+WritePositions(const std::string& path, const Topology& topology)
+{
+    const std::vector<Vector>& positions = topology.positions;
+    CsvTable<size_t> table;
+    table.Add("node", [&](size_t i) { return topology.names[i]; });
+    table.Add("x", [&](size_t i) { return positions[i].x; });
+    table.Add("y", [&](size_t i) { return positions[i].y; });
+    if (std::any_of(positions.begin(), positions.end(), [](const Vector& at) { return at.z != 0; }))
+    {
+        table.Add("z", [&](size_t i) { return positions[i].z; });
+    }
+    table.WriteNumbered(path, positions.size());
+}
+
+void
+WriteLinks(const std::string& path, const Topology& topology)
+{
+    using Link = const Topology::Link&;
+    CsvTable<Topology::Link> table;
+    table.Add("from", [&](Link link) { return topology.names[link.from]; });
+    table.Add("to", [&](Link link) { return topology.names[link.to]; });
+    table.Add("delivery", &Topology::Link::delivery);
+    if (std::any_of(topology.links.begin(), topology.links.end(), [](Link link) {
+            return link.delay.has_value();
+        }))
+    {
+        table.Add("delay", [](Link link) { return link.delay ? link.delay->GetSeconds() : NAN; });
+    }
+    table.Write(path, topology.links);
+}
+
+} // namespace
+
+void
+WriteNetworkFiles(const ResultFolder& folder, const Result& result, const Topology& topology)
+{
+    WriteNodes(folder.Stage("nodes.csv"), result);
+    WritePhases(folder.Stage("phases.csv"), result);
+    WriteLinks(folder.Stage("links.csv"), topology);
+    if (!topology.positions.empty())
+    {
+        WritePositions(folder.Stage("positions.csv"), topology);
+    }
+}
+
+void
+WriteFactorFiles(const ResultFolder& folder,
+                 const Result& result,
+                 const Names& sensorNames,
+                 int scenario)
+{
+    Index width = 0;
+    for (const NodeResult& node : result.nodes)
+    {
+        width = std::max(width, node.Survived() ? node.estimate.sigma.size() : 0);
+    }
+    CsvWriter sigma(folder.Stage("sigma.csv"), NumberedHeader("node", "sigma", width));
+    for (const NodeResult& node : result.nodes)
+    {
+        if (node.Survived() && node.estimate.sigma.size() > 0)
+        {
+            sigma << node.name;
+            std::for_each(node.estimate.sigma.begin(),
+                          node.estimate.sigma.end(),
+                          [&](double value) { sigma << value; });
+            sigma.EndRow();
+        }
+    }
+    sigma.Close();
+
+    Names survivors;
+    for (Index sensor : result.sensors)
+    {
+        survivors.push_back(sensorNames[sensor]);
+    }
+    WriteMatrix(folder.Stage("u.csv"), "sensor", "u", survivors, result.u);
+    WriteMatrix(folder.Stage("v.csv"),
+                scenario == 2 ? "sensor" : "sample",
+                "v",
+                scenario == 2 ? survivors : NumberNames(result.v.GetRows()),
+                result.v);
+}
+
+void
+WriteTable(const ResultFolder& folder, const Evaluation::Table& table)
+{
+    const std::string name = table.name + ".csv";
+    const bool isWord = !table.name.empty() &&
+                        std::all_of(table.name.begin(), table.name.end(), [](unsigned char letter) {
+                            return std::isalnum(letter) != 0 || letter == '-' || letter == '_';
+                        });
+    if (!isWord || ResultFolder::IsReserved(name))
+    {
+        throw std::runtime_error(Text("an evaluation cannot name a table '",
+                                      table.name,
+                                      "'; use one word that no result file has"));
+    }
+    CsvWriter file(folder.Stage(name), table.header);
+    for (const auto& row : table.rows)
+    {
+        for (const Evaluation::Table::Cell& cell : row)
+        {
+            std::visit([&](const auto& value) { file << value; }, cell);
+        }
+        file.EndRow();
+    }
+    file.Close();
+}
+
+void
+SummarizeCost(Summary& summary, const Cost& cost)
+{
+    const auto radio = [&](const std::string& key, auto read) {
+        summary.Set("cost." + key, IfMeasured(cost.radio, read));
+    };
+    summary.Set("cost.sums", cost.sums);
+    summary.Set("cost.phases", cost.phases);
+    ForEachRadioTotal(radio);
+    ForEachPurpose(radio);
+    radio("framesDropped", [](const RadioCounters& counters) { return counters.framesDropped; });
+    summary.Set("cost.energyJoules", cost.energyJoules);
+    summary.Set("cost.busiestNodeJoules", cost.busiestNodeJoules);
+    summary.Set("cost.lifetimeSeconds", cost.lifetimeSeconds);
+    summary.Set("cost.simulatedSeconds", cost.simulatedSeconds);
+    summary.Set("cost.storagePerNode",
+                cost.storagePerNode > 0 ? std::optional(cost.storagePerNode) : std::nullopt);
+}
+
+} // namespace ns3::dsvd

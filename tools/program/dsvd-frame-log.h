@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_FRAME_LOG_H
+#define DSVD_FRAME_LOG_H
+
+#include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-monitor.h"
+
+namespace ns3::dsvd
+{
+
+/// Writes frames.csv while the run goes on: a row for each frame sent, received or dropped.
+class FrameLog
+{
+  public:
+    FrameLog(const std::string& path, const Monitor& monitor);
+    FrameLog(const FrameLog&) = delete;
+    FrameLog& operator=(const FrameLog&) = delete;
+
+    void Close();
+
+  private:
+    static void OnFrame(FrameLog* log,
+                        const SensorApplication* application,
+                        const FrameEvent& event);
+
+    struct Row
+    {
+        const SensorApplication& application;
+        const FrameEvent& event;
+    };
+
+    CsvTable<Row> m_table;
+    std::vector<std::string> m_names;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_FRAME_LOG_H

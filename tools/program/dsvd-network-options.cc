@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-network-options.h"
+
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-network-files.h"
+#include "ns3/dsvd-radio.h"
+
+#include <map>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+using Names = std::vector<std::string>;
+
+/// In metres; 0 for enough to connect the network.
+double
+GetRange(const Options& options)
+{
+    if (options.IsGiven("range"))
+    {
+        options.Forbid({"txPower"}, "together with --range, since each fixes the other; give one");
+    }
+    if (options.IsGiven("range") ||
+        (!options.IsGiven("txPower") && !options.IsGiven("pathLossExponent")))
+    {
+        return options.GetReal("range");
+    }
+    const Radio::Traits radio = MakeRadio(options.GetText("radio"))->GetTraits();
+    const double power = options.IsGiven("txPower") ? options.GetReal("txPower") : radio.powerDbm;
+    return GetRangeForPower(power, radio.edgeDbm, GetPathLossExponent(options));
+}
+
+/// Renumbers a file's nodes to follow the names that `source` gave.
+Topology
+MatchByName(const Topology& read,
+            const std::string& path,
+            const Names& names,
+            const std::string& source)
+{
+    std::map<std::string, NodeIndex> places;
+    for (size_t i = 0; i < names.size(); ++i)
+    {
+        places[names[i]] = i;
+    }
+    Topology matched = read;
+    matched.names = names;
+    for (size_t i = 0; i < read.GetNodeCount(); ++i)
+    {
+        if (places.count(read.names[i]) == 0)
+        {
+            Refuse(path,
+                   " has node ",
+                   read.names[i],
+                   ", which ",
+                   source,
+                   " does not name; its names are ",
+                   ListNames(names));
+        }
+        if (!read.positions.empty())
+        {
+            matched.positions[places[read.names[i]]] = read.positions[i];
+        }
+    }
+    for (Topology::Link& link : matched.links)
+    {
+        link.from = places[read.names[link.from]];
+        link.to = places[read.names[link.to]];
+    }
+    return matched;
+}
+
+void
+RequireCount(const Options& options, const Topology& read, const std::string& path, size_t nodes)
+{
+    if (nodes > 0 && read.GetNodeCount() != nodes)
+    {
+        Refuse(path,
+               " has ",
+               read.GetNodeCount(),
+               " nodes, but ",
+               options.IsGiven("nodes") ? "--nodes is " : "the data has sensors for ",
+               nodes);
+    }
+}
+
+Topology
+Generate(const Options& options, size_t nodes, const Names& names)
+{
+    const std::string& kind = options.GetText("topology");
+    if (kind != "smallWorld")
+    {
+        options.Forbid({"rewiring"}, "to --topology=" + kind);
+    }
+    if (kind != "smallWorld" && kind != "erdosRenyi" &&
+        (kind != "geometric" || GetRange(options) > 0))
+    {
+        options.Forbid({"degree"},
+                       kind == "geometric" ? "when the range is given" : "to --topology=" + kind);
+    }
+    Topology topology = MakeTopology({kind,
+                                      nodes > 0 ? nodes : TopologySpec().nodes,
+                                      GetRange(options),
+                                      options.GetReal("degree"),
+                                      options.GetReal("rewiring")});
+    topology.names = names.empty() ? topology.names : names;
+    return topology;
+}
+
+} // namespace
+
+void
+AddNetworkOptions(Options& options)
+{
+    options.AddChoice("topology", "The network's shape", GetTopologyKinds());
+    options.AddInteger("nodes",
+                       "How many nodes; 0 for as many as the files have, or else 30",
+                       0,
+                       0,
+                       MAX_NODES);
+    options.AddReal("degree",
+                    "Mean number of neighbours in a geometric, smallWorld or erdosRenyi network",
+                    TopologySpec().degree,
+                    1,
+                    MAX_NODES);
+    options.AddReal("rewiring",
+                    "Chance that a smallWorld link is rewired",
+                    TopologySpec().rewiring,
+                    0,
+                    1);
+    options.AddReal("range",
+                    "Metres at which 99 % of frames arrive; 0 for enough to connect the network",
+                    0,
+                    0,
+                    1e9);
+    options.AddReal("txPower",
+                    "Transmit power in dBm, from which the range follows",
+                    NAN,
+                    -100,
+                    100);
+    options.AddReal(
+        "pathLossExponent",
+        "Exponent of the path loss, 3 if not given; without a range, the range follows from it",
+        NAN,
+        1,
+        10);
+    options.AddText("positions", "File of node,x,y or node,x,y,z in metres");
+    options.AddText(
+        "links",
+        "File of directed links from,to,delivery,delay, or a k7 trace; for graph and ideal");
+    options.AddInteger("channel",
+                       "The channel to take from a k7 trace; -1 if it has only one",
+                       -1,
+                       -1,
+                       1000);
+}
+
+double
+GetPathLossExponent(const Options& options)
+{
+    return options.IsGiven("pathLossExponent") ? options.GetReal("pathLossExponent")
+                                               : ChannelSpec().pathLossExponent;
+}
+
+Topology
+MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
+{
+    const auto asked = static_cast<size_t>(options.GetInteger("nodes"));
+    if (nodes > 0 && asked > 0 && asked != nodes)
+    {
+        Refuse("--nodes=", asked, ", but the data needs ", nodes, "; leave --nodes out");
+    }
+    nodes = std::max(nodes, asked);
+    const std::string& positions = options.GetText("positions");
+    const std::string& links = options.GetText("links");
+    if (links.empty())
+    {
+        options.Forbid({"channel"}, "without a k7 trace in --links");
+    }
+    if (positions.empty() && links.empty())
+    {
+        return Generate(options, nodes, names);
+    }
+    options.Forbid({"topology", "degree", "rewiring"}, "together with --positions or --links");
+
+    Topology topology;
+    topology.names = names;
+    if (!positions.empty())
+    {
+        topology = ReadPositions(positions);
+        RequireCount(options, topology, positions, nodes);
+        topology = names.empty() ? topology : MatchByName(topology, positions, names, "the data");
+    }
+    if (links.empty())
+    {
+        LinkWithinRange(topology, GetRange(options));
+        return topology;
+    }
+    if (const std::string& radio = options.GetText("radio"); MakeRadio(radio)->GetTraits().physical)
+    {
+        Refuse("--links needs --radio=graph or ideal: on ",
+               radio,
+               " the links follow from the positions");
+    }
+    options.Forbid({"range", "txPower", "pathLossExponent"}, "together with --links");
+    Topology linked = ReadLinks(links, static_cast<int>(options.GetInteger("channel")));
+    if (topology.names.empty())
+    {
+        RequireCount(options, linked, links, nodes);
+        return linked;
+    }
+    linked = MatchByName(linked, links, topology.names, positions.empty() ? "the data" : positions);
+    linked.positions = topology.positions;
+    return linked;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-algorithm-options.h"
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-experiment.h"
+#include "ns3/dsvd-programs.h"
+#include "ns3/dsvd-result-files.h"
+#include "ns3/dsvd-scene-files.h"
+#include "ns3/dsvd-score.h"
+#include "ns3/dsvd-synthetic.h"
+#include "ns3/dsvd-tracking-log.h"
+#include "ns3/dsvd-type-names.h"
+
+#include <iomanip>
+#include <iostream>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+void
+AddOptions(Options& options)
+{
+    AddAlgorithmOptions(options, "raSvd1");
+    options.AddAttribute("center", "ns3::dsvd::RaSvd1", "Center");
+    options.AddAttribute("forget", "ns3::dsvd::RaSvd1", "Forget");
+    options.AddAttribute("window", "ns3::dsvd::RaSvd1", "Window");
+    options.AddInteger("scoreRank",
+                       "How many leading values the errors cover; 0 for all that are tracked",
+                       0,
+                       0,
+                       INT32_MAX);
+    AddDataOptions(options, "R or X", "Y, for the SVD of X Y^H");
+    options.AddText("owners", "File of sensor,node, where a node holds several sensors");
+    options.AddInteger("samples",
+                       "How many samples to take from the file or to make; 0 for all, or else 100",
+                       0,
+                       0,
+                       INT32_MAX);
+    options.AddText("spectrum",
+                    "Singular values of the synthetic data, such as 4,3,2,1; without it 10, 10/4, "
+                    "10/9 and so on");
+    options.AddReal(
+        "noiseFloor",
+        "The values beyond the spectrum are uniform from 0 to this share of its smallest",
+        0,
+        0,
+        1);
+    options.AddReal("drift",
+                    "Radians by which the synthetic data's subspace turns with each sample",
+                    0,
+                    0,
+                    M_PI);
+    options.AddFlag("complex", "Make the synthetic data complex");
+    Experiment::AddOptions(options);
+}
+
+std::vector<double>
+ParseSpectrum(const std::string& text)
+{
+    std::vector<double> values;
+    std::istringstream list(text);
+    for (std::string item; std::getline(list, item, ',');)
+    {
+        char* end = nullptr;
+        values.push_back(std::strtod(item.c_str(), &end));
+        if (item.empty() || *end != 0 || !std::isfinite(values.back()) || values.back() < 0)
+        {
+            Refuse("--spectrum: '",
+                   item,
+                   "' must be a number that is not negative, as in --spectrum=4,3,2,1");
+        }
+    }
+    return values;
+}
+
+void
+MakeData(const Options& options, Index sensors, int scenario, DataPair& data)
+{
+    if (!options.IsGiven("spectrum"))
+    {
+        options.Forbid({"noiseFloor"}, "without --spectrum");
+    }
+    const SyntheticSpec spec{sensors,
+                             options.IsGiven("samples") ? options.GetInteger("samples")
+                                                        : SyntheticSpec().samples,
+                             options.GetFlag("complex"),
+                             ParseSpectrum(options.GetText("spectrum")),
+                             options.GetReal("noiseFloor"),
+                             options.GetReal("drift")};
+    data.x.values = MakeSyntheticData(spec);
+    data.y = scenario == 2 ? MakeSyntheticY(spec) : AnyMatrix();
+}
+
+/// The network, with each sensor at its node. Gives the sensors names if they have none.
+Topology
+PlaceSensors(Experiment& experiment, const Options& options, DataSet& data)
+{
+    if (!options.IsGiven("owners"))
+    {
+        Topology topology = experiment.MakeNetwork(data.values.GetRows(), data.names);
+        data.names = topology.names;
+        return topology;
+    }
+    const Owners owners(options.GetText("owners"));
+    const std::vector<std::string> nodes = owners.ListNodes();
+    // A network that is given may also have nodes that only relay.
+    const bool given = options.IsGiven("positions") || options.IsGiven("links") ||
+                       options.GetInteger("nodes") > static_cast<int64_t>(nodes.size());
+    Topology topology =
+        given ? experiment.MakeNetwork() : experiment.MakeNetwork(nodes.size(), nodes);
+    data.names = data.names.empty() ? owners.NameSensors(data.values.GetRows()) : data.names;
+    const std::vector<std::string> warnings = owners.GetWarnings();
+    data.warnings.insert(data.warnings.end(), warnings.begin(), warnings.end());
+    experiment.GetHelper().SetOwners(owners.Match(data.names, topology.names));
+    return topology;
+}
+
+/// The matrix as the algorithm weighs it, with zeros before the window.
+AnyMatrix
+WeighAll(const AnyMatrix& any, const Weighting& weighting)
+{
+    return any.IsEmpty() ? any : any.Visit([&](auto matrix) {
+        const auto weighed = Weigh(matrix, weighting);
+        matrix.setZero();
+        matrix.rightCols(weighed.cols()) = weighed;
+        return AnyMatrix(std::move(matrix));
+    });
+}
+
+void
+PrintValues(const char* label, const RealVector& values, Index count)
+{
+    constexpr Index SHOWN = 5;
+    std::cout << label << std::setprecision(10);
+    for (Index j = 0; j < std::min({count, values.size(), SHOWN}); ++j)
+    {
+        std::cout << ' ' << std::setw(16) << std::left << values[j];
+    }
+    std::cout << (count > SHOWN ? Text(" (", count - SHOWN, " more)") : "") << '\n';
+}
+
+void
+Report(Experiment& experiment, const Result& result, Evaluation::Findings findings)
+{
+    if (result.sigma.size() > 0)
+    {
+        PrintValues("sigma   ", result.sigma, result.sigma.size());
+    }
+    const RealVector& reference = findings.reference;
+    PrintValues("LAPACK  ",
+                reference,
+                std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
+    findings.errors.insert(findings.errors.begin(), {"sum", result.sumError});
+    ReportErrors(experiment.GetSummary(), findings.errors);
+
+    CsvTable<size_t> table;
+    table.Add("index", [](size_t j) { return j + 1; });
+    table.Add("sigma", [&](size_t j) { return reference[j]; });
+    table.WriteNumbered(experiment.GetFolder().Stage("reference.csv"), reference.size());
+    for (const Evaluation::Table& own : findings.tables)
+    {
+        WriteTable(experiment.GetFolder(), own);
+    }
+}
+
+Workload
+EstimateWorkload(const Options& options,
+                 const Topology& topology,
+                 const DataSet& data,
+                 const Algorithm::Traits& traits)
+{
+    const Index given =
+        options.IsGiven("data") ? data.values.GetColumns() : options.GetInteger("samples");
+    const auto samples = static_cast<double>(given > 0 ? given : SyntheticSpec().samples);
+    const auto sensors = static_cast<double>(data.names.size());
+
+    const auto rank = static_cast<double>(options.GetInteger("rank"));
+    const double tracked = std::min(rank > 0 ? rank : sensors,
+                                    traits.keepsSquare ? sensors : std::min(sensors, samples));
+    return EstimateSvdWorkload(static_cast<double>(topology.GetNodeCount()),
+                               sensors,
+                               samples,
+                               tracked,
+                               data.values.IsComplex() || options.GetFlag("complex"),
+                               traits.sumsV);
+}
+
+int
+Run(int argc, char** argv)
+{
+    Options options("svd", "One decentralized SVD, scored against LAPACK.");
+    AddOptions(options);
+    options.Parse(argc, argv);
+    ObjectFactory factory = ConfigureAlgorithm(options, options.GetText("algorithm"));
+    options.Configure(factory, {"center", "forget", "window"});
+    const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
+    const Algorithm::Traits traits = algorithm->GetTraits();
+    const Ptr<const Evaluation> evaluation = MakeEvaluation(traits.evaluation);
+    Experiment experiment(options);
+
+    if (options.IsGiven("data"))
+    {
+        options.Forbid({"complex", "spectrum", "noiseFloor", "drift"}, "together with --data");
+    }
+    const auto shared = std::make_shared<DataPair>(ReadDataPair(options));
+    DataPair& data = *shared;
+    const Topology topology = PlaceSensors(experiment, options, data.x);
+    const AnyMatrix& x = data.x.values;
+    experiment.Expect(EstimateWorkload(options, topology, data.x, traits));
+    if (!options.IsGiven("data"))
+    {
+        MakeData(options, static_cast<Index>(data.x.names.size()), algorithm->GetScenario(), data);
+    }
+    const ScoreSpec spec{options.GetInteger("scoreRank"),
+                         options.GetReal("accuracy"),
+                         traits.isBatch};
+    if (const Index tracked = options.GetInteger("rank");
+        spec.rank > (tracked > 0 ? tracked : x.GetRows()))
+    {
+        Refuse("--scoreRank=",
+               spec.rank,
+               " is above the ",
+               tracked > 0 ? tracked : x.GetRows(),
+               " values that are tracked; lower it");
+    }
+
+    experiment.GetHelper().SetAlgorithm(factory);
+    experiment.GetHelper().ShareData({shared, &x}, {shared, &data.y});
+    const Weighting weighting = algorithm->GetWeighting();
+    std::unique_ptr<TrackingLog> tracking;
+    Result result = experiment.Run(topology, [&](const ApplicationContainer& applications) {
+        if (options.GetFlag("trace"))
+        {
+            tracking = TrackingLog::Open(experiment.GetFolder().Stage("tracking.csv"),
+                                         *Monitor::Of(applications),
+                                         x,
+                                         data.y,
+                                         weighting,
+                                         spec);
+        }
+    });
+    if (tracking)
+    {
+        tracking->Close();
+    }
+    if (weighting.center || weighting.forget < 1 || weighting.window > 0)
+    {
+        data.x.values = WeighAll(x, weighting);
+        data.y = WeighAll(data.y, weighting);
+    }
+    const Evaluation::Findings findings = evaluation->Evaluate(result, x, data.y, spec);
+    for (const std::string& warning : data.x.warnings)
+    {
+        result.Warn(Status::OK, warning);
+    }
+    WarnOfSecondPass(result, options, factory);
+    if (options.IsGiven("owners"))
+    {
+        result.priorKnowledge.emplace_back("sensorOwners");
+    }
+
+    std::cout << options.GetText("algorithm") << " of " << x.GetRows() << " sensors and "
+              << x.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
+    experiment.GetSummary().Set("data.sensors", x.GetRows());
+    experiment.GetSummary().Set("data.samples", x.GetColumns());
+    Report(experiment, result, findings);
+    WriteFactorFiles(experiment.GetFolder(), result, data.x.names, algorithm->GetScenario());
+    return experiment.Finish(result);
+}
+
+} // namespace
+
+int
+SvdMain(int argc, char** argv)
+{
+    return RunProgram([&] { return Run(argc, argv); });
+}
+
+} // namespace ns3::dsvd

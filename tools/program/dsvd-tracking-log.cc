@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-tracking-log.h"
+
+#include "ns3/dsvd-csv-table.h"
+#include "ns3/simulator.h"
+
+#include <map>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// What the nodes should have decomposed after each sample, at a cost that does not grow with time.
+template <class S>
+class Reference
+{
+  public:
+    Reference(const Matrix<S>& x, const Matrix<S>& y, const Weighting& weighting)
+        : m_x(x),
+          m_y(y),
+          m_weighting(weighting),
+          m_feedX(weighting),
+          m_feedY(weighting),
+          m_state(Matrix<S>::Zero(x.rows(), y.rows()))
+    {
+    }
+
+    /// The values and left vectors of these sensors' rows. `samples` must not go back.
+    Svd<S> Get(Index samples, const std::vector<Index>& sensors)
+    {
+        if (m_weighting.window > 0)
+        {
+            const Index count = m_weighting.CountSamples(samples);
+            m_state = Weigh<S>(m_x.middleCols(samples - count, count), m_weighting);
+            if (m_y.size() > 0)
+            {
+                m_state = Product<S>(
+                    m_state,
+                    Weigh<S>(m_y.middleCols(samples - count, count), m_weighting).adjoint());
+            }
+        }
+        while (m_weighting.window == 0 && m_taken < samples)
+        {
+            Advance();
+        }
+        return DenseSvd(m_y.size() > 0 ? Matrix<S>(m_state(sensors, sensors))
+                                       : Matrix<S>(m_state(sensors, Eigen::all)));
+    }
+
+  private:
+    void Advance()
+    {
+        const Term<S> x = m_feedX.Take(m_x.leftCols(++m_taken)).front();
+        if (m_y.size() > 0)
+        {
+            m_state = x.keep * m_state +
+                      x.x.lazyProduct(m_feedY.Take(m_y.leftCols(m_taken)).front().x.adjoint());
+            return;
+        }
+        m_state *= std::sqrt(x.keep);
+        m_state.conservativeResize(Eigen::NoChange, m_state.cols() + 1);
+        m_state.rightCols(1) = x.x;
+        if (m_state.cols() > m_state.rows() * 3 / 2)
+        {
+            const Svd<S> svd = DenseSvd(m_state);
+            m_state = svd.u * svd.sigma.asDiagonal();
+        }
+    }
+
+    const Matrix<S>& m_x;
+    const Matrix<S>& m_y;
+    Weighting m_weighting;
+    Feed<S> m_feedX;
+    Feed<S> m_feedY;
+    Matrix<S> m_state; ///< X Y^H, or a matrix with the values and left vectors of R
+    Index m_taken{0};
+};
+
+template <class S>
+class TrackingLogOf : public TrackingLog
+{
+  public:
+    TrackingLogOf(std::string path,
+                  const Monitor& monitor,
+                  Reference<S> reference,
+                  const ScoreSpec& spec)
+        : m_path(std::move(path)),
+          m_monitor(monitor),
+          m_reference(std::move(reference)),
+          m_spec(spec)
+    {
+        m_table.Add("sample", &Row::sample);
+        m_table.Add("seconds", [](const Row&) { return Simulator::Now().GetSeconds(); });
+        m_table.Add("joules", [&monitor](const Row&) { return monitor.CountJoules(); });
+        m_table.Add("sigmaError", &Row::sigmaError);
+        m_table.Add("subspaceError", &Row::subspaceError);
+        for (SensorApplication* application : monitor.GetApplications())
+        {
+            application->TraceConnectWithoutContext("Update",
+                                                    MakeCallback(&TrackingLogOf::OnUpdate, this));
+        }
+    }
+
+    void Close() override
+    {
+        m_table.Close();
+    }
+
+  private:
+    struct Row
+    {
+        Index sample;
+        double sigmaError;
+        double subspaceError;
+    };
+
+    struct Snapshot
+    {
+        std::vector<RealVector> sigmas;
+        std::map<Index, Column<S>> rows; ///< Of U, by sensor
+    };
+
+    void OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
+    {
+        const SensorApplication& application = *m_monitor.GetApplications()[node];
+        Snapshot& snapshot = m_pending[samples];
+        snapshot.sigmas.push_back(estimate.sigma);
+        const std::vector<Index>& sensors = application.GetRows().sensors;
+        const bool hasRows = estimate.u.GetRows() == static_cast<Index>(sensors.size());
+        for (size_t i = 0; i < sensors.size(); ++i)
+        {
+            snapshot.rows[sensors[i]] =
+                hasRows ? Column<S>(estimate.u.As<S>().row(i).transpose()) : Column<S>();
+        }
+        // A sample during which a node died never becomes whole, and has no line.
+        if (snapshot.sigmas.size() == application.GetCounters().members && samples > m_written)
+        {
+            Write(samples, snapshot);
+            m_written = samples;
+            m_pending.erase(m_pending.begin(), m_pending.upper_bound(samples));
+        }
+    }
+
+    void Write(Index samples, const Snapshot& snapshot)
+    {
+        std::vector<Index> sensors;
+        Index width = m_spec.rank > 0 ? m_spec.rank : static_cast<Index>(snapshot.rows.size());
+        for (const auto& [sensor, row] : snapshot.rows)
+        {
+            sensors.push_back(sensor);
+            width = std::min(width, row.size());
+        }
+        Matrix<S> u(sensors.size(), width);
+        for (size_t i = 0; i < sensors.size(); ++i)
+        {
+            u.row(i) = snapshot.rows.at(sensors[i]).head(width).transpose();
+        }
+        const Svd<S> truth = m_reference.Get(samples, sensors);
+        double sigmaError = NAN;
+        for (const RealVector& sigma : snapshot.sigmas)
+        {
+            const Index rank = m_spec.rank > 0 ? std::min(m_spec.rank, sigma.size()) : sigma.size();
+            sigmaError =
+                std::fmax(sigmaError, rank > 0 ? GetValueError(sigma, truth.sigma, rank) : NAN);
+        }
+        if (!m_table.IsOpen())
+        {
+            m_table.Open(m_path);
+        }
+        m_table.Append({samples - 1,
+                        sigmaError,
+                        u.size() > 0 && u.allFinite()
+                            ? GetSubspaceError(u, truth, width, m_spec.accuracy)
+                            : NAN});
+    }
+
+    std::string m_path;
+    const Monitor& m_monitor;
+    Reference<S> m_reference;
+    ScoreSpec m_spec;
+    std::map<Index, Snapshot> m_pending;
+    Index m_written{0};
+    CsvTable<Row> m_table;
+};
+
+} // namespace
+
+std::unique_ptr<TrackingLog>
+TrackingLog::Open(const std::string& path,
+                  const Monitor& monitor,
+                  const AnyMatrix& x,
+                  const AnyMatrix& y,
+                  const Weighting& weighting,
+                  const ScoreSpec& spec)
+{
+    return x.Visit([&](const auto& matrix) -> std::unique_ptr<TrackingLog> {
+        using S = typename std::decay_t<decltype(matrix)>::Scalar;
+        return std::make_unique<TrackingLogOf<S>>(path,
+                                                  monitor,
+                                                  Reference<S>(matrix, y.As<S>(), weighting),
+                                                  spec);
+    });
+}
+
+} // namespace ns3::dsvd
