@@ -182,7 +182,11 @@ EstimateFloodRounds(size_t n, const Links& links, const LinkConditions& conditio
     std::vector<double> distances(n);
     for (size_t start = 0; start < n; start += (n + STARTS - 1) / STARTS)
     {
-        boost::dijkstra_shortest_paths(graph, start, boost::distance_map(distances.data()));
+        boost::dijkstra_shortest_paths(graph,
+                                       start,
+                                       boost::distance_map(boost::make_iterator_property_map(
+                                           distances.data(),
+                                           boost::get(boost::vertex_index, graph))));
         for (double distance : distances)
         {
             diameter = distance < 1e100 ? std::max(diameter, distance) : diameter;
