@@ -43,7 +43,7 @@ ExpectStatistic(Test& test,
                 double (*define)(const ComplexMatrix&, const ComplexMatrix&))
 {
     Draws draws(1);
-    for (const auto& [n, t] : {std::pair{6, 8}, {7, 3}})
+    for (const auto& [n, t] : {std::pair{6, 8}, {7, 3}, {3, 12}})
     {
         const AnyMatrix s = draws.Normal<S>(n, t);
         const AnyMatrix r = draws.Normal<S>(n, t);

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from conftest import ROOT
+
 PFA = [0.01, 0.05, 0.1, 0.3, 0.5]
 PAPER_PD = [0.069, 0.199, 0.298, 0.558, 0.736]
 
@@ -74,6 +76,30 @@ def test_sums_that_lose_mass_are_marked(dsvd):
     assert "off the fusion centre's" in run.stderr
 
 
+def test_truncation_excuses_only_what_a_fusion_centre_would_lose(dsvd):
+    options = dict(radio="ideal", algorithm="directSvd2", rank=4, trials=500)
+    exact = dsvd("radar", **options)
+    assert exact["status"] == "ok"
+    assert exact["error.statistic"] == pytest.approx(0.06, abs=0.01)
+    run = dsvd("radar", consensus="chebyshev", agree=False, **options)
+    assert run["status"] == "inaccurate" and run["error.statistic"] > 1
+    assert "--agree=true" in run.stderr and "directSvd2" not in run.stderr
+
+
+@pytest.mark.parametrize("algorithm", ["raSvd2", "directSvd2"])
+def test_a_large_loss_to_truncation_is_said(dsvd, algorithm):
+    run = dsvd("radar", radio="ideal", rank=1, samples=12, trials=200, algorithm=algorithm)
+    assert run["status"] == "ok" and run["error.statistic"] == pytest.approx(0.75, abs=0.01)
+    assert "truncation explains that, so raise --rank" in run.stderr
+
+
+def test_a_power_method_may_stop_early_but_not_far_short(dsvd):
+    papers, hasty = (dsvd("radar", radio="ideal", algorithm="pmSvd2", powerIterations=count)
+                     for count in (10, 1))
+    assert papers["status"] == "ok" and "--rank" not in papers.stderr
+    assert hasty["status"] == "inaccurate" and "falls short" in hasty.stderr
+
+
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_a_users_own_samples_give_their_statistic(dsvd, write, is_complex):
     parts = np.random.default_rng(1).standard_normal((2, 2, 6, 8))
@@ -82,6 +108,120 @@ def test_a_users_own_samples_give_their_statistic(dsvd, write, is_complex):
     run = dsvd("radar", radio="graph", data=write("s.csv", s), dataY=write("r.csv", r))
     assert run["detection.statistic"] == pytest.approx(expected, rel=1e-9)
     assert list(run.table("statistics").centralStatistic) == [pytest.approx(expected)]
+
+
+def draw_normal(random, *shape):
+    return random.standard_normal(shape) + 1j * random.standard_normal(shape)
+
+
+def test_few_channels_of_many_samples_cost_sums_in_proportion_to_the_samples(dsvd, write):
+    s, r = draw_normal(np.random.default_rng(2), 2, 4, 3000)
+    files = dict(radio="ideal", data=write("s.csv", s), dataY=write("r.csv", r))
+    glrt, frobenius = (dsvd("radar", detector=name, **files) for name in ("glrt", "frobenius"))
+    assert glrt["detection.statistic"] == pytest.approx(
+        np.linalg.norm(np.vstack([s, r]), 2) ** 2 - np.linalg.norm(s + r, 2) ** 2 / 2, rel=1e-9)
+    assert frobenius["detection.statistic"] == pytest.approx(
+        np.linalg.norm(s @ r.conj().T / 3000) ** 2, rel=1e-9)
+    assert (glrt["cost.sums"], frobenius["cost.sums"]) == (2 * 4 * 3000, 4 * 3000 + 1)
+
+
+BLOCK, DELAY, DOPPLER = 64, 3, 0.021
+
+
+def record(blocks, target=slice(0), seed=3):
+    """Three sensors under a direct path of 13 dB, with an echo of -3 dB in the target's blocks."""
+    direct, echo = np.exp(2j * np.pi * np.random.default_rng(0).random((2, 3, 1)))
+    random = np.random.default_rng(seed)
+    sent = draw_normal(random, blocks * BLOCK)
+    present = np.zeros(blocks)
+    present[target] = 1
+    late = np.roll(sent, DELAY) * np.exp(2j * np.pi * DOPPLER * np.arange(len(sent)))
+    s, r = 4.5 * direct * sent + draw_normal(random, 2, 3, len(sent))
+    return (s + 0.7 * echo * late * np.repeat(present, BLOCK)).round(3), r.round(3)
+
+
+@pytest.fixture
+def listen(dsvd, write):
+    def run(channels, **options):
+        options = dict(radio="ideal", detector="frobenius", block=BLOCK) | options
+        return dsvd("radar", data=write("s.csv", channels[0]), dataY=write("r.csv", channels[1]),
+                    **options)
+
+    return run
+
+
+def test_the_search_finds_a_delayed_shifted_echo_that_the_plain_statistic_misses(listen):
+    channels = record(700, slice(600, None))
+    known = dict(quiet=f":{200 * BLOCK}", target=f"{600 * BLOCK}:", pfa=0.05)
+    plain = listen(channels, **known)
+    search = listen(channels, maxDelay=4, maxDoppler=0.03, **known)
+    assert plain["detection.pd"] < 0.2 and search["detection.pd"] > 0.95
+    for run in (plain, search):
+        rows = run.table("decisions")
+        assert run["status"] == "ok" and list(rows["sample"]) == list(range(0, 700 * BLOCK, BLOCK))
+        assert (rows.detected == (rows.statistic > run["detection.threshold"])).all()
+        assert run["detection.pfaLow"] < rows.detected[200:600].mean() < run["detection.pfaHigh"]
+        assert rows.detected[600:].mean() == run["detection.pd"]
+        assert run.table("roc").pd.is_monotonic_increasing
+    assert rows.delay[600:].median() == DELAY
+    assert rows.doppler[600:].median() == pytest.approx(DOPPLER, abs=0.25 / (BLOCK - 4))
+
+
+def test_quiet_files_set_the_threshold_that_the_same_stretch_does(listen, write):
+    s, r = record(60, slice(50, None))
+    cut = 40 * BLOCK
+    stretch = listen((s, r), quiet=f"0:{cut}")
+    files = listen((s[:, cut:], r[:, cut:]), quietData=write("qs.csv", s[:, :cut]),
+                   quietDataY=write("qr.csv", r[:, :cut]), radio="graph", loss=0.1)
+    quiet = np.sort(stretch.table("decisions").statistic[:40])
+    assert stretch["detection.threshold"] == quiet[-4] and stretch["detection.pfa"] == 4 / 41
+    assert files["detection.threshold"] == pytest.approx(quiet[-4], rel=1e-12)
+    assert list(files.table("decisions").detected) == list(stretch.table("decisions").detected[40:])
+    assert "say where there is one with --target" in files.stderr
+
+
+def test_blocks_with_no_quiet_stretch_give_statistics_and_no_decision(listen):
+    s, r = (channel.real for channel in record(3))
+    run = listen((s, r), block=50)
+    rows = run.table("decisions")
+    np.testing.assert_allclose(rows.statistic, [
+        np.linalg.norm(s[:, t:t + 50] @ r[:, t:t + 50].T / 50) ** 2 for t in (0, 50, 100)])
+    assert rows.detected.isna().all()
+    assert "no threshold" in run.stderr and "the last 42 samples" in run.stderr
+
+
+def test_the_search_takes_synthetic_trials_and_a_truncated_svd(dsvd):
+    run = dsvd("radar", radio="ideal", nodes=4, samples=34, snr=3, trials=10, echoDelay=2,
+               echoDoppler=-1 / 64, maxDelay=2, maxDoppler=1 / 64, rank=1)
+    found = run.table("statistics").query("hypothesis == 1")
+    assert run["status"] == "ok" and run["detection.cells"] == 8
+    assert (found.delay == 2).all() and found.doppler.median() == -1 / 64
+
+
+@pytest.mark.parametrize("options, words", [
+    ({"block": 2000}, "above the 1280 samples"),
+    ({"block": 0, "quiet": "0:640"}, "cut it into trials with --block"),
+    ({"pfa": 0.2}, "without --quiet"),
+    ({"quiet": "0:640", "pfa": 0.01}, "at least 99 blocks"),
+    ({"quiet": "0-640"}, "FROM:TO"),
+    ({"quiet": "0:1281"}, "from 0 to 1280"),
+    ({"quiet": "10:100"}, "no whole block"),
+    ({"quiet": "0:640", "target": "500:"}, "overlaps --quiet"),
+    ({"quietData": "s.csv"}, "give both"),
+    ({"maxDelay": 63}, "--maxDelay=63"),
+    ({"maxDelay": 1, "detector": "glrt"}, "cannot search"),
+])
+def test_a_recording_that_cannot_be_judged_is_refused(listen, options, words):
+    assert words in listen(record(20), expect=2, **options).stderr
+
+
+def test_a_users_detector_is_run_and_judged_by_its_own_rule(listen):
+    s, r = record(2)
+    own = dict(load=ROOT / "examples" / "plugins" / "dsvd-energy-detector.cc", block=0)
+    run = listen((s, r), detector="EnergyDetector", **own)
+    assert run["status"] == "ok" and run["cost.sums"] == 1
+    assert run["detection.statistic"] == pytest.approx(np.linalg.norm(s - r) ** 2)
+    assert "glrt or EnergyDetector" in listen((s, r), detector="energy", expect=2, **own).stderr
 
 
 def test_a_dead_node_leaves_the_trials_so_far(dsvd):

@@ -18,9 +18,48 @@ RadarWorld::GetTypeId()
     return tid;
 }
 
+RadarWorld::Trial
+RadarWorld::Trial::Of(const Detector& detector, const AnyMatrix& s, const AnyMatrix& r)
+{
+    const ComplexMatrix surveillance = s.ToComplex();
+    const ComplexMatrix reference = r.ToComplex();
+    Trial trial{detector.ComputeCentrally(surveillance, reference)};
+    trial.truncated = detector.ComputeTruncated(surveillance, reference);
+    return trial;
+}
+
+void
+RadarWorld::Trial::Add(const Estimate& estimate)
+{
+    const double own = Detector::GetStatistic(estimate);
+    if (reports++ == 0 || std::isnan(own) ||
+        std::abs(own - central) > std::abs(statistic - central))
+    {
+        statistic = own;
+        if (const auto echo = estimate.extra.find("echo");
+            echo != estimate.extra.end() && echo->second.size() == 2)
+        {
+            delay = echo->second[0];
+            doppler = echo->second[1];
+        }
+    }
+    warned |= !estimate.warnings.empty();
+}
+
 RadarWorld::RadarWorld(const RadarSpec& spec, const ObjectFactory& detector)
-    : m_spec(spec),
-      m_source(spec),
+    : RadarWorld(
+          spec.sensors,
+          [source = RadarSource(spec)](Index trial) mutable {
+              const RadarSignal signal = source.Draw(trial % 2 == 1);
+              return std::pair<AnyMatrix, AnyMatrix>(signal.surveillance, signal.reference);
+          },
+          detector)
+{
+}
+
+RadarWorld::RadarWorld(Index sensors, Source source, const ObjectFactory& detector)
+    : m_sensors(sensors),
+      m_source(std::move(source)),
       m_detector(detector)
 {
 }
@@ -36,34 +75,24 @@ RadarWorld::Observe(Index trial, const std::vector<Index>& sensors)
 {
     if (trial == static_cast<Index>(m_trials.size()))
     {
-        const RadarSignal& signal = m_signals.emplace_front(m_source.Draw(trial % 2 == 1));
-        m_trials.push_back(
-            {MakeDetector()->ComputeCentrally(signal.surveillance, signal.reference)});
+        const auto& [s, r] = m_signals.emplace_front(m_source(trial));
+        m_trials.push_back(Trial::Of(*MakeDetector(), s, r));
         m_signals.resize(std::min<size_t>(m_signals.size(), 3));
     }
-    const RadarSignal& signal = m_signals.at(m_trials.size() - 1 - trial);
-    return {signal.surveillance(sensors, Eigen::all),
-            signal.reference(sensors, Eigen::all),
-            sensors,
-            m_spec.sensors};
+    const auto& [s, r] = m_signals.at(m_trials.size() - 1 - trial);
+    const auto take = [&](const auto& rows) { return AnyMatrix(rows(sensors, Eigen::all)); };
+    return {s.Visit(take), r.Visit(take), sensors, m_sensors};
 }
 
 void
 RadarWorld::Report(Index trial, const Estimate& estimate)
 {
-    Trial& record = m_trials[trial];
-    const double statistic = estimate.extra.at("statistic")[0];
-    if (!std::isfinite(statistic))
+    if (!std::isfinite(Detector::GetStatistic(estimate)))
     {
         throw std::runtime_error("the statistic is not finite");
     }
-    if (record.reports++ == 0 ||
-        std::abs(statistic - record.central) > std::abs(record.statistic - record.central))
-    {
-        record.statistic = statistic;
-    }
-    record.warned |= !estimate.warnings.empty();
-    if (record.warned && m_warning.empty())
+    m_trials[trial].Add(estimate);
+    if (m_warning.empty() && !estimate.warnings.empty())
     {
         m_warning = estimate.warnings.front();
     }
@@ -74,7 +103,7 @@ RadarWorld::GetTrials() const
 {
     return {m_trials.begin(),
             std::find_if(m_trials.begin(), m_trials.end(), [&](const Trial& trial) {
-                return trial.reports < m_spec.sensors;
+                return trial.reports < m_sensors;
             })};
 }
 

@@ -7,14 +7,15 @@
 #include "ns3/dsvd-radar-signal.h"
 
 #include <deque>
+#include <functional>
 #include <vector>
 
 namespace ns3::dsvd
 {
 
 /**
- * The world of a Monte Carlo run: it draws each trial when the first node asks for it, hands each
- * node only its own row, and notes what the nodes conclude. Odd trials have a target.
+ * The world of a run of many trials: it fetches each trial when the first node asks for it, hands
+ * each node only its own row, and notes what the nodes conclude.
  */
 class RadarWorld : public Object
 {
@@ -25,11 +26,26 @@ class RadarWorld : public Object
         double statistic{NAN}; ///< Of the node that is furthest from that
         uint32_t reports{0};
         bool warned{false};
+        std::optional<double> truncated{}; ///< The fusion centre's, with the detector's truncation
+        std::optional<double> delay{};     ///< Of the echo that a search found
+        std::optional<double> doppler{};
+
+        /// A trial on which no node has reported yet.
+        static Trial Of(const Detector& detector, const AnyMatrix& s, const AnyMatrix& r);
+
+        /// Notes one node's result.
+        void Add(const Estimate& estimate);
     };
+
+    /// S and R of the trial with this number. It is asked once for each, in order.
+    using Source = std::function<std::pair<AnyMatrix, AnyMatrix>(Index)>;
 
     static TypeId GetTypeId();
 
+    /// Of synthetic trials, of which the odd ones have a target.
     RadarWorld(const RadarSpec& spec, const ObjectFactory& detector);
+
+    RadarWorld(Index sensors, Source source, const ObjectFactory& detector);
 
     Ptr<Detector> MakeDetector() const;
     Rows Observe(Index trial, const std::vector<Index>& sensors);
@@ -42,11 +58,12 @@ class RadarWorld : public Object
     const std::string& GetWarning() const;
 
   private:
-    RadarSpec m_spec;
-    RadarSource m_source;
+    Index m_sensors;
+    Source m_source;
     ObjectFactory m_detector;
     std::vector<Trial> m_trials;
-    std::deque<RadarSignal> m_signals; ///< Of the last trials; nodes are never more than one apart
+    /// Of the last trials; nodes are never more than one apart.
+    std::deque<std::pair<AnyMatrix, AnyMatrix>> m_signals;
     std::string m_warning;
 };
 

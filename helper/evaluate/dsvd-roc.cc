@@ -5,12 +5,17 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <stdexcept>
+#include <tuple>
 
 namespace ns3::dsvd
 {
 
 namespace
 {
+
+/// So that a rate such as 0.1 counts as a whole tenth.
+constexpr double ROUNDING = 1e-9;
 
 /// Wilson's 95 % interval for a share of n.
 std::pair<double, double>
@@ -58,6 +63,27 @@ MakeRoc(std::vector<double> withoutTarget, std::vector<double> withTarget)
         point.pdHigh = std::min(1.0, point.pd + std::hypot(high - point.pd, loose - point.pd));
     }
     return roc;
+}
+
+Threshold::Threshold(std::vector<double> withoutTarget, double wanted)
+{
+    const size_t n = withoutTarget.size();
+    if (n < CountNeeded(wanted))
+    {
+        throw std::invalid_argument("too few statistics for this false-alarm rate");
+    }
+    const auto places = static_cast<double>(n + 1);
+    const size_t k = std::clamp<size_t>(static_cast<size_t>(wanted * places + ROUNDING), 1, n);
+    std::sort(withoutTarget.begin(), withoutTarget.end(), std::greater<>());
+    value = withoutTarget[k - 1];
+    pfa = static_cast<double>(k) / places;
+    std::tie(pfaLow, pfaHigh) = GetInterval(pfa, places);
+}
+
+size_t
+Threshold::CountNeeded(double wanted)
+{
+    return static_cast<size_t>(std::clamp(std::ceil(1 / wanted - ROUNDING) - 1, 1.0, 1e15));
 }
 
 const RocPoint&

@@ -3,6 +3,7 @@
 #ifndef DSVD_ROC_H
 #define DSVD_ROC_H
 
+#include <cstddef>
 #include <vector>
 
 namespace ns3::dsvd
@@ -23,6 +24,23 @@ struct RocPoint
  * the detections with that for the threshold, which the trials without a target only estimate.
  */
 std::vector<RocPoint> MakeRoc(std::vector<double> withoutTarget, std::vector<double> withTarget);
+
+/**
+ * The threshold that a new statistic with no target exceeds with a chance of at most `wanted`: the
+ * k-th largest of n such statistics, whose chance is k / (n + 1) whatever their distribution.
+ */
+struct Threshold
+{
+    /// Throws std::invalid_argument if there are fewer than CountNeeded(wanted) statistics.
+    Threshold(std::vector<double> withoutTarget, double wanted);
+
+    static size_t CountNeeded(double wanted);
+
+    double value;
+    double pfa;
+    double pfaLow; ///< With pfaHigh, about 95 % confidence for this value's true false-alarm rate
+    double pfaHigh;
+};
 
 /// The last point whose Pfa is at most this.
 const RocPoint& FindRocPoint(const std::vector<RocPoint>& roc, double pfa);

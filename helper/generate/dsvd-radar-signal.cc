@@ -23,7 +23,15 @@ RadarSource::Draw(bool target)
                        direct + DrawNormal(m_spec.sensors, m_spec.samples)};
     if (target)
     {
-        signal.surveillance += Product(DrawChannel(), sent);
+        const Index late = std::min(m_spec.echoDelay, m_spec.samples);
+        ComplexMatrix echo(m_spec.illuminators, m_spec.samples);
+        echo.leftCols(late) = DrawNormal(m_spec.illuminators, late); // Sent before the trial
+        echo.rightCols(m_spec.samples - late) = sent.leftCols(m_spec.samples - late);
+        for (Index t = 0; t < echo.cols(); ++t)
+        {
+            echo.col(t) *= std::polar(1.0, 2 * M_PI * m_spec.echoDoppler * static_cast<double>(t));
+        }
+        signal.surveillance += Product(DrawChannel(), echo);
     }
     return signal;
 }

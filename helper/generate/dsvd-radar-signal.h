@@ -16,7 +16,9 @@ struct RadarSpec
     Index sensors{10};
     Index samples{5};
     Index illuminators{1};
-    double snrDb{-5}; ///< Each column of Hr and Hs has |h|^2 = N 10^(snrDb / 10)
+    double snrDb{-5};      ///< Each column of Hr and Hs has |h|^2 = N 10^(snrDb / 10)
+    Index echoDelay{0};    ///< Samples by which the echo is late
+    double echoDoppler{0}; ///< Its shift, in cycles a sample
 };
 
 /// A row for each sensor and a column for each sample.

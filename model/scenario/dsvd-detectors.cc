@@ -5,6 +5,7 @@
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
 namespace ns3::dsvd
 {
@@ -32,6 +33,58 @@ SubtractLargest(const Matrix<S>& sums)
            SingularValues(ToGram<S>(sums.col(1)))[0] / 2;
 }
 
+/// The same from S above R.
+template <class S>
+double
+SubtractLargestOfRows(const Matrix<S>& both)
+{
+    const Index n = both.rows() / 2;
+    return Square(SingularValues(both)[0]) -
+           Square(SingularValues<S>(both.topRows(n) + both.bottomRows(n))[0]) / 2;
+}
+
+/// Whether a channel's N T entries are fewer than the upper triangle of its Gram matrix.
+bool
+AreRowsFewer(const Samples& samples)
+{
+    return 2 * samples.GetSensorCount() < samples.GetTaken() + 1;
+}
+
+/// The node's rows in their places among zeros, so that a sum gives every node the whole channel.
+template <class S>
+Matrix<S>
+PlaceRows(const Samples& samples, const Matrix<S>& own)
+{
+    Matrix<S> whole = Matrix<S>::Zero(samples.GetSensorCount(), own.cols());
+    whole(samples.GetSensors(), Eigen::all) = own;
+    return whole;
+}
+
+/// The singular values of S R^H, if each sample's term is added and all but `rank` are dropped.
+RealVector
+TrackValues(const ComplexMatrix& s, const ComplexMatrix& r, Index rank)
+{
+    // The matrix so far is left right^H.
+    ComplexMatrix left(s.rows(), rank + 1);
+    ComplexMatrix right(r.rows(), rank + 1);
+    left.leftCols(rank) = s.leftCols(rank);
+    right.leftCols(rank) = r.leftCols(rank);
+    RealVector values;
+    for (Index t = rank; t < s.cols(); ++t)
+    {
+        left.col(rank) = s.col(t);
+        right.col(rank) = r.col(t);
+        const ComplexMatrix a = Orthonormalize(left);
+        const ComplexMatrix b = Orthonormalize(right);
+        const Svd<Complex> core =
+            DenseSvd(Product<Complex>(AdjointProduct(a, left), AdjointProduct(right, b)));
+        left = Product(a, core.u) * core.sigma.asDiagonal();
+        right = Product(b, core.v);
+        values = core.sigma.head(rank);
+    }
+    return values;
+}
+
 } // namespace
 
 TypeId
@@ -49,9 +102,26 @@ Detector::GetScenario() const
 }
 
 double
+Detector::GetStatistic(const Estimate& estimate)
+{
+    const auto found = estimate.extra.find("statistic");
+    if (found == estimate.extra.end() || found->second.size() == 0)
+    {
+        throw std::runtime_error("the detector gave no statistic; return Announce(statistic)");
+    }
+    return found->second[0];
+}
+
+double
 Detector::ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const
 {
     return Product<Complex>(s, r.adjoint()).squaredNorm() / Square(s.cols());
+}
+
+std::optional<double>
+Detector::ComputeTruncated(const ComplexMatrix& /* s */, const ComplexMatrix& /* r */) const
+{
+    return std::nullopt;
 }
 
 Estimate
@@ -98,6 +168,23 @@ CrossCorrelation::GetTraits() const
     return traits;
 }
 
+std::optional<double>
+CrossCorrelation::ComputeTruncated(const ComplexMatrix& s, const ComplexMatrix& r) const
+{
+    const Ptr<Algorithm> svd = m_svd.Create<Algorithm>();
+    const bool isBatch = svd->GetTraits().isBatch;
+    UintegerValue attribute(isBatch ? 1 : 0); // pmSvd2 has no Rank, and finds one value
+    svd->GetAttributeFailSafe("Rank", attribute);
+    const auto rank = static_cast<Index>(attribute.Get());
+    if (rank == 0 || rank >= std::min(s.rows(), s.cols()))
+    {
+        return std::nullopt;
+    }
+    const RealVector values =
+        isBatch ? SingularValues(Product<Complex>(s, r.adjoint())) : TrackValues(s, r, rank);
+    return values.head(rank).squaredNorm() / Square(s.cols());
+}
+
 Task<Estimate>
 CrossCorrelation::Run(Network& network, Samples& samples)
 {
@@ -125,6 +212,13 @@ Frobenius::Compute(Network& network, Samples& samples)
 {
     co_await AwaitAll(samples);
     const Matrix<S> s = samples.AllX<S>();
+    if (AreRowsFewer(samples))
+    {
+        const Matrix<S> r = co_await network.Sum(PlaceRows<S>(samples, samples.AllY<S>()));
+        network.NoteKept(s, r);
+        const double energy = co_await network.Sum(Product<S>(r, s.adjoint()).squaredNorm());
+        co_return Announce(energy / Square(s.cols()));
+    }
     const Column<S> sums = co_await network.Sum(GetGramTerms<S>(samples.AllY<S>()));
     const Matrix<S> turned = Product(s, *network.Solve(ToGram<S>, sums));
     network.NoteKept(s, samples.AllY<S>(), sums);
@@ -147,7 +241,7 @@ Glrt::ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const
 {
     ComplexMatrix both(2 * s.rows(), s.cols());
     both << s, r;
-    return Square(SingularValues(both)[0]) - Square(SingularValues<Complex>(s + r)[0]) / 2;
+    return SubtractLargestOfRows(both);
 }
 
 template <class S>
@@ -157,6 +251,14 @@ Glrt::Compute(Network& network, Samples& samples)
     co_await AwaitAll(samples);
     const Matrix<S> s = samples.AllX<S>();
     const Matrix<S> r = samples.AllY<S>();
+    if (AreRowsFewer(samples))
+    {
+        Matrix<S> both(2 * samples.GetSensorCount(), s.cols());
+        both << PlaceRows(samples, s), PlaceRows(samples, r);
+        both = co_await network.Sum(both);
+        network.NoteKept(both);
+        co_return Announce(*network.Solve(SubtractLargestOfRows<S>, both));
+    }
     Matrix<S> sums(s.cols() * (s.cols() + 1) / 2, 2);
     sums.col(0) = GetGramTerms(s) + GetGramTerms(r);
     sums.col(1) = GetGramTerms<S>(s + r);

@@ -6,6 +6,8 @@
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/object-factory.h"
 
+#include <optional>
+
 namespace ns3::dsvd
 {
 
@@ -20,8 +22,15 @@ class Detector : public Algorithm
 
     int GetScenario() const override;
 
+    /// What a node announced. Throws std::runtime_error if it announced nothing.
+    static double GetStatistic(const Estimate& estimate);
+
     /// What a fusion centre would compute from all rows. It only scores.
     virtual double ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const;
+
+    /// The same with the detector's own truncation, or nothing if it has none. It only scores.
+    virtual std::optional<double> ComputeTruncated(const ComplexMatrix& s,
+                                                   const ComplexMatrix& r) const;
 
   protected:
     static Estimate Announce(double statistic);
@@ -35,6 +44,10 @@ class CrossCorrelation : public Detector
 
     Traits GetTraits() const override;
 
+    /// Of the best matrix of the SVD's rank: after each sample, or for a batch method at the end.
+    std::optional<double> ComputeTruncated(const ComplexMatrix& s,
+                                           const ComplexMatrix& r) const override;
+
     void Check(Index sensorCount) const override;
     Task<Estimate> Run(Network& network, Samples& samples) override;
 
@@ -42,8 +55,10 @@ class CrossCorrelation : public Detector
     ObjectFactory m_svd;
 };
 
-/// The same as equation (35), with no SVD, in T (T + 1) / 2 + 1 sums: G = R^H R, then each row's s
-/// G s^H.
+/**
+ * The same as equation (35), with no SVD. The nodes sum G = R^H R and then each row's s G s^H, in
+ * T (T + 1) / 2 + 1 sums. If N T + 1 is fewer, they share R instead, and sum each row's |s R^H|^2.
+ */
 class Frobenius : public AlgorithmOf<Frobenius, Detector>
 {
   public:
@@ -55,7 +70,8 @@ class Frobenius : public AlgorithmOf<Frobenius, Detector>
 
 /**
  * The generalized likelihood ratio for one illuminator whose direct path is the same in both
- * channels, in T (T + 1) sums: max eig(S^H S + R^H R) - max eig((S + R)^H (S + R)) / 2.
+ * channels: max eig(S^H S + R^H R) - max eig((S + R)^H (S + R)) / 2. The nodes sum both matrices,
+ * in T (T + 1) sums. If 2 N T is fewer, they share S and R instead.
  */
 class Glrt : public AlgorithmOf<Glrt, Detector>
 {

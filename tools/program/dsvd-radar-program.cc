@@ -2,13 +2,13 @@
 
 #include "ns3/config.h"
 #include "ns3/dsvd-algorithm-options.h"
-#include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-echo-search.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
 #include "ns3/dsvd-programs.h"
-#include "ns3/dsvd-radar-trials.h"
-#include "ns3/dsvd-roc.h"
-#include "ns3/dsvd-type-names.h"
+#include "ns3/dsvd-radar-report.h"
+#include "ns3/dsvd-radar-score.h"
+#include "ns3/dsvd-scenario-options.h"
 #include "ns3/pointer.h"
 #include "ns3/uinteger.h"
 
@@ -21,15 +21,23 @@ namespace ns3::dsvd
 namespace
 {
 
-using Trials = std::vector<RadarWorld::Trial>;
+Choices
+ListDetectors()
+{
+    return AddLoadedTypes({"crossCorrelation", "frobenius", "glrt"},
+                          Detector::GetTypeId(),
+                          {"echoSearch"});
+}
 
 void
 AddOptions(Options& options)
 {
     const RadarSpec spec;
-    options.AddChoice("detector",
-                      "The statistic, where crossCorrelation is the paper's",
-                      {"crossCorrelation", "frobenius", "glrt"});
+    options.AddType("detector",
+                    "The statistic, where crossCorrelation is the paper's",
+                    ListDetectors);
+    options.AddAttribute("maxDelay", "ns3::dsvd::EchoSearch", "MaxDelay");
+    options.AddAttribute("maxDoppler", "ns3::dsvd::EchoSearch", "MaxDoppler");
     Config::SetDefault("ns3::dsvd::PmSvd2::PowerIterations", UintegerValue(10)); // The paper's
     AddAlgorithmOptions(options, "raSvd2");
     options.AddInteger("trials", "Trials for each hypothesis", 100, 1, 10'000'000);
@@ -39,28 +47,25 @@ AddOptions(Options& options)
                     -100,
                     100);
     options.AddInteger("illuminators", "L, the transmitters", spec.illuminators, 1, 1000);
-    options.AddReal("pfa", "The false-alarm rate at which to report Pd", 0.1, 0, 1);
+    options.AddInteger("echoDelay", "Samples by which the synthetic echo is late", 0, 0, INT32_MAX);
+    options.AddReal("echoDoppler", "Its Doppler shift, in cycles a sample", 0, -0.5, 0.5);
+    options.AddReal("pfa", "The false-alarm rate at which to decide, and to report Pd", 0.1, 0, 1);
     options.AddInteger("samples",
                        "Samples in a trial, or to take from the files; 0 for all, or else 5",
                        0,
                        0,
                        INT32_MAX);
     AddDataOptions(options, "the surveillance channel", "the reference channel");
+    Recording::AddOptions(options);
     Experiment::AddOptions(options);
 }
 
-/// What the nodes compute, and whether it should equal the fusion centre's number.
+/// What the nodes compute.
 struct Method
 {
     ObjectFactory detector;
     std::optional<ObjectFactory> svd;
     std::string name;
-
-    bool IsExact(const Options& options, Index values) const
-    {
-        const Index rank = options.GetInteger("rank");
-        return !svd || (!IsBatch(*svd) && (rank == 0 || rank >= values));
-    }
 };
 
 Method
@@ -68,124 +73,118 @@ ChooseMethod(Options& options)
 {
     const std::string& name = options.GetText("detector");
     Method method{DsvdHelper::MakeAlgorithmFactory(name), std::nullopt, name};
-    if (name != "crossCorrelation")
+    if (TakesSvd(method.detector, options, "detector"))
     {
-        options.Forbid({"algorithm", "rank", "powerIterations", "shift"},
-                       "to --detector=" + name + ", which needs no SVD");
-        if (options.GetText("reorthogonalize") != "never")
-        {
-            options.Forbid({"reorthogonalize"}, "to --detector=" + name + ", which needs no SVD");
-        }
-        return method;
+        method.svd = ConfigureAlgorithm(options, options.GetText("algorithm"));
+        method.detector.Set("Svd", ObjectFactoryValue(*method.svd));
+        method.name += " by " + options.GetText("algorithm");
     }
-    method.svd = ConfigureAlgorithm(options, options.GetText("algorithm"));
-    method.detector.Set("Svd", ObjectFactoryValue(*method.svd));
-    method.name += " by " + options.GetText("algorithm");
+    ObjectFactory search = DsvdHelper::MakeAlgorithmFactory("echoSearch");
+    options.Configure(search, {"maxDelay", "maxDoppler"});
+    if (options.GetInteger("maxDelay") > 0 || options.GetReal("maxDoppler") > 0)
+    {
+        search.Set("Detector", ObjectFactoryValue(method.detector));
+        method.detector = search;
+    }
     return method;
 }
 
-/// Reports the worst miss of the fusion centre's statistic.
+/// Refuses trials that the method cannot take, or that would not fit in memory.
+void
+Prepare(Experiment& experiment, const Method& method, Index sensors, Index samples, Index trials)
+{
+    const Ptr<Detector> detector = method.detector.Create<Detector>();
+    detector->Check(sensors);
+    if (const auto search = DynamicCast<EchoSearch>(detector))
+    {
+        const size_t cells = search->ListCells(samples).size();
+        experiment.GetSummary().Set("detection.cells", cells);
+        std::cout << "search   " << cells << " cells of delay and Doppler shift\n";
+    }
+    // A few copies, at each node, of what it sums. Without an SVD that is up to two channels.
+    const auto n = static_cast<double>(sensors);
+    const auto t = static_cast<double>(samples);
+    const double summed = method.svd ? std::min(n, t) : t * std::min(t + 1, 2 * n);
+    const double complexes = n * (4 * summed + 8 * t + n);
+    experiment.Expect({n, sizeof(Complex) * (complexes + n * static_cast<double>(trials))});
+}
+
+/// Advice against a statistic that is off, of which none is in use already.
+std::string
+SuggestFix(const Options& options, const Method& method, const Result& result)
+{
+    if (!result.agreed)
+    {
+        return "; nodes whose sums differ drift apart, so use --agree=true";
+    }
+    Choices fixes;
+    const auto suggest = [&](const std::string& option, const std::string& value) {
+        if (options.GetText(option) != value)
+        {
+            fixes.push_back("--" + option + "=" + value);
+        }
+    };
+    suggest("consensus", "tree");
+    suggest("precision", "64");
+    if (method.svd)
+    {
+        suggest("algorithm", "directSvd2");
+    }
+    if (fixes.empty() && options.IsGiven("load"))
+    {
+        return "; a detector of your own must compute what its ComputeCentrally() does";
+    }
+    return fixes.empty() ? "; rounding costs that much on this data, so raise --accuracy"
+                         : "; try " + ListChoices(fixes);
+}
+
 void
 JudgeStatistics(Experiment& experiment,
+                const Options& options,
+                const Method& method,
                 Result& result,
-                const Trials& trials,
-                bool exact,
-                double accuracy)
+                const Trials& trials)
 {
-    std::optional<double> worst;
-    for (const RadarWorld::Trial& trial : trials)
-    {
-        const double miss = std::abs(trial.statistic - trial.central);
-        worst = std::max(worst.value_or(0), miss == 0 ? 0 : miss / std::abs(trial.central));
-    }
-    ReportErrors(experiment.GetSummary(), {{"sum", result.sumError}, {"statistic", worst}});
-    if (exact && worst.value_or(0) > accuracy)
-    {
-        result.Warn(
-            Status::INACCURATE,
-            Text("the statistic is up to ",
-                 std::setprecision(2),
-                 *worst,
-                 " off the fusion centre's; use --consensus=tree, or --algorithm=directSvd2"));
-    }
+    const RadarScoreSpec spec{options.GetReal("accuracy"),
+                              method.svd && IsBatch(*method.svd),
+                              SuggestFix(options, method, result),
+                              options.GetInteger("rank") > 0
+                                  ? ", so raise --rank if you need it"
+                                  : ", so use --detector=frobenius if you need it"};
+    ReportErrors(experiment.GetSummary(),
+                 {{"sum", result.sumError}, {"statistic", ScoreTrials(result, trials, spec)}});
 }
 
-void
-WriteStatistics(const ResultFolder& folder, const Trials& trials, bool knowsHypothesis)
+/// Runs so many of the world's trials in one simulation.
+Result
+Simulate(Experiment& experiment,
+         const Topology& topology,
+         const Ptr<RadarWorld>& world,
+         Index count)
 {
-    CsvTable<size_t> table;
-    table.Add("trial", [](size_t i) { return i / 2; });
-    table.Add("hypothesis",
-              [&](size_t i) { return knowsHypothesis ? std::optional(i % 2) : std::nullopt; });
-    table.Add("statistic", [&](size_t i) { return trials[i].statistic; });
-    table.Add("centralStatistic", [&](size_t i) { return trials[i].central; });
-    table.WriteNumbered(folder.Stage("statistics.csv"), trials.size());
-}
-
-void
-ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa)
-{
-    const auto makeRoc = [&](double RadarWorld::Trial::*value) {
-        std::array<std::vector<double>, 2> byHypothesis;
-        for (size_t i = 0; i < trials.size(); ++i)
-        {
-            byHypothesis[i % 2].push_back(trials[i].*value);
-        }
-        return MakeRoc(byHypothesis[0], byHypothesis[1]);
-    };
-    const std::vector<RocPoint> roc = makeRoc(&RadarWorld::Trial::statistic);
-    CsvTable<RocPoint> table;
-    table.Add("pfa", &RocPoint::pfa).Add("pd", &RocPoint::pd);
-    table.Add("pdLow", &RocPoint::pdLow).Add("pdHigh", &RocPoint::pdHigh);
-    table.Write(experiment.GetFolder().Stage("roc.csv"), roc);
-
-    const RocPoint& point = FindRocPoint(roc, pfa);
-    const double central = FindRocPoint(makeRoc(&RadarWorld::Trial::central), pfa).pd;
-    Summary& summary = experiment.GetSummary();
-    summary.Set("detection.pfa", point.pfa);
-    summary.Set("detection.pd", point.pd);
-    summary.Set("detection.pdLow", point.pdLow);
-    summary.Set("detection.pdHigh", point.pdHigh);
-    summary.Set("detection.threshold", std::isfinite(point.threshold) ? point.threshold : NAN);
-    summary.Set("detection.centralPd", central);
-    std::cout << std::setprecision(3) << "Pd       " << point.pd << " (95 %: " << point.pdLow
-              << " to " << point.pdHigh << ") at a Pfa of " << point.pfa << "; a fusion centre has "
-              << central << '\n';
-    if (pfa * static_cast<double>(roc.size() - 1) < 5)
+    experiment.GetHelper().SetAlgorithm("radarTrials", "World", PointerValue(world));
+    experiment.GetHelper().SetData(RealMatrix::Zero(topology.GetNodeCount(), count));
+    Result result = experiment.Run(topology);
+    const Trials trials = world->GetTrials();
+    if (static_cast<Index>(trials.size()) < count)
     {
         result.Warn(Status::OK,
-                    Text("fewer than 5 false alarms set the threshold for a Pfa of ",
-                         pfa,
-                         "; raise --trials"));
+                    Text("only the first ",
+                         trials.size(),
+                         " of ",
+                         count,
+                         " trials count, since not every node finished the next"));
     }
-}
-
-/// Makes the sums and phases those of one trial, and reports the rest of its mean cost.
-void
-ReportCostOfTrial(Summary& summary, Result& result, size_t trials)
-{
-    const auto mean = [&](auto total) {
-        return static_cast<double>(total) / static_cast<double>(trials);
-    };
-    Cost& cost = result.cost;
-    summary.Set("perTrial.sums", mean(cost.sums));
-    summary.Set("perTrial.framesSent", cost.radio ? mean(cost.radio->GetFrames()) : NAN);
-    summary.Set("perTrial.seconds", cost.radio ? mean(cost.simulatedSeconds) : NAN);
-    summary.Set("perTrial.energyJoules", mean(cost.energyJoules.value_or(NAN)));
-    cost.sums = std::llround(mean(cost.sums));
-    cost.phases = std::llround(mean(cost.phases));
-    if (cost.radio)
+    if (const auto warned = std::count_if(trials.begin(),
+                                          trials.end(),
+                                          [](const auto& trial) { return trial.warned; });
+        warned > 0)
     {
-        std::cout << std::setprecision(4) << "a trial  " << mean(cost.radio->GetFrames())
-                  << " frames, " << mean(cost.simulatedSeconds) << " s, "
-                  << mean(cost.energyJoules.value_or(NAN))
-                  << " J; below, only sums and phases are for one trial\n";
+        // Whether that spoiled the statistics is for ScoreTrials() to say.
+        result.Warn(Status::OK,
+                    Text("in ", warned, " of ", trials.size(), " trials, ", world->GetWarning()));
     }
-    // Millions of phases would make a file that nobody reads.
-    constexpr size_t MOST_PHASES = 100'000;
-    summary.Set("perTrial.phasesLeftOut",
-                result.phases.size() - std::min(result.phases.size(), MOST_PHASES));
-    result.phases.resize(std::min(result.phases.size(), MOST_PHASES));
+    return result;
 }
 
 Result
@@ -198,18 +197,18 @@ RunTrials(Experiment& experiment, const Options& options, const Method& method)
                          options.IsGiven("samples") ? options.GetInteger("samples")
                                                     : RadarSpec().samples,
                          options.GetInteger("illuminators"),
-                         options.GetReal("snr")};
+                         options.GetReal("snr"),
+                         options.GetInteger("echoDelay"),
+                         options.GetReal("echoDoppler")};
     const Index count = 2 * options.GetInteger("trials");
     if (spec.samples > 10'000 || spec.sensors * count > 200'000'000)
     {
         Refuse("a radar run takes up to 10000 --samples, and --nodes times --trials up to 1e8; "
                "split it over RngRun");
     }
+    Prepare(experiment, method, spec.sensors, spec.samples, count);
     const auto world = CreateObject<RadarWorld>(spec, method.detector);
-    world->MakeDetector()->Check(spec.sensors);
-    experiment.GetHelper().SetAlgorithm("radarTrials", "World", PointerValue(world));
-    experiment.GetHelper().SetData(RealMatrix::Zero(spec.sensors, count));
-    Result result = experiment.Run(topology);
+    Result result = Simulate(experiment, topology, world, count);
 
     const Trials trials = world->GetTrials();
     std::cout << method.name << ", " << trials.size() / 2 << " trials of " << spec.samples
@@ -219,22 +218,93 @@ RunTrials(Experiment& experiment, const Options& options, const Method& method)
     {
         ReportRoc(experiment, result, trials, options.GetReal("pfa"));
     }
-    JudgeStatistics(experiment,
-                    result,
-                    trials,
-                    method.IsExact(options, std::min(spec.sensors, spec.samples)),
-                    options.GetReal("accuracy"));
-    if (const auto warned = std::count_if(trials.begin(),
-                                          trials.end(),
-                                          [](const auto& trial) { return trial.warned; });
-        warned > 0)
-    {
-        // The ROC is still what this detector achieves.
-        result.Warn(Status::OK,
-                    Text("in ", warned, " of ", trials.size(), " trials, ", world->GetWarning()));
-    }
-    WriteStatistics(experiment.GetFolder(), trials, true);
+    JudgeStatistics(experiment, options, method, result, trials);
+    WriteStatistics(
+        experiment.GetFolder(),
+        trials,
+        [](size_t i) { return static_cast<int>(i % 2); },
+        2);
     ReportCostOfTrial(experiment.GetSummary(), result, std::max<size_t>(trials.size(), 1));
+    return result;
+}
+
+Result
+RunOnBlocks(Experiment& experiment,
+            const Options& options,
+            const Method& method,
+            const DataPair& data)
+{
+    const Recording recording(options, data);
+    const Index sensors = data.x.values.GetRows();
+    const auto count = static_cast<Index>(recording.GetBlocks().size());
+    Prepare(experiment, method, sensors, options.GetInteger("block"), count);
+    const auto world = CreateObject<RadarWorld>(
+        sensors,
+        [&](Index block) { return recording.Cut(block); },
+        method.detector);
+    Result result =
+        Simulate(experiment, experiment.MakeNetwork(sensors, data.x.names), world, count);
+
+    const Trials trials = world->GetTrials();
+    std::cout << method.name << ", " << trials.size() << " blocks of " << options.GetText("block")
+              << " samples; " << experiment.DescribeNetwork() << '\n';
+    ReportDecisions(experiment, result, trials, recording, options.GetReal("pfa"));
+    JudgeStatistics(experiment, options, method, result, trials);
+    WriteStatistics(
+        experiment.GetFolder(),
+        trials,
+        [&](size_t i) { return recording.GetBlocks()[i].hypothesis; },
+        1);
+    ReportCostOfTrial(experiment.GetSummary(), result, std::max<size_t>(trials.size(), 1));
+    for (const std::string& warning : recording.GetWarnings())
+    {
+        result.Warn(Status::OK, warning);
+    }
+    return result;
+}
+
+Result
+RunOnce(Experiment& experiment, const Options& options, const Method& method, const DataPair& data)
+{
+    const AnyMatrix& s = data.x.values;
+    Prepare(experiment, method, s.GetRows(), s.GetColumns(), 1);
+    experiment.GetHelper().SetAlgorithm(method.detector);
+    experiment.GetHelper().SetData(s, data.y);
+    Result result = experiment.Run(experiment.MakeNetwork(s.GetRows(), data.x.names));
+    std::cout << method.name << " of " << s.GetColumns() << " samples; "
+              << experiment.DescribeNetwork() << '\n';
+
+    auto trial = RadarWorld::Trial::Of(*method.detector.Create<Detector>(), s, data.y);
+    for (const NodeResult& node : result.nodes)
+    {
+        if (node.estimate.extra.count("statistic") > 0 && result.status != Status::INCOMPLETE)
+        {
+            trial.Add(node.estimate);
+        }
+    }
+    Trials trials;
+    if (trial.reports > 0)
+    {
+        trials.push_back(trial);
+        Summary& summary = experiment.GetSummary();
+        summary.Set("detection.statistic", trial.statistic);
+        summary.Set("detection.centralStatistic", trial.central);
+        std::cout << std::setprecision(10) << "statistic " << trial.statistic
+                  << "; a fusion centre has " << trial.central << '\n';
+        if (trial.delay && trial.doppler)
+        {
+            summary.Set("detection.delay", trial.delay);
+            summary.Set("detection.doppler", trial.doppler);
+            std::cout << std::setprecision(4) << "echo     " << *trial.delay << " samples late, at "
+                      << *trial.doppler << " cycles a sample\n";
+        }
+    }
+    JudgeStatistics(experiment, options, method, result, trials);
+    WriteStatistics(
+        experiment.GetFolder(),
+        trials,
+        [](size_t) { return std::nullopt; },
+        1);
     return result;
 }
 
@@ -244,48 +314,35 @@ RunOnData(Experiment& experiment,
           const Method& method,
           const DataPair& data)
 {
-    const AnyMatrix& s = data.x.values;
-    experiment.GetHelper().SetAlgorithm(method.detector);
-    experiment.GetHelper().SetData(s, data.y);
-    Result result = experiment.Run(experiment.MakeNetwork(s.GetRows(), data.x.names));
-    std::cout << method.name << " of " << s.GetColumns() << " samples; "
-              << experiment.DescribeNetwork() << '\n';
-
-    Trials trials;
-    const double central =
-        method.detector.Create<Detector>()->ComputeCentrally(s.ToComplex(), data.y.ToComplex());
-    for (const NodeResult& node : result.nodes)
-    {
-        const auto found = node.estimate.extra.find("statistic");
-        if (found != node.estimate.extra.end() && result.status != Status::INCOMPLETE &&
-            (trials.empty() ||
-             std::abs(found->second[0] - central) > std::abs(trials[0].statistic - central)))
-        {
-            trials = {{central, found->second[0]}};
-        }
-    }
-    if (!trials.empty())
-    {
-        if (!std::isfinite(trials[0].statistic))
-        {
-            result.Warn(Status::INACCURATE, "the statistic is not finite; scale the data down");
-        }
-        experiment.GetSummary().Set("detection.statistic", trials[0].statistic);
-        experiment.GetSummary().Set("detection.centralStatistic", central);
-        std::cout << std::setprecision(10) << "statistic " << trials[0].statistic
-                  << "; a fusion centre has " << central << '\n';
-    }
-    JudgeStatistics(experiment,
-                    result,
-                    trials,
-                    method.IsExact(options, std::min(s.GetRows(), s.GetColumns())),
-                    options.GetReal("accuracy"));
-    WriteStatistics(experiment.GetFolder(), trials, false);
+    Result result = options.IsGiven("block") ? RunOnBlocks(experiment, options, method, data)
+                                             : RunOnce(experiment, options, method, data);
     for (const std::string& warning : data.x.warnings)
     {
         result.Warn(Status::OK, warning);
     }
     return result;
+}
+
+void
+ForbidWhatDoesNotApply(const Options& options)
+{
+    if (!options.IsGiven("data"))
+    {
+        Recording::ForbidOptions(options, "without --data");
+        return;
+    }
+    options.Forbid({"trials", "snr", "illuminators", "echoDelay", "echoDoppler"},
+                   "together with --data, which is already recorded");
+    if (!options.IsGiven("dataY"))
+    {
+        Refuse("--data is the surveillance channel; give the reference channel as --dataY");
+    }
+    if (!options.IsGiven("block"))
+    {
+        const std::string where = "to one observation; cut it into trials with --block";
+        options.Forbid({"pfa"}, where);
+        Recording::ForbidOptions(options, where);
+    }
 }
 
 int
@@ -296,15 +353,7 @@ Run(int argc, char** argv)
     options.Parse(argc, argv);
     const Method method = ChooseMethod(options);
     Experiment experiment(options);
-    if (options.IsGiven("data"))
-    {
-        options.Forbid({"trials", "snr", "illuminators", "pfa"},
-                       "together with --data, which is one observation");
-        if (!options.IsGiven("dataY"))
-        {
-            Refuse("--data is the surveillance channel; give the reference channel as --dataY");
-        }
-    }
+    ForbidWhatDoesNotApply(options);
     const DataPair data = ReadDataPair(options);
     Result result = options.IsGiven("data") ? RunOnData(experiment, options, method, data)
                                             : RunTrials(experiment, options, method);

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-radar-report.h"
+
+#include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-roc.h"
+
+#include <iomanip>
+#include <iostream>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// The statistics of the trials that have one hypothesis.
+struct Sample
+{
+    Sample(const Trials& trials, const Hypothesis& hypothesis, std::optional<int> wanted)
+    {
+        for (size_t i = 0; i < trials.size(); ++i)
+        {
+            if (hypothesis(i) == wanted)
+            {
+                own.push_back(trials[i].statistic);
+                central.push_back(trials[i].central);
+            }
+        }
+    }
+
+    std::vector<double> own;
+    std::vector<double> central;
+};
+
+double
+GetShareAbove(const std::vector<double>& values, double threshold)
+{
+    const auto above = std::count_if(values.begin(), values.end(), [&](double value) {
+        return value > threshold;
+    });
+    return static_cast<double>(above) / static_cast<double>(values.size());
+}
+
+std::vector<RocPoint>
+WriteRoc(const ResultFolder& folder, const Sample& quiet, const Sample& target)
+{
+    std::vector<RocPoint> roc = MakeRoc(quiet.own, target.own);
+    CsvTable<RocPoint> table;
+    table.Add("pfa", &RocPoint::pfa).Add("pd", &RocPoint::pd);
+    table.Add("pdLow", &RocPoint::pdLow).Add("pdHigh", &RocPoint::pdHigh);
+    table.Write(folder.Stage("roc.csv"), roc);
+    return roc;
+}
+
+void
+ReportPd(Summary& summary, const RocPoint& point, double central)
+{
+    summary.Set("detection.pd", point.pd);
+    summary.Set("detection.pdLow", point.pdLow);
+    summary.Set("detection.pdHigh", point.pdHigh);
+    summary.Set("detection.centralPd", central);
+    std::cout << std::setprecision(3) << "Pd       " << point.pd << " (95 %: " << point.pdLow
+              << " to " << point.pdHigh << ") at a Pfa of " << point.pfa << "; a fusion centre has "
+              << central << '\n';
+}
+
+void
+WarnOfFewAlarms(Result& result, const Sample& quiet, double pfa, const std::string& fix)
+{
+    if (pfa * static_cast<double>(quiet.own.size()) < 5)
+    {
+        result.Warn(
+            Status::OK,
+            Text("fewer than 5 false alarms set the threshold for a Pfa of ", pfa, "; ", fix));
+    }
+}
+
+/// Of the echo that a search found.
+void
+AddEchoColumns(CsvTable<size_t>& table, const Trials& trials)
+{
+    if (!trials.empty() && trials.front().delay)
+    {
+        table.Add("delay", [&](size_t i) { return trials[i].delay; });
+        table.Add("doppler", [&](size_t i) { return trials[i].doppler; });
+    }
+}
+
+void
+WriteDecisions(const ResultFolder& folder,
+               const Trials& trials,
+               const std::vector<Recording::Block>& blocks,
+               std::optional<double> threshold)
+{
+    std::vector<size_t> rows;
+    for (size_t i = 0; i < trials.size(); ++i)
+    {
+        if (!blocks[i].isCalibration)
+        {
+            rows.push_back(i);
+        }
+    }
+    CsvTable<size_t> table;
+    table.Add("trial", [](size_t i) { return i; });
+    table.Add("sample", [&](size_t i) { return blocks[i].start; });
+    table.Add("hypothesis", [&](size_t i) { return blocks[i].hypothesis; });
+    table.Add("statistic", [&](size_t i) { return trials[i].statistic; });
+    table.Add("threshold", [&](size_t) { return threshold; });
+    table.Add("detected", [&](size_t i) {
+        return threshold ? std::optional<int>(trials[i].statistic > *threshold) : std::nullopt;
+    });
+    AddEchoColumns(table, trials);
+    table.Write(folder.Stage("decisions.csv"), rows);
+}
+
+} // namespace
+
+void
+WriteStatistics(const ResultFolder& folder,
+                const Trials& trials,
+                const Hypothesis& hypothesis,
+                size_t together)
+{
+    CsvTable<size_t> table;
+    table.Add("trial", [&](size_t i) { return i / together; });
+    table.Add("hypothesis", hypothesis);
+    table.Add("statistic", [&](size_t i) { return trials[i].statistic; });
+    table.Add("centralStatistic", [&](size_t i) { return trials[i].central; });
+    AddEchoColumns(table, trials);
+    table.WriteNumbered(folder.Stage("statistics.csv"), trials.size());
+}
+
+void
+ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa)
+{
+    const Hypothesis odd = [](size_t i) { return static_cast<int>(i % 2); };
+    const Sample quiet(trials, odd, 0);
+    const Sample target(trials, odd, 1);
+    const RocPoint point = FindRocPoint(WriteRoc(experiment.GetFolder(), quiet, target), pfa);
+    Summary& summary = experiment.GetSummary();
+    summary.Set("detection.pfa", point.pfa);
+    ReportPd(summary, point, FindRocPoint(MakeRoc(quiet.central, target.central), pfa).pd);
+    summary.Set("detection.threshold", std::isfinite(point.threshold) ? point.threshold : NAN);
+    WarnOfFewAlarms(result, quiet, pfa, "raise --trials");
+}
+
+void
+ReportDecisions(Experiment& experiment,
+                Result& result,
+                const Trials& trials,
+                const Recording& recording,
+                double pfa)
+{
+    const std::vector<Recording::Block>& blocks = recording.GetBlocks();
+    const Hypothesis hypothesis = [&](size_t i) { return blocks[i].hypothesis; };
+    const Sample quiet(trials, hypothesis, 0);
+    const Sample target(trials, hypothesis, 1);
+    const Sample others(trials, hypothesis, std::nullopt);
+    if (quiet.own.size() < Threshold::CountNeeded(pfa))
+    {
+        WriteDecisions(experiment.GetFolder(), trials, blocks, std::nullopt);
+        return;
+    }
+    const Threshold threshold(quiet.own, pfa);
+    WriteDecisions(experiment.GetFolder(), trials, blocks, threshold.value);
+    WarnOfFewAlarms(result, quiet, pfa, "give more quiet samples, or lower --block");
+    const size_t judged = target.own.size() + others.own.size();
+    size_t detections = 0;
+    for (size_t i = 0; i < trials.size(); ++i)
+    {
+        detections += hypothesis(i) != 0 && trials[i].statistic > threshold.value ? 1 : 0;
+    }
+    Summary& summary = experiment.GetSummary();
+    summary.Set("detection.pfa", threshold.pfa);
+    summary.Set("detection.pfaLow", threshold.pfaLow);
+    summary.Set("detection.pfaHigh", threshold.pfaHigh);
+    summary.Set("detection.threshold", threshold.value);
+    summary.Set("detection.quietBlocks", quiet.own.size());
+    summary.Set("detection.blocks", judged);
+    summary.Set("detection.detections", detections);
+    std::cout << std::setprecision(3) << "detected " << detections << " of " << judged
+              << " blocks above " << threshold.value << ", which " << quiet.own.size()
+              << " quiet ones set for a Pfa of " << threshold.pfa << " (95 %: " << threshold.pfaLow
+              << " to " << threshold.pfaHigh << ")\n";
+    if (judged == 0)
+    {
+        return;
+    }
+
+    const Sample& present = target.own.empty() ? others : target;
+    const std::vector<RocPoint> roc = WriteRoc(experiment.GetFolder(), quiet, present);
+    RocPoint point = *std::find_if(roc.begin(), roc.end(), [&](const RocPoint& each) {
+        return each.threshold == threshold.value;
+    });
+    point.pfa = threshold.pfa;
+    ReportPd(summary, point, GetShareAbove(present.central, Threshold(quiet.central, pfa).value));
+    if (target.own.empty())
+    {
+        result.Warn(Status::OK,
+                    "Pd and the ROC take every block that is not quiet to have a target; say where "
+                    "there is one with --target");
+    }
+}
+
+void
+ReportCostOfTrial(Summary& summary, Result& result, size_t trials)
+{
+    const auto mean = [&](auto total) {
+        return static_cast<double>(total) / static_cast<double>(trials);
+    };
+    Cost& cost = result.cost;
+    summary.Set("perTrial.sums", mean(cost.sums));
+    summary.Set("perTrial.framesSent", cost.radio ? mean(cost.radio->GetFrames()) : NAN);
+    summary.Set("perTrial.seconds", cost.radio ? mean(cost.simulatedSeconds) : NAN);
+    summary.Set("perTrial.energyJoules", mean(cost.energyJoules.value_or(NAN)));
+    cost.sums = std::llround(mean(cost.sums));
+    cost.phases = std::llround(mean(cost.phases));
+    if (cost.radio)
+    {
+        std::cout << std::setprecision(4) << "a trial  " << mean(cost.radio->GetFrames())
+                  << " frames, " << mean(cost.simulatedSeconds) << " s, "
+                  << mean(cost.energyJoules.value_or(NAN))
+                  << " J; below, only sums and phases are for one trial\n";
+    }
+    // Millions of phases would make a file that nobody reads.
+    constexpr size_t MOST_PHASES = 100'000;
+    summary.Set("perTrial.phasesLeftOut",
+                result.phases.size() - std::min(result.phases.size(), MOST_PHASES));
+    result.phases.resize(std::min(result.phases.size(), MOST_PHASES));
+}
+
+} // namespace ns3::dsvd
