@@ -26,6 +26,9 @@ struct Topology
         NodeIndex to{0};
         double delivery{1};
         std::optional<Time> delay{};
+
+        /// The signal strength that a file gave. A gain counts as that of a sender at 0 dBm.
+        std::optional<double> rssiDbm{};
     };
 
     size_t GetNodeCount() const
@@ -43,6 +46,9 @@ struct Topology
 
     /// On a physical radio, every pair that is not a link is blocked.
     bool onlyLinks{false};
+
+    /// What was left out of the files that it came from, or is doubtful in them.
+    std::vector<std::string> warnings{};
 };
 
 /// The most nodes that a frame's header can tell apart.

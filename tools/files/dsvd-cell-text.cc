@@ -24,6 +24,7 @@ const std::vector<std::string> NAME_KEYS{"sensor",
                                          "deviceid",
                                          "station",
                                          "stationid",
+                                         "entityid",
                                          "variable",
                                          "name",
                                          "id"};
@@ -163,9 +164,10 @@ bool
 IsGapText(std::string_view cell)
 {
     static const std::vector<std::string> gaps{
-        "",       "-",        "--",       "–",          "—",        "?",     "nan",  "-nan",
-        "na",     "n/a",      "#n/a",     "#nv",        "<na>",     "null",  "none", "missing",
-        "nan+0j", "(nan+0j)", "nan+nanj", "(nan+nanj)", "nan+nani", "nan+0i"};
+        "",         "-",          "--",       "–",       "—",           "?",
+        "nan",      "-nan",       "na",       "n/a",     "#n/a",        "#nv",
+        "<na>",     "null",       "none",     "missing", "nan+0j",      "(nan+0j)",
+        "nan+nanj", "(nan+nanj)", "nan+nani", "nan+0i",  "unavailable", "unknown"};
     if (!cell.empty() && cell.back() >= '0' && cell.back() <= '9')
     {
         return false;
@@ -173,6 +175,25 @@ IsGapText(std::string_view cell)
     return std::any_of(gaps.begin(), gaps.end(), [&](const std::string& gap) {
         return gap.size() == cell.size() && boost::iequals(cell, gap);
     });
+}
+
+bool
+IsErrorText(std::string_view cell)
+{
+    const bool shouts = cell.size() > 3 && cell[0] == '#' &&
+                        (cell.back() == '!' || cell.back() == '?') &&
+                        std::none_of(cell.begin(), cell.end(), [](unsigned char letter) {
+                            return std::islower(letter) != 0 || letter == ' ';
+                        });
+    return shouts || (boost::starts_with(cell, "Err:") && IsDigits(cell.substr(4)));
+}
+
+bool
+LooksLikeFormula(std::string_view cell)
+{
+    const size_t start = cell.find_first_not_of('\'');
+    return start != NONE && std::string_view("=+-@").find(cell[start]) != NONE &&
+           !ParseNumber(cell, '.');
 }
 
 std::optional<std::complex<double>>
@@ -212,7 +233,7 @@ Classify(std::string_view cell)
     {
         return CellKind::GAP;
     }
-    if (ParseNumber(cell, '.') || ParseNumber(cell, ','))
+    if (ParseNumber(cell, '.') || ParseNumber(cell, ',') || IsErrorText(cell))
     {
         return CellKind::NUMBER;
     }
@@ -307,6 +328,18 @@ IsTimeHeading(std::string_view heading)
     return heading == "#" || std::any_of(words.begin(), words.end(), [&](const std::string& word) {
                return boost::starts_with(key, word) && HasKey(key.substr(word.size()), endings);
            });
+}
+
+bool
+IsIdentifierHeading(std::string_view heading)
+{
+    if (heading.size() < 3 || !boost::iends_with(heading, "id"))
+    {
+        return false;
+    }
+    const auto before = static_cast<unsigned char>(heading[heading.size() - 3]);
+    return std::isalpha(before) == 0 ||
+           (std::islower(before) != 0 && heading[heading.size() - 2] == 'I');
 }
 
 bool

@@ -16,7 +16,7 @@ namespace ns3::dsvd
 enum class CellKind
 {
     GAP,    ///< Empty, or NaN, NA, null and their like
-    NUMBER, ///< With either decimal mark
+    NUMBER, ///< With either decimal mark; or a spreadsheet's error in place of one
     STAMP,  ///< A date or a time of day
     TEXT,
 };
@@ -24,6 +24,12 @@ enum class CellKind
 CellKind Classify(std::string_view cell);
 
 bool IsGapText(std::string_view cell);
+
+/// Whether it is what a spreadsheet shows for a formula that failed, such as #DIV/0! or Err:502.
+bool IsErrorText(std::string_view cell);
+
+/// Whether a spreadsheet would run the text, once rid of any apostrophes that it starts with.
+bool LooksLikeFormula(std::string_view cell);
 
 /// Whether the cell is nothing but digits.
 bool IsDigits(std::string_view cell);
@@ -49,6 +55,9 @@ bool IsTimeHeading(std::string_view heading);
 
 /// Whether it is one that may also name a sensor, such as "t" or "n".
 bool MayBeTimeHeading(std::string_view heading);
+
+/// Whether its last word is "id", as in "entry_id" or "PacketID" but not in "humid".
+bool IsIdentifierHeading(std::string_view heading);
 
 /// The keys of columns that name a node or a sensor, and the two ends of a link.
 extern const std::vector<std::string> NAME_KEYS;

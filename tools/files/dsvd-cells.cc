@@ -16,6 +16,8 @@ namespace
 
 constexpr size_t NONE = std::string_view::npos;
 
+constexpr size_t KEPT_COMMENTS = 1000;
+
 std::string_view
 Trim(std::string_view text)
 {
@@ -36,9 +38,10 @@ bool
 IsComment(std::string_view line)
 {
     const auto starts = [&](const char* start) { return boost::starts_with(line, start); };
-    const auto errors = {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
-    return (starts("#") && std::none_of(errors.begin(), errors.end(), starts)) || starts("% ") ||
-           starts("```") || starts("{\"") || (starts("sep=") && line.size() <= 5);
+    const bool isCell = starts("#N/A") || starts("#NV") ||
+                        IsErrorText(line.substr(0, line.find_first_of(",;| \t")));
+    return (starts("#") && !isCell) || starts("% ") || starts("```") || starts("{\"") ||
+           (starts("sep=") && line.size() <= 5);
 }
 
 /// Where a comment starts after a number, as in "1.5  # checked".
@@ -73,6 +76,10 @@ Cells::Cells(std::string_view text, char separator, size_t maxRows)
             if (m_lines.empty() && boost::starts_with(whole, "#"))
             {
                 m_comment = whole;
+            }
+            if (boost::starts_with(Trim(whole), "#") && m_comments.size() < KEPT_COMMENTS)
+            {
+                m_comments.emplace_back(line, Trim(whole).substr(1));
             }
             text.remove_prefix(std::min(whole.size() + 1, text.size()));
             continue;
@@ -259,6 +266,20 @@ Cells::GetCommentedHeader() const
         header.emplace_back(column == 0 && isHeading ? "#" : cells.Get(0, column));
     }
     return header;
+}
+
+std::vector<std::pair<size_t, Cells>>
+Cells::SplitComments() const
+{
+    std::vector<std::pair<size_t, Cells>> comments;
+    for (const auto& [line, text] : m_comments)
+    {
+        if (Cells cells(text, m_separator, 1); cells.GetRowCount() > 0)
+        {
+            comments.emplace_back(line, std::move(cells));
+        }
+    }
+    return comments;
 }
 
 size_t

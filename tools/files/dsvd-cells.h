@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace ns3::dsvd
@@ -36,6 +37,9 @@ class Cells
     /// The cells of the last comment above the first row, where numpy writes a header.
     std::vector<std::string> GetCommentedHeader() const;
 
+    /// The first thousand # comments: each one's line, and the one row that follows its sign.
+    std::vector<std::pair<size_t, Cells>> SplitComments() const;
+
     /// The first line between two rows that holds only separators; 0 if there is none.
     size_t GetHollowLine() const;
 
@@ -53,6 +57,7 @@ class Cells
     std::vector<uint32_t> m_rowStarts{0};  ///< Into m_cellStarts
     std::vector<uint32_t> m_lines;
     std::string m_comment;
+    std::vector<std::pair<size_t, std::string>> m_comments;
     size_t m_hollowLine{0};
     size_t m_openQuoteLine{0};
 };

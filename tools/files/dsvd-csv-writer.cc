@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-csv-writer.h"
 
+#include "ns3/dsvd-cell-text.h"
 #include "ns3/dsvd-error.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -45,9 +46,10 @@ CsvWriter::Put(const std::string& cell)
 CsvWriter&
 CsvWriter::operator<<(const std::string& text)
 {
+    const std::string cell = LooksLikeFormula(text) ? "'" + text : text;
     // Unquoted, a line that starts with # would be read back as a comment.
-    const bool plain = text.find_first_of(",;\"\t\r\n#") == std::string::npos;
-    return Put(plain ? text : '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"');
+    const bool plain = cell.find_first_of(",;\"\t\r\n#") == std::string::npos;
+    return Put(plain ? cell : '"' + boost::replace_all_copy(cell, "\"", "\"\"") + '"');
 }
 
 CsvWriter&

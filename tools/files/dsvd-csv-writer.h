@@ -22,6 +22,7 @@ class CsvWriter
   public:
     CsvWriter(const std::string& path, const std::vector<std::string>& header);
 
+    /// Text that a spreadsheet would run as a formula gets an apostrophe, which Table takes off.
     CsvWriter& operator<<(const std::string& text);
     CsvWriter& operator<<(const char* text);
     CsvWriter& operator<<(double value);

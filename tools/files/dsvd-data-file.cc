@@ -5,6 +5,7 @@
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-long-form.h"
 #include "ns3/dsvd-npy-file.h"
+#include "ns3/dsvd-suspects.h"
 #include "ns3/dsvd-text-file.h"
 #include "ns3/dsvd-wide-form.h"
 
@@ -14,95 +15,80 @@ namespace ns3::dsvd
 namespace
 {
 
-Readings
-ReadAnyForm(const std::string& path,
-            size_t samples,
-            const std::string& layout,
-            const std::string& timeColumn)
+void
+CheckSpec(const DataSpec& spec, bool namesLongColumns)
 {
+    const std::string& layout = spec.layout;
+    if (layout != "auto" && layout != "sampleRows" && layout != "sensorRows" && layout != "long")
+    {
+        Refuse("the layout must be auto, sampleRows, sensorRows or long, not ", layout);
+    }
+    if (namesLongColumns && layout != "auto" && layout != "long")
+    {
+        Refuse("--sensorColumn and --valueColumn are for long form; leave out --layout=", layout);
+    }
+    if (!spec.columns.empty() && !spec.skipColumns.empty())
+    {
+        Refuse("give --columns or --skipColumns, not both");
+    }
+    if (spec.resampleSeconds > 0 && layout == "sensorRows")
+    {
+        Refuse("--resample needs a column of times, which --layout=sensorRows lacks; leave it out");
+    }
+}
+
+Readings
+ReadAnyForm(const std::string& path, const DataSpec& spec)
+{
+    const bool namesLongColumns = !spec.sensorColumn.empty() || !spec.valueColumn.empty();
+    CheckSpec(spec, namesLongColumns);
+    const bool saidLong = spec.layout == "long" || namesLongColumns;
     std::string bytes = ReadBytes(path);
     if (IsNpy(bytes))
     {
-        if (layout == "long" || (timeColumn != "auto" && timeColumn != "none"))
+        if (saidLong || spec.resampleSeconds > 0 || !spec.timeFormat.empty() ||
+            (spec.timeColumn != "auto" && spec.timeColumn != "none"))
         {
             Refuse(path,
-                   " is a numpy array, which must hold only readings; leave out --layout=long and "
-                   "--timeColumn");
+                   " is a numpy array, which has no times and no long form; leave out the options "
+                   "for those, and drop a column of times with --skipColumns");
         }
-        Readings readings = ReadNpy(bytes, path, samples, layout == "sensorRows");
-        readings.timeNote = "no time column";
-        return readings;
+        return ReadNpy(bytes, path, spec);
     }
-    Table table(path, std::move(bytes));
-    const bool isLong = layout == "long" || (layout == "auto" && IsLongForm(table));
-    if (isLong && timeColumn != "auto")
-    {
-        Refuse("--timeColumn does not apply to the long form of ",
-               path,
-               "; head its columns time, sensor and value");
-    }
-    Readings readings = isLong                   ? ReadLongForm(table, samples)
-                        : layout == "sensorRows" ? ReadSensorRows(table, samples, timeColumn)
-                                                 : ReadSampleRows(table, samples, timeColumn);
+    Table table(path, std::move(bytes), {spec.skipBadRows, false, spec.decimalMark, true});
+    const bool isLong = saidLong || (spec.layout == "auto" && IsLongForm(table));
+    Readings readings = isLong                        ? ReadLongForm(table, spec)
+                        : spec.layout == "sensorRows" ? ReadSensorRows(table, spec)
+                                                      : ReadSampleRows(table, spec);
     readings.warnings.insert(readings.warnings.begin(),
                              table.GetWarnings().begin(),
                              table.GetWarnings().end());
     return readings;
 }
 
-/// A counter may stand in any column, and in a numpy array nothing marks it.
-void
-WarnOfCounters(DataSet& data, const std::string& path)
+} // namespace
+
+DataSet
+ReadData(const std::string& path, const DataSpec& spec)
+try
 {
-    for (Index sensor = 0; sensor < data.values.GetRows() && data.values.GetColumns() >= 5;
-         ++sensor)
-    {
-        if (RisesEvenly(data.values.Visit(
-                [&](const auto& values) -> RealVector { return values.row(sensor).real(); })))
-        {
-            data.warnings.push_back(
-                Text(path,
-                     ": sensor ",
-                     data.names.empty() ? Text(sensor) : Quote(data.names[sensor]),
-                     " rises like a time or an index; remove it if it is one, or add "
-                     "--timeColumn=none if not"));
-            return;
-        }
-    }
+    Readings readings = ReadAnyForm(path, spec);
+    JudgeSensors(readings, path, spec);
+    return readings.Finish();
 }
 
-} // namespace
+catch (const std::bad_alloc&)
+{
+    RefuseForMemory(path);
+}
 
 DataSet
 ReadData(const std::string& path,
          Index samples,
          const std::string& layout,
          const std::string& timeColumn)
-try
 {
-    if (layout != "auto" && layout != "sampleRows" && layout != "sensorRows" && layout != "long")
-    {
-        Refuse("the layout must be auto, sampleRows, sensorRows or long, not ", layout);
-    }
-    Readings readings = ReadAnyForm(path, samples, layout, timeColumn);
-    DataSet data{readings.TakeFilled(), readings.names, readings.warnings};
-    if (timeColumn != "none")
-    {
-        WarnOfCounters(data, path);
-    }
-    data.description = Text(data.values.GetRows(),
-                            " sensors and ",
-                            data.values.GetColumns(),
-                            " samples from ",
-                            path,
-                            "; ",
-                            readings.timeNote);
-    return data;
-}
-
-catch (const std::bad_alloc&)
-{
-    RefuseForMemory(path);
+    return ReadData(path, DataSpec{samples, layout, timeColumn});
 }
 
 } // namespace ns3::dsvd

@@ -3,6 +3,7 @@
 #ifndef DSVD_DATA_FILE_H
 #define DSVD_DATA_FILE_H
 
+#include "ns3/dsvd-gap-mask.h"
 #include "ns3/dsvd-matrix.h"
 
 #include <string>
@@ -11,6 +12,33 @@
 namespace ns3::dsvd
 {
 
+/// How to read a data file. A column is given by its heading, or by its number from 1.
+struct DataSpec
+{
+    Index samples{0};               ///< How many to take from the start; 0 for all
+    std::string layout{"auto"};     ///< Or "sampleRows", "sensorRows" or "long"
+    std::string timeColumn{"auto"}; ///< Or "none", or a column
+
+    /// The sensors, which may be ranges such as "2-9". In long form, their names.
+    std::vector<std::string> columns{};
+    std::vector<std::string> skipColumns{};
+
+    std::string sensorColumn{}; ///< Either of these means long form
+    std::string valueColumn{};
+
+    /// Numbers and words that mean a gap. With "none" among them, no other value is suspected.
+    std::vector<std::string> gapCodes{};
+
+    double resampleSeconds{0}; ///< If positive, a sample is each sensor's mean over so long
+    std::string timeFormat{};  ///< For strptime, if dates do not start with the year
+    char decimalMark{0};       ///< 0 for the one that the cells show
+    bool skipBadRows{false};
+};
+
+/// How the warning that counts a file's gaps ends.
+constexpr const char* GAPS_ARE_HELD =
+    "each holds its sensor's last value, or its first at the start";
+
 /// A data file's content.
 struct DataSet
 {
@@ -18,11 +46,15 @@ struct DataSet
     std::vector<std::string> names; ///< Of the sensors; empty if the file has none
     std::vector<std::string> warnings;
     std::string description{}; ///< How many sensors and samples, and which column was the time
+    GapMask gaps{};            ///< Which of the values were not read but held
 };
 
+/// Reads a table or a numpy array of readings. A gap takes its sensor's last value, or its first at
+/// the start. Throws InputError.
+DataSet ReadData(const std::string& path, const DataSpec& spec);
+
 /**
- * Reads a table or a numpy array of readings. A gap takes its sensor's last value. Throws
- * InputError.
+ * The same, with the other settings left as they are.
  *
  * @param samples How many to take from the start; 0 for all.
  * @param layout "sampleRows", "sensorRows", "long", or "auto" to tell the first from the last.

@@ -2,11 +2,13 @@
 
 #include "ns3/dsvd-long-form.h"
 
+#include "ns3/dsvd-columns.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-times.h"
+#include "ns3/dsvd-topology.h"
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <set>
 #include <utility>
 
@@ -16,23 +18,33 @@ namespace ns3::dsvd
 namespace
 {
 
+using Places = std::vector<size_t>;
+
 struct Columns
 {
-    std::vector<size_t> time{0}; ///< A date and a time of day may stand apart
-    size_t sensor{1};
-    size_t value{2};
+    Places time; ///< A date and a time of day may stand apart
+    size_t sensor;
+    size_t value;
 };
 
-std::vector<size_t>
-FindTimeColumns(const Table& table)
+bool
+IsRowNumber(const std::string& heading)
 {
-    std::vector<size_t> sure;
-    std::vector<size_t> likely;
-    for (size_t column = 0; column < table.GetHeader().size(); ++column)
+    return HasKey(heading, {"", "index", "row", "unnamed0"});
+}
+
+/// Among the columns that are `free`.
+Places
+FindTimeColumns(const Table& table, const Places& free)
+{
+    const std::vector<std::string> header = ListColumns(table).names;
+    Places sure;
+    Places likely;
+    for (size_t column : free)
     {
-        const std::string& heading = table.GetHeader()[column];
+        const std::string& heading = header[column];
         if (table.GetKind(column) == CellKind::STAMP ||
-            (IsTimeHeading(heading) && !HasKey(heading, {"", "index", "row", "unnamed0"})))
+            (IsTimeHeading(heading) && !IsRowNumber(heading)))
         {
             sure.push_back(column);
         }
@@ -46,46 +58,110 @@ FindTimeColumns(const Table& table)
     return sure.empty() ? likely : sure;
 }
 
-Columns
-FindColumns(const Table& table)
+/// Gives the columns their parts: by the options, then by headings and contents, then by order.
+class Casting
 {
-    const std::optional<size_t> sensor = table.FindColumn(NAME_KEYS);
-    Columns columns{FindTimeColumns(table)};
-    if (!sensor || columns.time.empty())
+  public:
+    explicit Casting(const Table& table)
+        : m_table(table)
     {
-        if (table.GetColumnCount() != 3)
+        for (size_t column = 0; column < table.GetColumnCount(); ++column)
         {
-            Refuse(table.GetPath(),
+            m_free.push_back(column);
+        }
+    }
+
+    Columns Find(const DataSpec& spec)
+    {
+        if (spec.timeColumn == "none")
+        {
+            Refuse(m_table.GetPath(),
+                   " is in long form, which needs times; leave out --timeColumn=none, or add "
+                   "--layout=sampleRows");
+        }
+        std::optional<size_t> sensor = TakeNamed("--sensorColumn", spec.sensorColumn);
+        std::optional<size_t> value = TakeNamed("--valueColumn", spec.valueColumn);
+        Places time;
+        if (const auto named =
+                TakeNamed("--timeColumn", spec.timeColumn == "auto" ? "" : spec.timeColumn))
+        {
+            time = Times::FindPair(m_table, *named);
+        }
+        sensor = sensor ? sensor : Take(m_table.FindColumn(NAME_KEYS));
+        value = value ? value : Take(m_table.FindColumn({"value", "reading", "state"}));
+        time = time.empty() ? FindTimeColumns(m_table, m_free) : time;
+        for (size_t column : time)
+        {
+            Take(column);
+        }
+        sensor = sensor ? sensor : TakeOnly(ListFree(CellKind::TEXT));
+        if (m_table.GetColumnCount() == 3)
+        {
+            time = time.empty() ? Places{*Take(m_free.front())} : time;
+            sensor = sensor || m_free.empty() ? sensor : Take(m_free.front());
+        }
+        if (!sensor || time.empty())
+        {
+            Refuse(m_table.GetPath(),
                    " has ",
-                   table.GetColumnCount(),
-                   " columns; in long form, head three of them time, sensor and value");
+                   m_table.GetColumnCount(),
+                   " columns; say which holds the ",
+                   sensor ? "time with --timeColumn" : "sensor's name with --sensorColumn");
         }
-        return sensor == 0 || (!sensor && table.GetKind(0) == CellKind::TEXT) ? Columns{{1}, 0, 2}
-                                                                              : Columns();
-    }
-    columns.sensor = *sensor;
-    std::vector<size_t> others;
-    for (size_t column = 0; column < table.GetColumnCount(); ++column)
-    {
-        if (column != *sensor &&
-            std::count(columns.time.begin(), columns.time.end(), column) == 0 &&
-            !HasKey(table.GetHeader()[column], {"", "index", "row", "unnamed0"}) &&
-            table.GetKind(column) != CellKind::TEXT)
+        const Places numbers = m_free.size() == 1 ? m_free : ListFree(CellKind::NUMBER);
+        value = value ? value : TakeOnly(numbers);
+        if (!value)
         {
-            others.push_back(column);
+            Refuse(m_table.GetPath(),
+                   " is in long form with ",
+                   numbers.size(),
+                   " columns of numbers; choose the one to read with --valueColumn");
         }
+        return {time, *sensor, *value};
     }
-    const std::optional<size_t> value = table.FindColumn({"value", "reading"});
-    if (!value && others.size() != 1)
+
+  private:
+    /// Nothing if the column has a part already.
+    std::optional<size_t> Take(std::optional<size_t> column)
     {
-        Refuse(table.GetPath(),
-               " is in long form with ",
-               others.size(),
-               " columns of numbers; head the one to read 'value'");
+        const auto place = std::find(m_free.begin(), m_free.end(), column);
+        if (place == m_free.end())
+        {
+            return std::nullopt;
+        }
+        m_free.erase(place);
+        return column;
     }
-    columns.value = value ? *value : others[0];
-    return columns;
-}
+
+    std::optional<size_t> TakeOnly(const Places& columns)
+    {
+        return columns.size() == 1 ? Take(columns[0]) : std::nullopt;
+    }
+
+    std::optional<size_t> TakeNamed(const char* option, const std::string& name)
+    {
+        const auto column =
+            name.empty() ? std::nullopt : Take(FindNamedColumn(m_table, option, name));
+        if (!name.empty() && !column)
+        {
+            Refuse(option, "=", name, " is a column that another option names; choose another");
+        }
+        return column;
+    }
+
+    Places ListFree(CellKind kind) const
+    {
+        Places columns;
+        std::copy_if(m_free.begin(), m_free.end(), std::back_inserter(columns), [&](size_t column) {
+            return m_table.GetKind(column) == kind &&
+                   (m_table.GetHeader().empty() || !IsRowNumber(m_table.GetHeader()[column]));
+        });
+        return columns;
+    }
+
+    const Table& m_table;
+    Places m_free;
+};
 
 /// Numbers keys in the order in which they first appear.
 template <class Key>
@@ -95,70 +171,114 @@ Number(std::map<Key, size_t>& numbers, const Key& key)
     return numbers.emplace(key, numbers.size()).first->second;
 }
 
-std::string
-JoinTime(const Table& table, size_t row, const std::vector<size_t>& columns)
+/// The rows to read, and which of the sensors each is from.
+struct Entries
 {
-    std::string text;
-    for (size_t column : columns)
-    {
-        if (table.IsGap(row, column))
-        {
-            Refuse(table.Locate(row, column), " is a gap, where a time is needed");
-        }
-        text += (text.empty() ? "" : " ") + table.GetText(row, column);
-    }
-    return text;
-}
+    std::vector<Readings::Sensor> sensors;
+    Places rows;
+    Places sensorOf;
+};
 
-/// Each row's time as a number; nothing if the order of the times cannot be told from their text.
-std::optional<std::vector<double>>
-ReadTimes(const Table& table, const std::vector<size_t>& columns)
+Entries
+ChooseEntries(const Table& table,
+              const Columns& columns,
+              const DataSpec& spec,
+              std::vector<std::string>& warnings)
 {
-    std::vector<double> times;
+    constexpr size_t UNUSED = SIZE_MAX;
+    Candidates candidates{table.GetPath(), {}, "sensor", false};
+    std::map<std::string, size_t> numbers;
+    std::vector<bool> hasValue;
+    Places candidateOf;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        const std::optional<double> time =
-            columns.size() == 1 && table.GetKind(columns[0]) == CellKind::NUMBER
-                ? table.GetReal(row, columns[0])
-                : ParseStamp(JoinTime(table, row, columns));
+        const std::string name = table.GetName(row, columns.sensor);
+        candidateOf.push_back(Number(numbers, name));
+        if (numbers.size() > hasValue.size())
+        {
+            candidates.names.push_back(name);
+            hasValue.push_back(false);
+        }
+        if (!table.IsGap(row, columns.value))
+        {
+            hasValue[candidateOf.back()] = true;
+        }
+    }
+    Entries entries;
+    Places places(numbers.size(), UNUSED);
+    std::vector<std::string> empty;
+    for (size_t candidate : Choose(candidates, spec))
+    {
+        const std::string& name = candidates.names[candidate];
+        if (!hasValue[candidate] && spec.columns.empty())
+        {
+            empty.push_back(Quote(name));
+            continue;
+        }
+        places[candidate] = entries.sensors.size();
+        entries.sensors.push_back({name, name, "sensor " + Quote(name)});
+    }
+    if (entries.sensors.empty())
+    {
+        Refuse(table.GetPath(), " holds no readings; check --valueColumn and --skipColumns");
+    }
+    if (!empty.empty())
+    {
+        warnings.push_back(
+            Text(table.GetPath(), ": left out, for having no value at all: ", ListNames(empty)));
+    }
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        if (places[candidateOf[row]] != UNUSED)
+        {
+            entries.rows.push_back(row);
+            entries.sensorOf.push_back(places[candidateOf[row]]);
+        }
+    }
+    return entries;
+}
+
+/// For times that cannot be sorted: 01/02/2024 may be in either month.
+Places
+FindSamplesInOrder(const Table& table, const Times& times, const Entries& entries)
+{
+    Places samples;
+    std::map<std::string, size_t> numbers;
+    Places latest(entries.sensors.size());
+    for (size_t i = 0; i < entries.rows.size(); ++i)
+    {
+        samples.push_back(Number(numbers, times.GetText(entries.rows[i])));
+        if (std::exchange(latest[entries.sensorOf[i]], samples.back()) > samples.back())
+        {
+            Refuse(table.Locate(entries.rows[i]),
+                   " is out of order, and its time cannot be sorted; add its form, such as "
+                   "--timeFormat='%d/%m/%Y %H:%M:%S'");
+        }
+    }
+    return samples;
+}
+
+/// The sample to which each entry belongs, where a sample is the entries of one time.
+Places
+FindSamples(const Table& table, const Times& times, const Entries& entries)
+{
+    std::vector<double> own;
+    for (size_t row : entries.rows)
+    {
+        const std::optional<double> time = times.Get(row);
         if (!time)
         {
-            return std::nullopt;
+            return FindSamplesInOrder(table, times, entries);
         }
-        times.push_back(*time);
+        own.push_back(*time);
     }
-    return times;
-}
-
-/// The sample to which each row belongs.
-std::vector<size_t>
-FindSamples(const Table& table, const Columns& columns, const std::vector<size_t>& sensors)
-{
-    std::vector<size_t> samples;
-    if (const auto times = ReadTimes(table, columns.time))
+    std::vector<double> sorted = own;
+    std::sort(sorted.begin(), sorted.end());
+    sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+    Places samples;
+    for (double time : own)
     {
-        std::vector<double> sorted = *times;
-        std::sort(sorted.begin(), sorted.end());
-        sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
-        for (double time : *times)
-        {
-            samples.push_back(std::lower_bound(sorted.begin(), sorted.end(), time) -
-                              sorted.begin());
-        }
-        return samples;
-    }
-    // 01/02/2024 may be in either month, so the file's own order must do.
-    std::map<std::string, size_t> numbers;
-    std::map<size_t, size_t> latest;
-    for (size_t row = 0; row < table.GetRowCount(); ++row)
-    {
-        samples.push_back(Number(numbers, JoinTime(table, row, columns.time)));
-        if (std::exchange(latest[sensors[row]], samples.back()) > samples.back())
-        {
-            Refuse(table.Locate(row, columns.time[0]),
-                   " is out of order, and such times cannot be sorted; sort the rows by time, or "
-                   "write times as 2024-01-31 10:00:00");
-        }
+        samples.push_back(std::lower_bound(sorted.begin(), sorted.end(), time) - sorted.begin());
     }
     return samples;
 }
@@ -214,51 +334,43 @@ IsLongForm(const Table& table)
 }
 
 Readings
-ReadLongForm(const Table& table, size_t samples)
+ReadLongForm(const Table& table, const DataSpec& spec)
 {
-    const Columns columns = FindColumns(table);
-    std::map<std::string, size_t> numbers;
-    std::vector<size_t> sensorOf;
-    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    Columns columns = Casting(table).Find(spec);
+    std::vector<std::string> warnings;
+    const Entries entries = ChooseEntries(table, columns, spec, warnings);
+    const bool resamples = spec.resampleSeconds > 0;
+    const auto stamp = std::find_if(columns.time.begin(), columns.time.end(), [&](size_t column) {
+        return table.GetKind(column) == CellKind::STAMP;
+    });
+    if ((resamples || !spec.timeFormat.empty()) && stamp != columns.time.end())
     {
-        sensorOf.push_back(Number(numbers, table.GetName(row, columns.sensor)));
+        columns.time = Times::FindPair(table, *stamp);
     }
-    const std::vector<size_t> sampleOf = FindSamples(table, columns, sensorOf);
+    std::string note = Text("long form, with the time in ",
+                            table.DescribeColumn(columns.time[0]),
+                            " and the value in ",
+                            table.DescribeColumn(columns.value));
+    const Times times(table, columns.time, spec.timeFormat);
+    const Places sampleOf = resamples ? times.Resample(entries.rows, spec.resampleSeconds, note)
+                                      : FindSamples(table, times, entries);
     const size_t available = *std::max_element(sampleOf.begin(), sampleOf.end()) + 1;
-    if (numbers.size() > 1 && 4 * table.GetRowCount() < 5 * available)
+    if (!resamples && entries.sensors.size() > 1 && 4 * entries.rows.size() < 5 * available)
     {
         Refuse(table.GetPath(),
-               ": its sensors hardly ever share a time; round the times so that the readings of "
-               "one sample have the same");
+               ": its sensors hardly ever share a time; put them on one clock with a step such as "
+               "--resample=30s, or give --timeColumn a column that numbers the samples");
     }
 
-    Readings readings(table.GetPath(), numbers.size(), available, samples);
-    readings.names.resize(numbers.size());
-    for (const auto& [name, number] : numbers)
+    Readings readings(table.GetPath(), entries.sensors, available, spec);
+    for (size_t i = 0; i < entries.rows.size(); ++i)
     {
-        readings.names[number] = name;
+        readings.Add(entries.sensorOf[i], sampleOf[i], table, entries.rows[i], columns.value);
     }
-    for (size_t row = 0; row < table.GetRowCount(); ++row)
-    {
-        if (sampleOf[row] >= readings.GetSampleCount() || table.IsGap(row, columns.value))
-        {
-            continue;
-        }
-        if (!readings.IsGap(sensorOf[row], sampleOf[row]))
-        {
-            Refuse(table.Locate(row),
-                   ": sensor ",
-                   Quote(readings.names[sensorOf[row]]),
-                   " has a second value at time ",
-                   Quote(JoinTime(table, row, columns.time)),
-                   "; keep one");
-        }
-        readings.Set(sensorOf[row], sampleOf[row], table.GetNumber(row, columns.value));
-    }
-    readings.timeNote = Text("long form, with the time in ",
-                             table.DescribeColumn(columns.time[0]),
-                             " and the value in ",
-                             table.DescribeColumn(columns.value));
+    readings.warnings = warnings;
+    readings.timeNote = note;
+    readings.hasTime = true;
+    readings.areColumns = false;
     return readings;
 }
 

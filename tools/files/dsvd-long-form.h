@@ -15,7 +15,7 @@ namespace ns3::dsvd
 bool IsLongForm(const Table& table);
 
 /// Reads a row for each reading. Samples are sorted by time. Throws InputError.
-Readings ReadLongForm(const Table& table, size_t samples);
+Readings ReadLongForm(const Table& table, const DataSpec& spec);
 
 } // namespace ns3::dsvd
 

@@ -20,15 +20,17 @@ double ReadMetres(const Table& table, size_t row, size_t column);
 bool HasHeights(const std::string& path);
 
 /**
- * Names and positions from `node,x,y[,z]`, with no links yet. Throws InputError.
+ * Names and positions from `node,x,y[,z]` or `node,latitude,longitude`, with no links yet. Throws
+ * InputError.
  *
- * @param warnings If given, is told which lines were left out.
+ * @param warnings If given, gets a copy of Topology::warnings.
  */
 Topology ReadPositions(const std::string& path, std::vector<std::string>* warnings = nullptr);
 
 /**
- * Names and directed links from `from,to[,delivery[,delay]]` or a k7 trace. Throws InputError.
- * Names are sorted, by value if they are numbers, and links by their ends.
+ * Names and directed links from `from,to[,delivery[,delay]]`, a k7 trace or TOSSIM's gains. Throws
+ * InputError. Names are sorted, by value if they are numbers, and links by their ends. A link that
+ * has only a signal strength delivers what a full 802.15.4 frame would at that strength.
  *
  * @param channel Of a k7 trace, whose rows for a link are averaged; -1 if none was given.
  */

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-npy-file.h"
 
 #include "ns3/dsvd-cell-text.h"
+#include "ns3/dsvd-columns.h"
 #include "ns3/dsvd-error.h"
 
 #include <algorithm>
@@ -40,25 +41,74 @@ Load(const char* at, bool reversed)
             COMPLEX ? static_cast<double>(LoadPart<T>(at + sizeof(T), reversed)) : 0};
 }
 
-/// The text between two marks that follow a key of the header's dictionary.
-std::string
-FindEntry(std::string_view header, const char* key, char open, const char* close)
+/// Cuts a Python literal at each `mark` that is in no quotes and no brackets.
+std::vector<std::string>
+SplitLiteral(std::string_view text, char mark)
 {
-    const size_t start = header.find(open, header.find(':', header.find(key)));
-    const size_t end = start == std::string::npos ? start : header.find_first_of(close, start + 1);
-    return end == std::string::npos
-               ? ""
-               : boost::trim_copy(std::string(header.substr(start + 1, end - start - 1)));
+    std::vector<std::string> parts(1);
+    char quote = 0;
+    int depth = 0;
+    for (char letter : text)
+    {
+        if (quote == 0 && depth == 0 && letter == mark)
+        {
+            parts.emplace_back();
+            continue;
+        }
+        parts.back() += letter;
+        if (letter == '\'' || letter == '"')
+        {
+            quote = quote == 0 ? letter : quote == letter ? '\0' : quote;
+        }
+        else if (quote == 0)
+        {
+            depth += boost::is_any_of("([{")(letter) ? 1 : boost::is_any_of(")]}")(letter) ? -1 : 0;
+        }
+    }
+    std::for_each(parts.begin(), parts.end(), [](std::string& part) { boost::trim(part); });
+    return parts;
+}
+
+/// What stands between a pair of these marks at the two ends; otherwise the text itself.
+std::string
+Unwrap(const std::string& text, std::initializer_list<const char*> pairs)
+{
+    const bool wrapped = std::any_of(pairs.begin(), pairs.end(), [&](const char* pair) {
+        return text.size() > 1 && text.front() == pair[0] && text.back() == pair[1];
+    });
+    return wrapped ? boost::trim_copy(text.substr(1, text.size() - 2)) : text;
+}
+
+/// The header's dictionary, with its values out of their quotes or round brackets.
+std::map<std::string, std::string>
+ReadHeader(std::string_view header, const std::string& path)
+{
+    const auto isPadding = [](char letter) { return static_cast<unsigned char>(letter) <= ' '; };
+    const std::string literal = boost::trim_copy_if(std::string(header), isPadding);
+    std::map<std::string, std::string> entries;
+    for (const std::string& entry : SplitLiteral(Unwrap(literal, {"{}"}), ','))
+    {
+        if (const std::vector<std::string> sides = SplitLiteral(entry, ':'); sides.size() == 2)
+        {
+            entries[Unwrap(sides[0], {"''", "\"\""})] = Unwrap(sides[1], {"''", "\"\"", "()"});
+        }
+    }
+    const std::string& order = entries["fortran_order"];
+    if (entries.count("descr") == 0 || entries.count("shape") == 0 ||
+        (order != "True" && order != "False"))
+    {
+        Refuse(path, " has a header that numpy would not read; save it again");
+    }
+    return entries;
 }
 
 std::pair<size_t, size_t>
-ReadShape(std::string_view header, const std::string& path)
+ReadShape(const std::string& shape, const std::string& path)
 {
-    const std::string shape = FindEntry(header, "'shape'", '(', ")");
     std::vector<std::string> parts;
     boost::split(parts,
-                 boost::trim_copy_if(shape, boost::is_any_of(", L")),
-                 boost::is_any_of(", L"),
+                 boost::trim_copy_if(shape, boost::is_any_of(", L\t\n")),
+                 boost::is_any_of(", L\t\n"),
                  boost::token_compress_on);
     if (parts.size() != 2 || !std::all_of(parts.begin(), parts.end(), [](const std::string& part) {
             return IsDigits(part) && part.size() < 10;
@@ -81,7 +131,7 @@ IsNpy(std::string_view bytes)
 }
 
 Readings
-ReadNpy(std::string_view bytes, const std::string& path, size_t samples, bool sensorRows)
+ReadNpy(std::string_view bytes, const std::string& path, const DataSpec& spec)
 {
     static const std::map<std::string, Complex (*)(const char*, bool)> loaders{
         {"f4", Load<float>},
@@ -108,17 +158,21 @@ ReadNpy(std::string_view bytes, const std::string& path, size_t samples, bool se
     {
         Refuse(path, " is cut short; save it again");
     }
-    const std::string_view header = bytes.substr(start, length);
+    const auto header = ReadHeader(bytes.substr(start, length), path);
     const std::string_view body = bytes.substr(start + length);
-    const std::string type = FindEntry(header, "'descr'", '\'', "'");
-    const auto loader = loaders.find(type.empty() ? "" : type.substr(1));
-    if (loader == loaders.end() || header.find('[') != std::string::npos)
+    const std::string& type = header.at("descr");
+    const auto loader = loaders.find(boost::trim_left_copy_if(type, boost::is_any_of("<>=|")));
+    if (loader == loaders.end())
     {
         Refuse(path,
                " does not hold plain numbers; save array.astype(float) or array.astype(complex)");
     }
-    const size_t size = std::stoul(type.substr(2));
-    const auto [rows, columns] = ReadShape(header, path);
+    const size_t size = std::stoul(loader->first.substr(1));
+    const auto [rows, columns] = ReadShape(header.at("shape"), path);
+    if (rows == 0 || columns == 0)
+    {
+        Refuse(path, " holds no readings");
+    }
     if (body.size() != rows * columns * size)
     {
         Refuse(path,
@@ -128,31 +182,34 @@ ReadNpy(std::string_view bytes, const std::string& path, size_t samples, bool se
                rows * columns * size,
                "; save it again");
     }
-    const bool byColumns = header.find("'fortran_order': True") != std::string::npos;
+    const bool byColumns = header.at("fortran_order") == "True";
+    const bool sensorRows = spec.layout == "sensorRows";
     const bool reversed = type[0] == (BIG_ENDIAN_HOST ? '<' : '>');
     const size_t sensors = sensorRows ? rows : columns;
     const size_t available = sensorRows ? columns : rows;
 
-    Readings readings(path, sensors, available, samples);
+    const char* noun = sensorRows ? "row" : "column";
+    const std::vector<size_t> chosen =
+        Choose({path, std::vector<std::string>(sensors), noun}, spec);
+    std::vector<Readings::Sensor> described;
+    for (size_t sensor : chosen)
+    {
+        described.push_back({"", Text(sensor + 1), Text(noun, " ", sensor + 1)});
+    }
+    Readings readings(path, std::move(described), available, spec);
+    readings.timeNote = "no time column";
+    readings.areColumns = !sensorRows;
     for (size_t sample = 0; sample < readings.GetSampleCount(); ++sample)
     {
-        for (size_t sensor = 0; sensor < sensors; ++sensor)
+        for (size_t i = 0; i < chosen.size(); ++i)
         {
+            const size_t sensor = chosen[i];
             const size_t at =
                 byColumns == sensorRows ? sample * sensors + sensor : sensor * available + sample;
             const Complex value = loader->second(&body[at * size], reversed);
-            if (std::isinf(value.real()) || std::isinf(value.imag()))
-            {
-                Refuse(path,
-                       ": sample ",
-                       sample,
-                       " of sensor ",
-                       sensor,
-                       " is infinite; write NaN for a gap");
-            }
             if (!std::isnan(value.real()) && !std::isnan(value.imag()))
             {
-                readings.Set(sensor, sample, value);
+                readings.Add(i, sample, value);
             }
         }
     }

@@ -15,7 +15,7 @@ namespace ns3::dsvd
 bool IsNpy(std::string_view bytes);
 
 /// A matrix of numbers as numpy.save writes it. NaN is a gap. Throws InputError.
-Readings ReadNpy(std::string_view bytes, const std::string& path, size_t samples, bool sensorRows);
+Readings ReadNpy(std::string_view bytes, const std::string& path, const DataSpec& spec);
 
 } // namespace ns3::dsvd
 

@@ -5,7 +5,8 @@
 #ifndef DSVD_READINGS_H
 #define DSVD_READINGS_H
 
-#include "ns3/dsvd-matrix.h"
+#include "ns3/dsvd-data-file.h"
+#include "ns3/dsvd-table.h"
 
 #include <string>
 #include <vector>
@@ -20,29 +21,56 @@ constexpr size_t MAX_DATA_VALUES = size_t{1} << 27;
 class Readings
 {
   public:
-    /**
-     * Every value starts as a gap. Throws InputError if there are too few samples or too many
-     * values.
-     *
-     * @param wanted How many of the available samples to keep; 0 for all.
-     */
-    Readings(const std::string& path, size_t sensors, size_t available, size_t wanted);
+    struct Sensor
+    {
+        std::string name;        ///< Empty if the file has none
+        std::string key;         ///< What --skipColumns knows it by
+        std::string description; ///< For messages
+        bool vouched{false};     ///< It is a sensor, whatever its values look like
+    };
 
+    /// Every value starts as a gap. Throws InputError for too few samples or too many values.
+    Readings(const std::string& path,
+             std::vector<Sensor> sensors,
+             size_t available,
+             const DataSpec& spec);
+
+    const std::vector<Sensor>& GetSensors() const;
+
+    /// How many to read. If only a few are wanted it is more, since a few cannot show a counter.
     size_t GetSampleCount() const;
-    void Set(size_t sensor, size_t sample, Complex value);
-    bool IsGap(size_t sensor, size_t sample) const;
 
-    /// Gives each gap its sensor's last value, or its first, and hands the matrix over.
-    AnyMatrix TakeFilled();
+    /// Leaves a gap code out. When resampling, a place takes the mean of all that it is given.
+    void Add(size_t sensor, size_t sample, Complex value);
 
-    std::vector<std::string> names; ///< Of the sensors; empty if the file has none
-    std::string timeNote;           ///< Which column was taken for the time
+    /// The same from a cell. Throws InputError unless that is a number or a gap.
+    void Add(size_t sensor, size_t sample, const Table& table, size_t row, size_t column);
+
+    /// A sensor's values as the file has them, without gaps; none if the data is complex.
+    RealVector GetSeries(size_t sensor) const;
+
+    /// Gives each gap its sensor's last value, or its first, and hands everything over.
+    DataSet Finish();
+
+    std::string timeNote;  ///< Which column was taken for the time
+    bool hasTime{false};   ///< Whether any was
+    bool areColumns{true}; ///< Whether each sensor is a column of the file
     std::vector<std::string> warnings;
 
   private:
+    bool IsGapCode(Complex value) const;
+    GapMask HoldThroughGaps();
+
     std::string m_path;
+    std::vector<Sensor> m_sensors;
+    size_t m_wanted;
+    std::vector<double> m_gapNumbers;
+    std::vector<std::string> m_gapWords;
     RealMatrix m_real;
     RealMatrix m_imaginary; ///< Empty until a value has such a part
+
+    Matrix<uint32_t> m_counts; ///< Of the values in each mean; empty unless resampling
+    std::vector<std::vector<double>> m_series; ///< The values themselves, then
 };
 
 } // namespace ns3::dsvd

@@ -21,15 +21,17 @@ constexpr size_t MAX_PREAMBLE_ROWS = 100;
 bool
 IsTotal(std::string_view cell)
 {
-    return HasKey(cell, {"total", "totals", "grandtotal", "sum", "summe", "mean", "average"});
+    return !LooksLikeFormula(cell) &&
+           HasKey(cell, {"total", "totals", "grandtotal", "sum", "summe", "mean", "average"});
 }
 
 class Outliner
 {
   public:
-    Outliner(const Cells& cells, const std::string& path)
+    Outliner(const Cells& cells, const std::string& path, const TableSpec& spec)
         : m_cells(cells),
           m_path(path),
+          m_spec(spec),
           m_end(cells.GetRowCount())
     {
     }
@@ -46,14 +48,18 @@ class Outliner
         }
         FindColumns();
         FindHeader();
-        for (size_t row = m_outline.firstRow; row < m_end; ++row)
+        m_outline.rows = m_end - m_outline.firstRow;
+        if (m_spec.skipsBadRows)
+        {
+            SkipBadRows();
+        }
+        for (size_t row = m_outline.firstRow; row < m_end && !m_spec.skipsBadRows; ++row)
         {
             if (!Fits(row))
             {
                 RefuseWidth(row);
             }
         }
-        m_outline.rows = m_end - m_outline.firstRow;
         if (m_outline.rows == 0)
         {
             Refuse(m_path, " has a header but no rows");
@@ -66,6 +72,7 @@ class Outliner
                      m_cells.GetHollowLine(),
                      ": rows of empty cells were left out; write NaN in them if they are gaps"));
         }
+        WarnOfCommentedRows();
         return std::move(m_outline);
     }
 
@@ -77,7 +84,86 @@ class Outliner
 
     bool Fits(size_t row) const
     {
-        return m_cells.GetWidth(row) >= m_width && m_cells.GetFilledWidth(row) <= m_width;
+        return (m_spec.hasShortRows || m_cells.GetWidth(row) >= m_width) &&
+               m_cells.GetFilledWidth(row) <= m_width;
+    }
+
+    /// A bad row is cut short, has no date where the others do, or repeats the header.
+    void SkipBadRows()
+    {
+        std::optional<size_t> first;
+        for (size_t row = m_outline.firstRow; row < m_end; ++row)
+        {
+            bool good = Fits(row);
+            bool repeats = !m_outline.header.empty();
+            for (size_t column = 0; good && column < m_outline.kinds.size(); ++column)
+            {
+                good = m_outline.kinds[column] != CellKind::STAMP ||
+                       Classify(Get(row, column)) == CellKind::STAMP;
+                repeats = repeats && Get(row, column) == m_outline.header[column];
+            }
+            if (good && !repeats)
+            {
+                m_outline.keptRows.push_back(row);
+            }
+            else
+            {
+                first = first.value_or(row);
+            }
+        }
+        if (first)
+        {
+            WarnOfLines(m_cells.GetLine(*first),
+                        m_outline.rows - m_outline.keptRows.size(),
+                        "left out, for not being shaped like the other rows");
+        }
+        m_outline.rows = m_outline.keptRows.size();
+    }
+
+    /// A name such as #2 makes a comment of its row.
+    void WarnOfCommentedRows()
+    {
+        std::vector<size_t> lines;
+        for (const auto& [line, comment] : m_cells.SplitComments())
+        {
+            bool shaped = comment.GetWidth(0) >= m_width && comment.GetFilledWidth(0) <= m_width;
+            bool numeric = false;
+            bool anyValue = false;
+            for (size_t column = 0; shaped && column < m_outline.kinds.size(); ++column)
+            {
+                const CellKind kind = m_outline.kinds[column];
+                const CellKind own = Classify(comment.Get(0, m_outline.firstColumn + column));
+                if (kind == CellKind::NUMBER || kind == CellKind::STAMP)
+                {
+                    // The sign may belong to a name among numbers.
+                    shaped = own == kind || own == CellKind::GAP || column == 0;
+                    numeric = true;
+                    anyValue = anyValue || own == kind;
+                }
+            }
+            const bool inside = line > m_cells.GetLine(0) && m_cells.GetSeparator() != ' ';
+            if (shaped && (numeric ? anyValue : inside))
+            {
+                lines.push_back(line);
+            }
+        }
+        if (!lines.empty())
+        {
+            WarnOfLines(lines[0],
+                        lines.size(),
+                        "left out for starting with #, though shaped like a row; put quotes around "
+                        "a name that starts so");
+        }
+    }
+
+    void WarnOfLines(size_t first, size_t count, const char* what)
+    {
+        m_outline.warnings.push_back(
+            Text(m_path,
+                 " line ",
+                 first,
+                 count > 1 ? Text(" and ", count - 1, " more were ") : " was ",
+                 what));
     }
 
     void Skip(size_t row, const char* reason)
@@ -98,7 +184,8 @@ class Outliner
                " where most lines have ",
                m_width,
                "; give each line the same number, start a line of text with #, and put quotes "
-               "around a cell that holds the separator");
+               "around a cell that holds the separator",
+               m_spec.isData ? "; or add --skipBadRows to leave such lines out" : "");
     }
 
     /// The width is the commonest one. Of two as common, the later: titles come first.
@@ -112,12 +199,14 @@ class Outliner
             m_width = count >= most ? m_cells.GetWidth(row) : m_width;
             most = std::max(most, count);
         }
+        m_width = m_spec.hasShortRows ? m_cells.GetWidth(0) : m_width;
         std::vector<size_t> rows;
         size_t filled = 1;
         size_t margin = m_width;
         for (size_t row = 0; row < m_end; ++row)
         {
-            if (m_cells.GetFilledWidth(row) <= m_width && m_cells.GetWidth(row) + 1 >= m_width)
+            if (m_cells.GetFilledWidth(row) <= m_width &&
+                (m_spec.hasShortRows || m_cells.GetWidth(row) + 1 >= m_width))
             {
                 filled = std::max(filled, m_cells.GetFilledWidth(row));
                 size_t first = 0;
@@ -260,6 +349,24 @@ class Outliner
         }
     }
 
+    /// Whether a cell of the row is a name that a row below it has too.
+    bool SharesAName(size_t row) const
+    {
+        for (size_t column = 0; column < m_outline.kinds.size(); ++column)
+        {
+            const bool isName =
+                m_outline.kinds[column] == CellKind::TEXT && !IsGapText(Get(row, column));
+            for (size_t below = row + 1; isName && below < m_end; ++below)
+            {
+                if (Get(below, column) == Get(row, column))
+                {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
     /// Units are text above numbers, or dashes for none.
     bool IsUnits(size_t row) const
     {
@@ -269,7 +376,7 @@ class Outliner
             dashes = dashes && (Get(row, column).empty() || Get(row, column) == "-");
         }
         return dashes || (CountCells(row, CellKind::TEXT, true) > 0 &&
-                          !HasKey(m_outline.header[0], FROM_KEYS) &&
+                          !HasKey(m_outline.header[0], FROM_KEYS) && !SharesAName(row) &&
                           CountCells(row, CellKind::NUMBER, false) +
                                   CountCells(row, CellKind::STAMP, false) ==
                               0);
@@ -307,6 +414,10 @@ class Outliner
                 (words && m_outline.kinds[0] == CellKind::TEXT &&
                  Classify(m_cells.Get(row, 1)) == CellKind::NUMBER))
             {
+                if (m_spec.skipsBadRows)
+                {
+                    return;
+                }
                 RefuseWidth(row);
             }
             Skip(row, "a title");
@@ -331,6 +442,7 @@ class Outliner
 
     const Cells& m_cells;
     const std::string& m_path;
+    TableSpec m_spec;
     size_t m_end;      ///< One past the table's last row
     size_t m_width{0}; ///< One past its last column
     TableOutline m_outline;
@@ -339,9 +451,9 @@ class Outliner
 } // namespace
 
 TableOutline
-FindOutline(const Cells& cells, const std::string& path)
+FindOutline(const Cells& cells, const std::string& path, const TableSpec& spec)
 {
-    return Outliner(cells, path).Find();
+    return Outliner(cells, path, spec).Find();
 }
 
 } // namespace ns3::dsvd

@@ -21,6 +21,10 @@ constexpr size_t NONE = std::string_view::npos;
 std::string
 ToName(std::string_view cell)
 {
+    if (!cell.empty() && cell[0] == '\'' && LooksLikeFormula(cell))
+    {
+        return std::string(cell.substr(1)); // As CsvWriter guards it
+    }
     const size_t mark = cell.find_first_of(".,");
     const bool whole = mark != NONE && IsDigits(cell.substr(0, mark)) && mark + 1 < cell.size() &&
                        cell.find_first_not_of('0', mark + 1) == NONE;
@@ -49,16 +53,22 @@ catch (const std::bad_alloc&)
     RefuseForMemory(path);
 }
 
-Table::Table(const std::string& path, std::string bytes)
+Table::Table(const std::string& path, std::string bytes, const TableSpec& spec)
     : m_path(path),
       m_cells(DecodeText(std::move(bytes), path), path),
-      m_outline(FindOutline(m_cells, path))
+      m_outline(FindOutline(m_cells, path, spec)),
+      m_isData(spec.isData),
+      m_pointIsDecimal(spec.decimalMark == '.'),
+      m_commaIsDecimal(spec.decimalMark == ',')
 {
     std::transform(m_outline.header.begin(),
                    m_outline.header.end(),
                    m_outline.header.begin(),
                    ToName);
-    FindDecimalMark();
+    if (spec.decimalMark == 0)
+    {
+        FindDecimalMark();
+    }
 }
 
 void
@@ -109,8 +119,10 @@ Table::Parse(std::string_view number, size_t row, size_t column) const
                 Refuse(Locate(row, column),
                        " is ambiguous, as its ",
                        comma ? "comma" : "point",
-                       " may mark decimals or thousands; save the file without thousands "
-                       "separators, or with four decimals");
+                       " may mark decimals or thousands; ",
+                       m_isData
+                           ? "add --decimalMark=point or --decimalMark=comma"
+                           : "save the file without thousands separators, or with four decimals");
             }
             value = (decided ? m_commaIsDecimal : comma) ? byComma : value;
         }
@@ -146,7 +158,13 @@ Table::FindColumn(const std::vector<std::string>& keys) const
             {
                 if (found)
                 {
-                    Refuse(m_path, " has two columns headed ", Quote(heading), "; remove one");
+                    Refuse(m_path,
+                           " has two columns headed ",
+                           Quote(heading),
+                           "; remove one",
+                           m_isData ? ", or choose by number with --columns, --sensorColumn and "
+                                      "--valueColumn"
+                                    : "");
                 }
                 found = column;
             }
@@ -168,6 +186,10 @@ Table::PromoteFirstRow()
         m_outline.header.push_back(ToName(View(0, column)));
     }
     ++m_outline.firstRow;
+    if (!m_outline.keptRows.empty())
+    {
+        m_outline.keptRows.erase(m_outline.keptRows.begin());
+    }
     --m_outline.rows;
 }
 
@@ -190,10 +212,16 @@ Table::GetKind(size_t column) const
     return kind == CellKind::GAP ? Classify(View(0, column)) : kind; // The first row had no vote
 }
 
+size_t
+Table::ToCellRow(size_t row) const
+{
+    return m_outline.keptRows.empty() ? m_outline.firstRow + row : m_outline.keptRows[row];
+}
+
 std::string_view
 Table::View(size_t row, size_t column) const
 {
-    return m_cells.Get(m_outline.firstRow + row, m_outline.firstColumn + column);
+    return m_cells.Get(ToCellRow(row), m_outline.firstColumn + column);
 }
 
 std::string
@@ -244,6 +272,26 @@ Table::GetQuantity(size_t row, size_t column) const
     return {number.real(), boost::trim_copy(std::string(cell.substr(end)))};
 }
 
+double
+Table::GetInUnit(size_t row,
+                 size_t column,
+                 const std::map<std::string, double>& perBase,
+                 const char* what) const
+{
+    auto [value, unit] = GetQuantity(row, column);
+    if (unit.empty() && !GetHeader().empty())
+    {
+        const std::string& heading = GetHeader()[column];
+        const bool bracketed = heading.find_first_of("([") != NONE;
+        unit = bracketed || perBase.count(GetUnit(heading)) > 0 ? GetUnit(heading) : "";
+    }
+    if (!unit.empty() && perBase.count(unit) == 0)
+    {
+        Refuse(Locate(row, column), " has the unit ", Quote(unit), "; write ", what);
+    }
+    return unit.empty() ? value : value / perBase.at(unit);
+}
+
 const std::string&
 Table::GetPath() const
 {
@@ -253,7 +301,7 @@ Table::GetPath() const
 std::string
 Table::Locate(size_t row) const
 {
-    return Text(m_path, " line ", m_cells.GetLine(m_outline.firstRow + row));
+    return Text(m_path, " line ", m_cells.GetLine(ToCellRow(row)));
 }
 
 std::string

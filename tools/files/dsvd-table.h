@@ -6,6 +6,7 @@
 #include "ns3/dsvd-matrix.h"
 #include "ns3/dsvd-table-outline.h"
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,7 +25,7 @@ class Table
     explicit Table(const std::string& path);
 
     /// The same, for a file whose bytes have been read.
-    Table(const std::string& path, std::string bytes);
+    Table(const std::string& path, std::string bytes, const TableSpec& spec = {});
 
     /// Empty if the file has none.
     const std::vector<std::string>& GetHeader() const;
@@ -56,6 +57,17 @@ class Table
     /// A number that may be followed by a unit, such as "5 ms" or "90%", and that unit.
     std::pair<double, std::string> GetQuantity(size_t row, size_t column) const;
 
+    /**
+     * A cell in the base unit. Its own unit counts first, then its heading's.
+     *
+     * @param perBase How many of each unit make the base unit.
+     * @param what The form to ask for if the unit is none of those.
+     */
+    double GetInUnit(size_t row,
+                     size_t column,
+                     const std::map<std::string, double>& perBase,
+                     const char* what) const;
+
     const std::string& GetPath() const;
 
     /// "FILE line N", for messages.
@@ -71,6 +83,7 @@ class Table
     const std::vector<std::string>& GetWarnings() const;
 
   private:
+    size_t ToCellRow(size_t row) const;
     std::string_view View(size_t row, size_t column) const;
     void FindDecimalMark();
     Complex Parse(std::string_view number, size_t row, size_t column) const;
@@ -78,6 +91,7 @@ class Table
     std::string m_path;
     Cells m_cells;
     TableOutline m_outline;
+    bool m_isData;
     bool m_pointIsDecimal{false}; ///< Some cell can be read in no other way
     bool m_commaIsDecimal{false};
     bool m_mayGroup{false}; ///< A column has both 1.234 and 987, or both 1,234 and 987

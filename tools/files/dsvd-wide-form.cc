@@ -2,10 +2,16 @@
 
 #include "ns3/dsvd-wide-form.h"
 
+#include "ns3/dsvd-columns.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-suspects.h"
+#include "ns3/dsvd-times.h"
+#include "ns3/dsvd-topology.h"
 
 #include <algorithm>
 #include <boost/algorithm/string/join.hpp>
+#include <map>
+#include <numeric>
 #include <set>
 
 namespace ns3::dsvd
@@ -24,7 +30,8 @@ ReadColumn(const Table& table, size_t column)
     RealVector values(table.GetRowCount());
     for (Index row = 0; row < values.size(); ++row)
     {
-        if (Classify(table.GetText(row, column)) != CellKind::NUMBER)
+        const std::string cell = table.GetText(row, column);
+        if (Classify(cell) != CellKind::NUMBER || IsErrorText(cell))
         {
             return {};
         }
@@ -78,30 +85,6 @@ FindNumberedHeader(Table& table, std::vector<std::string>& warnings)
     }
 }
 
-/// The column that --timeColumn names.
-size_t
-FindNamedColumn(const Table& table, const std::string& name)
-{
-    for (size_t column = 0; column < table.GetHeader().size(); ++column)
-    {
-        if (table.GetHeader()[column] == name && !IsDigits(name))
-        {
-            return column;
-        }
-    }
-    if (!IsDigits(name) || name.size() > 9 || std::stoul(name) < 1 ||
-        std::stoul(name) > table.GetColumnCount())
-    {
-        Refuse("--timeColumn=",
-               name,
-               " must be auto, none, a heading of ",
-               table.GetPath(),
-               ", or a number from 1 to ",
-               table.GetColumnCount());
-    }
-    return std::stoul(name) - 1;
-}
-
 /// Whether the column's heading or its dates show it to be no sensor.
 bool
 IsMarkedAsTime(const Table& table, size_t column)
@@ -129,7 +112,7 @@ GuessTime(const Table& table, std::vector<std::string>& warnings)
     const std::string what =
         Text(table.GetPath(), ": ", table.DescribeColumn(0), " rises like a time or an index");
     if (values.size() >= TELLING_COUNT &&
-        (RisesEvenly(values) || (Rises(values, true) && values[0] > UNIX_TIME_IN_2001)))
+        (RisesEvenly(values) || (Rises(values, false) && values[0] > UNIX_TIME_IN_2001)))
     {
         if (!table.GetHeader().empty())
         {
@@ -149,175 +132,294 @@ GuessTime(const Table& table, std::vector<std::string>& warnings)
     return false;
 }
 
+/// The time is the first of them. A column that --columns lists is never one.
 std::vector<size_t>
-FindTimeColumns(const Table& table, const std::string& option, std::vector<std::string>& warnings)
+FindTimeColumns(const Table& table,
+                const DataSpec& spec,
+                const std::vector<size_t>& chosen,
+                std::vector<std::string>& warnings)
 {
+    const std::string& option = spec.timeColumn;
+    const auto isChosen = [&](size_t column) {
+        return std::count(chosen.begin(), chosen.end(), column) > 0;
+    };
+    const bool listed = !spec.columns.empty();
     std::vector<size_t> times;
     if (option != "auto" && option != "none")
     {
-        times.push_back(FindNamedColumn(table, option));
+        times.push_back(FindNamedColumn(table, "--timeColumn", option));
+        if (listed && isChosen(times[0]))
+        {
+            Refuse("--timeColumn=", option, " is among --columns; leave it out of one of them");
+        }
     }
     for (size_t column = 0; column < table.GetColumnCount() && option != "none"; ++column)
     {
-        if (IsMarkedAsTime(table, column) && (times.empty() || times[0] != column))
+        if (IsMarkedAsTime(table, column) && (times.empty() || times[0] != column) &&
+            isChosen(column) != listed)
         {
             times.push_back(column);
         }
     }
-    if (times.empty() && option == "auto" && GuessTime(table, warnings))
+    if (times.empty() && option == "auto" && !listed && isChosen(0) && GuessTime(table, warnings))
     {
         times.push_back(0);
     }
     return times;
 }
 
+/// The columns to take the samples' times from. A date or a named time comes before a row number.
+std::vector<size_t>
+FindClock(const Table& table, const DataSpec& spec, const std::vector<size_t>& times)
+{
+    const auto rank = [&](size_t column) {
+        const std::string key = ToKey(ListColumns(table).names[column]);
+        return table.GetKind(column) == CellKind::STAMP ? 2
+               : key.find("time") != std::string::npos  ? 1
+                                                        : 0;
+    };
+    const auto best = std::max_element(times.begin(), times.end(), [&](size_t a, size_t b) {
+        return rank(a) < rank(b);
+    });
+    return Times::FindPair(table, spec.timeColumn == "auto" ? *best : times[0]);
+}
+
 /// Whether a column holds only words or nothing, and so is no sensor with a faulty cell.
 bool
 HoldsNoReadings(const Table& table, size_t column)
 {
-    const bool named = !table.GetHeader().empty() && !table.GetHeader()[column].empty();
-    if (table.GetKind(column) == CellKind::GAP)
-    {
-        return !table.GetHeader().empty() &&
-               (!named ||
-                HasKey(table.GetHeader()[column], {"note", "notes", "comment", "comments"}));
-    }
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        const std::string cell = table.GetText(row, column);
-        if (!cell.empty() && std::isalpha(static_cast<unsigned char>(cell[0])) == 0 &&
-            !table.IsGap(row, column))
+        if (!table.IsGap(row, column) &&
+            std::isalpha(static_cast<unsigned char>(table.GetText(row, column)[0])) == 0)
         {
             return false;
         }
     }
-    return table.GetKind(column) == CellKind::TEXT;
+    // With no header the columns are matched to nodes by order, which leaving one out would shift.
+    return table.GetKind(column) == CellKind::TEXT ||
+           (table.GetKind(column) == CellKind::GAP && !table.GetHeader().empty());
+}
+
+/// Whether its heading says that it names the entry or the logger, or says where that stands.
+bool
+IsLabel(const Table& table, size_t column)
+{
+    static const std::vector<std::string> degrees{"latitude", "longitude", "lat", "lon", "lng"};
+    const std::vector<std::string>& header = table.GetHeader();
+    if (header.empty())
+    {
+        return false;
+    }
+    const auto isDegrees = [](const std::string& heading) { return HasKey(heading, degrees); };
+    const std::string& heading = header[column];
+    return HasKey(heading, NAME_KEYS) || IsIdentifierHeading(heading) ||
+           ((isDegrees(heading) || HasKey(heading, {"elevation"})) &&
+            std::count_if(header.begin(), header.end(), isDegrees) == 2);
 }
 
 void
-CheckTimeOrder(const Table& table, size_t column, std::vector<std::string>& warnings)
+CheckTimeOrder(const Table& table,
+               const std::vector<size_t>& columns,
+               std::vector<std::string>& warnings)
 {
+    const size_t column = columns[0];
     std::optional<double> before;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
         const std::string cell = table.GetText(row, column);
         const std::optional<Complex> number =
             ParseNumber(cell, cell.find(',') == std::string::npos ? '.' : ',');
-        const std::optional<double> time = number ? number->real() : ParseStamp(cell);
+        const std::optional<double> time =
+            number ? number->real()
+                   : ParseStamp(columns.size() > 1 ? cell + " " + table.GetText(row, columns[1])
+                                                   : cell);
         if (table.GetKind(column) != CellKind::TEXT && Classify(cell) == CellKind::TEXT)
         {
             Refuse(table.Locate(row, column),
-                   " is not a time; remove the line, or start it with #");
+                   " is not a time; start the line with #, or add --skipBadRows");
         }
         if (time && before && *time < *before)
         {
-            warnings.push_back(
-                table.Locate(row, column) +
-                " is earlier than the time above it; samples were taken in the file's order");
+            warnings.push_back(table.Locate(row, columns.back()) +
+                               " is earlier than the time above it; samples were taken in the "
+                               "file's order, and --resample would sort them");
             return;
         }
         before = time ? time : before;
     }
 }
 
+/// Sensors that the user listed get their numbers added, where their names would not do.
 void
-CheckNames(const std::vector<std::string>& names, const std::string& path)
+CheckNames(std::vector<Readings::Sensor>& sensors, const std::string& path, const DataSpec& spec)
 {
-    std::set<std::string> seen;
-    for (const std::string& name : names)
+    std::map<std::string, size_t> counts;
+    for (const Readings::Sensor& sensor : sensors)
     {
-        if (name.empty() || !seen.insert(name).second)
+        ++counts[sensor.name];
+    }
+    for (Readings::Sensor& sensor : sensors)
+    {
+        if (!sensor.name.empty() && counts[sensor.name] == 1)
+        {
+            continue;
+        }
+        if (spec.columns.empty())
         {
             Refuse(path,
-                   name.empty() ? " has a sensor with no name"
-                                : " names two sensors " + Quote(name),
-                   "; give each its own name");
+                   sensor.name.empty() ? " has a sensor with no name"
+                                       : " names two sensors " + Quote(sensor.name),
+                   "; choose the sensors by number with --columns, or add --skipColumns=",
+                   sensor.name.empty() ? sensor.key : Quote(sensor.name));
         }
+        sensor.name += " (" + sensor.key.substr(sensor.key.find(':') + 1) + ")";
     }
 }
 
-} // namespace
-
-bool
-RisesEvenly(const RealVector& values)
+/// Each candidate's number, in a form that no name can be mistaken for.
+std::vector<std::string>
+ListOptionKeys(const Candidates& candidates)
 {
-    const Index steps = values.size() - 1;
-    if (steps < 2)
+    const std::set<std::string> names(candidates.names.begin(), candidates.names.end());
+    std::vector<std::string> keys;
+    for (size_t number = 1; number <= candidates.names.size(); ++number)
     {
-        return false;
+        keys.push_back(Text(names.count(Text(number)) > 0 ? "number:" : "", number));
     }
-    const double step = (values[steps] - values[0]) / static_cast<double>(steps);
-    return step > 0 &&
-           (((values.tail(steps) - values.head(steps)).array() - step).abs() <= 0.01 * step).all();
+    return keys;
 }
 
-Readings
-ReadSampleRows(Table& table, size_t samples, const std::string& timeColumn)
+/// The chosen columns, less the times and, unless the user listed them, those of no readings.
+std::vector<size_t>
+FindSensorColumns(const Table& table,
+                  const DataSpec& spec,
+                  const std::vector<size_t>& chosen,
+                  const std::vector<size_t>& times,
+                  std::vector<std::string>& warnings)
 {
-    std::vector<std::string> warnings;
-    FindNumberedHeader(table, warnings);
-    const std::vector<size_t> times = FindTimeColumns(table, timeColumn, warnings);
-    if (times.empty() && table.GetKind(0) == CellKind::TEXT && HoldsNoReadings(table, 0))
-    {
-        Refuse(table.Locate(0, 0),
-               " is not a number; add --layout=sensorRows if each row is a sensor, or "
-               "--timeColumn=1 if the column labels the samples");
-    }
     std::vector<size_t> sensors;
-    std::vector<std::string> timeNames;
-    for (size_t column = 0; column < table.GetColumnCount(); ++column)
+    std::vector<std::string> others;
+    bool anyText = false;
+    for (size_t column : chosen)
     {
         if (std::count(times.begin(), times.end(), column) > 0)
         {
-            timeNames.push_back(table.DescribeColumn(column));
+            continue;
         }
-        else if (HoldsNoReadings(table, column) ||
-                 (!table.GetHeader().empty() && HasKey(table.GetHeader()[column], NAME_KEYS) &&
-                  timeColumn != "none"))
+        if (spec.columns.empty() && (HoldsNoReadings(table, column) ||
+                                     (IsLabel(table, column) && spec.timeColumn != "none")))
         {
-            warnings.push_back(Text(table.GetPath(),
-                                    ": ",
-                                    table.DescribeColumn(column),
-                                    " holds no readings and was left out"));
+            others.push_back(table.DescribeColumn(column));
+            anyText = anyText || table.GetKind(column) == CellKind::TEXT;
         }
         else
         {
             sensors.push_back(column);
         }
     }
-    if (!times.empty())
+    if (!others.empty())
     {
-        CheckTimeOrder(table, times[0], warnings);
+        warnings.push_back(
+            Text(table.GetPath(),
+                 ": ",
+                 ListNames(others),
+                 others.size() > 1 ? " hold no readings and were" : " holds no readings and was",
+                 " left out; --columns chooses the sensors",
+                 anyText ? ", and --sensorColumn a column that names each row's sensor" : ""));
+    }
+    return sensors;
+}
+
+} // namespace
+
+Readings
+ReadSampleRows(Table& table, const DataSpec& spec)
+{
+    std::vector<std::string> warnings;
+    FindNumberedHeader(table, warnings);
+    const Candidates candidates = ListColumns(table);
+    const std::vector<size_t> chosen = Choose(candidates, spec);
+    const size_t warned = warnings.size();
+    const std::vector<size_t> times = FindTimeColumns(table, spec, chosen, warnings);
+    const bool warnedOfFirst = warnings.size() > warned;
+    if (times.empty() && spec.columns.empty() && !chosen.empty() && chosen[0] == 0 &&
+        table.GetKind(0) == CellKind::TEXT && HoldsNoReadings(table, 0))
+    {
+        Refuse(table.Locate(0, 0),
+               " is not a number; add --layout=sensorRows if each row is a sensor, or "
+               "--timeColumn=1 if the column labels the samples");
+    }
+    const std::vector<size_t> columns = FindSensorColumns(table, spec, chosen, times, warnings);
+    const std::vector<std::string> keys = ListOptionKeys(candidates);
+    std::vector<Readings::Sensor> sensors;
+    for (size_t column : columns)
+    {
+        sensors.push_back({candidates.names[column],
+                           keys[column],
+                           table.DescribeColumn(column),
+                           column == 0 && warnedOfFirst});
+    }
+    if (!table.GetHeader().empty())
+    {
+        CheckNames(sensors, table.GetPath(), spec);
     }
 
-    Readings readings(table.GetPath(), sensors.size(), table.GetRowCount(), samples);
-    for (size_t sensor = 0; sensor < sensors.size() && !table.GetHeader().empty(); ++sensor)
+    std::vector<size_t> sampleOf(table.GetRowCount());
+    std::iota(sampleOf.begin(), sampleOf.end(), 0);
+    const bool resamples = spec.resampleSeconds > 0;
+    if (resamples && times.empty())
     {
-        readings.names.push_back(table.GetHeader()[sensors[sensor]]);
+        Refuse("--resample needs times; name their column in ",
+               table.GetPath(),
+               " with --timeColumn");
     }
-    CheckNames(readings.names, table.GetPath());
-    for (size_t row = 0; row < readings.GetSampleCount(); ++row)
+    if (!resamples && !spec.timeFormat.empty())
     {
-        for (size_t sensor = 0; sensor < sensors.size(); ++sensor)
+        Refuse("--timeFormat does not apply to ",
+               table.GetPath(),
+               ", whose rows are taken in order; add --resample, or leave it out");
+    }
+    std::vector<std::string> timeNames;
+    for (size_t column : resamples ? FindClock(table, spec, times) : times)
+    {
+        timeNames.push_back(table.DescribeColumn(column));
+    }
+    std::string note =
+        times.empty() ? "no time column" : "the time is " + boost::join(timeNames, " and ");
+    if (resamples)
+    {
+        sampleOf = Times(table, FindClock(table, spec, times), spec.timeFormat)
+                       .Resample(sampleOf, spec.resampleSeconds, note);
+    }
+    else if (!times.empty())
+    {
+        CheckTimeOrder(table, Times::FindPair(table, times[0]), warnings);
+    }
+
+    const size_t available = *std::max_element(sampleOf.begin(), sampleOf.end()) + 1;
+    Readings readings(table.GetPath(), std::move(sensors), available, spec);
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        for (size_t sensor = 0; sensor < columns.size(); ++sensor)
         {
-            if (!table.IsGap(row, sensors[sensor]))
-            {
-                readings.Set(sensor, row, table.GetNumber(row, sensors[sensor]));
-            }
+            readings.Add(sensor, sampleOf[row], table, row, columns[sensor]);
         }
     }
     readings.warnings = warnings;
-    readings.timeNote =
-        times.empty() ? "no time column" : "the time is " + boost::join(timeNames, " and ");
+    readings.timeNote = note;
+    readings.hasTime = !times.empty();
     return readings;
 }
 
 Readings
-ReadSensorRows(Table& table, size_t samples, const std::string& timeColumn)
+ReadSensorRows(Table& table, const DataSpec& spec)
 {
+    const std::string& timeColumn = spec.timeColumn;
     std::vector<std::string> warnings;
     FindNumberedHeader(table, warnings);
-    if (timeColumn != "auto" && timeColumn != "none" && FindNamedColumn(table, timeColumn) != 0)
+    if (timeColumn != "auto" && timeColumn != "none" &&
+        FindNamedColumn(table, "--timeColumn", timeColumn) != 0)
     {
         Refuse("with --layout=sensorRows, --timeColumn can only be 1, for a first column of names");
     }
@@ -327,27 +429,35 @@ ReadSensorRows(Table& table, size_t samples, const std::string& timeColumn)
                         (!table.GetHeader().empty() &&
                          (table.GetHeader()[0].empty() || IsTimeHeading(table.GetHeader()[0]))) ||
                         GuessTime(table, warnings));
-    const size_t first = named ? 1 : 0;
-    Readings readings(table.GetPath(),
-                      table.GetRowCount(),
-                      table.GetColumnCount() - first,
-                      samples);
+    Candidates candidates{table.GetPath(), {}, "row"};
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        if (named)
-        {
-            readings.names.push_back(table.GetName(row, 0));
-        }
+        candidates.names.push_back(named ? table.GetName(row, 0) : "");
+    }
+    const std::vector<size_t> rows = Choose(candidates, spec);
+    const std::vector<std::string> keys = ListOptionKeys(candidates);
+    std::vector<Readings::Sensor> sensors;
+    for (size_t row : rows)
+    {
+        const std::string& name = candidates.names[row];
+        sensors.push_back(
+            {name, keys[row], named ? "sensor " + Quote(name) : Text("row ", row + 1)});
+    }
+    if (named)
+    {
+        CheckNames(sensors, table.GetPath(), spec);
+    }
+    const size_t first = named ? 1 : 0;
+    Readings readings(table.GetPath(), std::move(sensors), table.GetColumnCount() - first, spec);
+    for (size_t sensor = 0; sensor < rows.size(); ++sensor)
+    {
         for (size_t sample = 0; sample < readings.GetSampleCount(); ++sample)
         {
-            if (!table.IsGap(row, first + sample))
-            {
-                readings.Set(row, sample, table.GetNumber(row, first + sample));
-            }
+            readings.Add(sensor, sample, table, rows[sensor], first + sample);
         }
     }
-    CheckNames(readings.names, table.GetPath());
     readings.warnings = warnings;
+    readings.areColumns = false;
     readings.timeNote =
         named ? "a row for each sensor, named in column 1" : "a row for each sensor";
     return readings;

@@ -11,18 +11,11 @@
 namespace ns3::dsvd
 {
 
-/**
- * Reads a column for each sensor, beside any columns of times. Throws InputError.
- *
- * @param timeColumn "auto", "none", a heading, or a column's number from 1.
- */
-Readings ReadSampleRows(Table& table, size_t samples, const std::string& timeColumn);
+/// Reads a column for each sensor, beside any columns of times. Throws InputError.
+Readings ReadSampleRows(Table& table, const DataSpec& spec);
 
 /// Reads a row for each sensor, whose name may come first; `timeColumn` then means that column.
-Readings ReadSensorRows(Table& table, size_t samples, const std::string& timeColumn);
-
-/// Whether there are three values or more, and they rise in steps that are equal to 1 %.
-bool RisesEvenly(const RealVector& values);
+Readings ReadSensorRows(Table& table, const DataSpec& spec);
 
 } // namespace ns3::dsvd
 

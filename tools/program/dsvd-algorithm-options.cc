@@ -131,7 +131,8 @@ ReadDataPair(const Options& options)
 {
     if (!options.IsGiven("data"))
     {
-        options.Forbid({"dataY", "layout", "timeColumn"}, "without --data");
+        options.Forbid({"dataY"}, "without --data");
+        ForbidLayoutOptions(options);
         return {};
     }
     DataPair data{Read(options, "data"), {}};

@@ -158,6 +158,10 @@ Run(int argc, char** argv)
         options.Forbid({"complex"}, "together with --data");
         data = ReadDataOption(options, "data", 1);
     }
+    else
+    {
+        ForbidLayoutOptions(options);
+    }
     const Topology topology = experiment.MakeNetwork(data.values.GetRows(), data.names);
     if (!options.IsGiven("data"))
     {

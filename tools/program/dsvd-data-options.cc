@@ -2,6 +2,9 @@
 
 #include "ns3/dsvd-data-options.h"
 
+#include "ns3/dsvd-error.h"
+
+#include <boost/algorithm/string/trim.hpp>
 #include <iostream>
 
 namespace ns3::dsvd
@@ -18,17 +21,106 @@ AddLayoutOptions(Options& options)
         "timeColumn",
         "The data file's column of times: auto, none, its heading, or its number from 1",
         "auto");
+    options.AddText("columns",
+                    "The sensors' columns, by heading or number from 1, such as north,4-9; in long "
+                    "form, the sensors' names");
+    options.AddText("skipColumns", "The columns to leave out, written in the same way");
+    options.AddText("sensorColumn", "In long form, the column that names each row's sensor");
+    options.AddText("valueColumn", "In long form, the column to read");
+    options.AddText("gapCode",
+                    "Numbers or words that mean a gap, such as -200,9999; none if no value does");
+    options.AddTime("resample",
+                    "Take each sensor's mean over steps this long, such as 30s, from the earliest "
+                    "reading on");
+    options.AddText("timeFormat",
+                    "How dates are written if the year is not first, such as %d/%m/%Y %H:%M:%S");
+    options.AddChoice("decimalMark", "The data file's decimal mark", {"auto", "point", "comma"});
+    options.AddFlag("skipBadRows",
+                    "Leave out the data file's rows that are cut short, lack their date or repeat "
+                    "the header");
+}
+
+void
+ForbidLayoutOptions(const Options& options)
+{
+    options.Forbid({"layout",
+                    "timeColumn",
+                    "columns",
+                    "skipColumns",
+                    "sensorColumn",
+                    "valueColumn",
+                    "gapCode",
+                    "resample",
+                    "timeFormat",
+                    "decimalMark",
+                    "skipBadRows"},
+                   "without --data");
+}
+
+std::vector<std::string>
+GetList(const Options& options, const std::string& name)
+{
+    const std::string& text = options.GetText(name);
+    std::vector<std::string> items(text.empty() ? 0 : 1);
+    bool quoted = false;
+    for (char letter : text)
+    {
+        if (letter == '"')
+        {
+            quoted = !quoted;
+        }
+        else if (letter == ',' && !quoted)
+        {
+            items.emplace_back();
+        }
+        else
+        {
+            items.back() += letter;
+        }
+    }
+    for (std::string& item : items)
+    {
+        boost::trim(item);
+        if (item.empty())
+        {
+            Refuse("--", name, "=", text, " has an empty item; put one comma between items");
+        }
+    }
+    return items;
+}
+
+DataSpec
+GetDataSpec(const Options& options, Index samples)
+{
+    const std::string& mark = options.GetText("decimalMark");
+    return {samples,
+            options.GetText("layout"),
+            options.GetText("timeColumn"),
+            GetList(options, "columns"),
+            GetList(options, "skipColumns"),
+            options.GetText("sensorColumn"),
+            options.GetText("valueColumn"),
+            GetList(options, "gapCode"),
+            static_cast<double>(options.GetTime("resample").GetNanoSeconds()) / 1e9,
+            options.GetText("timeFormat"),
+            mark == "auto"    ? '\0'
+            : mark == "point" ? '.'
+                              : ',',
+            options.GetFlag("skipBadRows")};
+}
+
+DataSet
+ReadDataOption(const Options& options, const std::string& name, const DataSpec& spec)
+{
+    DataSet data = ReadData(options.GetText(name), spec);
+    std::cout << "read     " << data.description << std::endl;
+    return data;
 }
 
 DataSet
 ReadDataOption(const Options& options, const std::string& name, Index samples)
 {
-    DataSet data = ReadData(options.GetText(name),
-                            samples,
-                            options.GetText("layout"),
-                            options.GetText("timeColumn"));
-    std::cout << "read     " << data.description << std::endl;
-    return data;
+    return ReadDataOption(options, name, GetDataSpec(options, samples));
 }
 
 } // namespace ns3::dsvd

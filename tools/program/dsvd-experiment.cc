@@ -353,6 +353,10 @@ Experiment::Simulate(const Topology& topology,
                   std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     DropSamples(*monitor);
     Result result = Gather(applications, m_options.GetReal("accuracy"));
+    for (const std::string& warning : topology.warnings)
+    {
+        result.Warn(Status::OK, warning);
+    }
     if (frames)
     {
         frames->Close();

@@ -6,7 +6,9 @@
 #include "ns3/dsvd-network-files.h"
 #include "ns3/dsvd-radio.h"
 
+#include <algorithm>
 #include <map>
+#include <set>
 
 namespace ns3::dsvd
 {
@@ -34,43 +36,121 @@ GetRange(const Options& options)
     return GetRangeForPower(power, radio.edgeDbm, GetPathLossExponent(options));
 }
 
-/// Renumbers a file's nodes to follow the names that `source` gave.
+/// The network of these nodes, in this order. One that the file lacks has no position and no link.
 Topology
-MatchByName(const Topology& read,
-            const std::string& path,
-            const Names& names,
-            const std::string& source)
+KeepNodes(const Topology& read, const Names& names)
 {
     std::map<std::string, NodeIndex> places;
     for (size_t i = 0; i < names.size(); ++i)
     {
         places[names[i]] = i;
     }
-    Topology matched = read;
-    matched.names = names;
+    Topology kept = read;
+    kept.names = names;
+    kept.positions.resize(read.positions.empty() ? 0 : names.size());
+    kept.links.clear();
+    std::vector<NodeIndex> placeOf;
     for (size_t i = 0; i < read.GetNodeCount(); ++i)
     {
-        if (places.count(read.names[i]) == 0)
+        placeOf.push_back(places.count(read.names[i]) > 0 ? places[read.names[i]] : NO_NODE);
+        if (placeOf[i] != NO_NODE && !read.positions.empty())
         {
-            Refuse(path,
-                   " has node ",
-                   read.names[i],
-                   ", which ",
-                   source,
-                   " does not name; its names are ",
-                   ListNames(names));
-        }
-        if (!read.positions.empty())
-        {
-            matched.positions[places[read.names[i]]] = read.positions[i];
+            kept.positions[placeOf[i]] = read.positions[i];
         }
     }
-    for (Topology::Link& link : matched.links)
+    for (Topology::Link link : read.links)
     {
-        link.from = places[read.names[link.from]];
-        link.to = places[read.names[link.to]];
+        link.from = placeOf[link.from];
+        link.to = placeOf[link.to];
+        if (link.from != NO_NODE && link.to != NO_NODE)
+        {
+            kept.links.push_back(link);
+        }
+    }
+    return kept;
+}
+
+/// Those of `names` that are not among `others`.
+Names
+ListAbsent(const Names& names, const Names& others)
+{
+    const std::set<std::string> present(others.begin(), others.end());
+    Names absent;
+    std::copy_if(names.begin(), names.end(), std::back_inserter(absent), [&](const auto& name) {
+        return present.count(name) == 0;
+    });
+    return absent;
+}
+
+std::string
+NameNodes(const Names& names)
+{
+    return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
+}
+
+/// Renumbers a file's nodes to follow the names that `source` gave, and leaves out any others.
+Topology
+MatchByName(const Topology& read,
+            const std::string& path,
+            const Names& names,
+            const std::string& source)
+{
+    const Names spare = ListAbsent(read.names, names);
+    const Names lacking = ListAbsent(names, read.names);
+    if (!lacking.empty() && (!spare.empty() || !read.positions.empty()))
+    {
+        Refuse(path,
+               " lacks ",
+               NameNodes(lacking),
+               " of ",
+               source,
+               spare.empty()
+                   ? ""
+                   : Text(", and has ", NameNodes(spare), ", which ", source, " does not name"),
+               "; use the same names, or leave a sensor out with --skipColumns");
+    }
+    Topology matched = KeepNodes(read, names);
+    if (!spare.empty())
+    {
+        matched.warnings.push_back(Text(path,
+                                        ": left out ",
+                                        NameNodes(spare),
+                                        ", which ",
+                                        source,
+                                        " does not name; with --owners, such nodes relay"));
     }
     return matched;
+}
+
+/// Leaves out the nodes that never send or never hear, if the rest then hold together.
+Topology
+DropMuteNodes(const Topology& read, const std::string& path)
+{
+    std::vector<bool> sends(read.GetNodeCount());
+    std::vector<bool> hears(read.GetNodeCount());
+    for (const Topology::Link& link : SelectLinks(read, 0, false))
+    {
+        sends[link.from] = hears[link.to] = true;
+    }
+    Names able;
+    for (size_t i = 0; i < read.GetNodeCount(); ++i)
+    {
+        if (sends[i] && hears[i])
+        {
+            able.push_back(read.names[i]);
+        }
+    }
+    Topology rest = KeepNodes(read, able);
+    if (able.size() < 2 || able.size() == read.GetNodeCount() ||
+        !FindCutOff(able.size(), SelectLinks(rest, 0, false)).empty())
+    {
+        return read;
+    }
+    rest.warnings.push_back(Text(path,
+                                 ": left out ",
+                                 NameNodes(ListAbsent(read.names, able)),
+                                 ", since a node must both hear and be heard"));
+    return rest;
 }
 
 void
@@ -147,10 +227,11 @@ AddNetworkOptions(Options& options)
         NAN,
         1,
         10);
-    options.AddText("positions", "File of node,x,y or node,x,y,z in metres");
-    options.AddText(
-        "links",
-        "File of directed links from,to,delivery,delay, or a k7 trace; for graph and ideal");
+    options.AddText("positions",
+                    "File of node,x,y or node,x,y,z in metres, or of node,latitude,longitude");
+    options.AddText("links",
+                    "File of directed links from,to,delivery,delay, a k7 trace, or TOSSIM's gains; "
+                    "for graph and ideal");
     options.AddInteger("channel",
                        "The channel to take from a k7 trace; -1 if it has only one",
                        -1,
@@ -191,8 +272,8 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     if (!positions.empty())
     {
         topology = ReadPositions(positions);
-        RequireCount(options, topology, positions, nodes);
         topology = names.empty() ? topology : MatchByName(topology, positions, names, "the data");
+        RequireCount(options, topology, positions, nodes);
     }
     if (links.empty())
     {
@@ -209,11 +290,15 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     Topology linked = ReadLinks(links, static_cast<int>(options.GetInteger("channel")));
     if (topology.names.empty())
     {
+        linked = linked.GetNodeCount() == nodes ? linked : DropMuteNodes(linked, links);
         RequireCount(options, linked, links, nodes);
         return linked;
     }
     linked = MatchByName(linked, links, topology.names, positions.empty() ? "the data" : positions);
     linked.positions = topology.positions;
+    linked.warnings.insert(linked.warnings.begin(),
+                           topology.warnings.begin(),
+                           topology.warnings.end());
     return linked;
 }
 

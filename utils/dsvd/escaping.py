@@ -17,6 +17,11 @@ def for_csv(cell: Any) -> Any:
     return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
+def from_csv(cell: str) -> str:
+    """Takes off the apostrophe that a run puts before a name that looks like a formula."""
+    return re.sub(r"^'(?='*[-=+@])", "", cell)
+
+
 def for_latex(text: str) -> str:
     return "".join(_LATEX.get(character, character) for character in text)
 

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .errors import InputError, suggest
+from .escaping import from_csv
 from .sweep.store import Store, flatten
 
 FORMAT = 1
@@ -41,6 +42,8 @@ class Run:
                                 keep_default_na=False, float_precision="round_trip")
         except ValueError as error:
             raise InputError(f"cannot read {path}: {error}") from None
+        for column in table.columns.intersection(_NAME_COLUMNS):
+            table[column] = table[column].map(from_csv, na_action="ignore")
         for column in table.select_dtypes(object).columns.difference(_NAME_COLUMNS):
             if table[column].astype(str).str.fullmatch(r"-?\d.*[-+].*\dj").all():
                 table[column] = table[column].map(complex)

@@ -1,0 +1,548 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-network-files.h"
+#include "ns3/dsvd-table.h"
+#include "ns3/dsvd-text-file.h"
+#include "ns3/lr-wpan-error-model.h"
+
+#include <algorithm>
+#include <boost/algorithm/string.hpp>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <set>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// A column, if the file has it.
+using Place = std::optional<size_t>;
+
+/// The noise at a receiver for which the file gives none.
+constexpr double NOISE_DBM = -100;
+
+double
+ReadDelivery(const Table& table, size_t row, size_t column)
+{
+    static const std::map<std::string, double> units{{"%", 100},
+                                                     {"percent", 100},
+                                                     {"pct", 100},
+                                                     {"-", 1},
+                                                     {"0-1", 1}};
+    const double delivery = table.GetInUnit(row, column, units, "a share from 0 to 1");
+    if (delivery < 0 || delivery > 1)
+    {
+        Refuse(table.Locate(row, column),
+               " must be a share from 0 to 1, or a percentage with its sign");
+    }
+    return delivery;
+}
+
+Time
+ReadDelay(const Table& table, size_t row, size_t column)
+{
+    static const std::map<std::string, double> units{{"s", 1},
+                                                     {"sec", 1},
+                                                     {"seconds", 1},
+                                                     {"ms", 1e3},
+                                                     {"us", 1e6},
+                                                     {"µs", 1e6},
+                                                     {"ns", 1e9},
+                                                     {"min", 1.0 / 60}};
+    const double seconds = table.GetInUnit(row, column, units, "seconds, or a time such as 5ms");
+    if (seconds < 0 || seconds > 1e6)
+    {
+        Refuse(table.Locate(row, column), " must be a delay from 0 to 1e6 seconds");
+    }
+    return NanoSeconds(std::llround(seconds * 1e9));
+}
+
+double
+ReadDecibels(const Table& table, size_t row, size_t column)
+{
+    static const std::map<std::string, double> units{{"dB", 1}, {"db", 1}, {"dBm", 1}, {"dbm", 1}};
+    const double decibels = table.GetInUnit(row, column, units, "dBm");
+    if (decibels < -1000 || decibels > 30)
+    {
+        Refuse(table.Locate(row, column), " must be a signal strength in dBm, such as -80");
+    }
+    return decibels;
+}
+
+/// The share of 802.15.4's longest frames that arrive. Under 1 % counts as no link.
+double
+GetDeliveryAt(double signalToNoiseDb)
+{
+    constexpr uint32_t FRAME_BITS = 127 * 8;
+    const double delivery =
+        CreateObject<LrWpanErrorModel>()->GetChunkSuccessRate(std::pow(10, signalToNoiseDb / 10),
+                                                              FRAME_BITS);
+    return delivery < 0.01 ? 0 : delivery;
+}
+
+struct LinkColumns
+{
+    Place from{}, to{}, delivery{}, delay{}, channel{}, rssi{}, frames{};
+};
+
+/// Whether a third column with no heading holds decibels, as in TOSSIM's shorter form.
+bool
+HoldsStrengths(const Table& table)
+{
+    bool negative = table.GetColumnCount() == 3;
+    for (size_t row = 0; negative && row < table.GetRowCount(); ++row)
+    {
+        negative =
+            table.GetText(row, 0) == table.GetText(row, 1) || table.GetQuantity(row, 2).first < -1;
+    }
+    return negative;
+}
+
+LinkColumns
+FindLinkColumns(const Table& table)
+{
+    LinkColumns columns{
+        table.FindColumn(FROM_KEYS),
+        table.FindColumn(TO_KEYS),
+        table.FindColumn({"delivery", "pdr", "prr", "deliveryratio", "deliverypercent"}),
+        table.FindColumn({"delay", "latency", "delayseconds"}),
+        table.FindColumn({"channel", "channels"}),
+        table.FindColumn({"meanrssi", "rssi", "rssidbm", "gain", "gaindb"}),
+        table.FindColumn({"txcount"})};
+    const size_t count = table.GetColumnCount();
+    if (count < 2 || (count > 4 && table.GetHeader().empty()) ||
+        columns.from.has_value() != columns.to.has_value())
+    {
+        Refuse(table.GetPath(),
+               " needs the columns from,to or from,to,delivery or from,to,delivery,delay");
+    }
+    if (table.GetHeader().empty())
+    {
+        columns = {0, 1};
+        (HoldsStrengths(table) ? columns.rssi : columns.delivery) =
+            count > 2 ? Place(2) : std::nullopt;
+        columns.delay = count > 3 ? Place(3) : std::nullopt;
+        return columns;
+    }
+    if (!columns.from && !columns.delivery && !(table.FindColumn({"a"}) && table.FindColumn({"b"})))
+    {
+        Refuse(table.GetPath(),
+               ": the line that starts with ",
+               Quote(table.GetHeader()[0]),
+               " may be a header or a link; head the columns from,to");
+    }
+    columns.from = columns.from ? columns.from : table.FindColumn({"a"}).value_or(0);
+    columns.to = columns.to ? columns.to : table.FindColumn({"b"}).value_or(1);
+    for (size_t column = 0; column < count; ++column)
+    {
+        const auto uses = (column == columns.from) + (column == columns.to) +
+                          (column == columns.delivery) + (column == columns.delay) +
+                          (column == columns.channel) + (column == columns.rssi) +
+                          (column == columns.frames);
+        // Ignoring a column of losses or weights would make every link perfect.
+        if (uses > 1 || (uses == 0 && !columns.delivery && !table.GetHeader()[column].empty() &&
+                         table.GetKind(column) == CellKind::NUMBER))
+        {
+            Refuse(table.GetPath(),
+                   ": the meaning of ",
+                   table.DescribeColumn(column),
+                   " is not known; use the headings from, to, delivery, rssi and delay, and remove "
+                   "other "
+                   "columns");
+        }
+    }
+    return columns;
+}
+
+/// Numbers by value, before all other names.
+bool
+ComesBefore(const std::string& a, const std::string& b)
+{
+    const auto key = [](const std::string& name) {
+        return std::pair(IsDigits(name) ? name.size() : SIZE_MAX, std::string_view(name));
+    };
+    return key(a) < key(b);
+}
+
+/// What one row says of a link. A k7 row may leave an end empty, for all of a node's neighbours.
+struct Measurement
+{
+    size_t row;
+    std::string from;
+    std::string to;
+    std::optional<double> delivery{};
+    std::optional<double> rssiDbm{};
+    std::optional<Time> delay{};
+    double frames{1}; ///< Its weight among the link's rows
+    bool onChannel{true};
+};
+
+struct Survey
+{
+    std::vector<Measurement> measurements;
+    std::map<std::string, double> noiseDbm{};
+    bool mayRepeat{false}; ///< It is a trace, with rows for several times
+};
+
+/// The channels of "11", "[11]" or "[11;12]". None means that the row holds for all.
+std::set<double>
+ReadChannels(const Table& table, size_t row, size_t column)
+{
+    const std::string cell = table.GetText(row, column);
+    if (IsGapText(cell) || cell[0] != '[')
+    {
+        return IsGapText(cell) ? std::set<double>() : std::set{table.GetReal(row, column)};
+    }
+    std::vector<std::string> items;
+    boost::split(items, cell, boost::is_any_of("[];, "));
+    std::set<double> channels;
+    for (const std::string& item : items)
+    {
+        if (IsDigits(item) && item.size() < 10)
+        {
+            channels.insert(std::stod(item));
+        }
+        else if (!item.empty())
+        {
+            Refuse(table.Locate(row, column), " must be a channel, or a list such as [11;12]");
+        }
+    }
+    return channels;
+}
+
+/// Whether each row is on the channel.
+std::vector<bool>
+SelectChannel(const Table& table, Place column, int channel)
+{
+    std::vector<bool> selected(table.GetRowCount(), true);
+    if (!column && channel >= 0)
+    {
+        Refuse("--channel applies to a k7 trace, and ", table.GetPath(), " has no channel column");
+    }
+    std::set<std::set<double>> lists;
+    std::set<double> channels;
+    for (size_t row = 0; column && row < table.GetRowCount(); ++row)
+    {
+        if (const std::set<double> own = ReadChannels(table, row, *column); !own.empty())
+        {
+            lists.insert(own);
+            channels.insert(own.begin(), own.end());
+            selected[row] = channel < 0 || own.count(channel) > 0;
+        }
+    }
+    if (channel < 0 ? lists.size() > 1 : !channels.empty() && channels.count(channel) == 0)
+    {
+        Refuse(table.GetPath(),
+               " has ",
+               channels.size(),
+               " channels, from ",
+               *channels.begin(),
+               " to ",
+               *channels.rbegin(),
+               channel < 0 ? "" : Text(", but not ", channel),
+               "; choose one with --channel");
+    }
+    return selected;
+}
+
+/// A row that does not say how many frames it sent counts like the mean of those that do.
+void
+WeighByFrames(Survey& survey, const Table& table, size_t column)
+{
+    double sum = 0;
+    double count = 0;
+    for (Measurement& each : survey.measurements)
+    {
+        each.frames = table.IsGap(each.row, column) ? NAN : table.GetReal(each.row, column);
+        if (each.frames < 0 || each.frames > 1e15)
+        {
+            Refuse(table.Locate(each.row, column), " must be a number of frames");
+        }
+        sum += each.frames > 0 ? each.frames : 0;
+        count += each.frames > 0 ? 1 : 0;
+    }
+    for (Measurement& each : survey.measurements)
+    {
+        each.frames = !std::isnan(each.frames) ? each.frames : count > 0 ? sum / count : 1;
+    }
+}
+
+Survey
+ReadLinkRows(const Table& table, int channel, bool isTrace)
+{
+    const LinkColumns columns = FindLinkColumns(table);
+    const std::vector<bool> selected = SelectChannel(table, columns.channel, channel);
+    Survey survey;
+    survey.mayRepeat = isTrace || columns.channel;
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        const auto name = [&](Place column) {
+            return survey.mayRepeat && table.GetText(row, *column).empty()
+                       ? ""
+                       : table.GetName(row, *column);
+        };
+        Measurement& each = survey.measurements.emplace_back(
+            Measurement{row, name(columns.from), name(columns.to)});
+        each.onChannel = selected[row];
+        if (!each.onChannel || (each.from == each.to && !each.from.empty()))
+        {
+            continue;
+        }
+        if (columns.delivery || !columns.rssi)
+        {
+            each.delivery = columns.delivery ? ReadDelivery(table, row, *columns.delivery) : 1;
+        }
+        // Beside a delivery, a strength that is no dBm, such as a register's value, is passed over.
+        if (columns.rssi &&
+            (!columns.delivery || boost::starts_with(table.GetText(row, *columns.rssi), "-")) &&
+            !(columns.delivery && table.IsGap(row, *columns.rssi)))
+        {
+            each.rssiDbm = ReadDecibels(table, row, *columns.rssi);
+        }
+        if (columns.delay && !table.IsGap(row, *columns.delay))
+        {
+            each.delay = ReadDelay(table, row, *columns.delay);
+        }
+    }
+    if (columns.frames)
+    {
+        WeighByFrames(survey, table, *columns.frames);
+    }
+    return survey;
+}
+
+bool
+HoldsGains(const Table& table)
+{
+    const std::string first = table.GetText(0, 0);
+    return table.GetColumnCount() == 4 && (first == "gain" || first == "noise");
+}
+
+/// TOSSIM's lines are "gain FROM TO DB" and "noise NODE DBM DEVIATION".
+Survey
+ReadGains(const Table& table, int channel)
+{
+    SelectChannel(table, std::nullopt, channel);
+    Survey survey;
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        if (table.GetText(row, 0) == "gain")
+        {
+            survey.measurements.push_back({row,
+                                           table.GetName(row, 1),
+                                           table.GetName(row, 2),
+                                           std::nullopt,
+                                           ReadDecibels(table, row, 3)});
+        }
+        else if (table.GetText(row, 0) == "noise")
+        {
+            survey.noiseDbm[table.GetName(row, 1)] = ReadDecibels(table, row, 2);
+        }
+        else
+        {
+            Refuse(table.Locate(row, 0), " must be gain or noise, as in the lines above it");
+        }
+    }
+    return survey;
+}
+
+/// The mean of a link's measurements: delivery over the frames sent, strength over those received.
+class Tally
+{
+  public:
+    void Add(const Measurement& each, double noiseDbm)
+    {
+        const double delivery =
+            each.delivery ? *each.delivery : GetDeliveryAt(*each.rssiDbm - noiseDbm);
+        ++m_rows;
+        m_sent += each.frames;
+        m_delivery += m_sent > 0 ? (delivery - m_delivery) * (each.frames / m_sent) : 0;
+        const double heard = each.frames * (each.delivery ? delivery : 1);
+        if (each.rssiDbm && heard > 0)
+        {
+            m_heard += heard;
+            m_rssiDbm += (*each.rssiDbm - m_rssiDbm) * (heard / m_heard);
+        }
+        m_delay = each.delay ? each.delay : m_delay;
+    }
+
+    size_t GetRows() const
+    {
+        return m_rows;
+    }
+
+    Topology::Link ToLink(NodeIndex from, NodeIndex to) const
+    {
+        return {from,
+                to,
+                std::clamp(m_delivery, 0.0, 1.0),
+                m_delay,
+                m_heard > 0 ? std::optional(m_rssiDbm) : std::nullopt};
+    }
+
+  private:
+    size_t m_rows{0};
+    double m_sent{0};
+    double m_heard{0};
+    double m_delivery{0};
+    double m_rssiDbm{0};
+    std::optional<Time> m_delay;
+};
+
+/// The node_count in the line of JSON that starts a k7 trace; 0 if it has none.
+size_t
+ReadNodeCount(std::string_view text)
+{
+    const auto header = nlohmann::json::parse(text.substr(0, text.find('\n')), nullptr, false);
+    const auto count = header.find("node_count");
+    return count != header.end() && count->is_number_unsigned() ? count->get<size_t>() : 0;
+}
+
+/// Those that rows name and, if they are numbered from 0, the rest of those that a trace declares.
+void
+NameNodes(const Survey& survey, size_t declared, const std::string& path, Topology& topology)
+{
+    std::set<std::string, decltype(&ComesBefore)> names(ComesBefore);
+    for (const Measurement& each : survey.measurements)
+    {
+        names.insert({each.from, each.to});
+    }
+    for (const auto& [name, noise] : survey.noiseDbm)
+    {
+        names.insert(name);
+    }
+    names.erase("");
+    if (std::max(names.size(), declared) > MAX_NODES)
+    {
+        Refuse(path,
+               " has ",
+               std::max(names.size(), declared),
+               " nodes, over the limit of ",
+               MAX_NODES);
+    }
+    topology.names.assign(names.begin(), names.end());
+    if (declared > 0 && declared != names.size())
+    {
+        topology.warnings.push_back(
+            Text(path, " has a node_count of ", declared, ", but its rows name ", names.size()));
+        const std::vector<std::string> all = NumberNames(declared);
+        if (std::includes(all.begin(), all.end(), names.begin(), names.end(), ComesBefore))
+        {
+            topology.names = all;
+        }
+    }
+}
+
+Topology
+JoinMeasurements(const Survey& survey, const Table& table, Topology topology)
+{
+    const std::vector<std::string>& names = topology.names;
+    const auto find = [&](const std::string& name) {
+        return static_cast<NodeIndex>(
+            std::lower_bound(names.begin(), names.end(), name, ComesBefore) - names.begin());
+    };
+    const auto noiseAt = [&](const std::string& name) {
+        return survey.noiseDbm.count(name) > 0 ? survey.noiseDbm.at(name) : NOISE_DBM;
+    };
+    std::map<std::pair<NodeIndex, NodeIndex>, Tally> links;
+    std::map<std::pair<std::string, std::string>, Tally> overNeighbours;
+    std::vector<size_t> loops;
+    std::vector<size_t> open;
+    for (const Measurement& each : survey.measurements)
+    {
+        const bool isOpen = each.from.empty() || each.to.empty();
+        if (!isOpen && each.from == each.to)
+        {
+            loops.push_back(each.row);
+            continue;
+        }
+        Tally& tally =
+            isOpen ? overNeighbours[{each.from, each.to}] : links[{find(each.from), find(each.to)}];
+        if (!each.onChannel)
+        {
+            continue;
+        }
+        tally.Add(each, noiseAt(each.to));
+        if (isOpen)
+        {
+            open.push_back(each.row);
+        }
+        if (tally.GetRows() > 1 && !survey.mayRepeat)
+        {
+            Refuse(table.Locate(each.row),
+                   ": the link from ",
+                   Quote(each.from),
+                   " to ",
+                   Quote(each.to),
+                   " is listed twice; keep one");
+        }
+    }
+    for (const auto& [ends, own] : links)
+    {
+        const std::string& from = names[ends.first];
+        const std::string& to = names[ends.second];
+        const Tally* tally = &own;
+        using Ends = std::pair<std::string, std::string>;
+        for (const Ends& wider : {Ends(from, ""), Ends("", to), Ends()})
+        {
+            tally = tally->GetRows() > 0 ? tally : &overNeighbours[wider];
+        }
+        if (tally->GetRows() > 0)
+        {
+            topology.links.push_back(tally->ToLink(ends.first, ends.second));
+        }
+    }
+    const auto warn = [&](const std::vector<size_t>& rows, const char* what) {
+        if (!rows.empty())
+        {
+            topology.warnings.push_back(
+                Text(table.Locate(rows[0]),
+                     rows.size() > 1 ? Text(" and ", rows.size() - 1, " more") : "",
+                     what));
+        }
+    };
+    warn(loops, ": a link from a node to itself was left out");
+    warn(open,
+         ": a row with an empty end is a mean over neighbours, so it counts only for a link that "
+         "has no row of its own on this channel, but has one on another");
+    return topology;
+}
+
+} // namespace
+
+Topology
+ReadLinks(const std::string& path, int channel, std::vector<std::string>* warnings)
+try
+{
+    std::string text = DecodeText(ReadBytes(path), path);
+    TableSpec spec;
+    const bool isTrace = spec.hasShortRows = boost::starts_with(text, "{\"");
+    const size_t declared = isTrace ? ReadNodeCount(text) : 0;
+    const Table table(path, std::move(text), spec);
+    const Survey survey =
+        HoldsGains(table) ? ReadGains(table, channel) : ReadLinkRows(table, channel, isTrace);
+    Topology topology;
+    topology.warnings = table.GetWarnings();
+    NameNodes(survey, declared, path, topology);
+    topology = JoinMeasurements(survey, table, std::move(topology));
+    if (topology.links.empty())
+    {
+        Refuse(path, " has no link between two named nodes");
+    }
+    if (warnings)
+    {
+        warnings->insert(warnings->end(), topology.warnings.begin(), topology.warnings.end());
+    }
+    return topology;
+}
+
+catch (const std::bad_alloc&)
+{
+    RefuseForMemory(path);
+}
+
+} // namespace ns3::dsvd
