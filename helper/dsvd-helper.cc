@@ -3,6 +3,7 @@
 #include "ns3/dsvd-helper.h"
 
 #include "ns3/boolean.h"
+#include "ns3/dsvd-air-watch.h"
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-ideal-network.h"
@@ -232,12 +233,32 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
         {
             Refuse("there is no node with index ", node, " to fail");
         }
-        conditions.mayFail.push_back(node);
+        if (!radio.sendsFrames && needs.rounds)
+        {
+            Refuse(Spell("gossip learns of a death from frames, so {fail} needs {radio}=graph or "
+                         "{consensus}=tree"));
+        }
+    }
+    TimeValue interval;
+    application->GetAttribute("SampleInterval", interval);
+    if (const double steps =
+            interval.Get().GetDouble() * static_cast<double>(m_x->GetColumns() - 1);
+        steps > static_cast<double>(Clock::LAST_STEP))
+    {
+        Refuse(m_x->GetColumns(),
+               " samples take ",
+               std::llround(steps / Years(1).GetDouble()),
+               Spell(" years, and the simulator's clock ends after 292; lower {sampleInterval} or "
+                     "{samples}"));
     }
     Plan plan = PlanNetwork(topology, m_consensus, conditions);
     if (sleep.Get())
     {
         plan.priorKnowledge.emplace_back("sampleTimes");
+    }
+    if (!m_owners.empty())
+    {
+        plan.priorKnowledge.emplace_back("sensorOwners");
     }
     return plan;
 }
@@ -336,6 +357,12 @@ DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
         ports[i]->GetEnergyModel()->SetEnergySource(source);
         source->AppendDeviceEnergyModel(ports[i]->GetEnergyModel());
     }
+    std::vector<std::vector<NodeIndex>> listeners(ports.size());
+    for (const Commissioning& node : plan.nodes)
+    {
+        listeners[node.index] = node.listeners;
+    }
+    AirWatch::Install(ports, std::move(listeners));
     return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {
         const auto consensus = m_consensus.Create<Consensus>();
         consensus->Commission(plan.nodes[index]);
@@ -408,7 +435,15 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
     {
         Refuse("the ", name, " radio must make one port for each node");
     }
-    return InstallOnPorts(nodes, MakePlan(topology, radio.GetTraits()), std::move(ports));
+    Plan plan = MakePlan(topology, radio.GetTraits());
+    if (!radio.GetTraits().physical &&
+        std::any_of(topology.links.begin(), topology.links.end(), [&](const Topology::Link& link) {
+            return link.delay.value_or(spec.delay).IsStrictlyPositive();
+        }))
+    {
+        plan.priorKnowledge.emplace_back("largestLinkDelay"); // Slots and timeouts allow for it
+    }
+    return InstallOnPorts(nodes, plan, std::move(ports));
 }
 
 ApplicationContainer

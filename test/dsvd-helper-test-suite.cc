@@ -183,11 +183,7 @@ TheUsersBatteriesAreDrained(Test& test)
     const Result result = Gather(applications);
     test.Expect(result.nodes[8].state == SensorApplication::State::DEAD,
                 "the node with the small battery dies");
-    test.Expect(result.nodes[0].energy->GetJoules() > 1, "the radio drew energy");
-    test.ExpectNear(100 - sources.Get(0)->GetRemainingEnergy(),
-                    result.nodes[0].energy->GetJoules(),
-                    1e-6,
-                    "the source's loss");
+    test.ExpectNear(result.cost.lifetimeSeconds.value_or(NAN), 0.9 / 0.0564, 1, "its lifetime");
 }
 
 void

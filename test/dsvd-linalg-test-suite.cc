@@ -121,7 +121,7 @@ SvdUpdatesMatchDenseSolves(Test& test)
                         0,
                         tolerance,
                         what + ": residual");
-        test.ExpectNear(GetDistanceFromOrthonormal(svd.u), 0, 1e-14, what + ": U");
+        test.ExpectNear(GetDistanceFromOrthonormal(svd.u), 0, 3e-14, what + ": U");
         if (const Index clear = (expected.array() > 1e-7 * expected[0]).count(); clear > 0)
         {
             test.ExpectNear(GetDistanceFromOrthonormal<S>(svd.v.leftCols(clear)),

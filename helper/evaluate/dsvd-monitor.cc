@@ -47,7 +47,7 @@ Monitor::Watch(const ApplicationContainer& applications,
                const Plan& plan)
 {
     m_names = std::move(names);
-    m_priorKnowledge = plan.priorKnowledge;
+    m_plan = {{}, plan.priorKnowledge, plan.consensus, plan.forExchanges};
     m_rounds = plan.nodes.front().rounds;
     for (auto each = applications.Begin(); each != applications.End(); ++each)
     {
@@ -59,6 +59,8 @@ Monitor::Watch(const ApplicationContainer& applications,
         application->TraceConnectWithoutContext("Ended", MakeCallback(&Monitor::OnEnded, this));
         m_applications.push_back(PeekPointer(application));
     }
+    m_latency.emplace(m_applications);
+    m_power.emplace(m_applications);
     m_running = m_applications.size();
     m_endedPhases.resize(m_running);
     // A tracker has one or two phases a sample. Room that is never used costs no memory, but moving
@@ -72,14 +74,16 @@ Monitor::Watch(const ApplicationContainer& applications,
 void
 Monitor::ScheduleKill(NodeIndex node, const Time& time)
 {
-    m_kills.push_back(Simulator::Schedule(time - Simulator::Now(),
-                                          &SensorApplication::Kill,
-                                          m_applications.at(node)));
+    m_kills.emplace_back(node,
+                         Simulator::Schedule(time - Simulator::Now(),
+                                             &SensorApplication::Kill,
+                                             m_applications.at(node)));
 }
 
 void
 Monitor::OnPhaseBegin(const PhaseEvent& event)
 {
+    m_power->OnPhaseBegin(event);
     const bool isSum = event.operation == Operation::SUM;
     const auto length = static_cast<Index>(event.reals);
     if (event.phase == m_phases.size())
@@ -109,9 +113,20 @@ Monitor::OnPhaseBegin(const PhaseEvent& event)
 void
 Monitor::OnPhaseEnd(const PhaseEvent& event)
 {
+    m_power->OnPhaseEnd(event);
     if (event.outcome->membershipChanged)
     {
         ForgetWhatDiedWithItsNodes(event.phase);
+        for (size_t node = 0;
+             node < m_applications.size() &&
+             m_samplesAtLoss.size() + event.outcome->members < m_applications.size();
+             ++node)
+        {
+            if (m_applications[node]->GetState() == SensorApplication::State::DEAD)
+            {
+                m_samplesAtLoss.emplace(node, m_latency->GetIncluded(event.node));
+            }
+        }
     }
     m_endedPhases[event.node] = event.phase + 1;
     const size_t age = m_phases.size() - event.phase;
@@ -238,7 +253,7 @@ Monitor::Conclude()
     {
         application->Retire();
     }
-    for (const EventId& kill : m_kills)
+    for (const auto& [node, kill] : m_kills)
     {
         Simulator::Remove(kill);
     }
@@ -287,7 +302,7 @@ Monitor::GetNames() const
 const std::vector<std::string>&
 Monitor::GetPriorKnowledge() const
 {
-    return m_priorKnowledge;
+    return m_plan.priorKnowledge;
 }
 
 const std::vector<PhaseRecord>&
@@ -312,6 +327,45 @@ bool
 Monitor::SawDisagreement() const
 {
     return m_disagreement;
+}
+
+const Plan&
+Monitor::GetPlan() const
+{
+    return m_plan;
+}
+
+const LatencyMeter&
+Monitor::GetLatencyMeter() const
+{
+    return *m_latency;
+}
+
+const PowerMeter&
+Monitor::GetPowerMeter() const
+{
+    return *m_power;
+}
+
+std::optional<Index>
+Monitor::GetSamplesAtLoss(NodeIndex node) const
+{
+    const auto found = m_samplesAtLoss.find(node);
+    return found == m_samplesAtLoss.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::vector<std::pair<NodeIndex, Time>>
+Monitor::GetMissedKills() const
+{
+    std::vector<std::pair<NodeIndex, Time>> missed;
+    for (const auto& [node, kill] : m_kills)
+    {
+        if (m_applications[node]->GetState() != SensorApplication::State::DEAD)
+        {
+            missed.emplace_back(node, TimeStep(kill.GetTs()));
+        }
+    }
+    return missed;
 }
 
 } // namespace ns3::dsvd

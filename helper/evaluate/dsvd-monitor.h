@@ -4,12 +4,15 @@
 #define DSVD_MONITOR_H
 
 #include "ns3/application-container.h"
+#include "ns3/dsvd-latency-meter.h"
 #include "ns3/dsvd-planner.h"
+#include "ns3/dsvd-power-meter.h"
 #include "ns3/dsvd-sensor-application.h"
 #include "ns3/object.h"
 
 #include <deque>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -58,7 +61,17 @@ class Monitor : public Object
     const std::vector<std::string>& GetPriorKnowledge() const;
     const std::vector<PhaseRecord>& GetPhases() const;
 
-    /// Gossip rounds for each sum; 0 under the tree.
+    const Plan& GetPlan() const;
+    const LatencyMeter& GetLatencyMeter() const;
+    const PowerMeter& GetPowerMeter() const;
+
+    /// The samples in the survivors' results when they learnt of this node's death, if they have.
+    std::optional<Index> GetSamplesAtLoss(NodeIndex node) const;
+
+    /// The nodes that were to be killed later than the run has lasted, with those times.
+    std::vector<std::pair<NodeIndex, Time>> GetMissedKills() const;
+
+    /// The gossip rounds that were planned for each sum; 0 under the tree.
     uint32_t GetRounds() const;
 
     /// Nodes that have neither finished, failed, died nor been stopped.
@@ -93,11 +106,14 @@ class Monitor : public Object
 
     std::vector<SensorApplication*> m_applications;
     std::vector<std::string> m_names;
-    std::vector<std::string> m_priorKnowledge;
+    Plan m_plan; ///< Without its nodes
+    std::optional<LatencyMeter> m_latency;
+    std::optional<PowerMeter> m_power;
+    std::map<NodeIndex, Index> m_samplesAtLoss;
     std::vector<PhaseRecord> m_phases;
     std::deque<OpenPhase> m_open;        ///< The last phases of m_phases
     std::vector<uint64_t> m_endedPhases; ///< By node
-    std::vector<EventId> m_kills;
+    std::vector<std::pair<NodeIndex, EventId>> m_kills;
     uint32_t m_rounds{0};
     size_t m_running{0};
     uint64_t m_framesAssigned{0};

@@ -2,6 +2,9 @@
 
 #include "ns3/dsvd-result.h"
 
+#include "ns3/dsvd-advice.h"
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-topology.h"
 #include "ns3/simulator.h"
@@ -20,10 +23,12 @@ namespace
 using State = SensorApplication::State;
 
 NodeResult
-ReadNode(const SensorApplication& application, const std::string& name)
+ReadNode(const SensorApplication& application, const Monitor& monitor)
 {
+    const NodeIndex index = application.GetIndex();
     NodeResult node;
-    node.name = name;
+    node.name = monitor.GetNames()[index];
+    node.samplesAtLoss = monitor.GetSamplesAtLoss(index);
     node.state = application.GetState();
     node.sensors = application.GetRows().sensors;
     node.estimate = application.GetEstimate();
@@ -37,13 +42,12 @@ ReadNode(const SensorApplication& application, const std::string& name)
     node.radio = port->GetCounters();
     if (const Ptr<RadioEnergyModel> model = port->GetEnergyModel())
     {
-        const EnergyUse use = node.energy.emplace(model->GetUse());
-        const double seconds = use.seconds[0] + use.seconds[1] + use.seconds[2] + use.seconds[3];
-        if (model->GetBatteryJoules() > 0 && use.GetJoules() > 0)
-        {
-            node.lifetimeSeconds =
-                seconds * std::max(1.0, model->GetBatteryJoules() / use.GetJoules());
-        }
+        node.energy = model->GetUse();
+    }
+    node.dutyCycle = monitor.GetPowerMeter().GetDutyCycle(index);
+    if (const auto lifetime = monitor.GetPowerMeter().GetLifetime(index))
+    {
+        node.lifetimeSeconds = lifetime->seconds;
     }
     return node;
 }
@@ -52,6 +56,8 @@ Cost
 AddUpCost(const std::vector<NodeResult>& nodes)
 {
     Cost cost;
+    double dutyCycles = 0;
+    size_t radios = 0;
     for (const NodeResult& node : nodes)
     {
         cost.sums = std::max(cost.sums, node.counters.sums);
@@ -68,12 +74,21 @@ AddUpCost(const std::vector<NodeResult>& nodes)
             all.bytes += node.radio->bytes;
             all.framesReceived += node.radio->framesReceived;
             all.framesDropped += node.radio->framesDropped;
+            if (node.radio->framesLost)
+            {
+                all.framesLost = all.framesLost.value_or(0) + *node.radio->framesLost;
+            }
         }
         if (node.energy)
         {
             cost.energyJoules = cost.energyJoules.value_or(0) + node.energy->GetJoules();
             cost.busiestNodeJoules =
                 std::max(cost.busiestNodeJoules.value_or(0), node.energy->GetJoules());
+        }
+        if (node.dutyCycle && node.Survived())
+        {
+            dutyCycles += *node.dutyCycle;
+            cost.dutyCycle = dutyCycles / static_cast<double>(++radios);
         }
         if (node.lifetimeSeconds)
         {
@@ -147,25 +162,76 @@ JudgeEndings(Result& result, const Monitor& monitor)
     {
         result.Warn(Status::INCOMPLETE, NameNodes(apart) + " fell out of step with the others");
     }
-    else if (leader && leader->counters.members > alive && result.status == Status::OK)
+    else if (leader && leader->counters.members > alive && result.status == Status::OK &&
+             result.agreed &&
+             std::any_of(result.nodes.begin(), result.nodes.end(), [](const NodeResult& node) {
+                 return node.Survived() && HoldsResult(node.estimate);
+             }))
     {
         result.Warn(Status::OK,
                     "a node died after its last contribution, so the result still covers its data");
     }
 }
 
-std::string
-SuggestBetterSums(const SensorApplication& application)
+void
+WarnOfMissedKills(Result& result, const Monitor& monitor)
 {
-    const Ptr<Consensus> consensus = application.GetConsensus();
-    const Consensus::Needs needs = consensus ? consensus->GetAllNeeds() : Consensus::Needs();
-    if (needs.rounds && !needs.survivesLoss && !needs.reliableRounds)
+    for (const auto& [node, time] : monitor.GetMissedKills())
     {
-        return Spell(
-            "this protocol is biased by every lost frame, so use {consensus}=robustPushSum or "
-            "tree; with no loss, raise {rounds} or lower {tolerance}");
+        result.Warn(Status::OK,
+                    Text("node ",
+                         result.nodes[node].name,
+                         " was to die at ",
+                         time.GetSeconds(),
+                         " s, but the run ended at ",
+                         std::setprecision(4),
+                         result.cost.simulatedSeconds,
+                         Spell(" s; give {fail} an earlier time, or make the run longer")));
     }
-    return Spell("raise {rounds}, lower {tolerance}, or use {consensus}=tree with {precision}=64");
+}
+
+/// Says so if the first battery's lifetime rests on too few samples.
+void
+JudgeLifetime(Result& result, const Monitor& monitor)
+{
+    constexpr double TOLERATED = 0.1;
+    for (size_t node = 0; node < result.nodes.size() && result.cost.lifetimeSeconds; ++node)
+    {
+        if (result.nodes[node].lifetimeSeconds == result.cost.lifetimeSeconds &&
+            monitor.GetPowerMeter().GetLifetime(node)->doubt > TOLERATED)
+        {
+            result.Warn(Status::OK,
+                        Spell("the run is too short to tell the lifetime within 10 %; use more "
+                              "{samples}"));
+        }
+    }
+}
+
+void
+ReadSettings(Result& result, const Monitor& monitor)
+{
+    const SensorApplication& application = *monitor.GetApplications().front();
+    const auto& algorithm = dynamic_cast<const Algorithm&>(*application.GetAlgorithm());
+    result.agreed = application.IsAgreed();
+    result.weighting = algorithm.GetWeighting();
+    if (const std::string rank = ReadAttribute(algorithm, "Rank"); !rank.empty())
+    {
+        result.rank = std::atol(rank.c_str());
+    }
+    result.advice = SuggestBetterFactors(monitor);
+    result.priorKnowledge = monitor.GetPriorKnowledge();
+    const bool exchanged =
+        std::any_of(result.phases.begin(), result.phases.end(), [](const PhaseRecord& phase) {
+            return phase.operation == Operation::EXCHANGE;
+        });
+    for (const std::string& fact : monitor.GetPlan().forExchanges)
+    {
+        std::vector<std::string>& known = result.priorKnowledge;
+        if (exchanged && std::count(known.begin(), known.end(), fact) == 0)
+        {
+            known.push_back(fact);
+        }
+    }
 }
 
 /// Only on the graph radio can a node's frames overlap, and so take longer than the run did.
@@ -211,8 +277,8 @@ JudgeSums(Result& result, const Monitor& monitor, double accuracy)
                     Text("sums were up to ",
                          std::setprecision(2),
                          *result.sumError,
-                         " off: ",
-                         SuggestBetterSums(*monitor.GetApplications().front())));
+                         " off",
+                         SuggestBetterSums(monitor)));
     }
     if (monitor.SawDisagreement())
     {
@@ -337,36 +403,34 @@ Gather(const ApplicationContainer& applications, double accuracy)
     Time end;
     for (const SensorApplication* application : monitor->GetApplications())
     {
-        result.nodes.push_back(
-            ReadNode(*application, monitor->GetNames()[application->GetIndex()]));
+        result.nodes.push_back(ReadNode(*application, *monitor));
         end = std::max(end, application->GetEndTime());
     }
     result.cost = AddUpCost(result.nodes);
     result.cost.simulatedSeconds =
         (monitor->GetRunningCount() > 0 ? Simulator::Now() : end).GetSeconds();
-    result.agreed = monitor->GetApplications().front()->IsAgreed();
-    result.priorKnowledge = monitor->GetPriorKnowledge();
     result.phases = monitor->GetPhases();
     uint64_t unassigned = monitor->CountFrames();
-    bool exchanged = false;
     for (const PhaseRecord& phase : result.phases)
     {
         unassigned -= phase.framesSent;
-        exchanged |= phase.operation == Operation::EXCHANGE;
     }
     if (!result.phases.empty())
     {
         result.phases.back().framesSent += unassigned;
     }
-    if (exchanged &&
-        std::count(result.priorKnowledge.begin(), result.priorKnowledge.end(), "neighbours") == 0)
-    {
-        result.priorKnowledge.insert(result.priorKnowledge.end(),
-                                     {"neighbours", "commonClock", "tdmaSlots"});
-    }
+    ReadSettings(result, *monitor);
     JudgeEndings(result, *monitor);
     JudgeSums(result, *monitor, accuracy);
+    WarnOfMissedKills(result, *monitor);
     WarnOfOverlaps(result);
+    JudgeLifetime(result, *monitor);
+    if (const auto latency = monitor->GetLatencyMeter().GetLatency();
+        latency && result.status != Status::INCOMPLETE)
+    {
+        result.cost.latencySeconds = latency->meanSeconds;
+        result.cost.worstLatencySeconds = latency->worstSeconds;
+    }
     Assemble(result);
     return result;
 }

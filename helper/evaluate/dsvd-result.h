@@ -5,6 +5,7 @@
 
 #include "ns3/application-container.h"
 #include "ns3/dsvd-monitor.h"
+#include "ns3/dsvd-weighting.h"
 
 #include <optional>
 #include <string>
@@ -35,9 +36,10 @@ struct NodeResult
     SensorApplication::Counters counters;
     std::optional<RadioCounters> radio;
     std::optional<EnergyUse> energy;
-    std::optional<double>
-        lifetimeSeconds; ///< Until its battery ran out, or would at its mean power
-    Failure failure{};   ///< Why it did not finish
+    std::optional<double> lifetimeSeconds; ///< Until its battery ran out, or would in steady state
+    Failure failure{};                     ///< Why it did not finish
+    std::optional<double> dutyCycle{};     ///< Its radio's share of the time after the set-up
+    std::optional<Index> samplesAtLoss{};  ///< See Monitor::GetSamplesAtLoss()
 
     /// Whether it holds a result, whole or partial.
     bool Survived() const
@@ -56,7 +58,13 @@ struct Cost
     std::optional<RadioCounters> radio; ///< Over all nodes
     std::optional<double> energyJoules;
     std::optional<double> busiestNodeJoules;
-    std::optional<double> lifetimeSeconds; ///< The shortest
+    std::optional<double> lifetimeSeconds; ///< Of the first battery to run out
+
+    /// From a sample's arrival until the last node that gets a result has one that includes it.
+    std::optional<double> latencySeconds{};
+    std::optional<double> worstLatencySeconds{};
+
+    std::optional<double> dutyCycle{}; ///< The nodes' mean
 };
 
 /**
@@ -79,6 +87,11 @@ struct Result
     Cost cost;
     std::optional<double> sumError; ///< The worst of any phase at any node
     bool agreed{true};              ///< Whether the protocol gives all nodes the same bits
+
+    // What the algorithm was set to do, for the scoring
+    Weighting weighting{};
+    std::optional<Index> rank{}; ///< 0 for all; empty if it has no such attribute
+    std::string advice{};        ///< "; try ...", should the factors be off
 
     /// Adds a warning, and lowers the status to `atBest` if it is better.
     void Warn(Status atBest, const std::string& warning);

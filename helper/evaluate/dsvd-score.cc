@@ -3,10 +3,14 @@
 #include "ns3/dsvd-score.h"
 
 #include "ns3/dsvd-basis.h"
+#include "ns3/dsvd-central-tracker.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-misses.h"
+#include "ns3/dsvd-topology.h"
 
 #include <algorithm>
 #include <iomanip>
+#include <numeric>
 
 namespace ns3::dsvd
 {
@@ -14,214 +18,322 @@ namespace ns3::dsvd
 namespace
 {
 
-/// a / b, where nothing out of nothing is no error.
-double
-Relative(double a, double b)
-{
-    return a == 0 ? 0 : a / b;
-}
+/// A result may lose this many times what the central run loses.
+constexpr double SLACK = 1.1;
 
-/// A Frobenius norm that neither overflows nor underflows.
+/// U need be orthonormal only to this many times the accuracy, since its error adds up over a
+/// stream.
+constexpr double ORTHOGONALITY_FACTOR = 100;
+
+/// Truncation that moves a value by this share, or the subspace by this sine, is worth a warning.
+constexpr double NOTABLE_VALUE = 0.05;
+constexpr double NOTABLE_ANGLE = 0.5;
+
+/// Central runs that break ties another way, before a result is rejected.
+constexpr uint32_t NUDGES = 16;
+
+/// Scores one result and gives the verdict on it.
 template <class S>
-double
-Norm(const Matrix<S>& a)
+class Judge
 {
-    const double largest = a.size() > 0 ? a.cwiseAbs().maxCoeff() : 0;
-    return largest > 0 ? largest * (a * (1 / largest)).norm() : a.norm();
-}
-
-/// What a judge of one result needs to know.
-struct Verdict
-{
-    Result& result;
-    ScoreSpec spec;
-    bool isProduct; ///< Scenario 2
-    std::string fix;
-
-    void Reject(const std::string& what, double miss, const std::string& how) const
+  public:
+    Judge(Result& result, const Matrix<S>& x, const Matrix<S>& y, const ScoreSpec& spec)
+        : m_result(result),
+          m_x(x),
+          m_y(y),
+          m_spec(spec),
+          m_counted(ListCounted(result)),
+          m_formed(Form()),
+          m_truth(m_formed ? *m_formed : x)
     {
-        result.Warn(Status::INACCURATE, Text(what, " is ", std::setprecision(2), miss, how, fix));
     }
-};
 
-std::string
-SuggestFix(const Result& result, const ScoreSpec& spec)
-{
-    if (!result.agreed)
+    Scores Run()
     {
-        return Spell("; nodes whose sums differ drift apart, so use {agree}=true");
-    }
-    return spec.isBatch
-               ? Spell("; try more {powerIterations}, better sums, or a direct algorithm")
-               : Spell("; try {reorthogonalize}=always, better sums, a higher {rank}, or a "
-                       "direct algorithm");
-}
-
-/**
- * In scenario 1, dropping a direction only takes energy away. So a tracked value may fall short of
- * the true one, by about the energy beyond the tracked rank, but never exceed it. In scenario 2 a
- * dropped term might have cancelled a later one, so the miss can go either way.
- */
-void
-JudgeValues(const Verdict& verdict,
-            const RealVector& sigma,
-            const RealVector& reference,
-            Index rank)
-{
-    const double unit = reference[0] > 0 ? reference[0] : 1;
-    const RealVector truth = Resized(reference, sigma.size()) / unit;
-    const double tolerance = reference[0] > 0 ? verdict.spec.accuracy : 0;
-    const Index beyond =
-        verdict.spec.isBatch ? 0 : std::max<Index>(reference.size() - sigma.size(), 0);
-    const double dropped = 4 * (reference.tail(beyond) / unit).squaredNorm();
-    std::string note;
-    for (Index j = 0; j < rank; ++j)
-    {
-        const double own = sigma[j] / unit;
-        const double lowest = std::sqrt(std::max(0.0, truth[j] * truth[j] - dropped));
-        const double highest = std::sqrt(truth[j] * truth[j] + (verdict.isProduct ? dropped : 0));
-        const std::string value = Text("singular value ",
-                                       j + 1,
-                                       " is ",
-                                       std::setprecision(8),
-                                       sigma[j],
-                                       " where LAPACK has ",
-                                       truth[j] * unit);
-        if (!(own <= highest + tolerance && own >= lowest - tolerance))
+        m_scores.reference = m_truth.GetSvd().sigma;
+        const Index width = std::max(m_result.sigma.size(), m_result.u.GetColumns());
+        if (m_result.status != Status::INCOMPLETE && width == 0)
         {
-            verdict.result.Warn(Status::INACCURATE, value + verdict.fix);
-            return;
+            m_result.Warn(Status::INCOMPLETE, "no surviving node holds a result");
         }
-        if (note.empty() && std::abs(own - truth[j]) > 0.05 * truth[j] + tolerance)
+        if (m_result.status == Status::INCOMPLETE || m_scores.reference.size() == 0)
         {
-            note = value + Spell("; truncation explains that, so raise {rank} if you need it");
+            return m_scores;
         }
-    }
-    if (!note.empty())
-    {
-        verdict.result.Warn(Status::OK, note);
-    }
-}
+        m_rank = m_spec.rank > 0 ? std::min(m_spec.rank, width) : width;
+        ScoreVectors();
+        ScoreValues();
 
-void
-ScoreValues(const Verdict& verdict, Index rank, Scores& scores)
-{
-    const RealVector* worst = nullptr;
-    for (const NodeResult& node : verdict.result.nodes)
-    {
-        if (node.Survived() && node.estimate.sigma.size() > 0)
+        // Truncation excuses what it costs a run in one place, and no more.
+        std::string fault = FindFault({});
+        const Index tracked = m_result.rank.value_or(width);
+        const bool truncates = !m_spec.isBatch && tracked >= width && tracked < m_x.rows();
+        for (uint32_t nudge = 0; truncates && !fault.empty() && nudge <= NUDGES; ++nudge)
         {
-            const double error = GetValueError(node.estimate.sigma, scores.reference, rank);
-            if (!scores.sigma || !(error <= *scores.sigma))
+            const Tracked<S> central = TrackCentrally(m_result, m_x, m_y, tracked, nudge);
+            const std::string left = FindFault(MeasureCentral(central.svd, width));
+            fault = nudge == 0 || left.empty() ? left : fault;
+            if (fault.empty())
             {
-                scores.sigma = error;
-                worst = &node.estimate.sigma;
+                WarnOfTruncation();
+            }
+            if (nudge == 0 && !central.metTie)
+            {
+                break;
             }
         }
-    }
-    if (worst)
-    {
-        JudgeValues(verdict, *worst, scores.reference, std::min(rank, worst->size()));
-    }
-}
-
-template <class S>
-void
-ScoreVectors(const Verdict& verdict,
-             const Matrix<S>& matrix,
-             const Svd<S>& truth,
-             Index rank,
-             Scores& scores)
-{
-    const Result& result = verdict.result;
-    const double accuracy = verdict.spec.accuracy;
-    const Matrix<S>& u = result.u.As<S>();
-    if (!u.allFinite() || u.cols() > u.rows())
-    {
-        verdict.result.Warn(Status::INACCURATE,
-                            "U holds numbers that are not finite, or more columns than rows" +
-                                verdict.fix);
-        return;
-    }
-    const Matrix<S> leading = u.leftCols(std::min(rank, u.cols()));
-    scores.orthogonality =
-        (AdjointProduct(leading, leading) - Matrix<S>::Identity(leading.cols(), leading.cols()))
-            .norm();
-    scores.subspace = GetSubspaceError(u, truth, leading.cols(), accuracy);
-    if (result.sigma.size() > 0 && !(*scores.orthogonality <= 100 * accuracy))
-    {
-        verdict.Reject("U", *scores.orthogonality, " from orthonormal");
+        if (!fault.empty())
+        {
+            m_result.Warn(Status::INACCURATE, fault + m_result.advice);
+        }
+        return m_scores;
     }
 
-    const bool hasV = result.v.GetRows() == matrix.cols() && result.v.GetColumns() == u.cols() &&
-                      result.sigma.size() == u.cols();
-    Matrix<S> rest;
-    if (hasV)
+  private:
+    static std::vector<Index> ListCounted(const Result& result)
     {
-        rest = Product<S>(u * result.sigma.asDiagonal(), result.v.As<S>().adjoint());
+        std::vector<Index> counted;
+        for (const NodeResult& node : result.nodes)
+        {
+            if (node.counted)
+            {
+                counted.insert(counted.end(), node.sensors.begin(), node.sensors.end());
+            }
+        }
+        std::sort(counted.begin(), counted.end());
+        return counted;
     }
-    else
+
+    /// The matrix of the sensors that count, unless that is x itself.
+    std::optional<Matrix<S>> Form() const
     {
-        const Matrix<S> basis = Orthonormalize(u);
-        rest = Product(basis, AdjointProduct(basis, matrix));
+        if (m_y.size() > 0)
+        {
+            return Product<S>(m_x(m_counted, Eigen::all),
+                              Matrix<S>(m_y(m_counted, Eigen::all)).adjoint());
+        }
+        if (static_cast<Index>(m_counted.size()) < m_x.rows())
+        {
+            return m_x(m_counted, Eigen::all);
+        }
+        return std::nullopt;
     }
-    rest -= matrix;
-    const double whole = Norm<double>(truth.sigma);
-    const double miss = Relative(Norm(rest), whole);
-    const double dropped =
-        Relative(Norm<double>(truth.sigma.tail(std::max<Index>(truth.sigma.size() - u.cols(), 0))),
-                 whole);
-    scores.reconstruction = hasV ? std::optional(miss) : std::nullopt;
-    if (!(miss <= (verdict.spec.isBatch ? 1 : 4) * dropped + accuracy))
+
+    /// Every survivor's copy counts.
+    void ScoreValues()
     {
-        verdict.Reject(hasV ? "U Sigma V^H" : "the span of U", miss, " off the data");
+        m_misses.values.setZero(m_result.sigma.size() > 0 ? m_rank : 0);
+        m_worstValues.setZero(m_rank);
+        for (const NodeResult& node : m_result.nodes)
+        {
+            if (!node.Survived() || node.estimate.sigma.size() == 0)
+            {
+                continue;
+            }
+            const RealVector sigma = Resized(node.estimate.sigma, m_rank);
+            const double error = GetValueError(sigma, m_scores.reference, m_rank);
+            if (!std::isnan(m_scores.sigma.value_or(0)) && !(error < m_scores.sigma.value_or(0)))
+            {
+                m_scores.sigma = error;
+            }
+            const RealVector misses = m_truth.MeasureValues(sigma);
+            for (Index j = 0; j < m_misses.values.size(); ++j)
+            {
+                if (std::isnan(misses[j]) || misses[j] > m_misses.values[j])
+                {
+                    m_misses.values[j] = misses[j];
+                    m_worstValues[j] = sigma[j];
+                }
+            }
+        }
+        if (m_result.sigma.size() == 0)
+        {
+            m_result.Warn(Status::OK,
+                          "the nodes hold no singular values, so only the span of U was checked");
+        }
     }
-}
+
+    void ScoreVectors()
+    {
+        if (m_result.u.IsEmpty())
+        {
+            m_result.Warn(
+                Status::OK,
+                "not every node holds its rows of U, so only the singular values were checked");
+            return;
+        }
+        const Matrix<S>& u = m_result.u.As<S>();
+        const Matrix<S>& v = m_result.v.As<S>();
+        const bool isProduct = m_y.size() > 0;
+        if (!u.allFinite() || u.cols() > static_cast<Index>(m_counted.size()) ||
+            (m_result.sigma.size() > 0 && m_result.sigma.size() != u.cols()) ||
+            (v.size() > 0 && (v.rows() != (isProduct ? u.rows() : m_x.cols()) ||
+                              v.cols() != m_result.sigma.size())))
+        {
+            m_result.Warn(Status::INACCURATE,
+                          "U holds numbers that are not finite, or the factors' shapes do not fit" +
+                              m_result.advice);
+            return;
+        }
+        for (Index sensor : m_result.sensors)
+        {
+            m_rows.push_back(std::lower_bound(m_counted.begin(), m_counted.end(), sensor) -
+                             m_counted.begin());
+        }
+        m_misses = m_truth.Measure(m_result.sigma,
+                                   u,
+                                   v,
+                                   m_rank,
+                                   m_rows,
+                                   isProduct ? m_rows : std::vector<Index>());
+        m_scores.orthogonality = m_misses.orthogonality;
+        m_scores.reconstruction = m_misses.reconstruction;
+        if (m_rows.size() == m_counted.size())
+        {
+            m_scores.subspace =
+                GetSubspaceError(u, m_truth.GetSvd(), std::min(m_rank, u.cols()), m_spec.accuracy);
+            return;
+        }
+        std::vector<std::string> names;
+        for (const NodeResult& node : m_result.nodes)
+        {
+            if (node.counted && !node.Survived() && !node.sensors.empty())
+            {
+                names.push_back(node.name);
+            }
+        }
+        m_result.Warn(Status::OK,
+                      Text("U lacks the rows of ",
+                           names.size() == 1 ? "node " : "nodes ",
+                           ListNames(names),
+                           ", which the singular values cover; ",
+                           m_misses.vectors
+                               ? "its other rows were checked, but it has no subspace error"
+                               : "so it was not checked"));
+    }
+
+    Misses MeasureCentral(const Svd<S>& central, Index width) const
+    {
+        std::vector<Index> all(m_counted.size());
+        std::iota(all.begin(), all.end(), 0);
+        const RealVector sigma = central.sigma.head(width);
+        const auto cut = [&](const Matrix<S>& factor) {
+            return factor.size() > 0 ? Matrix<S>(factor(m_counted, Eigen::seqN(0, width))) : factor;
+        };
+        Misses misses = m_truth.Measure(m_misses.span ? RealVector() : sigma,
+                                        cut(central.u),
+                                        m_misses.span ? Matrix<S>() : cut(central.v),
+                                        m_rank,
+                                        all,
+                                        {});
+        if (!misses.excess)
+        {
+            // In scenario 1 it has projected R, so what it leaves follows from what it keeps.
+            const double kept = Relative(Norm<double>(sigma), m_truth.GetNorm());
+            misses.excess = m_truth.GetExcess(std::sqrt(std::max(0.0, 1 - kept * kept)), width);
+        }
+        return misses;
+    }
+
+    std::string DescribeValue(Index j) const
+    {
+        return Text("singular value ",
+                    j + 1,
+                    " is ",
+                    std::setprecision(8),
+                    m_worstValues[j],
+                    " where LAPACK has ",
+                    Resized(m_scores.reference, m_rank)[j]);
+    }
+
+    /// The first miss that is larger than the accuracy and its excuse together, or "".
+    std::string FindFault(const Misses& excuse) const
+    {
+        const auto exceeds = [&](std::optional<double> miss, std::optional<double> excused) {
+            return miss && !(*miss <= SLACK * excused.value_or(0) + m_spec.accuracy);
+        };
+        const auto describe = [](const char* what, double miss, std::optional<double> excused) {
+            return Text(
+                what,
+                std::setprecision(2),
+                miss,
+                " off",
+                excused ? Text(", of which truncation explains ", std::setprecision(2), *excused)
+                        : "");
+        };
+        const RealVector excusedValues = Resized(excuse.values, m_misses.values.size());
+        for (Index j = 0; j < m_misses.values.size(); ++j)
+        {
+            if (exceeds(m_misses.values[j], excusedValues[j]))
+            {
+                return DescribeValue(j) +
+                       (excuse.values.size() > 0 ? ", which truncation does not explain" : "");
+            }
+        }
+        if (m_misses.vectors &&
+            !(*m_misses.orthogonality <= ORTHOGONALITY_FACTOR * m_spec.accuracy))
+        {
+            return Text("U is ",
+                        std::setprecision(2),
+                        *m_misses.orthogonality,
+                        " from orthonormal");
+        }
+        if (exceeds(m_misses.vectors, excuse.vectors))
+        {
+            return describe("the columns of U are ", *m_misses.vectors, excuse.vectors);
+        }
+        if (exceeds(m_misses.span, excuse.span))
+        {
+            return describe("the span of U is ", *m_misses.span, excuse.span);
+        }
+        if (exceeds(m_misses.excess, excuse.excess))
+        {
+            return describe("U Sigma V^H is ", *m_misses.excess, excuse.excess);
+        }
+        return "";
+    }
+
+    void WarnOfTruncation()
+    {
+        const std::string remedy =
+            Spell("; truncation explains that, so raise {rank} if you need it");
+        const RealVector truth = Resized(m_scores.reference, m_rank) / m_scores.reference[0];
+        for (Index j = 0; j < m_misses.values.size(); ++j)
+        {
+            if (m_misses.values[j] > NOTABLE_VALUE * truth[j] + m_spec.accuracy)
+            {
+                m_result.Warn(Status::OK, DescribeValue(j) + remedy);
+                return;
+            }
+        }
+        if (m_scores.subspace > NOTABLE_ANGLE)
+        {
+            m_result.Warn(
+                Status::OK,
+                Text("the subspace error is ", std::setprecision(2), *m_scores.subspace, remedy));
+        }
+    }
+
+    Result& m_result;
+    const Matrix<S>& m_x;
+    const Matrix<S>& m_y;
+    ScoreSpec m_spec;
+    std::vector<Index> m_counted; ///< The sensors whose data the result covers
+    std::optional<Matrix<S>> m_formed;
+    Truth<S> m_truth;
+
+    Index m_rank{0};           ///< Of the leading values that are scored
+    std::vector<Index> m_rows; ///< Which of the counted sensors U has
+    Misses m_misses;
+    RealVector m_worstValues;
+    Scores m_scores;
+};
 
 template <class S>
 Scores
 ScoreAs(Result& result, const Matrix<S>& x, const Matrix<S>& y, const ScoreSpec& spec)
 {
-    std::vector<Index> counted;
-    for (const NodeResult& node : result.nodes)
-    {
-        if (node.counted)
-        {
-            counted.insert(counted.end(), node.sensors.begin(), node.sensors.end());
-        }
-    }
-    std::sort(counted.begin(), counted.end());
-    std::optional<Matrix<S>> formed;
-    if (y.size() > 0)
-    {
-        formed = Product<S>(x(counted, Eigen::all), Matrix<S>(y(counted, Eigen::all)).adjoint());
-    }
-    else if (static_cast<Index>(counted.size()) < x.rows())
-    {
-        formed = x(counted, Eigen::all);
-    }
-    const Matrix<S>& matrix = formed ? *formed : x;
-    const Svd<S> truth = LeftSvd(matrix);
-    Scores scores;
-    scores.reference = truth.sigma;
-    const Index tracked = std::max(result.sigma.size(), result.u.GetColumns());
-    if (result.status != Status::INCOMPLETE && tracked == 0)
-    {
-        result.Warn(Status::INCOMPLETE, "no surviving node holds a result");
-    }
-    if (result.status == Status::INCOMPLETE || truth.sigma.size() == 0)
-    {
-        return scores;
-    }
-
-    const Verdict verdict{result, spec, y.size() > 0, SuggestFix(result, spec)};
-    const Index rank = spec.rank > 0 ? std::min(spec.rank, tracked) : tracked;
-    ScoreValues(verdict, rank, scores);
-    if (!result.u.IsEmpty() && counted == result.sensors)
-    {
-        ScoreVectors(verdict, matrix, truth, rank, scores);
-    }
-    return scores;
+    return Judge<S>(result, x, y, spec).Run();
 }
 
 } // namespace

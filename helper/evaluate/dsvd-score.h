@@ -29,7 +29,7 @@ struct ScoreSpec
 };
 
 /**
- * Scores a result, and marks it inaccurate if it misses by more than truncation explains.
+ * Scores a result, and marks it inaccurate if it misses by more than a central tracker of its rank.
  *
  * @param x What the nodes should have decomposed, with a row for every sensor, dead or alive.
  * @param y Empty in scenario 1. Otherwise they should have decomposed X Y^H.

@@ -20,12 +20,18 @@ enum Stream : int64_t
     APPLICATION_STREAM = 4'000'000,
 };
 
+/**
+ * A script numbers its own streams from 0, so the module moves its low ones far out of the way. A
+ * program has no streams but the module's, and sets this to 0.
+ */
+inline int64_t g_lowStreamOffset = int64_t{1} << 40;
+
 template <class Variable = UniformRandomVariable>
 Ptr<Variable>
 MakeRandom(int64_t stream)
 {
     auto random = CreateObject<Variable>();
-    random->SetStream(stream);
+    random->SetStream(stream < PLANNING_STREAM ? stream + g_lowStreamOffset : stream);
     return random;
 }
 

@@ -4,6 +4,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-lr-wpan-port.h"
@@ -43,11 +44,11 @@ MakeChannel(double range, const ChannelSpec& spec)
     // The PHY locks on to signals down to 6 dB below the edge of the range.
     constexpr double MARGIN_DB = 6.5;
     const auto channel = CreateObject<NearbyChannel>();
-    channel->SetAttribute(
-        "NearRadius",
-        DoubleValue(range * std::pow(10, MARGIN_DB / (10 * spec.pathLossExponent))));
-    channel->SetAttribute("EdgeLossDb", DoubleValue(MARGIN_DB - LR_WPAN_EDGE_DBM));
-    channel->SetAttribute("Exponent", DoubleValue(spec.pathLossExponent));
+    SetUnlessGiven(*channel,
+                   "NearRadius",
+                   DoubleValue(range * std::pow(10, MARGIN_DB / (10 * spec.pathLossExponent))));
+    SetUnlessGiven(*channel, "EdgeLossDb", DoubleValue(MARGIN_DB - LR_WPAN_EDGE_DBM));
+    SetUnlessGiven(*channel, "Exponent", DoubleValue(spec.pathLossExponent));
     return channel;
 }
 

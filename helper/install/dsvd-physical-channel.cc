@@ -46,11 +46,6 @@ PlaceNodes(const NodeContainer& nodes,
     pathLoss->SetPathLossExponent(spec.pathLossExponent);
     pathLoss->SetReference(topology.range / std::pow(10, DECADES),
                            edgeLossDb - 10 * spec.pathLossExponent * DECADES);
-    if (spec.loss.GetShare() == 0 && topology.blocked.empty() && !topology.onlyLinks)
-    {
-        return pathLoss;
-    }
-
     const auto linkLoss = CreateObject<LinkLossModel>();
     linkLoss->SetLoss(spec.loss);
     linkLoss->AssignStreams(RADIO_STREAM);

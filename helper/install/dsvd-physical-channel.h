@@ -3,6 +3,7 @@
 #ifndef DSVD_PHYSICAL_CHANNEL_H
 #define DSVD_PHYSICAL_CHANNEL_H
 
+#include "ns3/dsvd-edge.h"
 #include "ns3/dsvd-frame-loss.h"
 #include "ns3/dsvd-topology.h"
 #include "ns3/node-container.h"
@@ -13,9 +14,6 @@ namespace ns3::dsvd
 
 /// ns-3's path loss at one metre, in dB.
 constexpr double REFERENCE_LOSS_DB = 46.6777;
-
-/// The received power at which 99 % of 100-byte 802.15.4 frames arrive: 94.6 m on ns-3's channel.
-constexpr double LR_WPAN_EDGE_DBM = -105.954;
 
 /// How signals travel. A Radio's traits say which of these it obeys.
 struct ChannelSpec

@@ -13,9 +13,6 @@ namespace ns3::dsvd
 /// ns-3's default transmit power for Wi-Fi.
 constexpr double WIFI_POWER_DBM = 16.0206;
 
-/// The weakest signal whose preamble ns-3's Wi-Fi detects, which at 6 Mbit/s then also decodes.
-constexpr double WIFI_EDGE_DBM = -81.99;
-
 /// ns-3's ad hoc 802.11a.
 class WifiRadio : public Radio
 {

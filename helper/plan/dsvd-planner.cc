@@ -286,6 +286,19 @@ RemoveNodes(size_t n, const Links& links, const std::vector<NodeIndex>& removed)
 }
 
 void
+AddScheduleKnowledge(std::vector<std::string>& knowledge, const LinkConditions& conditions)
+{
+    if (conditions.GetScheduleNeeds().slots)
+    {
+        knowledge.emplace_back("tdmaSlots");
+    }
+    if (conditions.GetScheduleNeeds().maxDegree)
+    {
+        knowledge.emplace_back("maxDegree");
+    }
+}
+
+void
 PlanGossip(Plan& plan,
            const Links& links,
            const ObjectFactory& factory,
@@ -295,13 +308,10 @@ PlanGossip(Plan& plan,
     const Consensus::Needs needs = rule->GetAllNeeds();
     plan.priorKnowledge.insert(plan.priorKnowledge.end(),
                                {"neighbours", "outDegree", "rounds", "commonClock"});
-    if (conditions.GetScheduleNeeds().slots)
+    AddScheduleKnowledge(plan.priorKnowledge, conditions);
+    if (!conditions.mayFail.empty())
     {
-        plan.priorKnowledge.emplace_back("tdmaSlots");
-    }
-    if (conditions.GetScheduleNeeds().maxDegree)
-    {
-        plan.priorKnowledge.emplace_back("maxDegree");
+        plan.priorKnowledge.emplace_back("failures");
     }
     if (needs.degrees)
     {
@@ -365,7 +375,11 @@ PlanNetwork(const Topology& topology,
         RequireConnected(topology, twoWay);
     }
     const Links links = PickLinks(topology, twoWay);
-    Plan plan{ListNeighbours(topology.GetNodeCount(), links), {"index", "nodeCount"}};
+    Plan plan{ListNeighbours(topology.GetNodeCount(), links),
+              {"index", "nodeCount"},
+              consensus,
+              {"neighbours", "commonClock"}};
+    AddScheduleKnowledge(plan.forExchanges, conditions);
     if (!conditions.ideal)
     {
         AssignSlots(topology, conditions.collides, plan.nodes);

@@ -23,7 +23,7 @@ struct LinkConditions
     bool collides{false}; ///< A physical radio, on which senders within three ranges interfere
     bool jitter{false};
     bool ideal{false};
-    std::vector<NodeIndex> mayFail; ///< Rounds must also do for the network without these
+    std::vector<NodeIndex> mayFail; ///< Foresight: rounds must also do without these nodes
     std::optional<Schedule::Needs>
         schedule{}; ///< If empty, those of the schedule that `jitter` picks
 
@@ -35,6 +35,10 @@ struct Plan
 {
     std::vector<Commissioning> nodes;
     std::vector<std::string> priorKnowledge; ///< What the nodes are told, in words
+    ObjectFactory consensus{};               ///< The protocol that it is for
+
+    /// What they are told as well, which matters only if the algorithm exchanges.
+    std::vector<std::string> forExchanges{};
 };
 
 /**

@@ -112,17 +112,41 @@ Consensus::NextStep()
     }
     else
     {
-        GetExchange().Begin(m_step.values, m_step.last, [this](const std::vector<Reals>& received) {
-            for (size_t i = 0; i < received.size(); ++i)
-            {
-                Reals& all = m_outcome.byNode[m_exchange->GetNeighbours()[i]];
-                all.insert(all.end(), received[i].begin(), received[i].end());
-            }
-            AfterExchange();
-            EndStep();
-        });
+        GetExchange().BeginAmongSurvivors(
+            m_step.values,
+            m_step.last,
+            m_commissioning.nodeCount,
+            [this](const std::vector<Reals>& received) { EndExchangeStep(received); });
     }
     m_beginning = false;
+}
+
+void
+Consensus::EndExchangeStep(const std::vector<Reals>& received)
+{
+    for (size_t i = 0; i < received.size(); ++i)
+    {
+        Reals& all = m_outcome.byNode[m_exchange->GetNeighbours()[i]];
+        all.insert(all.end(), received[i].begin(), received[i].end());
+    }
+    // A neighbour that was lost in the middle of a long vector has left only a part.
+    for (auto each = m_outcome.byNode.begin(); each != m_outcome.byNode.end();)
+    {
+        each = each->second.size() == m_offset ? std::next(each) : m_outcome.byNode.erase(each);
+    }
+    AfterExchange();
+    if (const NodeIndex lost = m_exchange->TakeLost(); lost != NO_NODE)
+    {
+        OnLostInExchange(lost);
+        // A sum may have counted it out already.
+        if (const uint32_t members = m_commissioning.nodeCount - m_exchange->CountExcluded();
+            members < m_outcome.members)
+        {
+            ChangeMembers(members);
+            return;
+        }
+    }
+    EndStep();
 }
 
 void
@@ -316,6 +340,23 @@ Consensus::TakeTurn()
 void
 Consensus::AfterExchange()
 {
+}
+
+void
+Consensus::OnLostInExchange(NodeIndex /* node */)
+{
+}
+
+void
+Consensus::Exclude(NodeIndex node)
+{
+    GetExchange().Exclude(node);
+}
+
+void
+Consensus::ReportReady()
+{
+    m_listener->OnReady();
 }
 
 void

@@ -110,6 +110,9 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// An Exchange operation ended, which it does at different times on different nodes.
     virtual void AfterExchange();
 
+    /// All survivors have learnt in one exchange that this node is lost.
+    virtual void OnLostInExchange(NodeIndex node);
+
     void CompleteStep(const Reals& total);
     void CompleteCollectStep(const std::map<NodeIndex, Reals>& items);
     void ChangeMembers(uint32_t members);
@@ -120,6 +123,13 @@ class Consensus : public Object, public Transport, private Link::Listener
     void Fail(const Failure& failure);
 
     void RequestTurn();
+
+    /// The set-up is over, so that what the node spends from here on recurs.
+    void ReportReady();
+
+    /// All survivors have agreed that this node is lost, so exchanges no longer wait for it.
+    void Exclude(NodeIndex node);
+
     void ReportRound(uint32_t round, const Reals& estimate);
     bool WantsRounds() const;
     bool IsFinished() const;
@@ -135,6 +145,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     void OnTurn() override;
 
     void NextStep();
+    void EndExchangeStep(const std::vector<Reals>& received);
     void EndStep();
     void Advance();
 

@@ -14,13 +14,38 @@ namespace
 /// Turns without a neighbour's frame before a node gives up. It may be waiting for others itself.
 constexpr uint32_t MAX_REPEATS = 5000;
 
+/// Turns of silence after which a neighbour is lost. With 70 % of frames lost each way, a live one
+/// is silent for so long once in 1e8 times.
+constexpr uint32_t PATIENCE = 200;
+
+/// On worse links the patience is so many times the longest silence so far.
+constexpr uint32_t PATIENCE_FACTOR = 20;
+
+/// Requests that a node which is behind lets pass before it shows that it is alive.
+constexpr uint32_t EARLY_REQUESTS = 16;
+
+/// The `round` of a frame that only shows this.
+constexpr uint16_t ALIVE = 1;
+
+/// Rounds are compared by a signed 16-bit distance.
+constexpr uint32_t MAX_NOTICE_ROUNDS = 30000;
+
+/// The words of a frame with the flag `changed`. One more word asks all neighbours to repeat.
+enum NoticeWord : size_t
+{
+    LOST_NODE,
+    NAMED_ROUND,
+    NOTICE_WORDS,
+};
+
 } // namespace
 
 Exchange::Exchange(Link& link, NodeIndex self, std::vector<NodeIndex> neighbours, Failed failed)
     : m_link(link),
       m_self(self),
       m_neighbours(std::move(neighbours)),
-      m_failed(std::move(failed))
+      m_failed(std::move(failed)),
+      m_silence(m_neighbours.size())
 {
     for (Round& round : m_rounds)
     {
@@ -50,29 +75,65 @@ Exchange::Begin(const Reals& values, bool last, Done done)
     round.own.values = values;
     m_done = std::move(done);
     m_repeats = 0;
+    m_earlyRequests = 0;
+    m_nodeCount = 0;
+    m_judgeFrom.reset();
     m_link.RequestTurn();
+}
+
+void
+Exchange::BeginAmongSurvivors(const Reals& values, bool last, uint32_t nodeCount, Done done)
+{
+    Begin(values, last, std::move(done));
+    m_nodeCount = nodeCount;
+    AnnounceDropped();
+}
+
+bool
+Exchange::IsAskedBy(const Frame& frame) const
+{
+    if (frame.changed)
+    {
+        return frame.words.size() > NOTICE_WORDS;
+    }
+    return std::any_of(frame.words.begin(), frame.words.end(), [&](uint16_t node) {
+        return node == m_self || node == NO_NODE;
+    });
 }
 
 bool
 Exchange::OnFrame(const Frame& frame)
 {
+    if (frame.changed && frame.words.size() >= NOTICE_WORDS && frame.step != m_lastNoticeRound)
+    {
+        if (frame.words[LOST_NODE] == m_self)
+        {
+            m_failed({Failure::LEFT_BEHIND});
+            return true;
+        }
+        TakeNotice({frame.words[LOST_NODE], frame.words[NAMED_ROUND]});
+    }
     const auto found = std::lower_bound(m_neighbours.begin(), m_neighbours.end(), frame.sender);
-    const int ahead = static_cast<int16_t>(frame.step - m_number);
-    if (found == m_neighbours.end() || *found != frame.sender || ahead < -1 || ahead > 1)
+    if (found == m_neighbours.end() || *found != frame.sender)
     {
         return false;
     }
-    Round& round = GetRound(frame.step);
-    const bool requested =
-        round.sent && std::any_of(frame.words.begin(), frame.words.end(), [&](uint16_t node) {
-            return node == m_self || node == NO_NODE;
-        });
-    if (requested)
+    const size_t neighbour = found - m_neighbours.begin();
+    m_longestSilence = std::max(m_longestSilence, std::exchange(m_silence[neighbour], 0));
+    const int ahead = static_cast<int16_t>(frame.step - m_number);
+    if (frame.round == ALIVE || ahead < -1 || ahead > 1)
     {
-        round.requested = true;
+        return frame.round == ALIVE;
+    }
+    Round& round = GetRound(frame.step);
+    const bool asked = IsAskedBy(frame);
+    const bool requested = asked && round.sent;
+    round.requested |= requested;
+    if (requested || (asked && !m_done && ++m_earlyRequests > EARLY_REQUESTS))
+    {
         m_link.RequestTurn();
     }
-    std::optional<Frame>& slot = round.received[found - m_neighbours.begin()];
+    std::optional<Frame>& slot = round.received[neighbour];
     if (ahead < 0 || slot)
     {
         return requested;
@@ -80,6 +141,74 @@ Exchange::OnFrame(const Frame& frame)
     slot = frame;
     CompleteIfAble();
     return true;
+}
+
+void
+Exchange::TakeNotice(Notice notice)
+{
+    if (m_excluded.count(notice.node) > 0 || IsAhead(m_number, notice.round))
+    {
+        return;
+    }
+    Drop(notice.node);
+    if (!m_notice || IsAhead(m_notice->round, notice.round) ||
+        (m_notice->round == notice.round && notice.node < m_notice->node))
+    {
+        m_notice = notice;
+    }
+}
+
+void
+Exchange::Drop(NodeIndex neighbour)
+{
+    const auto found = std::lower_bound(m_neighbours.begin(), m_neighbours.end(), neighbour);
+    if (found == m_neighbours.end() || *found != neighbour)
+    {
+        return;
+    }
+    const ptrdiff_t at = found - m_neighbours.begin();
+    m_neighbours.erase(found);
+    m_silence.erase(m_silence.begin() + at);
+    for (Round& round : m_rounds)
+    {
+        round.received.erase(round.received.begin() + at);
+    }
+    m_dropped.insert(neighbour);
+}
+
+void
+Exchange::AnnounceDropped()
+{
+    if (!m_notice && !m_dropped.empty())
+    {
+        // No path among the survivors is longer than this.
+        const uint32_t hops = std::min<uint32_t>(m_nodeCount - 1, MAX_NOTICE_ROUNDS);
+        m_notice = Notice{*m_dropped.begin(), static_cast<uint16_t>(m_number + hops)};
+    }
+}
+
+void
+Exchange::Exclude(NodeIndex node)
+{
+    Drop(node);
+    m_dropped.erase(node);
+    m_excluded.insert(node);
+    if (m_notice && m_notice->node == node)
+    {
+        m_notice.reset();
+    }
+}
+
+NodeIndex
+Exchange::TakeLost()
+{
+    return std::exchange(m_lost, NO_NODE);
+}
+
+size_t
+Exchange::CountExcluded() const
+{
+    return m_excluded.size();
 }
 
 std::vector<NodeIndex>
@@ -96,17 +225,87 @@ Exchange::FindMissing()
     return missing;
 }
 
+/// Counts a turn against each neighbour whose frame is missing. Returns false if the node failed.
+bool
+Exchange::CountSilence()
+{
+    if (m_judgeFrom && m_link.Now() < *m_judgeFrom)
+    {
+        return true;
+    }
+    const uint32_t patience = std::max(PATIENCE, PATIENCE_FACTOR * m_longestSilence);
+    const bool givesUp = ++m_repeats > MAX_REPEATS;
+    for (NodeIndex neighbour : FindMissing())
+    {
+        const size_t i = std::lower_bound(m_neighbours.begin(), m_neighbours.end(), neighbour) -
+                         m_neighbours.begin();
+        if (++m_silence[i] <= patience && !givesUp)
+        {
+            continue;
+        }
+        if (!m_judgeFrom && m_link.GetCommonWakeTime() > m_link.Now())
+        {
+            m_judgeFrom = m_link.GetCommonWakeTime();
+            m_repeats = 0;
+            std::fill(m_silence.begin(), m_silence.end(), 0);
+            return true;
+        }
+        if (givesUp || m_nodeCount == 0 || m_neighbours.size() == 1)
+        {
+            // A neighbour that has answered before may only have given up itself.
+            m_failed({m_nodeCount == 0 && m_number > 0 && !givesUp ? Failure::NEEDS_ALL_NODES
+                                                                   : Failure::PEER_SILENT,
+                      {neighbour},
+                      {},
+                      m_repeats});
+            return false;
+        }
+        Drop(neighbour);
+        AnnounceDropped();
+    }
+    return true;
+}
+
+Frame
+Exchange::MakeFrame(const Round& round, const std::vector<NodeIndex>& missing) const
+{
+    Frame frame = round.own;
+    if (m_notice)
+    {
+        frame.changed = true;
+        frame.words = {m_notice->node, m_notice->round};
+    }
+    if (missing.size() > (m_notice ? 0 : WORDS))
+    {
+        frame.words.push_back(NO_NODE);
+    }
+    else
+    {
+        frame.words.insert(frame.words.end(), missing.begin(), missing.end());
+    }
+    return frame;
+}
+
 bool
 Exchange::OnTurn()
 {
     if (Round& previous = GetRound(m_number - 1); previous.requested)
     {
         previous.requested = false;
-        m_link.Repeat(NO_NODE, previous.own);
+        m_link.Repeat(NO_NODE, MakeFrame(previous, {}));
         if (m_done)
         {
             m_link.RequestTurn();
         }
+        return true;
+    }
+    if (!m_done && m_earlyRequests > EARLY_REQUESTS)
+    {
+        m_earlyRequests = EARLY_REQUESTS;
+        Frame alive;
+        alive.kind = FrameKind::EXCHANGE;
+        alive.round = ALIVE;
+        m_link.Repeat(NO_NODE, std::move(alive));
         return true;
     }
     if (!m_done)
@@ -114,25 +313,17 @@ Exchange::OnTurn()
         return false;
     }
     Round& round = GetRound(m_number);
-    Frame frame = round.own;
-    if (round.sent)
+    if (!round.sent)
     {
-        const std::vector<NodeIndex> missing = FindMissing();
-        if (++m_repeats > MAX_REPEATS)
-        {
-            m_failed({Failure::PEER_SILENT, {missing.front()}, {}, MAX_REPEATS});
-            return true;
-        }
-        frame.words.assign(missing.begin(), missing.end());
-        if (missing.size() > WORDS)
-        {
-            frame.words.assign(1, NO_NODE);
-        }
-        m_link.Repeat(NO_NODE, std::move(frame));
+        m_link.Send(NO_NODE, MakeFrame(round, {}));
+    }
+    else if (CountSilence())
+    {
+        m_link.Repeat(NO_NODE, MakeFrame(round, FindMissing()));
     }
     else
     {
-        m_link.Send(NO_NODE, std::move(frame));
+        return true;
     }
     round.sent = true;
     round.requested = false;
@@ -163,6 +354,13 @@ Exchange::CompleteIfAble()
         }
         values.push_back(std::move(frame->values));
         frame.reset();
+    }
+    m_lastNoticeRound.reset();
+    if (m_notice && m_notice->round == m_number)
+    {
+        m_lost = m_notice->node;
+        m_lastNoticeRound = m_number; // Its frames may carry other notices, which are now void
+        Exclude(m_lost);
     }
     ++m_number;
     Round& recycled = GetRound(m_number + 1);

@@ -37,6 +37,11 @@ class Transport
 
         /// A gossip round ended, with this estimate of the sum.
         virtual void OnRound(uint32_t round, const Reals& estimate) = 0;
+
+        /// The protocol has set itself up. One that needs no set-up does not call this.
+        virtual void OnReady()
+        {
+        }
     };
 
     virtual ~Transport() = default;

@@ -18,6 +18,9 @@ namespace ns3::dsvd
 class Clock
 {
   public:
+    /// Times beyond this step are refused, since a timer from there might overflow.
+    static constexpr int64_t LAST_STEP = INT64_MAX / 100 * 99;
+
     /// A clock that always shows the simulator's time, for what belongs to no node.
     static const Clock& GetPerfect()
     {

@@ -4,6 +4,7 @@
 #define DSVD_DEADLINE_H
 
 #include "ns3/dsvd-clock.h"
+#include "ns3/dsvd-error.h"
 #include "ns3/event-id.h"
 #include "ns3/nstime.h"
 #include "ns3/simulator.h"
@@ -94,6 +95,10 @@ class Deadline
   private:
     void Schedule()
     {
+        if (m_due > Clock::LAST_STEP && m_due != INT64_MAX)
+        {
+            Refuse("the run outlasts the simulator's clock of 292 years; shorten its delays");
+        }
         const int64_t delay =
             std::max<int64_t>(0, m_clock->ToSimulated(m_due) - Simulator::Now().GetTimeStep());
         m_event = Simulator::Schedule(TimeStep(delay), &Deadline::Fire, this);

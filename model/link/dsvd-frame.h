@@ -87,6 +87,7 @@ struct Frame
     NodeIndex sender{NO_NODE}; ///< Set by the link
     uint16_t step{0};          ///< Wraps
     uint16_t round{0};         ///< Of gossip; in the tree, the epoch
+    uint64_t id{0};            ///< Set by the link for traces, from 1; it does not go on the air
     boost::container::small_vector<uint16_t, 4> words;
     Reals values;
 };

@@ -82,14 +82,17 @@ Port::CountTransmission(size_t bytes, const Time& airtime)
     const bool isRepeat = std::exchange(m_isRepeat, true);
     const auto first = IsSetUp(m_frame->kind) ? RadioCounters::SET_UP : RadioCounters::DATA;
     Count(isRepeat ? RadioCounters::RETRY : first, bytes, airtime);
-    Trace({isRepeat ? "retry" : "send", "", m_peer, m_frame, bytes});
+    if (IsTraced())
+    {
+        Trace({isRepeat ? "retry" : "send", "", m_peer, m_frame, bytes});
+    }
 }
 
 void
-Port::CountAck(NodeIndex peer, size_t bytes, const Time& airtime)
+Port::CountAck(NodeIndex peer, size_t bytes, const Time& airtime, uint64_t acknowledged)
 {
     Count(RadioCounters::ACK, bytes, airtime);
-    Trace({"ack", "", peer, nullptr, bytes});
+    Trace({"ack", "", peer, nullptr, bytes, acknowledged});
 }
 
 void
@@ -102,14 +105,17 @@ Port::EndTransmission(bool delivered)
 }
 
 void
-Port::Deliver(const Frame& frame)
+Port::Deliver(const Frame& frame, double rssi)
 {
     if (!m_listener)
     {
         return;
     }
     ++m_counters.framesReceived;
-    Trace({"receive", "", frame.sender, &frame, frame.GetSize()});
+    if (IsTraced())
+    {
+        Trace({"receive", "", frame.sender, &frame, frame.GetSize(), 0, rssi});
+    }
     if (!m_listener->OnReceived(frame))
     {
         ++m_counters.framesDropped;
@@ -135,10 +141,24 @@ Port::TraceDrop(const char* reason, NodeIndex peer, const Frame* frame, size_t b
 }
 
 void
-Port::Trace(const FrameEvent& event) const
+Port::CountLosses()
 {
-    if (m_trace && !m_trace->IsEmpty())
+    m_counters.framesLost = m_counters.framesLost.value_or(0);
+}
+
+void
+Port::CountLoss(const FrameEvent& drop)
+{
+    m_counters.framesLost = m_counters.framesLost.value_or(0) + 1;
+    Trace(drop);
+}
+
+void
+Port::Trace(FrameEvent event) const
+{
+    if (IsTraced())
     {
+        event.channel = event.channel > 0 ? event.channel : m_tracedChannel;
         (*m_trace)(event);
     }
 }

@@ -10,6 +10,7 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 
 namespace ns3::dsvd
 {
@@ -31,6 +32,9 @@ struct RadioCounters
     uint64_t bytes{0};                            ///< Whole MAC frames
     uint64_t framesReceived{0};
     uint64_t framesDropped{0}; ///< Received, but foreign, malformed, repeated or stale
+
+    /// Meant for this node, and not received. Empty if the port cannot see that.
+    std::optional<uint64_t> framesLost{};
 
     uint64_t GetFrames() const
     {
@@ -55,11 +59,14 @@ struct RadioCounters
 /// Something that happened to one frame at one node.
 struct FrameEvent
 {
-    const char* event;  ///< send, retry, ack, receive or drop
-    const char* reason; ///< Of a drop, else empty
-    NodeIndex peer;     ///< NO_NODE for a broadcast, or if unknown
-    const Frame* frame; ///< Null for an ACK, and for bytes that are no frame of this module
-    size_t bytes;       ///< The whole MAC frame when sending, else the payload
+    const char* event;        ///< send, retry, ack, receive or drop
+    const char* reason;       ///< Of a drop, else empty
+    NodeIndex peer;           ///< NO_NODE for a broadcast, or if unknown
+    const Frame* frame;       ///< Null for an ACK, and for bytes that are no frame of this module
+    size_t bytes;             ///< The whole MAC frame when sending, else the payload
+    uint64_t acknowledged{0}; ///< For an ACK, sent or lost: the id of the frame that it answers
+    double rssi{NAN};         ///< dBm at the receiver, where that is known
+    uint8_t channel{0};       ///< 0 if unknown
 };
 
 /// One node's radio, one frame at a time. Each kind of radio has a subclass.
@@ -108,6 +115,9 @@ class Port
 
     const RadioCounters& GetCounters() const;
 
+    /// Counts and traces a frame that was meant for this node, and did not reach it.
+    void CountLoss(const FrameEvent& drop);
+
     /// Traces a frame that was lost or given up.
     void TraceDrop(const char* reason, NodeIndex peer, const Frame* frame, size_t bytes) const;
 
@@ -136,19 +146,28 @@ class Port
     void CountTransmission(size_t bytes, const Time& airtime);
 
     /// An ACK for a frame of this module goes on the air.
-    void CountAck(NodeIndex peer, size_t bytes, const Time& airtime);
+    void CountAck(NodeIndex peer, size_t bytes, const Time& airtime, uint64_t acknowledged = 0);
 
     void EndTransmission(bool delivered);
-    void Deliver(const Frame& frame);
+    void Deliver(const Frame& frame, double rssi = NAN);
+
+    /// Promises to call CountLoss() for every loss, so that a count of zero means none.
+    void CountLosses();
 
     /// Bytes arrived that are no frame of this module.
     void DropBytes(const char* reason, size_t bytes);
 
     Ptr<RadioEnergyModel> m_energy;
+    uint8_t m_tracedChannel{0}; ///< The one that it is on, if it knows
 
   private:
     void Count(RadioCounters::Purpose purpose, size_t bytes, const Time& airtime);
-    void Trace(const FrameEvent& event) const;
+    void Trace(FrameEvent event) const;
+
+    bool IsTraced() const
+    {
+        return m_trace && !m_trace->IsEmpty();
+    }
 
     Listener* m_listener{nullptr};
     const TracedCallback<const FrameEvent&>* m_trace{nullptr};

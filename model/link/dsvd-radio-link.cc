@@ -20,6 +20,8 @@ RadioLink::RadioLink(Port& port,
       m_schedule(schedule),
       m_clock(*context.clock),
       m_self(context.commissioning->index),
+      m_nodeCount(context.commissioning->nodeCount),
+      m_nextId(m_self + 1),
       m_narrow(narrow),
       m_maxTries(maxTries),
       m_mtu(port.GetMtu()),
@@ -92,6 +94,7 @@ RadioLink::Enqueue(NodeIndex peer, Frame&& frame, bool isRepeat)
         return;
     }
     frame.sender = m_self;
+    frame.id = std::exchange(m_nextId, m_nextId + m_nodeCount);
     frame.narrow = m_narrow;
     Quantize(frame.values);
     if (frame.GetSize() > m_mtu)

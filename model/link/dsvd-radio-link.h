@@ -91,6 +91,8 @@ class RadioLink : public Link, private Port::Listener
     Link::Listener* m_listener{nullptr};
     const Clock& m_clock;
     NodeIndex m_self;
+    uint32_t m_nodeCount;
+    uint64_t m_nextId;
     bool m_narrow;
     bool m_open{false};
     bool m_sending{false};

@@ -73,7 +73,8 @@ RadioEnergyModel::Start(std::function<void()> empty)
 {
     ChangeState(m_state);
     m_empty = std::move(empty);
-    m_running = true;
+    m_started = m_running = true;
+    m_sourceAtStart = m_source ? m_source->GetRemainingEnergy() : 0;
     if (m_batteryJoules > 0)
     {
         CheckBattery();
@@ -85,6 +86,7 @@ RadioEnergyModel::Stop()
 {
     m_empty = nullptr;
     ChangeState(m_state);
+    m_othersJoules = GetOthersJoules();
     m_running = false;
     m_batteryCheck.Remove();
 }
@@ -92,18 +94,43 @@ RadioEnergyModel::Stop()
 void
 RadioEnergyModel::ChangeState(int state)
 {
-    if (m_source)
-    {
-        m_source
-            ->UpdateEnergySource(); // It charges the time since its last update at the old current
-    }
     const Time now = Simulator::Now();
     if (m_running)
     {
         m_steps[m_state] += (now - m_since).GetTimeStep();
     }
+    if (m_source)
+    {
+        m_joules[m_state] +=
+            m_running ? (now - m_since).GetSeconds() * GetCurrent(m_state) * GetVoltage() : 0;
+        m_source->UpdateEnergySource(); // It charges the time until now at the old current
+    }
     m_since = now;
     m_state = state;
+}
+
+/// A source only ever asks for the present current. So the difference is drawn from now on, for as
+/// long as the state lasted.
+void
+RadioEnergyModel::BillSource(EnergyUse::State state, const Time& duration)
+{
+    if (m_running)
+    {
+        m_joules[state] += duration.GetSeconds() * GetWatts(state);
+        m_joules[EnergyUse::LISTEN] -= duration.GetSeconds() * GetWatts(EnergyUse::LISTEN);
+    }
+    if (const double extra = GetCurrent(state) - m_listenCurrent; m_started && extra != 0)
+    {
+        AddSurcharge(extra);
+        Simulator::Schedule(duration, &RadioEnergyModel::AddSurcharge, Ptr(this), -extra);
+    }
+}
+
+void
+RadioEnergyModel::AddSurcharge(double amperes)
+{
+    ChangeState(m_state);
+    m_surcharge += amperes;
 }
 
 EnergyUse
@@ -118,7 +145,11 @@ RadioEnergyModel::GetUse() const
     for (int state = 0; state < EnergyUse::STATES; ++state)
     {
         use.seconds[state] = TimeStep(std::max<int64_t>(steps[state], 0)).GetSeconds();
-        use.joules[state] = use.seconds[state] * GetCurrent(state) * GetVoltage();
+        const double watts = GetCurrent(state) * GetVoltage();
+        use.joules[state] =
+            m_source
+                ? m_joules[state] + TimeStep(steps[state] - m_steps[state]).GetSeconds() * watts
+                : use.seconds[state] * GetCurrent(state) * GetVoltage();
     }
     return use;
 }
@@ -156,13 +187,47 @@ RadioEnergyModel::GetVoltage() const
 double
 RadioEnergyModel::DoGetCurrentA() const
 {
-    return m_running ? GetCurrent(m_state) : 0;
+    return m_started ? GetCurrent(m_state) + m_surcharge : 0;
 }
 
 double
 RadioEnergyModel::GetBatteryJoules() const
 {
     return m_batteryJoules;
+}
+
+double
+RadioEnergyModel::GetCapacityJoules() const
+{
+    if (!m_source)
+    {
+        return m_batteryJoules;
+    }
+    // ns-3's sources count as depleted while this share is still left.
+    DoubleValue reserve(0);
+    for (const char* name : {"BasicEnergyLowBatteryThreshold",
+                             "LiIonEnergyLowBatteryThreshold",
+                             "RvBatteryModelLowBatteryThreshold"})
+    {
+        m_source->GetAttributeFailSafe(name, reserve);
+    }
+    const double usable = m_sourceAtStart - reserve.Get() * m_source->GetInitialEnergy();
+    return m_batteryJoules > 0 ? std::min(m_batteryJoules, usable) : usable;
+}
+
+double
+RadioEnergyModel::GetOthersJoules() const
+{
+    return m_source && m_running ? std::max(0.0,
+                                            m_sourceAtStart - m_source->GetRemainingEnergy() -
+                                                GetTotalEnergyConsumption())
+                                 : m_othersJoules;
+}
+
+double
+RadioEnergyModel::GetWatts(EnergyUse::State state) const
+{
+    return GetCurrent(state) * GetVoltage();
 }
 
 void

@@ -49,7 +49,7 @@ class RadioEnergyModel : public DeviceEnergyModel
     /// Starts to count. `empty` is called if the battery or the source runs out.
     void Start(std::function<void()> empty);
 
-    /// Stops counting for good.
+    /// Stops counting for good. An energy source is still drained while the radio draws current.
     void Stop();
 
     /// The state is an EnergyUse::State.
@@ -63,12 +63,30 @@ class RadioEnergyModel : public DeviceEnergyModel
             m_steps[state] += duration.GetTimeStep();
             m_steps[EnergyUse::LISTEN] -= duration.GetTimeStep();
         }
+        if (m_source)
+        {
+            BillSource(state, duration);
+        }
     }
 
     EnergyUse GetUse() const;
 
     /// The BatteryJoules attribute.
     double GetBatteryJoules() const;
+
+    /// Whether it has a battery or a source.
+    bool IsLimited() const
+    {
+        return m_batteryJoules > 0 || m_source;
+    }
+
+    /// What the node may then spend from its start.
+    double GetCapacityJoules() const;
+
+    /// What other devices have taken from the source while this model counted.
+    double GetOthersJoules() const;
+
+    double GetWatts(EnergyUse::State state) const;
 
     void SetEnergySource(Ptr<EnergySource> source) override;
     double GetTotalEnergyConsumption() const override;
@@ -83,6 +101,8 @@ class RadioEnergyModel : public DeviceEnergyModel
     double GetVoltage() const;
     void CheckBattery();
     void ReportEmpty();
+    void BillSource(EnergyUse::State state, const Time& duration);
+    void AddSurcharge(double amperes);
 
     double m_voltage{0};
     double m_transmitCurrent{0};
@@ -93,10 +113,17 @@ class RadioEnergyModel : public DeviceEnergyModel
     Ptr<EnergySource> m_source;
     std::function<void()> m_empty;
     Deadline m_batteryCheck;
+    bool m_started{false};
     bool m_running{false};
     int m_state{EnergyUse::LISTEN};
     Time m_since;
     std::array<int64_t, EnergyUse::STATES> m_steps{}; ///< Of simulated time, up to m_since
+
+    // With a source, whose voltage may fall
+    std::array<double, EnergyUse::STATES> m_joules{}; ///< Up to m_since
+    double m_surcharge{0};                            ///< Amperes, for what Reassign() was told
+    double m_sourceAtStart{0};
+    double m_othersJoules{0}; ///< At the stop
 };
 
 } // namespace ns3::dsvd

@@ -113,6 +113,15 @@ AlgorithmRunner::OnRound(uint32_t round, const Reals& estimate)
     m_application.m_roundTrace(GetIndex(), round, estimate);
 }
 
+void
+AlgorithmRunner::OnReady()
+{
+    if (!std::exchange(m_ready, true))
+    {
+        m_application.m_readyTrace(GetIndex());
+    }
+}
+
 bool
 AlgorithmRunner::IsAgreed() const
 {

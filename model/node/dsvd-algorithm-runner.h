@@ -31,6 +31,7 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     void OnFailed(const Failure& failure) override;
     bool WantsRounds() const override;
     void OnRound(uint32_t round, const Reals& estimate) override;
+    void OnReady() override;
 
     bool IsAgreed() const override;
     NodeIndex GetIndex() const override;
@@ -52,6 +53,7 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
 
     SensorApplication& m_application;
     bool m_agreed;
+    bool m_ready{false};
     std::coroutine_handle<> m_suspended;
     const Outcome* m_outcome{nullptr};
     PhaseEvent m_phase{};

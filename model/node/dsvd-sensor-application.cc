@@ -7,6 +7,7 @@
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-radio-link.h"
 #include "ns3/log.h"
+#include "ns3/pointer.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -52,6 +53,30 @@ SensorApplication::GetTypeId()
                           UintegerValue(12),
                           MakeUintegerAccessor(&Self::m_maxTries),
                           MakeUintegerChecker<uint32_t>(1))
+            .AddAttribute("Algorithm",
+                          "The node's algorithm",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&Self::GetAlgorithm),
+                          MakePointerChecker<Object>())
+            .AddAttribute("Consensus",
+                          "Its protocol; null on the ideal radio",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&Self::GetConsensus),
+                          MakePointerChecker<Consensus>())
+            .AddAttribute("LinkSchedule",
+                          "The object that Schedule names; null on the ideal radio",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&Self::GetSchedule),
+                          MakePointerChecker<Schedule>())
+            .AddAttribute("EnergyModel",
+                          "Its radio's energy model; null if there is none",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&Self::GetEnergyModel),
+                          MakePointerChecker<RadioEnergyModel>())
             .AddTraceSource("Frame",
                             "A frame is sent, received or dropped",
                             MakeTraceSourceAccessor(&Self::m_frameTrace),
@@ -72,6 +97,10 @@ SensorApplication::GetTypeId()
                             "The algorithm has a new estimate",
                             MakeTraceSourceAccessor(&Self::m_updateTrace),
                             "ns3::dsvd::SensorApplication::UpdateCallback")
+            .AddTraceSource("Ready",
+                            "The protocol has set itself up, as the tree must before its first sum",
+                            MakeTraceSourceAccessor(&Self::m_readyTrace),
+                            "ns3::dsvd::SensorApplication::NodeCallback")
             .AddTraceSource("Finished",
                             "The node has its result",
                             MakeTraceSourceAccessor(&Self::m_finishedTrace),
@@ -120,6 +149,7 @@ SensorApplication::SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port
 {
     m_consensus = consensus;
     m_port = std::move(port);
+    m_schedule = MakeSchedule(m_scheduleName);
     m_transport = PeekPointer(m_consensus);
     m_index = m_consensus->GetCommissioning().index;
     m_nodeCount = m_counters.members = m_consensus->GetCommissioning().nodeCount;
@@ -159,6 +189,7 @@ SensorApplication::StartApplication()
     NS_LOG_INFO("node " << m_index << " starts with " << m_rows.x.GetColumns() << " samples");
     m_state = State::RUNNING;
     m_firstSample = m_clock.Now();
+    m_startTime = Clock::GetTrueTime();
     if (m_port)
     {
         const Time lastSample =
@@ -170,7 +201,10 @@ SensorApplication::StartApplication()
                                         m_firstSample,
                                         m_sampleInterval,
                                         lastSample};
-        m_schedule = MakeSchedule(m_scheduleName);
+        if (m_schedule->GetInstanceTypeId() != MakeSchedule(m_scheduleName)->GetInstanceTypeId())
+        {
+            m_schedule = MakeSchedule(m_scheduleName); // The attribute was set after the install
+        }
         m_link = std::make_unique<RadioLink>(*m_port,
                                              m_schedule,
                                              context,
@@ -363,6 +397,24 @@ Ptr<Object>
 SensorApplication::GetAlgorithm() const
 {
     return m_algorithm;
+}
+
+Ptr<RadioEnergyModel>
+SensorApplication::GetEnergyModel() const
+{
+    return m_port ? m_port->GetEnergyModel() : nullptr;
+}
+
+Time
+SensorApplication::GetArrival(Index sample) const
+{
+    return m_startTime + TimeStep(m_sampleInterval.GetTimeStep() * sample);
+}
+
+bool
+SensorApplication::Sleeps() const
+{
+    return m_sleep;
 }
 
 } // namespace ns3::dsvd

@@ -99,8 +99,14 @@ class SensorApplication : public Application
     /// The node's clock. It is perfect unless a script changes it.
     Clock& GetClock();
 
-    /// Null on the ideal radio, and before the start.
+    /// Null on the ideal radio.
     Ptr<Schedule> GetSchedule() const;
+
+    /// When a sample arrives, by the simulator's clock. It is known from the start on.
+    Time GetArrival(Index sample) const;
+
+    /// Whether the radio is off while the node has nothing to do.
+    bool Sleeps() const;
 
     /// When it left the state RUNNING, by the simulator's clock.
     Time GetEndTime() const;
@@ -125,6 +131,9 @@ class SensorApplication : public Application
     Ptr<Consensus> GetConsensus() const;
 
     Ptr<Object> GetAlgorithm() const;
+
+    /// Null on the ideal radio, and on a device that the module cannot watch.
+    Ptr<RadioEnergyModel> GetEnergyModel() const;
 
   private:
     friend class AlgorithmRunner;
@@ -151,6 +160,7 @@ class SensorApplication : public Application
     TracedCallback<NodeIndex, uint32_t, const Reals&> m_roundTrace;
     TracedCallback<NodeIndex, Index, const Estimate&> m_updateTrace;
     TracedCallback<NodeIndex> m_finishedTrace;
+    TracedCallback<NodeIndex> m_readyTrace;
     TracedCallback<NodeIndex> m_endedTrace;
     Rows m_rows;
     Estimate m_estimate;
@@ -166,6 +176,7 @@ class SensorApplication : public Application
     Failure m_failure;
     std::string m_failureText;
     Time m_firstSample;
+    Time m_startTime;
     Time m_endTime;
 
     Time m_sampleInterval;

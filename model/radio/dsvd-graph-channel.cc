@@ -26,6 +26,7 @@ class GraphPort : public Port
           m_stepsPerByte(Seconds(8e6 / m_channel->m_bitRate).GetDouble() / 1e6)
     {
         m_energy = CreateObject<RadioEnergyModel>();
+        CountLosses();
     }
 
     void AddLink(NodeIndex to, double delivery, const Time& delay)
@@ -44,7 +45,7 @@ class GraphPort : public Port
 
     void Tune(uint8_t channel) override
     {
-        m_tuned = channel;
+        m_tuned = m_tracedChannel = channel;
     }
 
     size_t GetMtu() const override
@@ -129,27 +130,38 @@ class GraphPort : public Port
                                        link);
     }
 
+    /// Why this node would miss a frame on that channel now, or null.
+    const char* FindDeafness(uint8_t channel) const
+    {
+        return !m_awake ? "radioOff" : (m_tuned != channel ? "otherChannel" : nullptr);
+    }
+
+    void Lose(const char* reason, const Frame& frame, uint8_t channel)
+    {
+        CountLoss({"drop", reason, frame.sender, &frame, frame.GetSize(), 0, NAN, channel});
+    }
+
     /// Whether the node at the link's end takes the frame.
     bool Crosses(OutLink& link)
     {
-        const GraphPort& to = *m_channel->m_ports[link.to];
-        const bool lost = IsLost(link);
-        const bool listens = to.m_awake && to.m_tuned == m_sentOn;
-        if (lost || !listens)
+        GraphPort& to = *m_channel->m_ports[link.to];
+        const char* reason = IsLost(link) ? "lost" : to.FindDeafness(m_sentOn);
+        if (reason)
         {
-            const char* reason = lost ? "lost" : (to.m_awake ? "otherChannel" : "radioOff");
-            to.TraceDrop(reason, m_index, &GetFrame(), GetFrame().GetSize());
+            to.Lose(reason, GetFrame(), m_sentOn);
         }
-        return !lost && listens;
+        return !reason;
     }
 
     void Arrive(const Frame& frame, int64_t airtime, uint8_t channel)
     {
-        if (m_awake && m_tuned == channel)
+        if (const char* reason = FindDeafness(channel))
         {
-            Occupy(EnergyUse::RECEIVE, Simulator::Now().GetTimeStep(), airtime);
-            Deliver(frame);
+            Lose(reason, frame, channel);
+            return;
         }
+        Occupy(EnergyUse::RECEIVE, Simulator::Now().GetTimeStep(), airtime);
+        Deliver(frame);
     }
 
     void EndBroadcast()
@@ -166,7 +178,7 @@ class GraphPort : public Port
             }
             else if (IsLost(link))
             {
-                to->TraceDrop("lost", m_index, &GetFrame(), GetFrame().GetSize());
+                to->Lose("lost", GetFrame(), m_sentOn);
             }
             else
             {
@@ -191,11 +203,15 @@ class GraphPort : public Port
         const int64_t ackEnd = now + m_channel->m_turnaround.GetTimeStep() + ackTime;
         m_freeAt = std::max(m_freeAt, ackEnd + (link ? link->delay : 0));
         bool acknowledged = false;
+        if (!link && GetPeer() < m_channel->m_ports.size())
+        {
+            m_channel->m_ports[GetPeer()]->Lose("noLink", GetFrame(), m_sentOn);
+        }
         if (link && Crosses(*link))
         {
             GraphPort& to = *m_channel->m_ports[link->to];
             to.Occupy(EnergyUse::RECEIVE, now, m_airtime);
-            to.CountAck(m_index, m_channel->m_ackBytes, TimeStep(ackTime));
+            to.CountAck(m_index, m_channel->m_ackBytes, TimeStep(ackTime), GetFrame().id);
             to.Occupy(EnergyUse::TRANSMIT, ackEnd, ackTime);
             to.m_freeAt = std::max(to.m_freeAt, ackEnd);
             OutLink* back = to.FindLink(m_index);
@@ -203,6 +219,15 @@ class GraphPort : public Port
             if (acknowledged)
             {
                 Occupy(EnergyUse::RECEIVE, ackEnd, ackTime);
+            }
+            else
+            {
+                CountLoss({"drop",
+                           back ? "lost" : "noLink",
+                           link->to,
+                           nullptr,
+                           m_channel->m_ackBytes,
+                           GetFrame().id});
             }
             to.Deliver(GetFrame());
         }
@@ -292,6 +317,10 @@ GraphChannel::AddNode(uint32_t context)
 void
 GraphChannel::AddLink(NodeIndex from, NodeIndex to, double delivery, const Time& delay)
 {
+    if (delay > Days(1))
+    {
+        Refuse("a link's delay is ", delay.GetSeconds(), " s, and may be at most a day");
+    }
     m_ports.at(from)->AddLink(to, delivery, delay);
     m_maxDelay = std::max(m_maxDelay, delay);
 }

@@ -10,10 +10,15 @@ NS_OBJECT_ENSURE_REGISTERED(LinkLossModel);
 TypeId
 LinkLossModel::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::LinkLossModel")
-                            .SetParent<PropagationLossModel>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<LinkLossModel>();
+    static TypeId tid =
+        TypeId("ns3::dsvd::LinkLossModel")
+            .SetParent<PropagationLossModel>()
+            .SetGroupName("Dsvd")
+            .AddConstructor<LinkLossModel>()
+            .AddTraceSource("Signal",
+                            "A frame reaches a radio, at this power unless the added loss takes it",
+                            MakeTraceSourceAccessor(&LinkLossModel::m_signalTrace),
+                            "ns3::dsvd::LinkLossModel::SignalCallback");
     return tid;
 }
 
@@ -44,6 +49,7 @@ LinkLossModel::DoCalcRxPower(double txPowerDbm, Ptr<MobilityModel> a, Ptr<Mobili
     const bool bursty = m_loss.GetPersistence() != m_loss.GetShare();
     const bool lost =
         m_blocked.count(pair) > 0 || m_loss.IsLost(bursty ? m_states[pair] : memoryless, *m_random);
+    m_signalTrace(pair.first, pair.second, txPowerDbm, lost);
     return lost ? txPowerDbm - FADE_DB : txPowerDbm;
 }
 

@@ -7,6 +7,7 @@
 #include "ns3/dsvd-operation.h"
 #include "ns3/mobility-model.h"
 #include "ns3/propagation-loss-model.h"
+#include "ns3/traced-callback.h"
 
 #include <map>
 #include <set>
@@ -21,6 +22,11 @@ namespace ns3::dsvd
 class LinkLossModel : public PropagationLossModel
 {
   public:
+    using SignalCallback = void (*)(const MobilityModel* from,
+                                    const MobilityModel* to,
+                                    double dbm,
+                                    bool lost);
+
     static TypeId GetTypeId();
     LinkLossModel();
 
@@ -41,6 +47,7 @@ class LinkLossModel : public PropagationLossModel
     Ptr<UniformRandomVariable> m_random;
     std::set<Pair> m_blocked;
     mutable std::map<Pair, FrameLoss::State> m_states;
+    TracedCallback<const MobilityModel*, const MobilityModel*, double, bool> m_signalTrace;
 };
 
 } // namespace ns3::dsvd

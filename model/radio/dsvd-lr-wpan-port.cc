@@ -3,6 +3,7 @@
 #include "ns3/dsvd-lr-wpan-port.h"
 
 #include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-edge.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/dsvd-packet-port.h"
@@ -11,7 +12,9 @@
 #include "ns3/lr-wpan-mac.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/lr-wpan-phy.h"
+#include "ns3/node.h"
 #include "ns3/simulator.h"
+#include "ns3/spectrum-channel.h"
 
 #include <set>
 #include <utility>
@@ -68,6 +71,20 @@ class LrWpanPort : public PacketPort
         ApplyPower();
     }
 
+    std::optional<Antenna> GetAntenna() const override
+    {
+        const Ptr<MobilityModel> own = m_phy->GetMobility();
+        const Ptr<SpectrumChannel> channel = m_phy->GetChannel();
+        return Antenna{PeekPointer(own ? own : m_device->GetNode()->GetObject<MobilityModel>()),
+                       channel ? channel->GetPropagationLossModel() : nullptr,
+                       LR_WPAN_EDGE_DBM};
+    }
+
+    bool IsAwake() const override
+    {
+        return m_awake;
+    }
+
   private:
     void DoOpen() override
     {
@@ -103,6 +120,7 @@ class LrWpanPort : public PacketPort
     /// Also after the port has closed, since the MAC still acknowledges frames under way.
     void OnMacRx(Ptr<const Packet> packet)
     {
+        OnHeard(*packet);
         if (packet->GetSize() == ACK_BYTES)
         {
             return;
@@ -150,11 +168,11 @@ class LrWpanPort : public PacketPort
         const Time airtime = m_byteTime * static_cast<int64_t>(bytes + PHY_HEADER_BYTES);
         if (IsOurs(*packet))
         {
-            CountTransmission(bytes, airtime);
+            OnAir(*packet, airtime);
         }
         else if (bytes == ACK_BYTES && m_ackPeer != NO_NODE && Simulator::Now() <= m_ackDue)
         {
-            CountAck(std::exchange(m_ackPeer, NO_NODE), bytes, airtime);
+            OnAckOnAir(std::exchange(m_ackPeer, NO_NODE), *packet, airtime);
         }
     }
 

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-packet-port.h"
 
+#include "ns3/dsvd-air-watch.h"
 #include "ns3/dsvd-frame-codec.h"
 
 #include <utility>
@@ -117,7 +118,7 @@ PacketPort::ReceivePayload(const Packet& payload, const Address& from)
 {
     boost::container::small_vector<uint8_t, 128> bytes(payload.GetSize());
     payload.CopyData(bytes.data(), bytes.size());
-    const std::optional<Frame> frame = DecodeFrame(bytes.data(), bytes.size());
+    std::optional<Frame> frame = DecodeFrame(bytes.data(), bytes.size());
     if (!frame || frame->sender == NO_NODE)
     {
         DropBytes(!bytes.empty() && bytes[0] == DISPATCH ? "malformed" : "foreign", bytes.size());
@@ -125,7 +126,65 @@ PacketPort::ReceivePayload(const Packet& payload, const Address& from)
     }
     m_addresses[frame->sender] = from;
     OnArrival(frame->sender);
-    Deliver(*frame);
+    frame->id = m_heardId;
+    Deliver(*frame, m_heardRssi);
+}
+
+std::optional<PacketPort::Antenna>
+PacketPort::GetAntenna() const
+{
+    return std::nullopt;
+}
+
+bool
+PacketPort::IsAwake() const
+{
+    return true;
+}
+
+uint8_t
+PacketPort::GetChannel() const
+{
+    return m_tracedChannel;
+}
+
+void
+PacketPort::ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index)
+{
+    m_watch = std::move(watch);
+    m_index = index;
+    CountLosses();
+}
+
+void
+PacketPort::OnAir(const Packet& packet, const Time& airtime)
+{
+    CountTransmission(packet.GetSize(), airtime);
+    if (m_watch)
+    {
+        m_watch->OnSent(m_index, GetPeer(), packet, airtime, &GetFrame(), 0);
+    }
+}
+
+void
+PacketPort::OnAckOnAir(NodeIndex peer, const Packet& packet, const Time& airtime)
+{
+    CountAck(peer, packet.GetSize(), airtime, m_heardId);
+    if (m_watch)
+    {
+        m_watch->OnSent(m_index, peer, packet, airtime, nullptr, m_heardId);
+    }
+}
+
+void
+PacketPort::OnHeard(const Packet& packet)
+{
+    if (m_watch)
+    {
+        const AirWatch::Reception reception = m_watch->OnHeard(m_index, packet);
+        m_heardId = reception.id;
+        m_heardRssi = reception.rssi;
+    }
 }
 
 } // namespace ns3::dsvd

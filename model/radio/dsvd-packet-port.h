@@ -6,13 +6,19 @@
 #include "ns3/address.h"
 #include "ns3/dsvd-deadline.h"
 #include "ns3/dsvd-port.h"
+#include "ns3/mobility-model.h"
 #include "ns3/packet.h"
+#include "ns3/propagation-loss-model.h"
 #include "ns3/socket.h"
 
 #include <map>
+#include <memory>
+#include <optional>
 
 namespace ns3::dsvd
 {
+
+class AirWatch;
 
 /**
  * A Port whose frames travel as ns-3 Packets: straight on a device, or through a socket above it.
@@ -25,6 +31,24 @@ class PacketPort : public Port
     void UseSocket(Ptr<Socket> socket, const Address& broadcast, size_t mtu);
 
     size_t GetMtu() const final;
+
+    /// Where a physical radio stands, and how signals reach it.
+    struct Antenna
+    {
+        const MobilityModel* place;
+        Ptr<PropagationLossModel> loss;
+        double edgeDbm; ///< At which 99 % of frames arrive
+    };
+
+    /// Empty unless the port reports all that its radio sends and hears.
+    virtual std::optional<Antenna> GetAntenna() const;
+
+    virtual bool IsAwake() const;
+
+    /// The channel that it is on, or 0.
+    uint8_t GetChannel() const;
+
+    void ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index);
 
   protected:
     PacketPort();
@@ -51,6 +75,15 @@ class PacketPort : public Port
     /// For layers that never report: the packet counts as delivered after this time.
     void ConfirmAfter(const Time& delay);
 
+    /// Counts the frame, as this packet goes on the air.
+    void OnAir(const Packet& packet, const Time& airtime);
+
+    /// Counts an ACK for the frame that came last.
+    void OnAckOnAir(NodeIndex peer, const Packet& packet, const Time& airtime);
+
+    /// The radio has decoded a packet.
+    void OnHeard(const Packet& packet);
+
     /// Decodes and delivers a payload, or counts it as dropped.
     void ReceivePayload(const Packet& payload, const Address& from);
 
@@ -68,6 +101,11 @@ class PacketPort : public Port
     bool m_awaitingConfirm{false};
     bool m_presumedDelivered{false};
     Deadline m_confirm;
+
+    std::shared_ptr<AirWatch> m_watch;
+    NodeIndex m_index{NO_NODE};
+    uint64_t m_heardId{0};
+    double m_heardRssi{NAN};
 };
 
 } // namespace ns3::dsvd

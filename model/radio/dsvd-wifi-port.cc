@@ -2,9 +2,13 @@
 
 #include "ns3/dsvd-wifi-port.h"
 
+#include "ns3/channel.h"
 #include "ns3/double.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-edge.h"
 #include "ns3/node.h"
+#include "ns3/pointer.h"
 #include "ns3/simulator.h"
 #include "ns3/wifi-mac-header.h"
 #include "ns3/wifi-mac-queue.h"
@@ -39,10 +43,10 @@ class WifiPort : public PacketPort
     {
         m_energy = CreateObject<RadioEnergyModel>();
         const auto reference = CreateObject<WifiRadioEnergyModel>();
-        m_energy->SetAttribute("TxCurrentA", DoubleValue(reference->GetTxCurrentA()));
-        m_energy->SetAttribute("RxCurrentA", DoubleValue(reference->GetRxCurrentA()));
-        m_energy->SetAttribute("ListenCurrentA", DoubleValue(reference->GetIdleCurrentA()));
-        m_energy->SetAttribute("SleepCurrentA", DoubleValue(reference->GetSleepCurrentA()));
+        SetUnlessGiven(*m_energy, "TxCurrentA", DoubleValue(reference->GetTxCurrentA()));
+        SetUnlessGiven(*m_energy, "RxCurrentA", DoubleValue(reference->GetRxCurrentA()));
+        SetUnlessGiven(*m_energy, "ListenCurrentA", DoubleValue(reference->GetIdleCurrentA()));
+        SetUnlessGiven(*m_energy, "SleepCurrentA", DoubleValue(reference->GetSleepCurrentA()));
     }
 
     Time GetFrameTime() const override
@@ -64,6 +68,23 @@ class WifiPort : public PacketPort
     {
         m_wantAwake = awake;
         ApplyPower();
+    }
+
+    std::optional<Antenna> GetAntenna() const override
+    {
+        PointerValue loss;
+        if (const Ptr<Channel> channel = m_phy->GetChannel())
+        {
+            channel->GetAttributeFailSafe("PropagationLossModel", loss);
+        }
+        return Antenna{PeekPointer(m_device->GetNode()->GetObject<MobilityModel>()),
+                       loss.Get<PropagationLossModel>(),
+                       WIFI_EDGE_DBM};
+    }
+
+    bool IsAwake() const override
+    {
+        return m_awake;
     }
 
   private:
@@ -132,6 +153,7 @@ class WifiPort : public PacketPort
                    SignalNoiseDbm,
                    uint16_t)
     {
+        OnHeard(*packet);
         if (packet->GetSize() != ACK_BYTES)
         {
             m_lastSniffed = packet->GetUid();
@@ -162,7 +184,7 @@ class WifiPort : public PacketPort
         const Ptr<const Packet> packet = std::exchange(m_starting, nullptr);
         if (packet && IsOurs(*packet))
         {
-            CountTransmission(packet->GetSize(), duration);
+            OnAir(*packet, duration);
             if (GetPeer() == NO_NODE)
             {
                 ConfirmAfter(duration);
@@ -174,7 +196,7 @@ class WifiPort : public PacketPort
             {
                 if (uid == m_lastSniffed)
                 {
-                    CountAck(sender, ACK_BYTES, duration);
+                    OnAckOnAir(sender, *packet, duration);
                 }
             }
         }

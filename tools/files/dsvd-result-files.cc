@@ -115,6 +115,10 @@ WriteNodes(const std::string& path, const Result& result)
         energy(RADIO_STATES[i] + "Seconds", [i](const EnergyUse& use) { return use.seconds[i]; });
         energy(RADIO_STATES[i] + "Joules", [i](const EnergyUse& use) { return use.joules[i]; });
     }
+    table.Add("framesLost", [](const NodeResult& node) {
+        return node.radio ? node.radio->framesLost : std::nullopt;
+    });
+    table.Add("dutyCycle", &NodeResult::dutyCycle);
     table.Write(path, result.nodes);
 }
 
@@ -269,6 +273,10 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.simulatedSeconds", cost.simulatedSeconds);
     summary.Set("cost.storagePerNode",
                 cost.storagePerNode > 0 ? std::optional(cost.storagePerNode) : std::nullopt);
+    summary.Set("cost.framesLost", cost.radio ? cost.radio->framesLost : std::nullopt);
+    summary.Set("cost.latencySeconds", cost.latencySeconds);
+    summary.Set("cost.worstLatencySeconds", cost.worstLatencySeconds);
+    summary.Set("cost.dutyCycle", cost.dutyCycle);
 }
 
 } // namespace ns3::dsvd

@@ -6,6 +6,7 @@
 #include "ns3/dsvd-frame-log.h"
 #include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-progress-bar.h"
+#include "ns3/dsvd-provenance.h"
 #include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-type-names.h"
@@ -139,6 +140,11 @@ PrintCost(const Cost& cost)
                   << cost.radio->GetAirtimeSeconds() << " s on air, " << cost.simulatedSeconds
                   << " s simulated";
     }
+    if (cost.radio && cost.latencySeconds)
+    {
+        std::cout << "\nlatency  " << *cost.latencySeconds << " s from a sample to its result, and "
+                  << *cost.worstLatencySeconds << " s at worst";
+    }
     if (cost.energyJoules)
     {
         std::cout << "\nenergy   " << *cost.energyJoules << " J, of which the busiest node "
@@ -206,10 +212,19 @@ Experiment::Experiment(Options& options)
     MakeSchedule(options.GetText("schedule"));
 
     ObjectFactory consensus = DsvdHelper::MakeConsensusFactory(options.GetText("consensus"));
-    if (consensus.Create<Consensus>()->GetAllNeeds().rounds)
+    if (consensus.Create<Consensus>()->GetAllNeeds().exact)
     {
-        options.Configure(consensus, {"rounds", "tolerance", "agree"});
+        // So that one study can give them to the tree and to gossip
+        for (const char* name : {"rounds", "tolerance"})
+        {
+            if (options.Withdraw(name))
+            {
+                m_warnings.push_back(Text("--", name, " had no effect, since the tree is exact"));
+            }
+        }
     }
+    options.Configure(consensus, {"rounds", "tolerance", "agree"});
+    RequireMemory({1}, options.GetText("radio")); // Before the first call of the BLAS
     m_helper.SetConsensus(consensus);
     m_helper.SetLoss(m_loss);
 
@@ -217,6 +232,7 @@ Experiment::Experiment(Options& options)
     m_summary.Set("format", 1);
     m_summary.Set("version", DSVD_VERSION);
     m_summary.Set("ns3Version", DSVD_NS3_VERSION);
+    m_summary.Set("blas", DescribeBlas());
     m_summary.Set("program", options.GetProgram());
     for (const char* key : {"status",
                             "warnings",
@@ -330,6 +346,7 @@ Experiment::Simulate(const Topology& topology,
     ScheduleFailures(topology);
     const ApplicationContainer applications = Install(topology);
     DsvdHelper::AssignStreams(applications, APPLICATION_STREAM);
+    RequireDefaultsObeyed();
     const Ptr<Monitor> monitor = Monitor::Of(applications);
     SensorApplication& first = *monitor->GetApplications().front();
 
@@ -354,6 +371,10 @@ Experiment::Simulate(const Topology& topology,
     DropSamples(*monitor);
     Result result = Gather(applications, m_options.GetReal("accuracy"));
     for (const std::string& warning : topology.warnings)
+    {
+        result.Warn(Status::OK, warning);
+    }
+    for (const std::string& warning : m_warnings)
     {
         result.Warn(Status::OK, warning);
     }
@@ -417,6 +438,7 @@ RunProgram(const std::function<int()>& body)
     {
         reinterpret_cast<void (*)(int)>(setThreads)(1);
     }
+    g_lowStreamOffset = 0;
     int status = 1;
     try
     {

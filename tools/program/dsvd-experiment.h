@@ -69,6 +69,7 @@ class Experiment
     FrameLoss m_loss;
     Topology m_topology;
     Workload m_workload;
+    std::vector<std::string> m_warnings;
     Summary m_summary;
     ResultFolder m_folder;
 };

@@ -39,7 +39,8 @@ FrameLog::FrameLog(const std::string& path, const Monitor& monitor)
     m_table.Add("event",
                 [](const Row& row) { return IsAck(row.event) ? "send" : row.event.event; });
     m_table.Add("kind", [](const Row& row) {
-        return row.event.frame ? GetName(row.event.frame->kind) : (IsAck(row.event) ? "ack" : "");
+        return row.event.frame ? GetName(row.event.frame->kind)
+                               : (IsAck(row.event) || row.event.acknowledged > 0 ? "ack" : "");
     });
     m_table.Add("phase", [](const Row& row) {
         const uint64_t begun = row.application.GetCounters().operations;
@@ -48,6 +49,14 @@ FrameLog::FrameLog(const std::string& path, const Monitor& monitor)
     m_table.Add("round", [](const Row& row) { return GetRound(row.event.frame); });
     m_table.Add("bytes", [](const Row& row) { return row.event.bytes; });
     m_table.Add("reason", [](const Row& row) { return row.event.reason; });
+    m_table.Add("id", [](const Row& row) {
+        const uint64_t id = row.event.frame ? row.event.frame->id : row.event.acknowledged;
+        return id > 0 ? std::optional(id) : std::nullopt;
+    });
+    m_table.Add("channel", [](const Row& row) {
+        return row.event.channel > 0 ? std::optional<int>(row.event.channel) : std::nullopt;
+    });
+    m_table.Add("rssi", [](const Row& row) { return row.event.rssi; });
     m_table.Open(path);
     for (SensorApplication* application : monitor.GetApplications())
     {

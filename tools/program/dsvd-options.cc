@@ -6,9 +6,11 @@
 #include "ns3/command-line.h"
 #include "ns3/config.h"
 #include "ns3/double.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-csv-writer.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-plugin.h"
+#include "ns3/dsvd-provenance.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/global-value.h"
 #include "ns3/rng-seed-manager.h"
@@ -61,21 +63,6 @@ Suggest(const std::string& word,
 {
     const std::string nearest = FindNearest(word, candidates);
     return nearest.empty() ? otherwise : "did you mean " + prefix + nearest + "?";
-}
-
-/// The text of an attribute's value, with every digit of a real number.
-std::string
-Serialize(const AttributeValue& value, const Ptr<const AttributeChecker>& checker)
-{
-    if (const auto* real = dynamic_cast<const DoubleValue*>(&value))
-    {
-        return FormatNumber(real->Get());
-    }
-    if (const auto* time = dynamic_cast<const TimeValue*>(&value))
-    {
-        return FormatNumber(time->Get().GetSeconds()) + "s";
-    }
-    return value.SerializeToString(checker);
 }
 
 } // namespace
@@ -398,6 +385,23 @@ Options::Parse(int argc, char** argv)
         commandLine.AddValue(option.name, option.help, option.initial);
     }
     commandLine.Parse(forNs3);
+
+    for (const auto& [name, value] : ReadEnvironmentDefaults())
+    {
+        try
+        {
+            CheckForNs3(name, value);
+        }
+        catch (const InputError& error)
+        {
+            Refuse("in NS_ATTRIBUTE_DEFAULT: ", error.what());
+        }
+    }
+    constexpr uint32_t SEED_LIMIT = 4294944443; // The smaller modulus of ns-3's generator
+    if (RngSeedManager::GetSeed() == 0 || RngSeedManager::GetSeed() >= SEED_LIMIT)
+    {
+        Refuse("--RngSeed must be from 1 to ", SEED_LIMIT - 1, "; to repeat a run, vary --RngRun");
+    }
 }
 
 const Options::Option&
@@ -473,6 +477,13 @@ Options::Forbid(const std::vector<std::string>& names, const std::string& where)
     }
 }
 
+bool
+Options::Withdraw(const std::string& name)
+{
+    Option& option = Find(name);
+    return std::exchange(option.value, option.initial) != option.initial;
+}
+
 std::string
 Options::ToAttributeText(const Option& option)
 {
@@ -497,8 +508,13 @@ Options::Configure(ObjectFactory& factory, const std::vector<std::string>& names
         }
         else
         {
-            option.value =
-                Normalize(option, Serialize(*information.initialValue, information.checker));
+            // From an object, since its default may also come from the environment.
+            const Ptr<AttributeValue> value = information.checker->Create();
+            const bool readable = information.accessor->HasGetter() &&
+                                  information.accessor->Get(PeekPointer(factory.Create()), *value);
+            option.value = Normalize(
+                option,
+                Serialize(readable ? *value : *information.initialValue, information.checker));
         }
     }
 }

@@ -77,6 +77,9 @@ class Options
     /// Throws InputError if any of these options was given: "--name does not apply <where>".
     void Forbid(const std::vector<std::string>& names, const std::string& where) const;
 
+    /// Puts an option back to its default. Returns whether it had been given.
+    bool Withdraw(const std::string& name);
+
     /**
      * Passes options from AddAttribute() to a factory, and refuses any that was given but that its
      * class lacks. An option that was not given takes the attribute's value, so call this first.

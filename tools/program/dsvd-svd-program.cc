@@ -259,11 +259,6 @@ Run(int argc, char** argv)
         result.Warn(Status::OK, warning);
     }
     WarnOfSecondPass(result, options, factory);
-    if (options.IsGiven("owners"))
-    {
-        result.priorKnowledge.emplace_back("sensorOwners");
-    }
-
     std::cout << options.GetText("algorithm") << " of " << x.GetRows() << " sensors and "
               << x.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
     experiment.GetSummary().Set("data.sensors", x.GetRows());

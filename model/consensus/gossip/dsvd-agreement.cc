@@ -38,6 +38,9 @@ constexpr int64_t OUT_OF_STEP_FACTOR = 25;
 /// A follower outwaits the leader's own patience and the flood of its decision.
 constexpr int64_t FOLLOWER_FACTOR = 3;
 
+/// A decision names the cycle of the next step by a signed 16-bit distance.
+constexpr int64_t MAX_FLOOD_ROUNDS = 30000;
+
 bool
 Has(const std::vector<uint16_t>& set, size_t node)
 {
@@ -95,8 +98,26 @@ Agreement::Propose()
     m_proposal = m_own;
     m_holders.assign(m_members.size(), 0);
     Flip(m_holders, m_origin);
-    m_lastProgress = m_link.GetCycle();
+    m_lastProgress = m_firstCycle = m_link.GetCycle();
     m_votesSent = 0;
+    m_dissent = false;
+}
+
+void
+Agreement::SetTolerance(double distance)
+{
+    m_tolerance = distance;
+}
+
+bool
+Agreement::Exclude(NodeIndex node)
+{
+    const bool member = Has(m_members, node);
+    if (member)
+    {
+        Flip(m_members, node);
+    }
+    return member;
 }
 
 void
@@ -143,12 +164,17 @@ Agreement::OnVote(const Frame& vote)
         {
             m_origin = vote.words[ORIGIN];
             m_proposal = vote.values;
+            for (size_t i = 0; i < std::min(m_own.size(), m_proposal.size()); ++i)
+            {
+                m_dissent |= std::abs(m_own[i] - m_proposal[i]) > m_tolerance;
+            }
         }
     }
     if (vote.round != m_ballot || vote.words[ORIGIN] != m_origin)
     {
         return false;
     }
+    m_dissent |= vote.changed;
     for (size_t i = HOLDERS, at = vote.words[OFFSET];
          i < vote.words.size() && at < m_holders.size();
          ++i, ++at)
@@ -214,8 +240,14 @@ Agreement::Judge()
     Frame decision;
     decision.kind = FrameKind::DECISION;
     decision.step = m_number;
-    decision.words.push_back(
-        static_cast<uint16_t>(m_link.GetCycle() + 1 + m_commissioning.floodRounds));
+    // Without some nodes a flood may take longer than was planned, but not longer than the vote
+    // did.
+    const int64_t measured = m_together && Count(m_holders) < m_commissioning.nodeCount
+                                 ? std::min(m_lastProgress - m_firstCycle, MAX_FLOOD_ROUNDS)
+                                 : 0;
+    decision.words.push_back(static_cast<uint16_t>(
+        m_link.GetCycle() + 1 + std::max<int64_t>(m_commissioning.floodRounds, measured)));
+    decision.last = m_dissent;
     for (size_t node = 0; node < m_commissioning.nodeCount; ++node)
     {
         if (Has(m_members, node) && !Has(m_holders, node))
@@ -251,7 +283,8 @@ Agreement::Conclude()
 {
     Decision decision{m_decision->values,
                       {m_decision->words.begin() + LOST, m_decision->words.end()},
-                      m_endCycle};
+                      m_endCycle,
+                      m_decision->last};
     for (NodeIndex node : decision.lost)
     {
         if (node == m_commissioning.index)
@@ -259,10 +292,7 @@ Agreement::Conclude()
             m_failed({Failure::LEFT_BEHIND});
             return;
         }
-        if (Has(m_members, node))
-        {
-            Flip(m_members, node);
-        }
+        Exclude(node);
     }
     ++m_number;
     m_decided = false;
@@ -276,6 +306,7 @@ Agreement::MakeVote()
     vote.kind = FrameKind::VOTE;
     vote.step = m_number;
     vote.round = m_ballot;
+    vote.changed = m_dissent;
     vote.words = {m_origin, NO_NODE};
     // If the proposal and the set do not fit one frame, they take turns, the set a chunk at a time.
     const size_t bytes = Frame::HEADER_BYTES + 2 * (HOLDERS + m_holders.size()) +

@@ -8,6 +8,7 @@
 #include "ns3/dsvd-failure.h"
 #include "ns3/dsvd-link.h"
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
@@ -33,6 +34,7 @@ class Agreement
         Reals values;                ///< If no node was lost
         std::vector<NodeIndex> lost; ///< Since the last decision
         int64_t cycle{0};            ///< In which the next step starts
+        bool again{false};           ///< Some node's estimate was too far from the one proposed
     };
 
     using Done = std::function<void(const Decision&)>;
@@ -43,6 +45,12 @@ class Agreement
     /// @param together Whether all nodes begin in one cycle, so that silence can be taken for
     /// death.
     void Begin(const Reals& estimate, bool together, Done done);
+
+    /// How far the proposal may be from this node's estimate before it asks for more rounds.
+    void SetTolerance(double distance);
+
+    /// Takes a node out of the members. Returns whether it was one.
+    bool Exclude(NodeIndex node);
 
     bool OnFrame(const Frame& frame);
 
@@ -80,6 +88,9 @@ class Agreement
     NodeSet m_holders;
     int64_t m_lastProgress{0}; ///< Cycle
     uint32_t m_votesSent{0};
+    int64_t m_firstCycle{0}; ///< Of this proposal
+    double m_tolerance{INFINITY};
+    bool m_dissent{false}; ///< Some holder of the proposal is too far from it
     bool m_decided{false};
     std::optional<Frame> m_decision; ///< The newest, kept for neighbours that missed it
     int64_t m_endCycle{0};

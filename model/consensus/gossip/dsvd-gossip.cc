@@ -75,7 +75,7 @@ Gossip::GetRounds() const
     {
         return exact;
     }
-    return m_roundsAttribute > 0 ? m_roundsAttribute : GetCommissioning().rounds;
+    return m_roundsAttribute > 0 ? m_roundsAttribute : GetCommissioning().rounds + m_addedRounds;
 }
 
 Reals
@@ -130,7 +130,11 @@ void
 Gossip::BeginStep(const Step& step)
 {
     m_step = &step;
-    if (m_inStep || GetNeeds().reliableRounds)
+    if (GetNeeds().reliableRounds && GetMembers() < GetCommissioning().nodeCount)
+    {
+        Fail(Failure{Failure::NEEDS_ALL_NODES});
+    }
+    else if (m_inStep || GetNeeds().reliableRounds)
     {
         BeginRounds();
     }
@@ -145,6 +149,7 @@ Gossip::BeginRounds()
 {
     Reset(m_step->values);
     m_round = 0;
+    m_scale = 0;
     if (WantsRounds())
     {
         ReportRound(0, GetEstimate());
@@ -220,10 +225,46 @@ void
 Gossip::EndRound()
 {
     Update(m_round++);
+    if ((m_round & (m_round - 1)) == 0 && MayAddRounds()) // A few rounds are enough to tell
+    {
+        for (double value : GetEstimate())
+        {
+            m_scale = std::max(m_scale, std::abs(value));
+        }
+    }
     if (WantsRounds())
     {
         ReportRound(m_round, GetEstimate());
     }
+}
+
+/// The plan knew neither who would die, nor how the links would turn out.
+bool
+Gossip::MayAddRounds() const
+{
+    // Beyond both of these, more rounds are not what is missing.
+    constexpr uint32_t MOST_TIMES = 8;
+    constexpr uint32_t MOST_ROUNDS = 2000;
+    return m_agree && m_roundsAttribute == 0 && GetExactRounds() == 0 &&
+           (GetNeeds().survivesLoss || GetMembers() < GetCommissioning().nodeCount) &&
+           GetRounds() < std::max(MOST_TIMES * GetCommissioning().rounds, MOST_ROUNDS);
+}
+
+void
+Gossip::OnLostInExchange(NodeIndex node)
+{
+    if (m_agreement->Exclude(node))
+    {
+        Forget(node);
+    }
+}
+
+void
+Gossip::Forget(NodeIndex node)
+{
+    const std::vector<NodeIndex>& listeners = GetCommissioning().listeners;
+    m_lostListeners += std::count(listeners.begin(), listeners.end(), node);
+    Exclude(node);
 }
 
 void
@@ -232,6 +273,10 @@ Gossip::EndRounds()
     ++m_number;
     if (m_agree)
     {
+        // Two estimates may each be off by the tolerance, and by what rounding has piled up.
+        const double rounding = GetLink().GetValueBytes() < sizeof(double) ? 1e-4 : 1e-11;
+        m_agreement->SetTolerance(MayAddRounds() ? 2 * std::max(m_tolerance, rounding) * m_scale
+                                                 : INFINITY);
         Agree(GetEstimate(), !GetNeeds().reliableRounds, [this](const Reals& total) {
             CompleteStep(total);
         });
@@ -249,6 +294,13 @@ Gossip::Agree(const Reals& estimate, bool together, const std::function<void(con
         m_inStep = true;
         m_decidedAt = GetLink().Now();
         m_startCycle = decision.cycle;
+        if (decision.lost.empty() && decision.again)
+        {
+            constexpr uint32_t FEWEST_ADDED = 8;
+            m_addedRounds += GetRounds() + FEWEST_ADDED;
+            BeginRounds();
+            return;
+        }
         if (decision.lost.empty())
         {
             agreed(decision.values);
@@ -259,10 +311,9 @@ Gossip::Agree(const Reals& estimate, bool together, const std::function<void(con
             Fail(Failure{Failure::NEEDS_ALL_NODES, decision.lost});
             return;
         }
-        const std::vector<NodeIndex>& listeners = GetCommissioning().listeners;
         for (NodeIndex node : decision.lost)
         {
-            m_lostListeners += std::count(listeners.begin(), listeners.end(), node);
+            Forget(node);
         }
         ChangeMembers(GetMembers() - decision.lost.size());
     });

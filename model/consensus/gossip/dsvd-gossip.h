@@ -50,8 +50,7 @@ class Gossip : public Consensus
     /// The node's estimate of the sum.
     virtual Reals GetEstimate() const = 0;
 
-    /// The Rounds attribute, else the rounds the node was commissioned with. Exact rules ignore
-    /// both.
+    /// The Rounds attribute, else those commissioned and any added. Exact rules ignore all that.
     uint32_t GetRounds() const;
 
   protected:
@@ -72,18 +71,21 @@ class Gossip : public Consensus
     bool Receive(const Frame& frame) override;
     void TakeTurn() override;
     void AfterExchange() override;
+    void OnLostInExchange(NodeIndex node) override;
 
     void BeginRounds();
     void BeginReliableRound();
     void OnCycle();
     void EndRound();
     void EndRounds();
+    bool MayAddRounds() const;
+    void Forget(NodeIndex node);
     void Agree(const Reals& estimate,
                bool together,
                const std::function<void(const Reals&)>& agreed);
 
     uint32_t m_roundsAttribute{0};
-    double m_tolerance{0}; ///< Read by the helper, through the attribute
+    double m_tolerance{0};
     bool m_agree{true};
 
     std::unique_ptr<Agreement> m_agreement;
@@ -96,6 +98,8 @@ class Gossip : public Consensus
     bool m_messageDue{false};
     std::vector<bool> m_heard; ///< This round, by sender
     size_t m_lostListeners{0};
+    uint32_t m_addedRounds{0}; ///< Beyond the commissioned ones, since those proved too few
+    double m_scale{0};         ///< The largest entry of an estimate in this step
     Time m_decidedAt{Time::Max()};
     int64_t m_startCycle{0}; ///< Of the step after the last decision
     bool m_inStep{true};     ///< All nodes begin the next step at one time

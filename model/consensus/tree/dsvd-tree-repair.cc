@@ -167,6 +167,7 @@ Tree::Commit(const Frame& commit)
     }
     BeginStage();
     GetLink().StayAwake(false);
+    ReportReady();
     if (behind)
     {
         Adopt(commit);

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-latency-meter.h"
+
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ns3::dsvd
+{
+
+bool
+HoldsResult(const Estimate& estimate)
+{
+    return estimate.sigma.size() > 0 || !estimate.u.IsEmpty() || !estimate.wholeU.IsEmpty() ||
+           !estimate.extra.empty();
+}
+
+LatencyMeter::LatencyMeter(const std::vector<SensorApplication*>& applications)
+    : m_applications(applications),
+      m_included(applications.size())
+{
+    for (SensorApplication* application : applications)
+    {
+        application->TraceConnectWithoutContext("Update",
+                                                MakeCallback(&LatencyMeter::OnUpdate, this));
+        application->TraceConnectWithoutContext("Finished",
+                                                MakeCallback(&LatencyMeter::OnFinished, this));
+    }
+}
+
+void
+LatencyMeter::OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
+{
+    if (samples <= m_included[node] || !HoldsResult(estimate))
+    {
+        return;
+    }
+    m_waits.resize(std::max<size_t>(m_waits.size(), samples));
+    const Time now = Simulator::Now();
+    for (Index& sample = m_included[node]; sample < samples; ++sample)
+    {
+        m_waits[sample] = std::max(m_waits[sample],
+                                   (now - m_applications[node]->GetArrival(sample)).GetTimeStep());
+    }
+}
+
+void
+LatencyMeter::OnFinished(NodeIndex node)
+{
+    const SensorApplication& application = *m_applications[node];
+    OnUpdate(node, application.GetCounters().samples, application.GetEstimate());
+}
+
+std::optional<LatencyMeter::Latency>
+LatencyMeter::GetLatency() const
+{
+    if (m_waits.empty())
+    {
+        return std::nullopt;
+    }
+    const double steps = std::accumulate(m_waits.begin(), m_waits.end(), 0.0);
+    return Latency{steps / static_cast<double>(m_waits.size()) / Seconds(1).GetDouble(),
+                   TimeStep(*std::max_element(m_waits.begin(), m_waits.end())).GetSeconds()};
+}
+
+Index
+LatencyMeter::GetIncluded(NodeIndex node) const
+{
+    return m_included[node];
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_LATENCY_METER_H
+#define DSVD_LATENCY_METER_H
+
+#include "ns3/dsvd-sensor-application.h"
+
+#include <optional>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/// Whether a node has anything to show: values, vectors or results of its own.
+bool HoldsResult(const Estimate& estimate);
+
+/// Times each sample, from its arrival until the last node that gets a result has one with it.
+class LatencyMeter
+{
+  public:
+    struct Latency
+    {
+        double meanSeconds;
+        double worstSeconds;
+    };
+
+    explicit LatencyMeter(const std::vector<SensorApplication*>& applications);
+
+    /// Empty if no node has had a result.
+    std::optional<Latency> GetLatency() const;
+
+    /// The samples in a node's newest result.
+    Index GetIncluded(NodeIndex node) const;
+
+  private:
+    void OnUpdate(NodeIndex node, Index samples, const Estimate& estimate);
+    void OnFinished(NodeIndex node);
+
+    std::vector<SensorApplication*> m_applications;
+    std::vector<Index> m_included; ///< By node
+    std::vector<int64_t> m_waits;  ///< By sample, in steps of simulated time
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_LATENCY_METER_H

@@ -1,0 +1,161 @@
+"""Random mixes of options, scored by numpy alone. DSVD_RANDOM_RUNS=FIRST:END picks other seeds."""
+
+import itertools
+import os
+
+import numpy as np
+import pytest
+
+FIRST, END = map(int, os.environ.get("DSVD_RANDOM_RUNS", "0:300").split(":"))
+BATCH = {"pmSvd1", "pmSvd2", "collect"}
+# The verdict turns at 1e-6. Between these two, either is fair.
+RIGHT, WRONG = 3e-8, 2e-5
+
+
+def draw_matrix(random, n, t, is_complex):
+    def normal(*shape):
+        return random.normal(size=shape) + (1j * random.normal(size=shape) if is_complex else 0)
+
+    rank = random.integers(1, n + 1) if random.random() < 0.3 else n
+    x = normal(n, rank) * random.choice([1, 0.6, 0.1]) ** np.arange(rank) @ normal(rank, t)
+    return (x + random.choice([0, 0, 5])) * random.choice([1, 1, 1e-6, 1e6])
+
+
+def draw_options(random, n, t):
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    algorithm = pick("raEvd", "raSvd1", "directSvd1", "directSvd1", "collect", "pmSvd1", "raSvd2",
+                     "directSvd2", "pmSvd2")
+    gossips = algorithm != "collect" and random.random() < 0.4
+    slow = gossips or algorithm.startswith("pm")
+    radio = pick("ideal", "graph") if slow else pick("ideal", "graph", "graph", "lrwpan", "wifi")
+    if gossips and algorithm.startswith("pm"):
+        radio = "ideal"
+    options = dict(algorithm=algorithm, radio=radio, RngRun=random.integers(1, 10 ** 6),
+                   topology=pick("geometric", "line", "complete", "ring"), center=pick(0, 0, 1))
+    if gossips:
+        options.update(consensus=pick("average", "pushSum", "robustPushSum", "chebyshev"),
+                       agree=pick(1, 1, 0), **pick({}, {}, {"rounds": 12}))
+    if algorithm != "pmSvd2":
+        options["rank"] = pick(0, *range(1, n + 1))
+    if algorithm.startswith("pm"):
+        options["powerIterations"] = pick(3, 40, 150)
+    if algorithm not in BATCH:
+        options.update(forget=pick(1, 1, 0.9), reorthogonalize=pick("auto", "auto", "never"))
+    options["sampleInterval"] = pick("0s", "1s", "20s")
+    if radio != "ideal":
+        options.update(loss=pick(0, 0, 0.1, 0.4), precision=pick(64, 64, 64, 32),
+                       sleep=pick(0, 1) if options["sampleInterval"] != "0s" else 0)
+    if random.random() < 0.4 and not (gossips and radio == "ideal"):
+        span = t * float(options["sampleInterval"][:-1]) + (radio != "ideal") * 3
+        dead = random.choice(n, pick(1, 1, 2) if n > 4 else 1, replace=False)
+        options["fail"] = ",".join(f"{node}@{random.uniform(0, span):.4f}s" for node in dead)
+    return options
+
+
+def make_terms(x, options):
+    """Columns whose outer products, with forgetting, add up to those of the weighed data."""
+    terms, mean, total = [], 0, 0
+    for column in x.T:
+        before = total * options.get("forget", 1)
+        total = before + 1
+        terms.append((column - mean) * np.sqrt(before / total) if options["center"] else column)
+        mean = mean + (column - mean) / total
+    return np.array(terms).T
+
+
+def weigh(x, options):
+    weights = options.get("forget", 1) ** np.arange(x.shape[1])[::-1]
+    return (x - options["center"] * (x @ weights / weights.sum())[:, None]) * np.sqrt(weights)
+
+
+def cut(matrix, rank):
+    u, sigma, vh = np.linalg.svd(matrix, full_matrices=False)
+    return u[:, :rank] * sigma[:rank] @ vh[:rank]
+
+
+def track(x, y, options, rank, losses):
+    """A central tracker's X X^H or X Y^H. `losses` gives the sample at which a row goes."""
+    a, b = make_terms(x, options), make_terms(x if y is None else y, options)
+    matrix = np.zeros((len(x), len(x)), a.dtype)
+    for t in range(x.shape[1] + 1):
+        if t < x.shape[1]:
+            matrix = options.get("forget", 1) * matrix + np.outer(a[:, t], b[:, t].conj())
+        gone = [row for row, sample in losses.items() if sample <= t]
+        matrix[gone], matrix[:, gone] = 0, 0
+        matrix = cut(matrix, rank)
+    return matrix
+
+
+def list_histories(run, samples):
+    """When each dead node's rows may have gone, as far as the files tell."""
+    dead = list(run.table("nodes").query("state == 'dead'").node)
+    changes = run.table("phases").query("membershipChanged == 1")["sample"].astype(int)
+    times = {*changes, *(samples for t in changes if t == samples - 1)}
+    times |= {np.inf} if "covers its data" in run.stderr or not times else set()
+    return [dict(zip(dead, each)) for each in itertools.product(times, repeat=len(dead))]
+
+
+def measure(run, x, y, options, losses):
+    """How far the files are from a central run, and how far that is from the truth."""
+    sigmas, u = run.matrix("sigma").real, run.matrix("u")
+    rows, d = run.table("u").sensor.to_numpy(), u.shape[1]
+    counted = np.array([losses.get(row, np.inf) == np.inf for row in range(len(x))])[:, None]
+    r = weigh(x * counted, options)
+    whole = r @ (r if y is None else weigh(y * counted, options)).conj().T
+    rank = options.get("rank", 1) or len(x)
+    central = whole if options["algorithm"] in BATCH else track(x, y, options, rank, losses)
+    power = 0.5 if y is None else 1
+    true_sigma = np.linalg.svd(r if y is None else whole, compute_uv=False)
+    scale = np.linalg.norm(true_sigma)
+    central_sigma = np.linalg.svd(central, compute_uv=False)[:d] ** power
+    if rank >= len(x) or options["algorithm"] in BATCH:
+        central_sigma = true_sigma[:d]  # With no square in between
+    v = u if y is None else run.matrix("v")
+    block = np.ix_(rows, rows)
+    own = u * sigmas[0] ** (1 / power) @ v.conj().T
+    distances = [np.abs(sigmas - central_sigma).max() / scale,
+                 np.linalg.norm(own - cut(central, d)[block]) / scale ** (1 / power)]
+    if len(rows) == counted.sum():
+        distances.append(np.linalg.norm(u.conj().T @ u - np.eye(d)) / 100)
+    if y is None and (run.folder / "v.csv").exists() and d == min(len(x), rank, x.shape[1]):
+        left = np.linalg.norm(r[rows] - u * sigmas[0] @ run.matrix("v").conj().T) / scale
+        distances.append(left - np.sqrt(max(0, 1 - (np.linalg.norm(central_sigma) / scale) ** 2)))
+    excuse = max(np.abs(central_sigma - true_sigma[:d]).max() / scale,
+                 np.linalg.norm(cut(central, d) - cut(whole, d)) / scale ** (1 / power))
+    return max(distances), excuse
+
+
+def check(dsvd, write, seed):
+    random = np.random.default_rng(seed)
+    n, t, is_complex = random.integers(3, 8), random.integers(8, 16), random.random() < 0.3
+    options = draw_options(random, n, t)
+    x = draw_matrix(random, n, t, is_complex)
+    y = draw_matrix(random, n, t, is_complex) if options["algorithm"].endswith("2") else None
+    files = {"data": write("x.csv", x), **({} if y is None else {"dataY": write("y.csv", y)})}
+    run = dsvd("svd", expect=None, **options, **files)
+    story = f"seed {seed}: {options}\n{run.stderr}"
+    assert run.code == (3 if run.code != 2 and run["status"] == "incomplete" else 0), story
+    if run.code == 3:
+        assert "fail" in options or options["loss"] > 0, story
+        return "incomplete"
+    distance, excuse = min(measure(run, x, y, options, losses)
+                           for losses in list_histories(run, t))
+    if run["status"] == "ok":
+        assert distance < WRONG + excuse / 2, f"{distance} off and ok; {story}"
+    else:
+        assert distance > RIGHT or run["error.sum"] > 1e-6, f"right and inaccurate; {story}"
+    return run["status"]
+
+
+@pytest.mark.parametrize("first", range(FIRST, END, 50))
+def test_ok_means_right_and_inaccurate_means_wrong(dsvd, write, first):
+    faults, statuses = [], set()
+    for seed in range(first, first + 50):
+        try:
+            statuses.add(check(dsvd, write, seed))
+        except AssertionError as fault:
+            faults.append(str(fault))
+    assert not faults, "\n".join(faults)
+    assert {"ok", "inaccurate"} <= statuses
