@@ -124,6 +124,12 @@ DsvdHelper::ShareData(std::shared_ptr<const AnyMatrix> sharedX,
 }
 
 void
+DsvdHelper::SetGaps(GapMask gaps)
+{
+    m_gaps = std::move(gaps);
+}
+
+void
 DsvdHelper::SetOwners(std::vector<NodeIndex> owners)
 {
     m_owners = std::move(owners);
@@ -285,6 +291,10 @@ DsvdHelper::DealRows(size_t nodeCount) const
                m_y->IsEmpty() ? Spell(" needs Y as well as X ({dataY})")
                               : Spell(" takes one matrix, and no Y ({dataY})"));
     }
+    if (m_gaps.size() > 0 && (m_gaps.rows() != sensorCount || m_gaps.cols() != m_x->GetColumns()))
+    {
+        Refuse("the gaps must have the shape of the data; call DsvdHelper::SetGaps again");
+    }
     algorithm->Check(sensorCount);
     const auto owners =
         m_owners.empty() ? nullptr : std::make_shared<const std::vector<NodeIndex>>(m_owners);
@@ -311,6 +321,7 @@ DsvdHelper::DealRows(size_t nodeCount) const
         };
         own.x = m_x->Visit(take);
         own.y = m_y->IsEmpty() ? AnyMatrix() : m_y->Visit(take);
+        own.gaps = m_gaps.size() > 0 ? GapMask(m_gaps(own.sensors, Eigen::all)) : GapMask();
         own.sensorCount = sensorCount;
         own.owners = owners;
     }

@@ -61,6 +61,12 @@ class DsvdHelper
     void ShareData(std::shared_ptr<const dsvd::AnyMatrix> x,
                    std::shared_ptr<const dsvd::AnyMatrix> y = nullptr);
 
+    /**
+     * Marks the entries of X that are no readings. They must hold stand-ins, such as the last
+     * reading. They raise no alarm, and an algorithm with Gaps=estimate replaces them.
+     */
+    void SetGaps(dsvd::GapMask gaps);
+
     /// The node that holds each sensor, where that is not node i for sensor i.
     void SetOwners(std::vector<dsvd::NodeIndex> owners);
 
@@ -130,6 +136,7 @@ class DsvdHelper
     ObjectFactory m_consensus;
     std::shared_ptr<const dsvd::AnyMatrix> m_x;
     std::shared_ptr<const dsvd::AnyMatrix> m_y;
+    dsvd::GapMask m_gaps;
     std::vector<dsvd::NodeIndex> m_owners;
     std::optional<dsvd::Topology> m_topology;
     dsvd::FrameLoss m_loss;

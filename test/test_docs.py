@@ -7,16 +7,18 @@ import subprocess
 import sys
 import textwrap
 
+import pandas as pd
 import pytest
 from conftest import BIN, ROOT, skip_if_sanitized
 
 
 @pytest.fixture
 def checkout(tmp_path):
-    """A folder with spaces in its name, in which ./dsvd and examples/ are the project's."""
+    """A folder with spaces in its name, in which ./dsvd, utils/ and examples/ are the project's."""
     folder = tmp_path / "my work"
     folder.mkdir()
     (folder / "dsvd").symlink_to(ROOT / "dsvd")
+    (folder / "utils").symlink_to(ROOT / "utils")
     shutil.copytree(ROOT / "examples", folder / "examples")
     return folder
 
@@ -61,6 +63,14 @@ def test_the_tutorial_runs_from_start_to_end(checkout):
             assert language == "bash"
             run_shell(textwrap.dedent(body).replace("python3", sys.executable), checkout)
     assert (checkout / "loss-study" / "report.html").exists()
+
+    office = checkout / "office"
+    alarms = pd.read_csv(office / "alarms.csv")
+    assert alarms.loc[alarms.residual.idxmax()].tolist()[:2] == [414, 4] and len(alarms) < 30
+    assert (pd.read_csv(office / "nodes.csv").lifetimeSeconds > 100 * 86400).all()
+    assert pd.read_csv(office / "filled.csv").sensor.mode().tolist() == [7]
+    assert (office / "report-files" / "map-u.pdf").exists()
+    assert '"status": "ok"' in (office / "summary.json").read_text()
 
 
 def test_the_reference_is_what_the_programs_say():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from conftest import ROOT
+from tools import load_sweep, tool
 
 PLUGINS = ROOT / "examples" / "plugins"
 
@@ -39,6 +40,7 @@ def test_an_algorithms_own_evaluation_scores_it_and_writes_its_file(dsvd, write)
     run = dsvd("svd", **options, **own)
     assert run["status"] == "ok" and run["error.energy"] < 1e-14
     np.testing.assert_allclose(run.table("energy").energy, [np.sum(x ** 2)] * 5)
+    assert run.table("extra").equals(run.table("energy"))
     run = dsvd("svd", consensus="pushSum", rounds=1, topology="line", **options, **own)
     assert run["status"] == "inaccurate" and "the energy is wrong" in run.stderr
 
@@ -46,3 +48,17 @@ def test_an_algorithms_own_evaluation_scores_it_and_writes_its_file(dsvd, write)
     assert not (dsvd("svd", **options).folder / "energy.csv").exists()
     (dsvd("svd", **options, **own).folder / "energy.csv").write_text("mine")
     assert (dsvd("svd", **options, **own).folder / "energy.csv").read_text() == "mine"
+
+
+def test_an_algorithms_extras_and_scores_are_columns_of_a_sweep(write, tmp_path):
+    study = write("study.toml", f"""program = "svd"
+[options]
+load = "{PLUGINS / 'dsvd-total-energy.cc'}"
+algorithm = "TotalEnergy"
+radio = "ideal"
+spectrum = ["3,4", "5,12"]
+""")
+    tool("sweep", study, f"--out={tmp_path / 'out'}")
+    runs = load_sweep(tmp_path / "out")
+    np.testing.assert_allclose(sorted(runs["extra.energy"]), [25, 169])
+    assert (runs["error.energy"] < 1e-14).all()

@@ -84,7 +84,7 @@ SuggestBetterFactors(const Monitor& monitor)
     AddBetterSums(remedies, monitor);
     const auto& own = dynamic_cast<const Algorithm&>(*algorithm);
     const std::string direct = Text("directSvd", own.GetScenario());
-    if (GetShortName(own.GetInstanceTypeId()) != direct &&
+    if (GetShortName(own.GetInstanceTypeId()) != direct && !own.GetTraits().keepsYApart &&
         own.GetTraits().operations.count(Operation::SUM) > 0)
     {
         remedies.push_back(Spell("{algorithm}=") + direct);

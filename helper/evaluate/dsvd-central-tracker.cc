@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-central-tracker.h"
 
+#include <algorithm>
 #include <random>
 
 namespace ns3::dsvd
@@ -13,51 +14,25 @@ namespace
 /// Values this close, as a share of the largest, may change places through the sums' errors.
 constexpr double TIE = 1e-6;
 
-/// The weighed columns, one by one, as a node has them: centred on the mean so far, not of all.
-template <class S>
-class Stream
-{
-  public:
-    Stream(const Matrix<S>& weighed, const Weighting& weighting)
-        : m_weighed(weighed),
-          m_weighting(weighting),
-          m_carried(Column<S>::Zero(weighed.rows()))
-    {
-    }
-
-    Column<S> Next()
-    {
-        const auto own = m_weighed.col(m_taken++);
-        if (!m_weighting.center)
-        {
-            return own;
-        }
-        // The turn in a plane that Feed::ToSampleRows() undoes
-        m_total = m_weighting.forget * m_total + 1;
-        const double sine = std::sqrt(1 / m_total);
-        const double cosine = std::sqrt(1 - 1 / m_total);
-        Column<S> term = cosine * own - sine * m_carried;
-        m_carried = sine * own + cosine * m_carried;
-        return term;
-    }
-
-  private:
-    const Matrix<S>& m_weighed;
-    Weighting m_weighting;
-    Column<S> m_carried;
-    double m_total{0};
-    Index m_taken{0};
-};
-
 } // namespace
 
-template <class S>
-Tracked<S>
-TrackCentrally(const Result& result,
-               const Matrix<S>& x,
-               const Matrix<S>& y,
-               Index rank,
-               uint32_t nudge)
+std::vector<Index>
+ListCountedSensors(const Result& result)
+{
+    std::vector<Index> counted;
+    for (const NodeResult& node : result.nodes)
+    {
+        if (node.counted)
+        {
+            counted.insert(counted.end(), node.sensors.begin(), node.sensors.end());
+        }
+    }
+    std::sort(counted.begin(), counted.end());
+    return counted;
+}
+
+std::multimap<Index, Index>
+ListLosses(const Result& result)
 {
     std::multimap<Index, Index> losses;
     for (const NodeResult& node : result.nodes)
@@ -67,10 +42,22 @@ TrackCentrally(const Result& result,
             losses.emplace(node.samplesAtLoss.value_or(0), node.sensors[i]);
         }
     }
+    return losses;
+}
+
+template <class S>
+Tracked<S>
+TrackCentrally(const Result& result,
+               const Matrix<S>& x,
+               const Matrix<S>& y,
+               Index rank,
+               uint32_t nudge)
+{
+    const std::multimap<Index, Index> losses = ListLosses(result);
     std::minstd_rand random(nudge);
     const bool isProduct = y.size() > 0;
-    Stream<S> xs(x, result.weighting);
-    Stream<S> ys(y, result.weighting);
+    WeighedStream<S> xs(x, result.weighting);
+    WeighedStream<S> ys(y, result.weighting);
     // The matrix so far is a b^H. Their last columns take the new sample.
     Matrix<S> a = Matrix<S>::Zero(x.rows(), rank + 1);
     Matrix<S> b = Matrix<S>::Zero(y.rows(), rank + 1);

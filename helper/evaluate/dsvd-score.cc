@@ -42,7 +42,7 @@ class Judge
           m_x(x),
           m_y(y),
           m_spec(spec),
-          m_counted(ListCounted(result)),
+          m_counted(ListCountedSensors(result)),
           m_formed(Form()),
           m_truth(m_formed ? *m_formed : x)
     {
@@ -90,20 +90,6 @@ class Judge
     }
 
   private:
-    static std::vector<Index> ListCounted(const Result& result)
-    {
-        std::vector<Index> counted;
-        for (const NodeResult& node : result.nodes)
-        {
-            if (node.counted)
-            {
-                counted.insert(counted.end(), node.sensors.begin(), node.sensors.end());
-            }
-        }
-        std::sort(counted.begin(), counted.end());
-        return counted;
-    }
-
     /// The matrix of the sensors that count, unless that is x itself.
     std::optional<Matrix<S>> Form() const
     {

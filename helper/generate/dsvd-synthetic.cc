@@ -62,9 +62,36 @@ Drift(Matrix<S>& data, double angle)
     }
 }
 
+/// Turns column j of v to a cosine of 0.9^j, from j = 1, as far as there are directions to spare.
+template <class S>
+void
+TurnAway(Matrix<S>& v, NormalRandomVariable& random)
+{
+    const Index spare = std::min(v.cols(), v.rows() - v.cols());
+    if (spare == 0)
+    {
+        return;
+    }
+    Matrix<S> both(v.rows(), v.cols() + spare);
+    both << v, DrawBasis<S>(v.rows(), spare, random);
+    OrthonormalizeInPlace(both);
+    for (Index j = 0; j < spare; ++j)
+    {
+        const double cosine = std::pow(0.9, j + 1);
+        v.col(j) = cosine * v.col(j) + std::sqrt(1 - cosine * cosine) * both.col(v.cols() + j);
+    }
+}
+
+enum class Part
+{
+    X,
+    Y,
+    CORRELATED_Y,
+};
+
 template <class S>
 AnyMatrix
-Make(const SyntheticSpec& spec, bool isY)
+Make(const SyntheticSpec& spec, Part part)
 {
     const Index most = std::min(spec.sensors, spec.samples);
     const auto chosen = static_cast<Index>(spec.spectrum.size());
@@ -89,9 +116,15 @@ Make(const SyntheticSpec& spec, bool isY)
     const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
     const Index rank = chosen > 0 && spec.noiseFloor == 0 ? chosen : most;
     Matrix<S> left = DrawBasis<S>(spec.sensors, rank, *random);
-    const Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random).adjoint();
+    Matrix<S> right = DrawBasis<S>(spec.samples, rank, *random);
     left = left * DrawValues(spec, rank, *random).asDiagonal();
-    Matrix<S> data = Product<S>(isY ? DrawBasis<S>(spec.sensors, rank, *random) : left, right);
+    if (part == Part::CORRELATED_Y)
+    {
+        TurnAway(right, *random);
+    }
+    right = right.adjoint().eval();
+    Matrix<S> data =
+        Product<S>(part == Part::X ? left : DrawBasis<S>(spec.sensors, rank, *random), right);
     Drift(data, spec.drift);
     return AnyMatrix(std::move(data));
 }
@@ -101,13 +134,20 @@ Make(const SyntheticSpec& spec, bool isY)
 AnyMatrix
 MakeSyntheticData(const SyntheticSpec& spec)
 {
-    return spec.isComplex ? Make<Complex>(spec, false) : Make<double>(spec, false);
+    return spec.isComplex ? Make<Complex>(spec, Part::X) : Make<double>(spec, Part::X);
 }
 
 AnyMatrix
 MakeSyntheticY(const SyntheticSpec& spec)
 {
-    return spec.isComplex ? Make<Complex>(spec, true) : Make<double>(spec, true);
+    return spec.isComplex ? Make<Complex>(spec, Part::Y) : Make<double>(spec, Part::Y);
+}
+
+AnyMatrix
+MakeCorrelatedY(const SyntheticSpec& spec)
+{
+    return spec.isComplex ? Make<Complex>(spec, Part::CORRELATED_Y)
+                          : Make<double>(spec, Part::CORRELATED_Y);
 }
 
 } // namespace ns3::dsvd

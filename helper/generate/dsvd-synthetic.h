@@ -27,6 +27,12 @@ AnyMatrix MakeSyntheticData(const SyntheticSpec& spec);
 /// A Y to go with that matrix as X: X Y^H has the same values and the same U.
 AnyMatrix MakeSyntheticY(const SyntheticSpec& spec);
 
+/**
+ * A Y whose canonical correlations with that data are 0.9, 0.9^2 and so on. With fewer samples than
+ * twice the rank, some must be 1.
+ */
+AnyMatrix MakeCorrelatedY(const SyntheticSpec& spec);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_SYNTHETIC_H

@@ -84,6 +84,22 @@ Algorithm::With(TypeId tid, std::initializer_list<Shared> attributes)
                              MakeUintegerAccessor(&Algorithm::m_powerIterations),
                              MakeUintegerChecker<uint32_t>(1));
             break;
+        case GAPS:
+            tid.AddAttribute("Gaps",
+                             "How a node fills a gap: hold its last value, or estimate it from the "
+                             "tracked subspace",
+                             StringValue("hold"),
+                             MakeStringAccessor(&Algorithm::m_gaps),
+                             MakeChoiceChecker({"hold", "estimate"}));
+            break;
+        case ALARM:
+            tid.AddAttribute(
+                "Alarm",
+                "The wanted share of false alarms among a sensor's readings; 0 for no alarms",
+                DoubleValue(0),
+                MakeDoubleAccessor(&Algorithm::m_alarm),
+                MakeDoubleChecker<double>(0, 0.5));
+            break;
         }
     }
     return tid;
@@ -117,6 +133,12 @@ Algorithm::Check(Index sensorCount) const
         Refuse(Spell(
             "{window} needs full rank, since a truncated basis no longer holds the sample that "
             "must leave; leave {rank} out, or use {forget}"));
+    }
+    if (m_alarm > 0 && (m_rank == 0 || m_rank == sensorCount))
+    {
+        Refuse(Spell("{alarm} judges what the basis leaves of a sample, which at full rank is "
+                     "nothing; give a {rank} below "),
+               sensorCount);
     }
     if (m_window == 1 && m_center)
     {
@@ -202,6 +224,67 @@ Algorithm::Project(Network& network, const Basis<S>& basis, Column<S> x) const
 }
 
 template <class S>
+Task<>
+Algorithm::ProjectBoth(Network& network,
+                       const Basis<S>& left,
+                       Projection<S>& a,
+                       const Basis<S>& right,
+                       Projection<S>& b) const
+{
+    do
+    {
+        Column<S> sums = a.GetTerms(left);
+        const Column<S> others = b.GetTerms(right);
+        sums.conservativeResize(sums.size() + others.size());
+        sums.tail(others.size()) = others;
+        sums = co_await network.Sum(sums);
+        a.Subtract(left, sums.head(sums.size() - others.size()));
+        b.Subtract(right, sums.tail(others.size()));
+    } while (std::max(a.passes, b.passes) == 1 &&
+             WantsSecondPass(network, a.cancelled || b.cancelled));
+}
+
+IntakeSpec
+Algorithm::GetIntakeSpec(const Samples& samples) const
+{
+    return {GetWeighting(), m_gaps == "estimate", m_alarm, GetTrackedRank(samples)};
+}
+
+template <class S>
+Task<Projection<S>>
+Algorithm::Admit(Network& network, const Basis<S>& basis, Intake<S>& intake, size_t index) const
+{
+    return intake.EstimatesGaps() && index == 0 ? FillAndProject(network, basis, intake)
+                                                : Project(network, basis, intake.GetTerm(index).x);
+}
+
+template <class S>
+Task<Projection<S>>
+Algorithm::FillAndProject(Network& network, const Basis<S>& basis, Intake<S>& intake) const
+{
+    Projection<S> split(basis, intake.GetTerm().x);
+    Column<S> sums = split.GetTerms(basis);
+    const Index last = sums.size();
+    sums.conservativeResize(last + 1);
+    sums[last] = static_cast<double>(intake.CountGaps());
+    sums = co_await network.Sum(sums);
+    split.Subtract(basis, sums.head(last));
+    // Nodes whose sums differ cannot branch on the count, so they always expect gaps.
+    if (basis.u.cols() > 0 && (!network.IsAgreed() || std::real(sums[last]) > 0.5))
+    {
+        sums = co_await network.Sum(intake.GetGapTerms(basis, split));
+        intake.Fill(network, basis, sums);
+        co_return co_await Project(network, basis, intake.GetTerm().x);
+    }
+    if (split.passes == 1 && WantsSecondPass(network, split.cancelled))
+    {
+        sums = co_await network.Sum(split.GetTerms(basis));
+        split.Subtract(basis, sums);
+    }
+    co_return split;
+}
+
+template <class S>
 Task<Matrix<S>>
 Algorithm::Complete(Network& network, const Matrix<S>& u, Index columns)
 {
@@ -227,6 +310,24 @@ template Task<Projection<double>> Algorithm::Project(Network&,
 template Task<Projection<Complex>> Algorithm::Project(Network&,
                                                       const Basis<Complex>&,
                                                       Column<Complex>) const;
+template Task<> Algorithm::ProjectBoth(Network&,
+                                       const Basis<double>&,
+                                       Projection<double>&,
+                                       const Basis<double>&,
+                                       Projection<double>&) const;
+template Task<> Algorithm::ProjectBoth(Network&,
+                                       const Basis<Complex>&,
+                                       Projection<Complex>&,
+                                       const Basis<Complex>&,
+                                       Projection<Complex>&) const;
+template Task<Projection<double>> Algorithm::Admit(Network&,
+                                                   const Basis<double>&,
+                                                   Intake<double>&,
+                                                   size_t) const;
+template Task<Projection<Complex>> Algorithm::Admit(Network&,
+                                                    const Basis<Complex>&,
+                                                    Intake<Complex>&,
+                                                    size_t) const;
 template Task<RealMatrix> Algorithm::Complete(Network&, const RealMatrix&, Index);
 template Task<ComplexMatrix> Algorithm::Complete(Network&, const ComplexMatrix&, Index);
 

@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-basis.h"
 #include "ns3/dsvd-estimate.h"
+#include "ns3/dsvd-intake.h"
 #include "ns3/dsvd-network.h"
 #include "ns3/dsvd-samples.h"
 #include "ns3/dsvd-task.h"
@@ -37,6 +38,10 @@ class Algorithm : public Object
 
         /// The TypeId name of the Evaluation that scores it.
         std::string evaluation{"ns3::dsvd::SvdEvaluation"};
+
+        /// In scenario 2, it forms no X Y^H. So a sensor may be in only one, with zeros in the
+        /// other.
+        bool keepsYApart{false};
     };
 
     static TypeId GetTypeId();
@@ -71,6 +76,8 @@ class Algorithm : public Object
         FORGET,
         WINDOW,
         POWER_ITERATIONS,
+        GAPS,
+        ALARM,
     };
 
     /// Adds some of them. An algorithm declares only those it obeys, so that others can be refused.
@@ -90,6 +97,27 @@ class Algorithm : public Object
     template <class S>
     Task<Projection<S>> Project(Network& network, const Basis<S>& basis, Column<S> x) const;
 
+    /// The same for two vectors and their bases, in the same phases.
+    template <class S>
+    Task<> ProjectBoth(Network& network,
+                       const Basis<S>& left,
+                       Projection<S>& a,
+                       const Basis<S>& right,
+                       Projection<S>& b) const;
+
+    /// The weighting, and the attributes Gaps and Alarm.
+    IntakeSpec GetIntakeSpec(const Samples& samples) const;
+
+    /**
+     * Project() for one of the intake's terms. To estimate gaps, a sample's first phase also counts
+     * them, and one that has any takes d (d + 3) / 2 sums more and is then projected again.
+     */
+    template <class S>
+    Task<Projection<S>> Admit(Network& network,
+                              const Basis<S>& basis,
+                              Intake<S>& intake,
+                              size_t index = 0) const;
+
     /// The first columns of u. If it has too few, new directions follow, which takes sums.
     template <class S>
     static Task<Matrix<S>> Complete(Network& network, const Matrix<S>& u, Index columns);
@@ -105,6 +133,11 @@ class Algorithm : public Object
         ALWAYS,
     };
 
+    template <class S>
+    Task<Projection<S>> FillAndProject(Network& network,
+                                       const Basis<S>& basis,
+                                       Intake<S>& intake) const;
+
     void SetReorthogonalize(std::string name);
     std::string GetReorthogonalize() const;
 
@@ -114,6 +147,8 @@ class Algorithm : public Object
     double m_forget{1};
     uint32_t m_window{0};
     uint32_t m_powerIterations{100};
+    std::string m_gaps{"hold"};
+    double m_alarm{0};
     bool m_valuesOnly{false};
 };
 

@@ -40,7 +40,7 @@ DirectSvd1::GetTypeId()
                                  .SetParent<Algorithm>()
                                  .SetGroupName("Dsvd")
                                  .AddConstructor<DirectSvd1>(),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET});
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, GAPS, ALARM});
     return tid;
 }
 
@@ -54,11 +54,11 @@ DirectSvd1::Compute(Network& network, Samples& samples)
     const bool grows = network.IsAgreed() && WantsSecondPass(network, true);
     Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), grows ? 0 : d}, nullptr};
     const auto recover = [&] { return Recover(network, factors); };
-    Feed<S> feed(GetWeighting());
+    Intake<S> intake(samples, GetIntakeSpec(samples));
     while (co_await samples.Next())
     {
-        const Term<S>& term = feed.Take(samples.AllX<S>()).front();
-        co_await Persist([&] { return Update(network, factors, term, d); }, recover);
+        intake.Take();
+        co_await Persist([&] { return Update(network, factors, intake, d); }, recover);
         samples.Publish(factors.left.values, factors.left.u);
     }
     co_return co_await Persist([&] { return Conclude(network, samples, factors); }, recover);
@@ -66,10 +66,12 @@ DirectSvd1::Compute(Network& network, Samples& samples)
 
 template <class S>
 Task<>
-DirectSvd1::Update(Network& network, Factors<S>& factors, const Term<S>& term, Index d) const
+DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Index d) const
 {
     Basis<S>& left = factors.left;
-    const Projection<S> split = co_await Project(network, left, term.x);
+    const Projection<S> split = co_await Admit(network, left, intake);
+    intake.Settle(split);
+    const Term<S>& term = intake.GetTerm();
     const RealVector sigma = std::sqrt(term.keep) * left.values;
     const Column<S> z = split.GetCoordinates();
     const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
@@ -77,7 +79,7 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, const Term<S>& term, I
     split.Turn(left.u, k->u, k->u.cols());
     factors.right = network.Solve(RightVectors<S>::Append, factors.right, k);
     network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
-                        factors.right->reals);
+                        factors.right->reals + intake.CountReals());
 }
 
 template <class S>
@@ -105,6 +107,7 @@ DirectSvd1::Conclude(Network& network, const Samples& samples, const Factors<S>&
 {
     const Index kept = std::min(CountValues(samples), factors.left.sensors);
     Estimate estimate;
+    estimate.journal = samples.GetJournal();
     estimate.sigma = Resized(factors.left.values, kept);
     estimate.u = co_await Complete(network, factors.left.u, kept);
     const Weighting weighting = GetWeighting();

@@ -32,7 +32,7 @@ class DirectSvd1 : public AlgorithmOf<DirectSvd1>
 
     /// Appends one column and keeps the d largest values: N sums at full rank, or else d + 1.
     template <class S>
-    Task<> Update(Network& network, Factors<S>& factors, const Term<S>& term, Index d) const;
+    Task<> Update(Network& network, Factors<S>& factors, Intake<S>& intake, Index d) const;
 
     template <class S>
     Task<Estimate> Conclude(Network& network,

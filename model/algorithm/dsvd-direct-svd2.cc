@@ -97,15 +97,7 @@ DirectSvd2::Update(Network& network,
 {
     Projection<S> a(left, x.sign * x.x);
     Projection<S> b(right, y.x);
-    do
-    {
-        Matrix<S> sums = a.GetTerms(left);
-        sums.conservativeResize(Eigen::NoChange, 2);
-        sums.col(1) = b.GetTerms(right);
-        sums = co_await network.Sum(sums);
-        a.Subtract(left, sums.col(0));
-        b.Subtract(right, sums.col(1));
-    } while (a.passes == 1 && WantsSecondPass(network, a.cancelled || b.cancelled));
+    co_await ProjectBoth(network, left, a, right, b);
 
     const RealVector sigma = x.keep * left.values;
     const auto k =

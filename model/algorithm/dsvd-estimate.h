@@ -3,6 +3,8 @@
 #ifndef DSVD_ESTIMATE_H
 #define DSVD_ESTIMATE_H
 
+#include "ns3/dsvd-gap-mask.h"
+#include "ns3/dsvd-journal.h"
 #include "ns3/dsvd-matrix.h"
 #include "ns3/dsvd-operation.h"
 
@@ -24,18 +26,21 @@ struct Rows
 
     /// The node that holds each row of the whole matrix; null if node i holds row i.
     std::shared_ptr<const std::vector<NodeIndex>> owners{};
+
+    GapMask gaps{}; ///< Where x holds no reading, but a stand-in such as the last one
 };
 
 /// What one node knows of the answer. An algorithm leaves empty what it does not compute.
 struct Estimate
 {
-    RealVector sigma;                        ///< Descending
-    AnyMatrix u;                             ///< The node's own rows of U
-    AnyMatrix wholeU;                        ///< At a sink, in place of u: a row for every sensor
-    std::shared_ptr<const AnyMatrix> v;      ///< Scenario 1: all of V
-    AnyMatrix vRows;                         ///< Scenario 2: the node's own rows of V
-    std::map<std::string, RealVector> extra; ///< Anything else, such as a position
-    std::vector<std::string> warnings;       ///< Reasons not to trust the result
+    RealVector sigma;                         ///< Descending
+    AnyMatrix u;                              ///< The node's own rows of U
+    AnyMatrix wholeU;                         ///< At a sink, in place of u: a row for every sensor
+    std::shared_ptr<const AnyMatrix> v;       ///< Scenario 1: all of V
+    AnyMatrix vRows;                          ///< Scenario 2: the node's own rows of V
+    std::map<std::string, RealVector> extra;  ///< Anything else, such as a position
+    std::vector<std::string> warnings;        ///< Reasons not to trust the result
+    std::shared_ptr<const Journal> journal{}; ///< Its gaps and alarms; null if it looks for none
 };
 
 } // namespace ns3::dsvd

@@ -18,7 +18,7 @@ RaEvd::GetTypeId()
                                  .SetParent<Algorithm>()
                                  .SetGroupName("Dsvd")
                                  .AddConstructor<RaEvd>(),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM});
     return tid;
 }
 
@@ -45,12 +45,14 @@ RaEvd::Track(Network& network, Samples& samples) const
 {
     const Index d = GetTrackedRank(samples);
     Basis<S> basis(samples.GetSensors(), samples.GetSensorCount(), d);
-    Feed<S> feed(GetWeighting());
+    IntakeSpec spec = GetIntakeSpec(samples);
+    spec.hasSquares = true;
+    Intake<S> intake(samples, spec);
     while (co_await samples.Next())
     {
-        for (const Term<S>& term : feed.Take(samples.AllX<S>()))
+        for (size_t index = 0, count = intake.Take(); index < count; ++index)
         {
-            co_await Persist([&] { return Update(network, basis, term, d); },
+            co_await Persist([&] { return Update(network, basis, intake, index, d); },
                              [&] { return Recover(network, basis); });
         }
         samples.Publish(basis.values.cwiseMax(0.0).cwiseSqrt(), basis.u);
@@ -60,17 +62,20 @@ RaEvd::Track(Network& network, Samples& samples) const
 
 template <class S>
 Task<>
-RaEvd::Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) const
+RaEvd::Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t index, Index d) const
 {
     // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its length.
-    const Projection<S> split = co_await Project(network, basis, term.x);
+    const Projection<S> split = co_await Admit(network, basis, intake, index);
+    intake.Settle(split, index);
+    const Term<S>& term = intake.GetTerm(index);
     const Column<S> z = split.GetCoordinates();
     RealVector values = Resized(basis.values, z.size());
     values *= term.keep;
     // (5): Lambda + rho z z^H = W Lambda' W^H. Then (7) and (10): Lambda <- Lambda', U <- U W.
     const auto updated =
         network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
-    network.NoteKept(values, basis.u, term.x, z, updated->values);
+    network.NoteStorage(Network::CountReals(values, basis.u, term.x, z, updated->values) +
+                        intake.CountReals());
     basis.values = updated->values.head(std::min(d, z.size()));
     split.Turn(basis.u, updated->vectors, basis.values.size());
     basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
@@ -96,6 +101,7 @@ RaEvd::Conclude(Network& network, const Samples& samples, const Basis<S>& basis)
 {
     const Index kept = std::min(CountValues(samples), basis.sensors);
     Estimate estimate;
+    estimate.journal = samples.GetJournal();
     estimate.sigma = Resized(ToSingularValues(basis.values), kept);
     estimate.u = co_await Complete(network, basis.u, kept);
     if (IsSpoiledBy(basis.peak, estimate.sigma))

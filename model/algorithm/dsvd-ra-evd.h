@@ -36,9 +36,11 @@ class RaEvd : public AlgorithmOf<RaEvd>
     static Task<> Recover(Network& network, Basis<S>& basis);
 
   private:
-    /// Adds one term and keeps the d largest values: N sums at full rank, or else d + 1.
+    /// Adds the newest sample's term with this index, and keeps the d largest values: N sums at
+    /// full rank, or else d + 1.
     template <class S>
-    Task<> Update(Network& network, Basis<S>& basis, const Term<S>& term, Index d) const;
+    Task<> Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t index, Index d)
+        const;
 };
 
 } // namespace ns3::dsvd

@@ -16,7 +16,7 @@ RaSvd1::GetTypeId()
                                  .SetParent<Algorithm>()
                                  .SetGroupName("Dsvd")
                                  .AddConstructor<RaSvd1>(),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM});
     return tid;
 }
 

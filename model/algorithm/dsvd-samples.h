@@ -6,6 +6,8 @@
 #include "ns3/dsvd-estimate.h"
 #include "ns3/dsvd-task.h"
 
+#include <tuple>
+
 namespace ns3::dsvd
 {
 
@@ -34,7 +36,7 @@ class Samples
     template <class S>
     auto X(Index age = 0) const
     {
-        return m_rows.x.As<S>().col(GetColumn(age));
+        return GetRowsOfX<S>().col(GetColumn(age));
     }
 
     /// The same of Y.
@@ -48,13 +50,48 @@ class Samples
     template <class S>
     auto AllX() const
     {
-        return m_rows.x.As<S>().leftCols(m_taken);
+        return GetRowsOfX<S>().leftCols(m_taken);
     }
 
     template <class S>
     auto AllY() const
     {
         return m_rows.y.As<S>().leftCols(m_taken);
+    }
+
+    /// Whether this entry of X(age) is no reading, but stands in for one.
+    bool IsGap(Index row, Index age = 0) const
+    {
+        return m_rows.gaps.size() > 0 && m_rows.gaps(row, GetColumn(age));
+    }
+
+    /// Puts another value in an entry of the newest sample, which X() and AllX() then show.
+    template <class S>
+    void Amend(Index row, S value)
+    {
+        Matrix<S>& amended = std::get<Matrix<S>>(m_amended);
+        if (amended.size() == 0)
+        {
+            amended = m_rows.x.As<S>();
+        }
+        amended(row, GetColumn(0)) = value;
+    }
+
+    /// Starts the node's journal. It is published at once, so that it outlasts the node.
+    std::shared_ptr<Journal> OpenJournal()
+    {
+        m_journal = std::make_shared<Journal>();
+        if (Estimate* estimate = GetPublished())
+        {
+            estimate->journal = m_journal;
+        }
+        return m_journal;
+    }
+
+    /// For Estimate::journal. Null unless it was opened.
+    std::shared_ptr<const Journal> GetJournal() const
+    {
+        return m_journal;
     }
 
     /// Samples taken so far.
@@ -141,6 +178,13 @@ class Samples
         Samples& samples;
     };
 
+    template <class S>
+    const Matrix<S>& GetRowsOfX() const
+    {
+        const Matrix<S>& amended = std::get<Matrix<S>>(m_amended);
+        return amended.size() > 0 ? amended : m_rows.x.As<S>();
+    }
+
     Index GetColumn(Index age) const
     {
         if (age < 0 || age >= m_taken)
@@ -152,6 +196,8 @@ class Samples
 
     const Rows& m_rows;
     Index m_taken{0};
+    std::tuple<RealMatrix, ComplexMatrix> m_amended; ///< Empty until Amend()
+    std::shared_ptr<Journal> m_journal;
 };
 
 } // namespace ns3::dsvd

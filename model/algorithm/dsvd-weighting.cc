@@ -8,17 +8,36 @@
 namespace ns3::dsvd
 {
 
+namespace
+{
+
+RealVector
+GetWeights(Index count, double forget)
+{
+    RealVector weights(count);
+    for (Index t = 0; t < count; ++t)
+    {
+        weights[t] = std::pow(forget, static_cast<double>(count - 1 - t));
+    }
+    return weights;
+}
+
+} // namespace
+
+template <class S>
+Column<S>
+GetMeans(const Matrix<S>& rows, const Weighting& weighting)
+{
+    const RealVector weights = GetWeights(weighting.CountSamples(rows.cols()), weighting.forget);
+    return rows.rightCols(weights.size()).lazyProduct(weights) / weights.sum();
+}
+
 template <class S>
 Matrix<S>
 Weigh(const Matrix<S>& rows, const Weighting& weighting)
 {
-    const Index count = weighting.CountSamples(rows.cols());
-    Matrix<S> weighed = rows.rightCols(count);
-    RealVector weights(count);
-    for (Index t = 0; t < count; ++t)
-    {
-        weights[t] = std::pow(weighting.forget, static_cast<double>(count - 1 - t));
-    }
+    const RealVector weights = GetWeights(weighting.CountSamples(rows.cols()), weighting.forget);
+    Matrix<S> weighed = rows.rightCols(weights.size());
     // The second pass removes the rounding error of the first mean.
     for (int pass = 0; weighting.center && pass < 2; ++pass)
     {
@@ -104,6 +123,8 @@ Feed<S>::ToSampleRows(Matrix<S> v, const Weighting& weighting)
     return v;
 }
 
+template Column<double> GetMeans(const RealMatrix&, const Weighting&);
+template Column<Complex> GetMeans(const ComplexMatrix&, const Weighting&);
 template RealMatrix Weigh(const RealMatrix&, const Weighting&);
 template ComplexMatrix Weigh(const ComplexMatrix&, const Weighting&);
 template class Feed<double>;

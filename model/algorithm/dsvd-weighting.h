@@ -24,6 +24,10 @@ struct Weighting
     }
 };
 
+/// Each row's weighted mean over the columns that count.
+template <class S>
+Column<S> GetMeans(const Matrix<S>& rows, const Weighting& weighting);
+
 /// The columns that count, centred, each times the root of its weight.
 template <class S>
 Matrix<S> Weigh(const Matrix<S>& rows, const Weighting& weighting);

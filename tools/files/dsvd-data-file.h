@@ -6,6 +6,7 @@
 #include "ns3/dsvd-gap-mask.h"
 #include "ns3/dsvd-matrix.h"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,9 @@ struct DataSpec
     std::string timeFormat{};  ///< For strptime, if dates do not start with the year
     char decimalMark{0};       ///< 0 for the one that the cells show
     bool skipBadRows{false};
+
+    /// When resampling, the time at which the first step starts, if no row is earlier.
+    std::optional<double> startSeconds{};
 };
 
 /// How the warning that counts a file's gaps ends.
@@ -47,6 +51,9 @@ struct DataSet
     std::vector<std::string> warnings;
     std::string description{}; ///< How many sensors and samples, and which column was the time
     GapMask gaps{};            ///< Which of the values were not read but held
+
+    /// If resampled, the first step's start in seconds. Otherwise the samples' times in long form.
+    std::vector<double> times{};
 };
 
 /// Reads a table or a numpy array of readings. A gap takes its sensor's last value, or its first at

@@ -318,8 +318,10 @@ ReadLinkRows(const Table& table, int channel, bool isTrace)
 bool
 HoldsGains(const Table& table)
 {
-    const std::string first = table.GetText(0, 0);
-    return table.GetColumnCount() == 4 && (first == "gain" || first == "noise");
+    const auto isLine = [&](size_t row) {
+        return HasKey(table.GetText(row, 0), {"gain", "noise"});
+    };
+    return table.GetColumnCount() == 4 && (isLine(0) || isLine(table.GetRowCount() - 1));
 }
 
 /// TOSSIM's lines are "gain FROM TO DB" and "noise NODE DBM DEVIATION".
@@ -330,7 +332,7 @@ ReadGains(const Table& table, int channel)
     Survey survey;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        if (table.GetText(row, 0) == "gain")
+        if (HasKey(table.GetText(row, 0), {"gain"}))
         {
             survey.measurements.push_back({row,
                                            table.GetName(row, 1),
@@ -338,13 +340,13 @@ ReadGains(const Table& table, int channel)
                                            std::nullopt,
                                            ReadDecibels(table, row, 3)});
         }
-        else if (table.GetText(row, 0) == "noise")
+        else if (HasKey(table.GetText(row, 0), {"noise"}))
         {
             survey.noiseDbm[table.GetName(row, 1)] = ReadDecibels(table, row, 2);
         }
         else
         {
-            Refuse(table.Locate(row, 0), " must be gain or noise, as in the lines above it");
+            Refuse(table.Locate(row, 0), " must be gain or noise, as in the other lines");
         }
     }
     return survey;

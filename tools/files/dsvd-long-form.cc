@@ -259,8 +259,12 @@ FindSamplesInOrder(const Table& table, const Times& times, const Entries& entrie
 }
 
 /// The sample to which each entry belongs, where a sample is the entries of one time.
+/// @param sorted Gets the samples' times, if they can be sorted.
 Places
-FindSamples(const Table& table, const Times& times, const Entries& entries)
+FindSamples(const Table& table,
+            const Times& times,
+            const Entries& entries,
+            std::vector<double>& sorted)
 {
     std::vector<double> own;
     for (size_t row : entries.rows)
@@ -272,7 +276,7 @@ FindSamples(const Table& table, const Times& times, const Entries& entries)
         }
         own.push_back(*time);
     }
-    std::vector<double> sorted = own;
+    sorted = own;
     std::sort(sorted.begin(), sorted.end());
     sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
     Places samples;
@@ -352,8 +356,19 @@ ReadLongForm(const Table& table, const DataSpec& spec)
                             " and the value in ",
                             table.DescribeColumn(columns.value));
     const Times times(table, columns.time, spec.timeFormat);
-    const Places sampleOf = resamples ? times.Resample(entries.rows, spec.resampleSeconds, note)
-                                      : FindSamples(table, times, entries);
+    Places sampleOf;
+    std::vector<double> sampleTimes;
+    if (resamples)
+    {
+        const Times::Steps steps = times.Resample(entries.rows, spec);
+        sampleOf = steps.ofRows;
+        sampleTimes = {steps.startSeconds};
+        note += steps.note;
+    }
+    else
+    {
+        sampleOf = FindSamples(table, times, entries, sampleTimes);
+    }
     const size_t available = *std::max_element(sampleOf.begin(), sampleOf.end()) + 1;
     if (!resamples && entries.sensors.size() > 1 && 4 * entries.rows.size() < 5 * available)
     {
@@ -369,6 +384,7 @@ ReadLongForm(const Table& table, const DataSpec& spec)
     }
     readings.warnings = warnings;
     readings.timeNote = note;
+    readings.times = sampleTimes;
     readings.hasTime = true;
     readings.areColumns = false;
     return readings;

@@ -242,6 +242,8 @@ Readings::Finish()
     DataSet data;
     data.gaps = HoldThroughGaps();
     data.warnings = std::move(warnings);
+    data.times = std::move(times);
+    data.times.resize(std::min(data.times.size(), m_wanted));
     if (const Index count = data.gaps.count(); count > 0)
     {
         data.warnings.push_back(Text(m_path,

@@ -56,6 +56,7 @@ class Readings
     bool hasTime{false};   ///< Whether any was
     bool areColumns{true}; ///< Whether each sensor is a column of the file
     std::vector<std::string> warnings;
+    std::vector<double> times; ///< See DataSet
 
   private:
     bool IsGapCode(Complex value) const;

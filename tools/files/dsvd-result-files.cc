@@ -231,6 +231,38 @@ WriteFactorFiles(const ResultFolder& folder,
 }
 
 void
+WriteSeparateFactors(const ResultFolder& folder,
+                     const Result& result,
+                     const Names& sensorNames,
+                     const std::vector<Index>& ofU,
+                     const std::vector<Index>& ofV)
+{
+    const auto write = [&](const std::string& letter,
+                           const AnyMatrix& factor,
+                           const auto& sensors) {
+        Names names;
+        std::vector<Index> rows;
+        for (Index sensor : sensors)
+        {
+            const auto at = std::lower_bound(result.sensors.begin(), result.sensors.end(), sensor);
+            if (at != result.sensors.end() && *at == sensor && !factor.IsEmpty())
+            {
+                names.push_back(sensorNames[sensor]);
+                rows.push_back(at - result.sensors.begin());
+            }
+        }
+        WriteMatrix(
+            folder.Stage(letter + ".csv"),
+            "sensor",
+            letter,
+            names,
+            factor.Visit([&](const auto& all) { return AnyMatrix(all(rows, Eigen::all)); }));
+    };
+    write("u", result.u, ofU);
+    write("v", result.v, ofV);
+}
+
+void
 WriteTable(const ResultFolder& folder, const Evaluation::Table& table)
 {
     const std::string name = table.name + ".csv";

@@ -21,6 +21,13 @@ void WriteFactorFiles(const ResultFolder& folder,
                       const std::vector<std::string>& sensorNames,
                       int scenario);
 
+/// Writes u.csv and v.csv anew, with only these sensors in each. They are rows of the data.
+void WriteSeparateFactors(const ResultFolder& folder,
+                          const Result& result,
+                          const std::vector<std::string>& sensorNames,
+                          const std::vector<Index>& ofU,
+                          const std::vector<Index>& ofV);
+
 /// An evaluation's own file. Throws std::runtime_error if its name is taken, or is not one word.
 void WriteTable(const ResultFolder& folder, const Evaluation::Table& table);
 

@@ -34,7 +34,7 @@ ToName(std::string_view cell)
     }
     // numpy's savetxt writes 12 as 1.200000000000000000e+01.
     const std::optional<Complex> number =
-        mark == 1 && cell.find("e+") != NONE ? ParseNumber(cell, '.') : std::nullopt;
+        cell.find("e+") != NONE || cell.find("E+") != NONE ? ParseNumber(cell, '.') : std::nullopt;
     return number && std::abs(*number) < 1e15 && *number == std::floor(number->real())
                ? std::to_string(std::llround(number->real()))
                : std::string(cell);

@@ -161,30 +161,31 @@ Times::ReadSeconds(const std::vector<size_t>& rows) const
     return times;
 }
 
-std::vector<size_t>
-Times::Resample(const std::vector<size_t>& rows, double stepSeconds, std::string& note) const
+Times::Steps
+Times::Resample(const std::vector<size_t>& rows, const DataSpec& spec) const
 {
     const std::vector<double> times = ReadSeconds(rows);
     const auto [earliest, latest] = std::minmax_element(times.begin(), times.end());
-    double step = stepSeconds;
-    note += Text("; means over steps of ", stepSeconds, " s");
+    std::string note = Text("; means over steps of ", spec.resampleSeconds, " s");
+    double secondsPerUnit = 1;
     if (AreNumbers())
     {
         const auto [unit, seconds] =
             FindUnit(m_table.GetHeader().empty() ? "" : m_table.GetHeader()[m_columns[0]],
                      *earliest);
-        step /= seconds;
+        secondsPerUnit = seconds;
         note += ", with the times in " + unit;
     }
+    const double start = std::min(*earliest, spec.startSeconds.value_or(INFINITY) / secondsPerUnit);
+    const double step = spec.resampleSeconds / secondsPerUnit;
     // A time on a step's edge may have been rounded to just before it.
-    const double slack = 4 * DBL_EPSILON * std::max(std::abs(*earliest), std::abs(*latest));
+    const double slack = 4 * DBL_EPSILON * std::max(std::abs(start), std::abs(*latest));
     constexpr double MORE_THAN_FIT = 1e15;
-    std::vector<size_t> steps;
-    steps.reserve(times.size());
+    Steps steps{{}, start * secondsPerUnit, note};
     for (double time : times)
     {
-        steps.push_back(
-            static_cast<size_t>(std::min(MORE_THAN_FIT, (time - *earliest + slack) / step)));
+        steps.ofRows.push_back(
+            static_cast<size_t>(std::min(MORE_THAN_FIT, (time - start + slack) / step)));
     }
     return steps;
 }

@@ -31,13 +31,15 @@ class Times
     /// A number that orders the rows; nothing if the text does not tell.
     std::optional<double> Get(size_t row) const;
 
-    /**
-     * For each of these rows, the step that it falls in, counted from the earliest. Adds to `note`
-     * how the times were read. Throws InputError.
-     */
-    std::vector<size_t> Resample(const std::vector<size_t>& rows,
-                                 double stepSeconds,
-                                 std::string& note) const;
+    struct Steps
+    {
+        std::vector<size_t> ofRows;
+        double startSeconds;
+        std::string note; ///< How the times were read
+    };
+
+    /// The step that each of these rows falls in, counted from the earliest. Throws InputError.
+    Steps Resample(const std::vector<size_t>& rows, const DataSpec& spec) const;
 
   private:
     bool AreNumbers() const;

@@ -31,7 +31,8 @@ ReadColumn(const Table& table, size_t column)
     for (Index row = 0; row < values.size(); ++row)
     {
         const std::string cell = table.GetText(row, column);
-        if (Classify(cell) != CellKind::NUMBER || IsErrorText(cell))
+        if (Classify(cell) != CellKind::NUMBER ||
+            cell.find_first_of("0123456789") == std::string::npos || IsErrorText(cell))
         {
             return {};
         }
@@ -387,10 +388,14 @@ ReadSampleRows(Table& table, const DataSpec& spec)
     }
     std::string note =
         times.empty() ? "no time column" : "the time is " + boost::join(timeNames, " and ");
+    std::vector<double> start;
     if (resamples)
     {
-        sampleOf = Times(table, FindClock(table, spec, times), spec.timeFormat)
-                       .Resample(sampleOf, spec.resampleSeconds, note);
+        const Times::Steps steps =
+            Times(table, FindClock(table, spec, times), spec.timeFormat).Resample(sampleOf, spec);
+        sampleOf = steps.ofRows;
+        start = {steps.startSeconds};
+        note += steps.note;
     }
     else if (!times.empty())
     {
@@ -408,6 +413,7 @@ ReadSampleRows(Table& table, const DataSpec& spec)
     }
     readings.warnings = warnings;
     readings.timeNote = note;
+    readings.times = start;
     readings.hasTime = !times.empty();
     return readings;
 }

@@ -10,6 +10,8 @@
 
 #include <iomanip>
 #include <iostream>
+#include <map>
+#include <numeric>
 
 namespace ns3::dsvd
 {
@@ -24,31 +26,170 @@ HasAttribute(const ObjectFactory& factory, const std::string& name)
     return factory.GetTypeId().LookupAttributeByName(name, &information);
 }
 
-DataSet
-Read(const Options& options, const std::string& option)
+/// Y is read as X is, but for the options that end in Y.
+DataSpec
+GetSpecOfY(const Options& options, DataSpec spec)
 {
-    return ReadDataOption(options, option, options.GetInteger("samples"));
+    if (options.IsGiven("columnsY"))
+    {
+        spec.columns = GetList(options, "columnsY");
+        spec.skipColumns.clear();
+    }
+    spec.valueColumn =
+        options.IsGiven("valueColumnY") ? options.GetText("valueColumnY") : spec.valueColumn;
+    return spec;
 }
 
-/// The row of Y for each row of X, if both name their sensors.
-std::vector<Index>
-MatchSensors(const DataSet& x, const DataSet& y, const Options& options)
+/// Reads both files, and under --resample from one start.
+std::pair<DataSet, DataSet>
+ReadBoth(const Options& options)
 {
-    std::vector<Index> order;
+    DataSpec spec = GetDataSpec(options, options.GetInteger("samples"));
+    if (spec.resampleSeconds > 0)
+    {
+        DataSpec whole = spec;
+        whole.samples = 0;
+        spec.startSeconds =
+            std::min(ReadData(options.GetText("data"), whole).times.at(0),
+                     ReadData(options.GetText("dataY"), GetSpecOfY(options, whole)).times.at(0));
+    }
+    DataSet x = ReadDataOption(options, "data", spec);
+    DataSet y = ReadDataOption(options, "dataY", GetSpecOfY(options, spec));
+    if (x.values.GetColumns() != y.values.GetColumns())
+    {
+        Refuse(options.GetText("data"),
+               " has ",
+               x.values.GetColumns(),
+               " samples, but ",
+               options.GetText("dataY"),
+               " has ",
+               y.values.GetColumns(),
+               "; X and Y must have the same shape, so if they start together add --samples=",
+               std::min(x.values.GetColumns(), y.values.GetColumns()));
+    }
+    if (spec.resampleSeconds == 0 && !x.times.empty() && !y.times.empty() && x.times != y.times)
+    {
+        x.warnings.emplace_back("the samples of X and Y have different times, and were paired by "
+                                "order; --resample pairs them by time");
+    }
+    return {std::move(x), std::move(y)};
+}
+
+/// Moves row i to row places[i] of so many, of which the others are zeros.
+void
+Spread(DataSet& data, const std::vector<Index>& places, Index rows)
+{
+    const auto spread = [&](const auto& own) {
+        auto all = std::decay_t<decltype(own)>::Zero(rows, own.cols()).eval();
+        all(places, Eigen::all) = own;
+        return all;
+    };
+    data.values = data.values.Visit([&](const auto& own) { return AnyMatrix(spread(own)); });
+    if (data.gaps.size() > 0)
+    {
+        data.gaps = spread(data.gaps);
+    }
+}
+
+/// The row of each sensor of Y: X's row of that name, or else a new one, whose name X gains.
+std::vector<Index>
+PlaceSensorsOfY(DataSet& x, const DataSet& y)
+{
+    std::vector<Index> places(y.values.GetRows());
+    std::iota(places.begin(), places.end(), 0);
+    if (x.names.empty() || y.names.empty())
+    {
+        return places;
+    }
+    std::map<std::string, Index> rows;
     for (const std::string& name : x.names)
     {
-        order.push_back(std::find(y.names.begin(), y.names.end(), name) - y.names.begin());
-        if (order.back() == static_cast<Index>(y.names.size()))
+        rows.emplace(name, rows.size());
+    }
+    for (size_t i = 0; i < places.size(); ++i)
+    {
+        const auto [row, isNew] = rows.emplace(y.names[i], rows.size());
+        places[i] = row->second;
+        if (isNew)
         {
-            Refuse(options.GetText("dataY"),
-                   " has no sensor ",
-                   name,
-                   ", which ",
-                   options.GetText("data"),
-                   " has; give both the same names");
+            x.names.push_back(y.names[i]);
         }
     }
-    return order;
+    return places;
+}
+
+DataPair
+ReadPair(const Options& options, bool mayDiffer)
+{
+    if (!options.IsGiven("data"))
+    {
+        options.Forbid({"dataY"}, "without --data");
+        ForbidLayoutOptions(options);
+    }
+    if (!options.IsGiven("dataY"))
+    {
+        options.Forbid({"columnsY", "valueColumnY"}, "without --dataY");
+        return {options.IsGiven("data")
+                    ? ReadDataOption(options, "data", options.GetInteger("samples"))
+                    : DataSet(),
+                {}};
+    }
+    auto [x, y] = ReadBoth(options);
+    const Index own = x.values.GetRows();
+    if (!mayDiffer && own != y.values.GetRows())
+    {
+        Refuse(options.GetText("data"),
+               " has ",
+               own,
+               " sensors, but ",
+               options.GetText("dataY"),
+               " has ",
+               y.values.GetRows(),
+               "; X and Y must have the same shape, so choose with --columns and --columnsY");
+    }
+    // Columns that were listed for each file pair up in the order of the lists.
+    if (!mayDiffer && options.IsGiven("columnsY"))
+    {
+        y.names.clear();
+    }
+    DataPair data;
+    const std::vector<Index> ofY = PlaceSensorsOfY(x, y);
+    const Index rows = std::max(own, *std::max_element(ofY.begin(), ofY.end()) + 1);
+    if (rows > own && !mayDiffer)
+    {
+        Refuse(options.GetText("data"),
+               " has no sensor ",
+               x.names[own],
+               ", which ",
+               options.GetText("dataY"),
+               " has; give both the same names, or pair them in order with --columnsY");
+    }
+    if (!x.names.empty() && static_cast<Index>(x.names.size()) < rows)
+    {
+        Refuse(options.GetText("dataY"),
+               " has more sensors than X, and no names for them; add a header");
+    }
+    if (rows > own || rows > y.values.GetRows())
+    {
+        data.ofX.resize(own);
+        std::iota(data.ofX.begin(), data.ofX.end(), 0);
+        data.ofY = ofY;
+        Spread(x, data.ofX, rows);
+    }
+    if (rows > y.values.GetRows() || !std::is_sorted(ofY.begin(), ofY.end()))
+    {
+        Spread(y, ofY, rows);
+    }
+    if (x.values.IsComplex() != y.values.IsComplex())
+    {
+        x.values = x.values.ToComplex();
+        y.values = y.values.ToComplex();
+    }
+    x.warnings.insert(x.warnings.end(), y.warnings.begin(), y.warnings.end());
+    data.x = std::move(x);
+    data.y = std::move(y.values);
+    data.gapsOfY = std::move(y.gaps);
+    return data;
 }
 
 } // namespace
@@ -122,55 +263,22 @@ AddDataOptions(Options& options, const std::string& x, const std::string& y)
                     "File of " + x +
                         ", with a row for each sample and a column for each sensor; without it, "
                         "synthetic data");
-    options.AddText("dataY", "File of " + y + ", of the same shape");
+    options.AddText("dataY", "File of " + y + ", with as many samples");
     AddLayoutOptions(options);
+    options.AddText("columnsY", "The sensors' columns in the file of Y, if not those of X");
+    options.AddText("valueColumnY", "In long form, the column to read as Y, if not that of X");
 }
 
 DataPair
 ReadDataPair(const Options& options)
 {
-    if (!options.IsGiven("data"))
-    {
-        options.Forbid({"dataY"}, "without --data");
-        ForbidLayoutOptions(options);
-        return {};
-    }
-    DataPair data{Read(options, "data"), {}};
-    if (!options.IsGiven("dataY"))
-    {
-        return data;
-    }
-    AnyMatrix& x = data.x.values;
-    const DataSet y = Read(options, "dataY");
-    if (x.GetRows() != y.values.GetRows() || x.GetColumns() != y.values.GetColumns())
-    {
-        Refuse(options.GetText("data"),
-               " has ",
-               x.GetRows(),
-               " sensors and ",
-               x.GetColumns(),
-               " samples, but ",
-               options.GetText("dataY"),
-               " has ",
-               y.values.GetRows(),
-               " and ",
-               y.values.GetColumns(),
-               "; X and Y must have the same shape");
-    }
-    data.y = y.values;
-    if (!data.x.names.empty() && !y.names.empty())
-    {
-        const std::vector<Index> order = MatchSensors(data.x, y, options);
-        data.y =
-            y.values.Visit([&](const auto& rows) { return AnyMatrix(rows(order, Eigen::all)); });
-    }
-    if (x.IsComplex() != data.y.IsComplex())
-    {
-        x = x.ToComplex();
-        data.y = data.y.ToComplex();
-    }
-    data.x.warnings.insert(data.x.warnings.end(), y.warnings.begin(), y.warnings.end());
-    return data;
+    return ReadPair(options, false);
+}
+
+DataPair
+ReadSeparateData(const Options& options)
+{
+    return ReadPair(options, true);
 }
 
 } // namespace ns3::dsvd

@@ -38,10 +38,18 @@ struct DataPair
 {
     DataSet x;
     AnyMatrix y;
+    GapMask gapsOfY{};
+
+    /// The rows that are sensors of X, and those of Y. Both are empty if every row is of both.
+    std::vector<Index> ofX{};
+    std::vector<Index> ofY{};
 };
 
 /// Reads the first --samples of each file that was given.
 DataPair ReadDataPair(const Options& options);
+
+/// The same, but X and Y may have different sensors. Each has zeros for those that it lacks.
+DataPair ReadSeparateData(const Options& options);
 
 } // namespace ns3::dsvd
 

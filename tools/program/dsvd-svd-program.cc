@@ -5,6 +5,7 @@
 #include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
+#include "ns3/dsvd-node-findings.h"
 #include "ns3/dsvd-programs.h"
 #include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-scene-files.h"
@@ -13,6 +14,7 @@
 #include "ns3/dsvd-tracking-log.h"
 #include "ns3/dsvd-type-names.h"
 
+#include <boost/algorithm/string/replace.hpp>
 #include <iomanip>
 #include <iostream>
 
@@ -29,12 +31,14 @@ AddOptions(Options& options)
     options.AddAttribute("center", "ns3::dsvd::RaSvd1", "Center");
     options.AddAttribute("forget", "ns3::dsvd::RaSvd1", "Forget");
     options.AddAttribute("window", "ns3::dsvd::RaSvd1", "Window");
+    options.AddAttribute("gaps", "ns3::dsvd::RaSvd1", "Gaps");
+    options.AddAttribute("alarm", "ns3::dsvd::RaSvd1", "Alarm");
     options.AddInteger("scoreRank",
                        "How many leading values the errors cover; 0 for all that are tracked",
                        0,
                        0,
                        INT32_MAX);
-    AddDataOptions(options, "R or X", "Y, for the SVD of X Y^H");
+    AddDataOptions(options, "R or X", "Y, for the SVD of X Y^H or for cca");
     options.AddText("owners", "File of sensor,node, where a node holds several sensors");
     options.AddInteger("samples",
                        "How many samples to take from the file or to make; 0 for all, or else 100",
@@ -79,7 +83,7 @@ ParseSpectrum(const std::string& text)
 }
 
 void
-MakeData(const Options& options, Index sensors, int scenario, DataPair& data)
+MakeData(const Options& options, Index sensors, const Algorithm& algorithm, DataPair& data)
 {
     if (!options.IsGiven("spectrum"))
     {
@@ -93,7 +97,10 @@ MakeData(const Options& options, Index sensors, int scenario, DataPair& data)
                              options.GetReal("noiseFloor"),
                              options.GetReal("drift")};
     data.x.values = MakeSyntheticData(spec);
-    data.y = scenario == 2 ? MakeSyntheticY(spec) : AnyMatrix();
+    if (algorithm.GetScenario() == 2)
+    {
+        data.y = algorithm.GetTraits().keepsYApart ? MakeCorrelatedY(spec) : MakeSyntheticY(spec);
+    }
 }
 
 /// The network, with each sensor at its node. Gives the sensors names if they have none.
@@ -152,9 +159,12 @@ Report(Experiment& experiment, const Result& result, Evaluation::Findings findin
         PrintValues("sigma   ", result.sigma, result.sigma.size());
     }
     const RealVector& reference = findings.reference;
-    PrintValues("LAPACK  ",
-                reference,
-                std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
+    if (reference.size() > 0)
+    {
+        PrintValues("LAPACK  ",
+                    reference,
+                    std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
+    }
     findings.errors.insert(findings.errors.begin(), {"sum", result.sumError});
     ReportErrors(experiment.GetSummary(), findings.errors);
 
@@ -165,6 +175,30 @@ Report(Experiment& experiment, const Result& result, Evaluation::Findings findin
     for (const Evaluation::Table& own : findings.tables)
     {
         WriteTable(experiment.GetFolder(), own);
+    }
+}
+
+/// Makes the data what the nodes decomposed, and writes what they put in its gaps and took from it.
+void
+ReportReadings(Experiment& experiment,
+               const Options& options,
+               const Result& result,
+               DataPair& data,
+               const Weighting& weighting)
+{
+    const bool estimated = options.GetText("gaps") == "estimate" && data.x.gaps.size() > 0;
+    if (estimated)
+    {
+        ApplyFills(result, data.x.values);
+        for (std::string& warning : data.x.warnings)
+        {
+            boost::replace_last(warning, GAPS_ARE_HELD, "the nodes' estimates are in filled.csv");
+        }
+    }
+    ReportGaps(experiment, result, data, estimated);
+    if (weighting.center && result.status != Status::INCOMPLETE)
+    {
+        ReportMeans(experiment, result, data, weighting);
     }
 }
 
@@ -197,7 +231,7 @@ Run(int argc, char** argv)
     AddOptions(options);
     options.Parse(argc, argv);
     ObjectFactory factory = ConfigureAlgorithm(options, options.GetText("algorithm"));
-    options.Configure(factory, {"center", "forget", "window"});
+    options.Configure(factory, {"center", "forget", "window", "gaps", "alarm"});
     const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
     const Algorithm::Traits traits = algorithm->GetTraits();
     const Ptr<const Evaluation> evaluation = MakeEvaluation(traits.evaluation);
@@ -207,14 +241,15 @@ Run(int argc, char** argv)
     {
         options.Forbid({"complex", "spectrum", "noiseFloor", "drift"}, "together with --data");
     }
-    const auto shared = std::make_shared<DataPair>(ReadDataPair(options));
+    const auto shared = std::make_shared<DataPair>(traits.keepsYApart ? ReadSeparateData(options)
+                                                                      : ReadDataPair(options));
     DataPair& data = *shared;
     const Topology topology = PlaceSensors(experiment, options, data.x);
     const AnyMatrix& x = data.x.values;
     experiment.Expect(EstimateWorkload(options, topology, data.x, traits));
     if (!options.IsGiven("data"))
     {
-        MakeData(options, static_cast<Index>(data.x.names.size()), algorithm->GetScenario(), data);
+        MakeData(options, static_cast<Index>(data.x.names.size()), *algorithm, data);
     }
     const ScoreSpec spec{options.GetInteger("scoreRank"),
                          options.GetReal("accuracy"),
@@ -231,10 +266,11 @@ Run(int argc, char** argv)
 
     experiment.GetHelper().SetAlgorithm(factory);
     experiment.GetHelper().ShareData({shared, &x}, {shared, &data.y});
+    experiment.GetHelper().SetGaps(data.x.gaps);
     const Weighting weighting = algorithm->GetWeighting();
     std::unique_ptr<TrackingLog> tracking;
     Result result = experiment.Run(topology, [&](const ApplicationContainer& applications) {
-        if (options.GetFlag("trace"))
+        if (options.GetFlag("trace") && !traits.keepsYApart)
         {
             tracking = TrackingLog::Open(experiment.GetFolder().Stage("tracking.csv"),
                                          *Monitor::Of(applications),
@@ -248,23 +284,43 @@ Run(int argc, char** argv)
     {
         tracking->Close();
     }
+    std::cout << options.GetText("algorithm") << " of " << x.GetRows() << " sensors and "
+              << x.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
+    experiment.GetSummary().Set("data.sensors", x.GetRows());
+    experiment.GetSummary().Set("data.samples", x.GetColumns());
+    ReportReadings(experiment, options, result, data, weighting);
     if (weighting.center || weighting.forget < 1 || weighting.window > 0)
     {
         data.x.values = WeighAll(x, weighting);
         data.y = WeighAll(data.y, weighting);
     }
-    const Evaluation::Findings findings = evaluation->Evaluate(result, x, data.y, spec);
+    Evaluation::Findings findings;
+    if (ReportExtras(experiment, result) && result.sigma.size() == 0 && result.u.IsEmpty() &&
+        traits.evaluation == Algorithm::Traits().evaluation)
+    {
+        result.Warn(
+            Status::OK,
+            "the algorithm gives no factors and has no Evaluation, so only its sums were checked");
+    }
+    else
+    {
+        findings = evaluation->Evaluate(result, x, data.y, spec);
+    }
     for (const std::string& warning : data.x.warnings)
     {
         result.Warn(Status::OK, warning);
     }
     WarnOfSecondPass(result, options, factory);
-    std::cout << options.GetText("algorithm") << " of " << x.GetRows() << " sensors and "
-              << x.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
-    experiment.GetSummary().Set("data.sensors", x.GetRows());
-    experiment.GetSummary().Set("data.samples", x.GetColumns());
     Report(experiment, result, findings);
+    if (options.GetReal("alarm") > 0)
+    {
+        ReportAlarms(experiment, result, data.x.names);
+    }
     WriteFactorFiles(experiment.GetFolder(), result, data.x.names, algorithm->GetScenario());
+    if (!data.ofX.empty())
+    {
+        WriteSeparateFactors(experiment.GetFolder(), result, data.x.names, data.ofX, data.ofY);
+    }
     return experiment.Finish(result);
 }
 

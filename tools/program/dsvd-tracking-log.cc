@@ -34,7 +34,7 @@ class Reference
         if (m_weighting.window > 0)
         {
             const Index count = m_weighting.CountSamples(samples);
-            m_state = Weigh<S>(m_x.middleCols(samples - count, count), m_weighting);
+            m_state = Weigh<S>(GetX().middleCols(samples - count, count), m_weighting);
             if (m_y.size() > 0)
             {
                 m_state = Product<S>(
@@ -50,10 +50,25 @@ class Reference
                                        : Matrix<S>(m_state(sensors, Eigen::all)));
     }
 
+    /// Takes a node's estimate for a gap, in a sample that Get() has not reached yet.
+    void Amend(const Journal::Fill& fill)
+    {
+        if (m_filled.size() == 0)
+        {
+            m_filled = m_x;
+        }
+        m_filled(fill.sensor, fill.sample) = fill.As<S>();
+    }
+
   private:
+    const Matrix<S>& GetX() const
+    {
+        return m_filled.size() > 0 ? m_filled : m_x;
+    }
+
     void Advance()
     {
-        const Term<S> x = m_feedX.Take(m_x.leftCols(++m_taken)).front();
+        const Term<S> x = m_feedX.Take(GetX().leftCols(++m_taken)).front();
         if (m_y.size() > 0)
         {
             m_state = x.keep * m_state +
@@ -72,6 +87,7 @@ class Reference
 
     const Matrix<S>& m_x;
     const Matrix<S>& m_y;
+    Matrix<S> m_filled; ///< X with the nodes' estimates; empty until there is one
     Weighting m_weighting;
     Feed<S> m_feedX;
     Feed<S> m_feedY;
@@ -126,6 +142,15 @@ class TrackingLogOf : public TrackingLog
     void OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
     {
         const SensorApplication& application = *m_monitor.GetApplications()[node];
+        if (estimate.journal)
+        {
+            const std::vector<Journal::Fill>& fills = estimate.journal->fills;
+            for (auto fill = fills.rbegin(); fill != fills.rend() && fill->sample + 1 == samples;
+                 ++fill)
+            {
+                m_reference.Amend(*fill);
+            }
+        }
         Snapshot& snapshot = m_pending[samples];
         snapshot.sigmas.push_back(estimate.sigma);
         const std::vector<Index>& sensors = application.GetRows().sensors;

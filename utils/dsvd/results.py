@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .errors import InputError, suggest
@@ -45,9 +46,37 @@ class Run:
         for column in table.columns.intersection(_NAME_COLUMNS):
             table[column] = table[column].map(from_csv, na_action="ignore")
         for column in table.select_dtypes(object).columns.difference(_NAME_COLUMNS):
-            if table[column].astype(str).str.fullmatch(r"-?\d.*[-+].*\dj").all():
+            if table[column].dropna().astype(str).str.fullmatch(r"-?\d.*[-+].*\dj").all():
                 table[column] = table[column].map(complex)
         return table
+
+    def rebuild(self, rank: int | None = None) -> pd.DataFrame:
+        """The data as the factors hold it, with a row for each sample and a column for each sensor.
+
+        It undoes --center and --forget, and uses the first `rank` components, or all. A sample is
+        NaN if it left the --window, or if --forget has left under 1e-16 of its weight.
+        """
+        if self.summary.get("status") == "incomplete":
+            raise InputError(f"the run in {self.folder} is incomplete")
+        if not all(name in self for name in ("u", "sigma", "v")) or "sample" not in self["v"]:
+            raise InputError(f"{self.folder} lacks the SVD of one matrix with its V; "
+                             "run svd with an algorithm such as directSvd1")
+        u, v = self["u"].set_index("sensor"), self["v"].set_index("sample")
+        if rank is not None and not 1 <= rank <= u.shape[1]:
+            raise InputError(f"the rank must be from 1 to the {u.shape[1]} that the run tracked")
+        sigma = self["sigma"].iloc[0, 1:].to_numpy(float)
+        weighed = (v.to_numpy().conj() * sigma)[:, :rank] @ u.to_numpy()[:, :rank].T
+        age = np.arange(len(v))[::-1]
+        weights = float(self.summary.get("options.forget") or 1) ** age
+        counts = (age < (self.summary.get("options.window") or len(v))) & (weights >= 1e-16)
+        data = pd.DataFrame(weighed / np.sqrt(np.where(counts, weights, 1))[:, None], v.index,
+                            u.index)
+        data[~counts] = np.nan
+        if not self.summary.get("options.center"):
+            return data
+        if "means" not in self:
+            raise InputError(f"{self.folder} has no means.csv; run it again with this release")
+        return data + self["means"].set_index("sensor")["mean"].loc[u.index]
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:

@@ -13,6 +13,7 @@ from ..escaping import for_plot
 # Okabe and Ito's colours, which the colour-blind can tell apart, and one more.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255"]
 MARKERS = "os^DPX<>"
+_MAX_LABELLED_PLACES = 60
 
 matplotlib.rcParams.update({
     "axes.prop_cycle": matplotlib.cycler(color=COLOURS), "axes.grid": True, "grid.alpha": 0.25,
@@ -42,6 +43,13 @@ def make_figure(panels: int = 1, height: float = 3.4, columns: int = 3) -> tuple
     rows = math.ceil(panels / columns)
     figure = Figure(figsize=([6.2, 9.4, 10.8][columns - 1], height * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
+
+
+def label_places(axes: Any, places: Any) -> None:
+    """Writes each name of a table with x and y beside its place, unless there are too many."""
+    for name, place in places.iterrows() if len(places) <= _MAX_LABELLED_PLACES else ():
+        axes.annotate(for_plot(name), (place.x, place.y), (5, 4), textcoords="offset points",
+                      fontsize=7, in_layout=False)
 
 
 def find_floor(values: Any) -> float:

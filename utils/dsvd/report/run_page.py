@@ -10,11 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from ..escaping import for_plot
 from ..results import Run
+from . import analysis
 from .page import Page
-from .plotting import COLOURS, ZERO_NOTE, make_figure, plot_error
+from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
 
 _PURPOSES = {"data": "data", "retry": "retries", "ack": "ACKs", "setUp": "set-up"}
-_MAX_LABELLED_NODES = 60
 
 
 def draw_links(axes: Any, places: pd.DataFrame, links: pd.DataFrame) -> None:
@@ -53,9 +53,7 @@ def _network(page: Page, run: Run) -> None:
     if len(lost) > 0:
         axes.scatter(lost.x, lost.y, 2 * size, marker="x", color=COLOURS[1], zorder=3)
         caption += " A cross marks a node that did not finish."
-    for name, place in places.iterrows() if len(nodes) <= _MAX_LABELLED_NODES else ():
-        axes.annotate(for_plot(name), (place.x, place.y), (5, 4), textcoords="offset points",
-                      fontsize=7, in_layout=False)
+    label_places(axes, places)
     page.heading("Network")
     page.figure("network", figure, caption)
     columns = ["state", "framesSent", "bytesSent", "airtimeSeconds", "energyJoules",
@@ -67,6 +65,7 @@ def _spectrum(page: Page, run: Run) -> None:
     copies = run["sigma"].set_index("node")
     if copies.empty:
         return
+    what = "canonical correlation" if analysis.is_cca(run) else "singular value"
     tracked = copies.shape[1]
     reference = run["reference"].sigma.to_numpy()[:2 * tracked + 5]
     index = np.arange(1, tracked + 1)
@@ -77,8 +76,8 @@ def _spectrum(page: Page, run: Run) -> None:
                 markersize=7, color="0.3", label="LAPACK")
     values.plot(index, copies.iloc[0], "+", markersize=6, color=COLOURS[1],
                 label=for_plot(f"node {copies.index[0]}"))
-    values.set(ylabel="singular value (the data's unit)",
-               yscale="log" if exact[0] > 0 else "linear")
+    values.set(ylabel=what if analysis.is_cca(run) else f"{what} (the data's unit)",
+               yscale="log" if exact[0] > 0 and not analysis.is_cca(run) else "linear")
     values.legend()
     plot_error(errors, index, worst, "worst node")
     errors.set(ylabel="worst node's error (relative to σ₁)")
@@ -86,7 +85,7 @@ def _spectrum(page: Page, run: Run) -> None:
         axes.set(xlabel="index")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     page.heading("Spectrum")
-    page.figure("spectrum", figure, f"The singular values beside LAPACK's. {ZERO_NOTE}")
+    page.figure("spectrum", figure, f"The {what}s beside LAPACK's. {ZERO_NOTE}")
     page.table("singular-values", pd.DataFrame({
         "index": index, f"node {copies.index[0]}": copies.iloc[0].to_numpy(), "LAPACK": exact,
         "worst error / sigma1": worst}), "The same as numbers.")
@@ -197,6 +196,9 @@ def _roc(page: Page, run: Run) -> None:
 
 _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
     (["estimates"], _estimates), (["roc"], _roc), (["sigma", "reference"], _spectrum),
+    (["sigma", "reference"], analysis.explained_variance),
+    (["u", "positions"], analysis.vectors_on_map), (["alarms"], analysis.alarms),
+    (["filled"], analysis.filled_gaps), (["extra"], analysis.extras),
     (["convergence"], _convergence), (["tracking"], _tracking), (["phases"], _over_time),
     ([], _airtime), (["nodes", "links"], _network)]
 

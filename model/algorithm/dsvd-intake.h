@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_INTAKE_H
+#define DSVD_INTAKE_H
+
+#include "ns3/dsvd-basis.h"
+#include "ns3/dsvd-samples.h"
+#include "ns3/dsvd-weighting.h"
+
+#include <memory>
+
+namespace ns3::dsvd
+{
+
+/// What a tracker does with each sample, beyond adding it to the basis.
+struct IntakeSpec
+{
+    Weighting weighting{};
+    bool estimatesGaps{false};
+    double alarm{0};        ///< The wanted share of false alarms; 0 for no alarms
+    Index rank{0};          ///< That is tracked
+    bool hasSquares{false}; ///< The basis's values are those of Sigma^2
+};
+
+/**
+ * A Feed that also fills the node's gaps and judges its residuals. For each sample, call Take().
+ * Then split each term with Algorithm::Admit(), call Settle(), and update the basis.
+ */
+template <class S>
+class Intake
+{
+  public:
+    Intake(Samples& samples, const IntakeSpec& spec);
+    ~Intake();
+
+    /// Turns the newest sample into terms as Feed does, and says how many.
+    size_t Take();
+
+    /// The first is the sample itself, which changes with Fill(). A second leaves the window.
+    const Term<S>& GetTerm(size_t index = 0) const;
+
+    bool EstimatesGaps() const;
+
+    /// Of the node's own entries of the newest sample.
+    Index CountGaps() const;
+
+    /// See GapFiller.
+    Column<S> GetGapTerms(const Basis<S>& basis, const Projection<S>& split);
+    void Fill(Network& network, const Basis<S>& basis, const Column<S>& sums);
+
+    /// Ends the sample, whose residual is split.p, and writes the journal. Ignores a second term.
+    void Settle(const Projection<S>& split, size_t index = 0);
+
+    /// What the node keeps for gaps and alarms.
+    size_t CountReals() const;
+
+  private:
+    struct Watch;
+
+    /// Puts these values in the newest sample's gaps, and makes its terms anew.
+    void Amend(const Column<S>& x);
+
+    Samples& m_samples;
+    Feed<S> m_feed;
+    const std::vector<Term<S>>* m_terms{nullptr};
+    std::unique_ptr<Watch> m_watch; ///< Null if there are neither alarms nor gaps to estimate
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_INTAKE_H
