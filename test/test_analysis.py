@@ -17,7 +17,8 @@ def normal(random, shape, is_complex=False):
 def low_rank(seed, samples, sensors=12, rank=3, is_complex=False):
     """Stationary and Gaussian, with a row for each sample."""
     random = np.random.default_rng(seed)
-    return (normal(random, (samples, rank), is_complex) @ normal(random, (rank, sensors), is_complex)
+    signals = normal(random, (samples, rank), is_complex)
+    return (signals @ normal(random, (rank, sensors), is_complex)
             + 0.05 * normal(random, (samples, sensors), is_complex))
 
 
@@ -80,7 +81,8 @@ def test_a_lower_rank_rebuilds_the_best_approximation(svd):
 def test_gaps_are_filled_from_the_other_sensors(svd, options, is_complex):
     truth = low_rank(3, 250, is_complex=is_complex)
     data = truth.copy()
-    data[150:220, 4] = data[np.random.default_rng(4).integers(60, 250, 99), np.arange(99) % 12] = np.nan
+    data[150:220, 4] = np.nan
+    data[np.random.default_rng(4).integers(60, 250, 99), np.arange(99) % 12] = np.nan
     run = svd(data, gaps="estimate", **options)
     whole = fill(data, run)
     assert run["status"] == "ok" and rms((whole - truth)[np.isnan(data)]) < 0.25
@@ -141,6 +143,7 @@ def test_a_spike_raises_an_alarm_with_no_extra_frame(svd, algorithm):
     options = dict(algorithm=algorithm, rank=3, radio="graph")
     run, plain = svd(data, alarm=0.001, **options), svd(data, **options)
     assert run.table("alarms").sort_values("residual").values[-1, :2].tolist() == [80, 5]
+    assert alarm_mask(run, data.shape)[80].sum() <= 3  # Most of the others hear an echo
     for key in "cost.sums", "cost.framesSent", "cost.bytesSent", "error.sigma":
         assert run[key] == plain[key]
 
@@ -233,14 +236,14 @@ def test_cca_is_judged_at_a_lower_rank_too(dsvd):
     assert run["status"] == "inaccurate" and "the correlations are up to" in run.stderr
 
 
-def test_the_report_shows_components_alarms_and_gaps(svd, write):
-    data = low_rank(16, 100, is_complex=True)
-    data[80, 5] += 3
-    data[60:70, 2] = np.nan
-    for run, figures in [
-            (svd(data, rank=3, center=True, alarm=0.001, gaps="estimate"),
-             {"explained-variance", "map-u", "alarms", "gaps", "filled"}),
-            (svd(data.real, algorithm="cca", dataY=write("y.npy", npy(data.imag[:, 3:5]))),
-             {"map-u", "map-v", "gaps"})]:
-        assert tool("report", run.folder).stderr == ""
-        assert figures <= {path.stem for path in (run.folder / "report-files").glob("*.pdf")}
+def test_the_radar_refuses_cca(dsvd):
+    assert "is no SVD" in dsvd("radar", algorithm="cca", expect=2).stderr
+
+
+def test_the_report_of_cca_maps_both_weights_and_shows_the_gaps(svd, write):
+    x, y = correlated(16, True)
+    x[20:30, 2] = np.nan
+    run = svd(x, algorithm="cca", dataY=write("y.npy", npy(y[:, :1])))
+    assert tool("report", run.folder).stderr == ""
+    assert {path.stem for path in (run.folder / "report-files").glob("*.pdf")} == {
+        "spectrum", "map-u", "map-v", "gaps", "filled", "phases", "network"}

@@ -69,7 +69,8 @@ def test_the_tutorial_runs_from_start_to_end(checkout):
     assert alarms.loc[alarms.residual.idxmax()].tolist()[:2] == [414, 4] and len(alarms) < 30
     assert (pd.read_csv(office / "nodes.csv").lifetimeSeconds > 100 * 86400).all()
     assert pd.read_csv(office / "filled.csv").sensor.mode().tolist() == [7]
-    assert (office / "report-files" / "map-u.pdf").exists()
+    for figure in "explained-variance", "map-u", "alarms", "gaps", "filled":
+        assert (office / "report-files" / f"{figure}.pdf").exists()
     assert '"status": "ok"' in (office / "summary.json").read_text()
 
 

@@ -41,15 +41,16 @@ AlarmThreshold::AlarmThreshold(double share, bool isComplex)
 }
 
 std::optional<double>
-AlarmThreshold::Judge(double size, double floor)
+AlarmThreshold::Judge(double size, double floor, double echo)
 {
     std::optional<double> threshold;
     if (++m_count > WARM_UP)
     {
-        threshold = std::max(m_multiple * m_meanSize, floor);
+        const double usual = std::max(m_multiple * m_meanSize, floor);
+        threshold = std::max(usual, echo);
         // Residuals of mere rounding say nothing of the tail.
         m_multiple *= size > floor ? std::exp(STEP * ((size > *threshold ? 1 : 0) - m_share)) : 1;
-        size = *threshold > floor ? std::min(size, CLIP * *threshold) : size;
+        size = usual > floor ? std::min(size, CLIP * usual) : size;
     }
     m_meanSize += (size - m_meanSize) / static_cast<double>(std::min(m_count, MEMORY));
     return threshold;

@@ -25,8 +25,9 @@ class AlarmThreshold
      * The threshold for this residual, from those before it; nothing while they are too few.
      *
      * @param floor A size that rounding alone may give.
+     * @param echo A size that another sensor's fault may have given it in this sample.
      */
-    std::optional<double> Judge(double size, double floor);
+    std::optional<double> Judge(double size, double floor, double echo);
 
   private:
     double m_share;

@@ -70,7 +70,7 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Ind
 {
     Basis<S>& left = factors.left;
     const Projection<S> split = co_await Admit(network, left, intake);
-    intake.Settle(split);
+    intake.Settle(left, split);
     const Term<S>& term = intake.GetTerm();
     const RealVector sigma = std::sqrt(term.keep) * left.values;
     const Column<S> z = split.GetCoordinates();

@@ -14,6 +14,24 @@ namespace
 /// A residual below this share of the sample's length may be the sums' error.
 constexpr double LEAST_RESIDUAL = 1e-9;
 
+/// The whole residual's energy is unusual beyond so many times its mean over so many samples.
+constexpr double UNUSUAL_ENERGY = 3;
+constexpr double ENERGY_MEMORY = 100;
+
+/**
+ * What a fault elsewhere may put in a sensor's residual. A fault a at sensor i puts h_ij a there,
+ * where H = U U^H, and has the energy (1 - h_ii) a^2. Since |h_ij|^2 <= h_ii h_jj, that energy
+ * bounds it, with the mean h_ii for the one that the node does not know. The bound stops at half of
+ * what a fault of the sensor's own would give.
+ */
+double
+BoundEcho(double unusualEnergy, double ownLeverage, double meanLeverage)
+{
+    const double share =
+        std::min(ownLeverage * meanLeverage / (1 - meanLeverage), (1 - ownLeverage) / 4);
+    return share > 0 ? std::sqrt(share * unusualEnergy) : 0;
+}
+
 } // namespace
 
 template <class S>
@@ -24,6 +42,8 @@ struct Intake<S>::Watch
     Feed<S> feedBefore; ///< As it was before the newest sample
     std::optional<GapFiller<S>> filler{};
     std::vector<AlarmThreshold> thresholds{};
+    double meanEnergy{0}; ///< Of the whole residual
+    double energies{0};   ///< In that mean
 };
 
 template <class S>
@@ -128,7 +148,7 @@ Intake<S>::Fill(Network& network, const Basis<S>& basis, const Column<S>& sums)
 
 template <class S>
 void
-Intake<S>::Settle(const Projection<S>& split, size_t index)
+Intake<S>::Settle(const Basis<S>& basis, const Projection<S>& split, size_t index)
 {
     if (!m_watch || index > 0)
     {
@@ -137,30 +157,55 @@ Intake<S>::Settle(const Projection<S>& split, size_t index)
     // Until the basis has had a sample for each of its columns, a residual is only a new direction.
     const Index sample = m_samples.GetTaken() - 1;
     const bool settled = sample > m_watch->spec.rank;
+    if (settled && m_watch->spec.alarm > 0)
+    {
+        Judge(basis, split);
+    }
+    if (!m_watch->filler)
+    {
+        return;
+    }
+    for (Index row = 0; row < split.p.size(); ++row)
+    {
+        if (m_samples.IsGap(row))
+        {
+            m_watch->journal->fills.push_back(
+                {sample, m_samples.GetSensors()[row], m_samples.X<S>()[row]});
+        }
+    }
+    m_watch->filler->Learn(m_samples.X<S>(), split, settled);
+}
+
+template <class S>
+void
+Intake<S>::Judge(const Basis<S>& basis, const Projection<S>& split)
+{
+    const double energy = split.r * split.r;
+    const double unusual = std::max(0.0, energy - UNUSUAL_ENERGY * m_watch->meanEnergy);
+    m_watch->energies = std::min(m_watch->energies + 1, ENERGY_MEMORY);
+    m_watch->meanEnergy +=
+        (energy - (m_watch->meanEnergy > 0 ? unusual : 0) - m_watch->meanEnergy) /
+        m_watch->energies;
+    const double meanLeverage =
+        static_cast<double>(basis.u.cols()) / static_cast<double>(basis.sensors);
     Journal& journal = *m_watch->journal;
     for (Index row = 0; row < split.p.size(); ++row)
     {
-        const Index sensor = m_samples.GetSensors()[row];
-        if (m_samples.IsGap(row) && m_watch->filler)
-        {
-            journal.fills.push_back({sample, sensor, m_samples.X<S>()[row]});
-        }
-        if (m_samples.IsGap(row) || !settled || m_watch->thresholds.empty())
+        if (m_samples.IsGap(row))
         {
             continue;
         }
         const double size = std::abs(split.p[row]);
-        const auto threshold =
-            m_watch->thresholds[row].Judge(size, LEAST_RESIDUAL * split.z.norm());
+        const auto threshold = m_watch->thresholds[row].Judge(
+            size,
+            LEAST_RESIDUAL * split.z.norm(),
+            BoundEcho(unusual, basis.u.row(row).squaredNorm(), meanLeverage));
         journal.judged += threshold ? 1 : 0;
         if (threshold && size > *threshold)
         {
-            journal.alarms.push_back({sample, sensor, split.p[row], *threshold});
+            journal.alarms.push_back(
+                {m_samples.GetTaken() - 1, m_samples.GetSensors()[row], split.p[row], *threshold});
         }
-    }
-    if (m_watch->filler)
-    {
-        m_watch->filler->Learn(m_samples.X<S>(), split, settled);
     }
 }
 

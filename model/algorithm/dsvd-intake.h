@@ -49,7 +49,7 @@ class Intake
     void Fill(Network& network, const Basis<S>& basis, const Column<S>& sums);
 
     /// Ends the sample, whose residual is split.p, and writes the journal. Ignores a second term.
-    void Settle(const Projection<S>& split, size_t index = 0);
+    void Settle(const Basis<S>& basis, const Projection<S>& split, size_t index = 0);
 
     /// What the node keeps for gaps and alarms.
     size_t CountReals() const;
@@ -59,6 +59,8 @@ class Intake
 
     /// Puts these values in the newest sample's gaps, and makes its terms anew.
     void Amend(const Column<S>& x);
+
+    void Judge(const Basis<S>& basis, const Projection<S>& split);
 
     Samples& m_samples;
     Feed<S> m_feed;

@@ -66,7 +66,7 @@ RaEvd::Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t index
 {
     // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its length.
     const Projection<S> split = co_await Admit(network, basis, intake, index);
-    intake.Settle(split, index);
+    intake.Settle(basis, split, index);
     const Term<S>& term = intake.GetTerm(index);
     const Column<S> z = split.GetCoordinates();
     RealVector values = Resized(basis.values, z.size());

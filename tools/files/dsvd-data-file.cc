@@ -31,9 +31,10 @@ CheckSpec(const DataSpec& spec, bool namesLongColumns)
     {
         Refuse("give --columns or --skipColumns, not both");
     }
-    if (spec.resampleSeconds > 0 && layout == "sensorRows")
+    if ((spec.resampleSeconds > 0 || !spec.timeFormat.empty()) && layout == "sensorRows")
     {
-        Refuse("--resample needs a column of times, which --layout=sensorRows lacks; leave it out");
+        Refuse(
+            "--resample and --timeFormat need a column of times, which --layout=sensorRows lacks");
     }
 }
 

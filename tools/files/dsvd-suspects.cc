@@ -29,6 +29,13 @@ AreWhole(const RealVector& values)
     return (values.array() == values.array().round()).all();
 }
 
+/// Enough for the tests that are slow on a long series.
+RealVector
+GetStart(const RealVector& values)
+{
+    return values.head(std::min<Index>(values.size(), 5000));
+}
+
 RealVector
 GetSteps(const RealVector& values)
 {
@@ -49,7 +56,7 @@ AreUnixTimes(const RealVector& values, const RealVector& steps)
     const auto units = {1e9, 1e12, 1e15, 1e18};
     const double least = values.minCoeff();
     const double most = values.maxCoeff();
-    return most > least && most < 1.3 * least &&
+    return most > least && most < (values.size() < ENOUGH_TO_WARN ? 1.001 : 1.3) * least &&
            std::max(GetShare(steps.array() >= 0), GetShare(steps.array() <= 0)) >= 0.9 &&
            std::any_of(units.begin(), units.end(), [&](double unit) {
                return least >= unit && most < 4 * unit;
@@ -106,20 +113,24 @@ Suspicion
 Suspect(const RealVector& values, bool hasTime, bool isLog)
 {
     const Index count = values.size();
-    if (count < ENOUGH_FOR_EVEN_STEPS)
+    if (count < 2)
     {
         return {};
     }
     const RealVector steps = GetSteps(values);
+    if (AreUnixTimes(values, steps))
+    {
+        return {"holds Unix times", count >= ENOUGH_TO_WARN};
+    }
+    if (count < ENOUGH_FOR_EVEN_STEPS)
+    {
+        return {};
+    }
     const bool whole = AreWhole(values);
     const bool plenty = count >= ENOUGH_TO_REFUSE;
-    if (count >= ENOUGH_TO_WARN && AreUnixTimes(values, steps))
-    {
-        return {"holds Unix times", true};
-    }
     const bool falls = steps.minCoeff() < 0;
     const bool counts = whole && count >= ENOUGH_TO_WARN && GetShare(steps.array() == 1) >= 2.0 / 3;
-    if (whole && plenty && isLog && TakeTurns(values))
+    if (whole && plenty && isLog && TakeTurns(GetStart(values)))
     {
         return {"comes round like a counter or an identifier", hasTime};
     }
@@ -242,11 +253,11 @@ JudgeSensors(Readings& readings, const std::string& path, const DataSpec& spec)
     {
         const RealVector values = readings.GetSeries(i);
         Suspicion suspicion = Suspect(values, readings.hasTime, isLog);
-        if (!suspicion.habit && isLog && FillAGrid(firstSuspect, values))
+        if (!suspicion.habit && isLog && FillAGrid(firstSuspect, GetStart(values)))
         {
             suspicion = {"comes round like an identifier", true};
         }
-        firstSuspect = suspicion.habit && habits.empty() ? values : firstSuspect;
+        firstSuspect = suspicion.habit && habits.empty() ? GetStart(values) : firstSuspect;
         if (suspicion.habit && !sensors[i].vouched)
         {
             habits.push_back(sensors[i].description + " " + suspicion.habit);

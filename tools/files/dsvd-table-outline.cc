@@ -408,6 +408,11 @@ class Outliner
     {
         for (size_t& row = m_outline.firstRow; row < m_end && !Fits(row); ++row)
         {
+            if (m_cells.Get(row, 0).substr(0, 1) == "%")
+            {
+                Skip(row, "a comment");
+                continue;
+            }
             const bool words = m_cells.GetSeparator() == ' ';
             if (row >= MAX_PREAMBLE_ROWS || Classify(m_cells.Get(row, 0)) != CellKind::TEXT ||
                 (!words && m_cells.GetFilledWidth(row) > 1) ||

@@ -214,7 +214,11 @@ IsLabel(const Table& table, size_t column)
     }
     const auto isDegrees = [](const std::string& heading) { return HasKey(heading, degrees); };
     const std::string& heading = header[column];
-    return HasKey(heading, NAME_KEYS) || IsIdentifierHeading(heading) ||
+    const auto isWhole = [&] {
+        const Eigen::ArrayXd values = ReadColumn(table, column);
+        return (values == values.round()).all();
+    };
+    return HasKey(heading, NAME_KEYS) || (IsIdentifierHeading(heading) && isWhole()) ||
            ((isDegrees(heading) || HasKey(heading, {"elevation"})) &&
             std::count_if(header.begin(), header.end(), isDegrees) == 2);
 }
@@ -399,7 +403,7 @@ ReadSampleRows(Table& table, const DataSpec& spec)
     }
     else if (!times.empty())
     {
-        CheckTimeOrder(table, Times::FindPair(table, times[0]), warnings);
+        CheckTimeOrder(table, FindClock(table, spec, times), warnings);
     }
 
     const size_t available = *std::max_element(sampleOf.begin(), sampleOf.end()) + 1;

@@ -217,6 +217,12 @@ ConfigureAlgorithm(Options& options, const std::string& name)
                " is no SVD; choose ",
                ListChoices(ListTypes(Algorithm::GetTypeId())));
     }
+    if (options.GetProgram() != "svd" && algorithm.Create<Algorithm>()->GetTraits().keepsYApart)
+    {
+        Refuse("--algorithm=",
+               name,
+               " is no SVD, and only the svd program runs it; choose another");
+    }
     options.Configure(algorithm, {"rank", "powerIterations", "shift"});
     // `never` is true of an algorithm with no second pass, so one study can ask it of them all.
     if (HasAttribute(algorithm, "Reorthogonalize") || options.GetText("reorthogonalize") != "never")

@@ -143,8 +143,9 @@ void
 PrintValues(const char* label, const RealVector& values, Index count)
 {
     constexpr Index SHOWN = 5;
+    count = std::min(count, values.size());
     std::cout << label << std::setprecision(10);
-    for (Index j = 0; j < std::min({count, values.size(), SHOWN}); ++j)
+    for (Index j = 0; j < std::min(count, SHOWN); ++j)
     {
         std::cout << ' ' << std::setw(16) << std::left << values[j];
     }

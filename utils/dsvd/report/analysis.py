@@ -75,9 +75,10 @@ def vectors_on_map(page: Page, run: Run) -> None:
             axes.grid(False)
             if number == 1:
                 label_places(axes, at)
-        page.figure(f"map-{name}", figure, "The size of each sensor's entry, where it stands."
-                    if is_complex else "Each sensor's entry, where it stands. Within a component, "
-                    "sensors of one colour rise and fall together.")
+        caption = f"{'The size of each' if is_complex else 'Each'} sensor's entry, where it stands."
+        if not is_complex and not is_cca(run):
+            caption += " Within a component, sensors of one colour rise and fall together."
+        page.figure(f"map-{name}", figure, caption)
 
 
 def _lay_out_timeline(axes: Any, run: Run, events: pd.DataFrame) -> pd.Series:
@@ -103,16 +104,16 @@ def alarms(page: Page, run: Run) -> None:
               "raised an alarm.")
     if raised.empty:
         return
-    raised = raised.assign(ratio=raised.residual.abs() / raised.threshold).sort_values("ratio")
+    raised = raised.sort_values("residual", key=abs)
+    sizes = raised.residual.abs()
     figure, (axes,) = make_figure()
     dots = axes.scatter(raised["sample"], _lay_out_timeline(axes, run, raised),
-                        8 + 25 * np.log2(raised.ratio.clip(upper=16)), c=raised.ratio.clip(upper=5),
-                        cmap="YlOrRd", vmin=0, vmax=5, edgecolors="0.4", linewidths=0.3,
+                        10 + 70 * sizes / sizes.max(), c=sizes, cmap="YlOrRd", vmin=0,
+                        edgecolors="0.4", linewidths=0.3,
                         rasterized=len(raised) > _MAX_VECTOR_POINTS)
-    figure.colorbar(dots, label="residual / threshold", extend="max").ax.set_ylim(1, 5)
+    figure.colorbar(dots, label="size of the residual (the data's unit)")
     page.figure("alarms", figure, "When each sensor raised an alarm.")
-    page.table("alarm-list", raised[::-1].rename(columns={"ratio": "residual / threshold"}),
-               "The alarms, the strongest first.")
+    page.table("alarm-list", raised[::-1], "The alarms, the largest residual first.")
 
 
 def _filled_series(page: Page, run: Run, gaps: pd.DataFrame) -> None:
@@ -132,7 +133,7 @@ def _filled_series(page: Page, run: Run, gaps: pd.DataFrame) -> None:
         axes.set(title=for_plot(f"sensor {sensor}"), xlabel="sample")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     panels[0].set_ylabel("real part" if np.iscomplexobj(gaps.value) else "value (the data's unit)")
-    panels[0].legend()
+    panels[0].legend(loc="upper left", bbox_to_anchor=(0, -0.2), ncol=2)
     page.figure("filled", figure, "The values that were filled in, at the sensors with most gaps.")
 
 
