@@ -4,8 +4,10 @@
 Run `./dsvd build`, then `doc/measure.py STUDY`. With no study it lists them.
 """
 
+import importlib
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -118,8 +120,43 @@ def refined() -> None:
 
 def frames() -> None:
     """The frames of both localization methods on three scenes."""
-    for method in ("refined", "svt"):
-        show(method, *repeat(3, "localize", radio="graph", method=method)["cost.framesSent"])
+    for method, noise in (("refined", 0), ("refined", 0.01), ("svt", 0)):
+        found = repeat(3, "localize", radio="graph", method=method, noise=noise)
+        show(method, noise, *found["cost.framesSent"])
+
+
+def hard_scenes() -> None:
+    """The refined method, with no truth, on 500 exact scenes and 30 of each noisy kind."""
+    sys.path.append(str(DOC.parent / "test"))
+    scenes = importlib.import_module("scenes")
+
+    def solve(drawn: Any) -> dict[str, Any]:
+        with tempfile.TemporaryDirectory() as folder:
+            found = run("localize", ["estimates"], **drawn.write(Path(folder)))
+        points = scenes.read_map(found["estimates"])
+        return {"rmse": drawn.rmse(points), "ok": found["status"] == "ok",
+                "worst": np.linalg.norm(points - drawn.points, axis=1).max() / drawn.size,
+                "best": drawn.rmse(drawn.fit_from_truth()), "claimed": found["error.uncertainty"],
+                "unique": drawn.has_one_solution()}
+
+    exact = pd.DataFrame(solve(scenes.draw_exact(seed)) for seed in range(2000, 2500))
+    right = exact.worst < 1e-3
+    show("exact: right", right.sum(), "ok", exact.ok.sum(), "both", (right & exact.ok).sum())
+    for kind in ("open", "blocked", "c"):
+        noisy = pd.DataFrame(solve(scenes.draw_noisy(kind, seed)) for seed in range(2000, 2030))
+        show(kind, *noisy[["rmse", "claimed", "best"]].median(), "one solution", noisy.unique.sum(),
+             "ok", noisy.ok.sum(), "worst node of those", noisy.worst[noisy.ok].max())
+
+
+def large_scenes() -> None:
+    """The refined method on 200 and 2,000 nodes of mean degree 12, over the graph radio."""
+    for noise in (0, 0.02):
+        for nodes, reach in ((200, 0.148), (2000, 0.0446)):
+            found = run("localize", ["truth"], radio="graph", nodes=nodes, range=reach,
+                        noise=noise, RngRun=2)
+            show(noise, nodes, found["network.meanDegree"], found["cost.framesSent"],
+                 found["truth"].error.median(), found["error.rmse"], found["wallSeconds"],
+                 resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024, "MB so far")
 
 
 def scene() -> None:
@@ -194,8 +231,8 @@ def radar_loss() -> None:
 
 
 STUDIES = {study.__name__: study for study in (
-    storage, choice, drift, completion, refined, frames, scene, localization_loss, roc,
-    radar_loss)}
+    storage, choice, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
+    localization_loss, roc, radar_loss)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:

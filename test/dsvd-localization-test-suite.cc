@@ -5,6 +5,7 @@
 #include "dsvd-test-support.h"
 
 #include "ns3/dsvd-localization.h"
+#include "ns3/dsvd-multilateration.h"
 #include "ns3/dsvd-scene.h"
 
 namespace ns3::dsvd
@@ -55,9 +56,41 @@ SvtFindsThePositions(Test& test)
     test.ExpectClose(Locate("svt", truth, 0.05), truth, 0.1, "with obstacles");
 }
 
+void
+MultilaterationOutvotesALongRangeAndKeepsAMirrorImage(Test& test)
+{
+    for (const Index h : {2, 3})
+    {
+        const RealMatrix points = DrawPoints(8, h, 10);
+        const Place truth = ToPlace(points.row(0).transpose());
+        std::vector<Sighting> sightings;
+        for (Index i = 1; i < points.rows(); ++i)
+        {
+            const Place from = ToPlace(points.row(i).transpose());
+            sightings.push_back({from, (from - truth).norm() + (i == 7 ? 3 : 0), 5});
+        }
+        Dice dice(1);
+        const RangeModel model{h, 1e-3};
+        test.ExpectNear((Multilaterate(sightings, model, dice).front().place - truth).norm(),
+                        0,
+                        1e-6,
+                        "from seven ranges");
+        sightings.resize(h);
+        const std::vector<Fix> both = Multilaterate(sightings, model, dice);
+        test.ExpectNear(static_cast<double>(both.size()), 2, 0, "places from too few ranges");
+        test.ExpectNear(
+            std::min((both.front().place - truth).norm(), (both.back().place - truth).norm()),
+            0,
+            1e-6,
+            "the nearer of them");
+    }
+}
+
 Suite g_localizationSuite("dsvd-localization",
                           {{"refined finds the positions", RefinedFindsThePositions},
-                           {"svt finds the positions", SvtFindsThePositions}});
+                           {"svt finds the positions", SvtFindsThePositions},
+                           {"multilateration outvotes a long range, and keeps a mirror image",
+                            MultilaterationOutvotesALongRangeAndKeepsAMirrorImage}});
 
 } // namespace
 

@@ -17,23 +17,7 @@ namespace
 // Streams of their own, so that one setting does not change what another draws.
 constexpr int64_t OBSTACLE_STREAM = SCENE_STREAM + 100;
 constexpr int64_t NOISE_STREAM = SCENE_STREAM + 101;
-
-/// Calls visit(a, b) for each measured pair with a < b.
-template <class Visit>
-void
-ForEachRange(const Scene& scene, Visit visit)
-{
-    for (Index a = 0; a < scene.ranges.rows(); ++a)
-    {
-        for (Index b = a + 1; b < scene.ranges.rows(); ++b)
-        {
-            if (!std::isnan(scene.ranges(b, a)))
-            {
-                visit(a, b);
-            }
-        }
-    }
-}
+constexpr int64_t OUTLIER_STREAM = SCENE_STREAM + 102;
 
 /// A node's place in the plane, seen from the obstacle's centre.
 Eigen::Vector2d
@@ -48,15 +32,17 @@ DrawObstacle(const Scene& scene,
              double side,
              UniformRandomVariable& random)
 {
-    for (int draw = 0; draw < 10000; ++draw)
+    constexpr int DRAWS = 10000; // Of each size
+    constexpr int SIZES = 6;
+    for (int draw = 0; draw < SIZES * DRAWS; ++draw)
     {
         const Obstacle obstacle{corner[0] + side * random.GetValue(0.1, 0.9),
                                 corner[1] + side * random.GetValue(0.1, 0.9),
-                                0.03 * side};
+                                std::ldexp(0.03 * side, -(draw / DRAWS))};
         bool clear = true;
         for (Index node = 0; clear && node < scene.truth.rows(); ++node)
         {
-            clear = GetOffset(scene, node, obstacle).norm() >= 0.06 * side;
+            clear = GetOffset(scene, node, obstacle).norm() >= 2 * obstacle.radius;
         }
         if (clear)
         {
@@ -147,7 +133,7 @@ void
 AddObstacle(Scene& scene, const Obstacle& obstacle)
 {
     scene.obstacles.push_back(obstacle);
-    ForEachRange(scene, [&](Index a, Index b) {
+    scene.ForEachRange([&](Index a, Index b) {
         const Eigen::Vector2d start = GetOffset(scene, a, obstacle);
         const Eigen::Vector2d way = GetOffset(scene, b, obstacle) - start;
         const double along =
@@ -193,8 +179,25 @@ void
 AddRangingNoise(Scene& scene, double noise)
 {
     const auto random = MakeRandom<NormalRandomVariable>(NOISE_STREAM);
-    ForEachRange(scene, [&](Index a, Index b) {
+    scene.noise = std::hypot(scene.noise.value_or(0), noise);
+    scene.ForEachRange([&](Index a, Index b) {
         scene.SetRange(a, b, scene.ranges(a, b) * std::abs(1 + noise * random->GetValue()));
+    });
+}
+
+void
+AddOutliers(Scene& scene, double share, double side)
+{
+    const auto random = MakeRandom(OUTLIER_STREAM);
+    scene.ForEachRange([&](Index a, Index b) {
+        // Both are drawn for every range, so that a larger share only adds to the outliers.
+        const bool blocked = random->GetValue() < share;
+        const double detour = side * random->GetValue(0.1, 0.4);
+        if (blocked)
+        {
+            scene.SetRange(a, b, scene.ranges(a, b) + detour);
+            scene.outliers.emplace_back(a, b);
+        }
     });
 }
 
@@ -204,6 +207,10 @@ TakeAnchors(Scene& scene, Index count)
     if (count > scene.truth.rows())
     {
         Refuse(Spell("{anchors}="), count, " is above the ", scene.truth.rows(), " nodes");
+    }
+    if (!scene.truth.topRows(count).allFinite())
+    {
+        Refuse(Spell("{anchors}="), count, Spell(" is above the nodes that {positions} has"));
     }
     scene.anchors.setConstant(scene.truth.rows(), scene.truth.cols(), NAN);
     scene.anchors.topRows(count) = scene.truth.topRows(count);
@@ -259,13 +266,14 @@ MakeTopology(const Scene& scene, double range)
     topology.names = scene.names;
     topology.onlyLinks = true;
     topology.range = range;
-    for (Index i = 0; i < scene.truth.rows(); ++i)
+    const Index placed = scene.truth.allFinite() ? scene.truth.rows() : 0;
+    for (Index i = 0; i < placed; ++i)
     {
         topology.positions.emplace_back(scene.truth(i, 0),
                                         scene.truth(i, 1),
                                         scene.truth.cols() > 2 ? scene.truth(i, 2) : 0);
     }
-    ForEachRange(scene, [&](Index a, Index b) {
+    scene.ForEachRange([&](Index a, Index b) {
         topology.links.push_back({static_cast<NodeIndex>(a), static_cast<NodeIndex>(b)});
         topology.links.push_back({static_cast<NodeIndex>(b), static_cast<NodeIndex>(a)});
         if (!topology.positions.empty())

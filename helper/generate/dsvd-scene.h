@@ -6,6 +6,7 @@
 #include "ns3/dsvd-matrix.h"
 #include "ns3/dsvd-topology.h"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,16 +25,39 @@ struct Obstacle
 struct Scene
 {
     std::vector<std::string> names;
-    RealMatrix truth;   ///< A row for each node; empty if unknown
+    RealMatrix truth;   ///< A row for each node, of NaN where it is unknown; or empty
     RealMatrix ranges;  ///< Symmetric, with a zero diagonal, and NaN where none was measured
     RealMatrix anchors; ///< A row for each node: NaN unless it is an anchor
     std::vector<Obstacle> obstacles;
+
+    RealMatrix weights{}; ///< Of each range, in proportion to 1 / its variance; empty if not given
+    bool weightsAreAbsolute{false}; ///< They are 1 / the variance itself
+
+    // What is known of made-up ranges. Only the scores read it.
+    std::optional<double> noise{};                   ///< Relative standard deviation
+    std::vector<std::pair<Index, Index>> outliers{}; ///< The pairs a < b that run long
 
     /// Starts `ranges` with none measured. Throws InputError if there are too many nodes.
     void ForgetRanges();
 
     void SetRange(Index a, Index b, double range);
     std::vector<Index> ListAnchors() const;
+
+    /// Calls visit(a, b) for each measured pair with a < b.
+    template <class Visit>
+    void ForEachRange(Visit visit) const
+    {
+        for (Index a = 0; a < ranges.rows(); ++a)
+        {
+            for (Index b = a + 1; b < ranges.rows(); ++b)
+            {
+                if (!std::isnan(ranges(b, a)))
+                {
+                    visit(a, b);
+                }
+            }
+        }
+    }
 
     /// Unmeasured entries over N^2, as the paper counts.
     double GetMissingShare() const;
@@ -53,6 +77,7 @@ void AddObstacle(Scene& scene, const Obstacle& obstacle);
 /**
  * Adds discs until the missing share is nearest the target. In a square of this corner and side,
  * each has a radius of 3 % of the side, lies 10 % from the edges, and keeps 6 % from every node.
+ * Where the nodes stand too close for that, both shares are halved until it fits.
  */
 void AddRandomObstacles(Scene& scene, double missing, const Eigen::Vector2d& corner, double side);
 
@@ -61,6 +86,9 @@ void LimitRanges(Scene& scene, double limit);
 
 /// Multiplies each range by 1 + noise times a standard normal number, without its sign.
 void AddRangingNoise(Scene& scene, double noise);
+
+/// Lengthens each range, with this chance, by 0.1 to 0.4 of `side`, as without a line of sight.
+void AddOutliers(Scene& scene, double share, double side);
 
 /// Makes the first nodes anchors, at their true positions.
 void TakeAnchors(Scene& scene, Index count);
@@ -72,7 +100,7 @@ void CheckScene(const Scene& scene);
 double GetAnchorSpread(const Scene& scene);
 
 /// The network: the measured pairs are its links. The radio reaches `range`, or further if a link
-/// needs it.
+/// needs it. It has positions only if every true one is known.
 Topology MakeTopology(const Scene& scene, double range = 0);
 
 } // namespace ns3::dsvd

@@ -34,12 +34,30 @@ Localization::WithSvd(TypeId tid, const std::string& initial)
 RealMatrix
 Localization::MakeData(const RealMatrix& ranges, const RealMatrix& anchors)
 {
-    if (ranges.rows() != ranges.cols() || anchors.rows() != ranges.rows() || anchors.cols() < 1)
+    return MakeData(ranges, anchors, RealMatrix());
+}
+
+RealMatrix
+Localization::MakeData(const RealMatrix& ranges,
+                       const RealMatrix& anchors,
+                       const RealMatrix& weights)
+{
+    const Index n = ranges.rows();
+    if (ranges.cols() != n || anchors.rows() != n || anchors.cols() < 1 || anchors.cols() > n)
     {
         Refuse("localization needs N by N ranges, and N rows of anchor coordinates");
     }
-    RealMatrix data(ranges.rows(), ranges.cols() + anchors.cols());
-    data << ranges, anchors;
+    RealMatrix data(n, n + anchors.cols() + weights.cols());
+    data.leftCols(n + anchors.cols()) << ranges, anchors;
+    if (weights.size() > 0)
+    {
+        if (weights.rows() != n || weights.cols() != n ||
+            (ranges.array() > 0 && !(weights.array() > 0 && weights.array().isFinite())).any())
+        {
+            Refuse("localization needs N by N weights, with one above zero for each range");
+        }
+        data.rightCols(n) = weights;
+    }
     return data;
 }
 
@@ -70,6 +88,10 @@ Localization::GetTraits() const
 void
 Localization::Check(Index sensorCount) const
 {
+    if (!m_svd.IsTypeIdSet())
+    {
+        return;
+    }
     const Ptr<Algorithm> svd = MakeSvd(sensorCount);
     if (svd->GetScenario() != 1)
     {
@@ -90,16 +112,17 @@ Localization::Learn(Samples& samples)
         Refuse("localization needs node i to hold row i of Localization::MakeData");
     }
     const RealVector row = samples.AllX<double>().row(0).transpose();
-    co_return Knowledge{row.head(n), row.tail(row.size() - n)};
+    const Index weights = row.size() > 2 * n ? n : 0;
+    co_return Knowledge{row.head(n), row.segment(n, row.size() - n - weights), row.tail(weights)};
 }
 
 Task<Localization::Factors>
 Localization::Decompose(Network& network, RealVector row) const
 {
     const Index n = row.size();
-    const Rows rows{row.transpose(), {}, {network.GetIndex()}, n};
+    const Rows rows{row.transpose(), {}, {network.GetIndex()}, network.GetNodeCount()};
     Samples samples(rows);
-    const Ptr<Algorithm> svd = MakeSvd(n);
+    const Ptr<Algorithm> svd = MakeSvd(rows.sensorCount);
     const Estimate estimate = co_await svd->Run(network, samples);
     if (network.GetMemberCount() != network.GetNodeCount())
     {
@@ -110,7 +133,7 @@ Localization::Decompose(Network& network, RealVector row) const
     if (estimate.u.IsEmpty())
     {
         // Only a sink has the result. One sum, to which the others add zeros, hands it out.
-        RealMatrix shared = RealMatrix::Zero(n + 1, svd->GetTrackedRank(samples));
+        RealMatrix shared = RealMatrix::Zero(n + 1, std::min(n, svd->GetTrackedRank(samples)));
         if (estimate.v)
         {
             shared << estimate.sigma.transpose(), estimate.v->As<double>();
@@ -147,11 +170,27 @@ Localization::Embed(Network& network,
                     Index dimensions,
                     Estimate& estimate)
 {
+    const Index own = network.GetIndex();
+    const RealMatrix points = co_await EmbedColumns(network, factors, own, k, dimensions, estimate);
+    co_return points.row(own).transpose();
+}
+
+Task<RealMatrix>
+Localization::EmbedColumns(Network& network,
+                           const Factors& factors,
+                           Index column,
+                           Index k,
+                           Index dimensions,
+                           Estimate& estimate)
+{
     // The matrix is symmetric, so U = V (V^T U). The paper reads the signs on the diagonal of V^T U
     // from the node's own row, which fails where that row is near zero or two values tie.
     const RealMatrix v = factors.v.leftCols(k);
-    RealMatrix core =
-        v.row(network.GetIndex()).transpose().lazyProduct(factors.u.head(k).transpose());
+    RealMatrix core = RealMatrix::Zero(k, k);
+    if (column >= 0)
+    {
+        core = v.row(column).transpose().lazyProduct(factors.u.head(k).transpose());
+    }
     core = co_await network.Sum(core);
     core = core * factors.sigma.head(k).asDiagonal();
     const auto embedding = network.Solve(EmbedDistances, v, core, dimensions);
@@ -163,7 +202,7 @@ Localization::Embed(Network& network,
                  " dimensions, so MDS clamped an eigenvalue that was not positive; look for ranges "
                  "that break the triangle inequality"));
     }
-    co_return embedding->points.row(network.GetIndex()).transpose();
+    co_return embedding->points;
 }
 
 Task<RealVector>

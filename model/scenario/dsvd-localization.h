@@ -10,8 +10,8 @@ namespace ns3::dsvd
 {
 
 /**
- * What the two localization methods share. Node i's data is one row from MakeData(). Its estimate
- * has its coordinates in `extra["position"]`.
+ * What the localization methods share. Node i's data is one row from MakeData(). Its estimate
+ * has its coordinates in `extra["position"]`, and their standard error in `extra["uncertainty"]`.
  */
 class Localization : public Algorithm
 {
@@ -28,16 +28,30 @@ class Localization : public Algorithm
      */
     static RealMatrix MakeData(const RealMatrix& ranges, const RealMatrix& anchors);
 
+    /**
+     * The same with a weight for each range, in proportion to 1 / its variance.
+     *
+     * @param weights N by N, and positive wherever there is a range; or empty.
+     */
+    static RealMatrix MakeData(const RealMatrix& ranges,
+                               const RealMatrix& anchors,
+                               const RealMatrix& weights);
+
     void Check(Index sensorCount) const override;
 
-  protected:
     /// All that a node knows of the scene.
     struct Knowledge
     {
-        RealVector ranges; ///< To each node; NaN if none was measured
-        RealVector anchor; ///< Its own coordinates; NaN unless it is an anchor
+        RealVector ranges;    ///< To each node; NaN if none was measured
+        RealVector anchor;    ///< Its own coordinates; NaN unless it is an anchor
+        RealVector weights{}; ///< Of the ranges; empty if none were given
     };
 
+    /// Decentralized Procrustes: the node's point, moved with all others so that the anchors fit
+    /// best.
+    static Task<RealVector> Align(Network& network, RealVector point, RealVector anchor);
+
+  protected:
     /// A matrix's values and right vectors, and the node's row of its left ones.
     struct Factors
     {
@@ -62,9 +76,17 @@ class Localization : public Algorithm
                                   Index dimensions,
                                   Estimate& estimate);
 
-    /// Decentralized Procrustes: the node's point, moved with all others so that the anchors fit
-    /// best.
-    static Task<RealVector> Align(Network& network, RealVector point, RealVector anchor);
+    /**
+     * The same for all the nodes that the matrix has columns for, a row each.
+     *
+     * @param column The node's own, or -1 if it has none.
+     */
+    static Task<RealMatrix> EmbedColumns(Network& network,
+                                         const Factors& factors,
+                                         Index column,
+                                         Index k,
+                                         Index dimensions,
+                                         Estimate& estimate);
 
   private:
     Ptr<Algorithm> MakeSvd(Index sensorCount) const;

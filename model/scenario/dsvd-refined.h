@@ -9,9 +9,9 @@ namespace ns3::dsvd
 {
 
 /**
- * Localization in one SVD: shortest paths fill the gaps, MDS gives a first map, neighbours refine
- * it against the ranges they measured, and Procrustes ties it to the anchors. Of the paper it keeps
- * equations (39) to (42).
+ * Localization by a robust fit to the ranges, among neighbours, from several starts. A map grows by
+ * multilateration, from the anchors or from a seed; or it comes from shortest paths and one SVD,
+ * by the paper's equations (39) to (42). The best fit is kept.
  */
 class Refined : public Localization
 {
@@ -23,19 +23,16 @@ class Refined : public Localization
     Task<Estimate> Run(Network& network, Samples& samples) override;
 
   private:
-    /// The ranges, with the shortest path's length in each gap, by distance-vector exchange.
-    static Task<RealVector> FillGaps(Network& network, const RealVector& ranges);
+    /// The shortest path's length to each landmark, by distance-vector exchange.
+    static Task<RealVector> MeasurePaths(Network& network,
+                                         const RealVector& ranges,
+                                         const std::vector<Index>& landmarks);
 
-    /// Refinements, or else 100 where most pairs are measured and 500 where they are not.
-    Task<uint32_t> CountRounds(Network& network, const RealVector& ranges) const;
-
-    /// Stress majorization (SMACOF) with momentum, among neighbours only.
-    static Task<RealVector> Refine(Network& network,
-                                   const RealVector& ranges,
-                                   RealVector point,
-                                   uint32_t rounds);
+    /// The node's point in the MDS of those paths. MDS leaves its warnings in `notes`.
+    Task<RealVector> EmbedPaths(Network& network, const Knowledge& own, Estimate& notes) const;
 
     uint32_t m_refinements{0};
+    uint32_t m_starts{0};
 };
 
 } // namespace ns3::dsvd

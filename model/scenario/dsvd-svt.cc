@@ -17,6 +17,20 @@ namespace
 /// The paper's tau is 5 N in the unit square, where a known squared distance averages about 0.3.
 constexpr double THRESHOLD_FACTOR = 17;
 
+/**
+ * How far off a node may be, from the map that it holds: the root mean square miss of its ranges.
+ * A range sees one direction of an error, so the whole is larger by the root of the dimensions.
+ */
+double
+GetMisfit(const RealMatrix& points, Index self, const RealVector& ranges)
+{
+    const RealVector misses = (points.rowwise() - points.row(self)).rowwise().norm() - ranges;
+    const auto measured = misses.array().isFinite();
+    const auto count = static_cast<double>(std::max<Index>(measured.count() - 1, 1));
+    return measured.select(misses, 0.0).matrix().norm() *
+           std::sqrt(static_cast<double>(points.cols()) / count);
+}
+
 } // namespace
 
 TypeId
@@ -76,8 +90,12 @@ Svt::Run(Network& network, Samples& samples)
             Spell("no singular value reached the threshold; lower {tau}, or raise {iterations}"));
     }
     const Index k = network.IsAgreed() ? std::max<Index>(above, 1) : factors.sigma.size();
-    const RealVector point = co_await Embed(network, factors, k, own.anchor.size(), estimate);
+    const Index self = network.GetIndex();
+    const RealMatrix points =
+        co_await EmbedColumns(network, factors, self, k, own.anchor.size(), estimate);
+    const RealVector point = points.row(self).transpose();
     estimate.extra["position"] = co_await Align(network, point, own.anchor);
+    estimate.extra["uncertainty"] = RealVector::Constant(1, GetMisfit(points, self, own.ranges));
     estimate.extra["squaredDistances"] = completed;
     co_return estimate;
 }

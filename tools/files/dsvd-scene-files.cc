@@ -35,7 +35,55 @@ struct Reading
     std::string b;
     double distance; ///< NaN for a gap
     size_t row;
+    double weight{NAN}; ///< NaN if the file has none
 };
+
+/// The column that says how far each range is to be trusted, if a file of pairs has one.
+struct Trust
+{
+    explicit Trust(const Table& table)
+        : weight(table.FindColumn({"weight", "weights", "w"})),
+          sigma(table.FindColumn({"sigma", "std", "stddev", "stdev", "sd"}))
+    {
+        if (weight && sigma)
+        {
+            Refuse(table.GetPath(), " has both a weight and a standard deviation; remove one");
+        }
+    }
+
+    /// In proportion to 1 / the variance. Zero leaves the reading out.
+    double Read(const Table& table, size_t row) const
+    {
+        if (!weight && !sigma)
+        {
+            return NAN;
+        }
+        const double value = sigma ? ReadMetres(table, row, *sigma) : table.GetReal(row, *weight);
+        const double read = sigma ? 1 / (value * value) : value;
+        if (value < 0 || !std::isfinite(read))
+        {
+            Refuse(table.Locate(row, sigma ? *sigma : *weight),
+                   sigma ? " must be a standard deviation above zero"
+                         : " must be a weight that is not negative");
+        }
+        return read;
+    }
+
+    std::optional<size_t> weight;
+    std::optional<size_t> sigma;
+};
+
+double
+GetMedian(const std::vector<const Reading*>& readings, double Reading::*part)
+{
+    std::vector<double> values;
+    for (const Reading* reading : readings)
+    {
+        values.push_back(reading->*part);
+    }
+    std::sort(values.begin(), values.end());
+    return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+}
 
 /// Whether the cells from this column on are a square with nothing but zeros and gaps on its
 /// diagonal.
@@ -127,9 +175,11 @@ ReadPairs(const Table& table, Names& warnings)
     auto a = find({"a", "nodea", "node1", "id1"}, FROM_KEYS);
     auto b = find({"b", "nodeb", "node2", "id2"}, TO_KEYS);
     auto distance = table.FindColumn({"distance", "range", "dist", "d"});
+    const Trust trust(table);
     if (!a || !b || !distance)
     {
-        if (table.GetColumnCount() != 3 || distance.value_or(2) != 2)
+        const bool weighted = trust.weight == 3U || trust.sigma == 3U;
+        if (table.GetColumnCount() != (weighted ? 4 : 3) || distance.value_or(2) != 2)
         {
             Refuse(table.GetPath(),
                    " has ",
@@ -146,12 +196,14 @@ ReadPairs(const Table& table, Names& warnings)
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
         const bool gap = table.IsGap(row, *distance);
-        gaps += gap ? 1 : 0;
-        const Reading& reading =
-            readings.emplace_back(Reading{table.GetName(row, *a),
-                                          table.GetName(row, *b),
-                                          gap ? NAN : ReadMetres(table, row, *distance),
-                                          row});
+        const double weight = gap ? NAN : trust.Read(table, row);
+        gaps += gap || weight == 0 ? 1 : 0;
+        const Reading& reading = readings.emplace_back(
+            Reading{table.GetName(row, *a),
+                    table.GetName(row, *b),
+                    gap || weight == 0 ? NAN : ReadMetres(table, row, *distance),
+                    row,
+                    weight});
         if (reading.a == reading.b && std::abs(reading.distance) > 0)
         {
             Refuse(table.Locate(row), ": a range from node ", reading.a, " to itself; remove it");
@@ -159,8 +211,11 @@ ReadPairs(const Table& table, Names& warnings)
     }
     if (gaps > 0)
     {
-        warnings.push_back(
-            Text(table.GetPath(), ": left out ", gaps, " readings with no distance"));
+        warnings.push_back(Text(table.GetPath(),
+                                ": left out ",
+                                gaps,
+                                " readings with no distance",
+                                trust.weight ? ", or a weight of 0" : ""));
     }
     return readings;
 }
@@ -172,24 +227,17 @@ ReadRanges(const std::string& path, const std::string& source, Scene& scene, Nam
 {
     Table table(path);
     warnings.insert(warnings.end(), table.GetWarnings().begin(), table.GetWarnings().end());
-    const auto square = ReadSquare(table, scene.names, warnings);
-    const bool named = !scene.names.empty();
-    std::map<std::string, size_t> places = IndexByName(scene.names);
-    std::map<std::pair<size_t, size_t>, std::vector<std::pair<double, size_t>>> byPair;
-    for (const Reading& reading : square ? *square : ReadPairs(table, warnings))
+    auto square = ReadSquare(table, scene.names, warnings);
+    const std::vector<Reading> all = square ? std::move(*square) : ReadPairs(table, warnings);
+    const Names known = scene.names;
+    std::map<std::string, size_t> places = IndexByName(known);
+    std::map<std::pair<Index, Index>, std::vector<const Reading*>> byPair;
+    std::set<std::string> mentioned;
+    for (const Reading& reading : all)
     {
         for (const std::string& name : {reading.a, reading.b})
         {
-            if (named && places.count(name) == 0)
-            {
-                Refuse(table.Locate(reading.row),
-                       ": unknown node ",
-                       name,
-                       "; ",
-                       source,
-                       " has ",
-                       ListNames(scene.names));
-            }
+            mentioned.insert(name);
             if (places.emplace(name, places.size()).second)
             {
                 scene.names.push_back(name);
@@ -197,30 +245,62 @@ ReadRanges(const std::string& path, const std::string& source, Scene& scene, Nam
         }
         if (reading.a != reading.b && !std::isnan(reading.distance))
         {
-            byPair[std::minmax(places[reading.a], places[reading.b])].emplace_back(reading.distance,
-                                                                                   reading.row);
+            byPair[std::minmax(places[reading.a], places[reading.b])].push_back(&reading);
         }
     }
-    scene.ForgetRanges();
-    for (auto& [pair, readings] : byPair)
+    if (!known.empty() && scene.names.size() > known.size())
     {
-        std::sort(readings.begin(), readings.end());
-        const auto& [low, row] = readings[(readings.size() - 1) / 2];
-        const double median = (low + readings[readings.size() / 2].first) / 2;
+        const Names added(scene.names.begin() + static_cast<std::ptrdiff_t>(known.size()),
+                          scene.names.end());
+        if (mentioned.size() < scene.names.size())
+        {
+            Refuse(path,
+                   " and ",
+                   source,
+                   " each have nodes that the other lacks: only the first has ",
+                   ListNames(added),
+                   ", and the second has ",
+                   ListNames(known),
+                   "; spell them alike");
+        }
+        warnings.push_back(Text(source,
+                                " has no position for ",
+                                ListNames(added),
+                                ", so the errors are those of the other nodes"));
+        scene.truth.conservativeResizeLike(
+            RealMatrix::Constant(static_cast<Index>(places.size()), scene.truth.cols(), NAN));
+    }
+    scene.ForgetRanges();
+    const bool weighted = !byPair.empty() && !std::isnan(byPair.begin()->second.front()->weight);
+    scene.weights =
+        weighted ? RealMatrix::Zero(scene.ranges.rows(), scene.ranges.cols()) : RealMatrix();
+    scene.weightsAreAbsolute = weighted && Trust(table).sigma;
+    for (const auto& [pair, readings] : byPair)
+    {
+        const auto [a, b] = pair;
+        const double median = GetMedian(readings, &Reading::distance);
         if (median < 0)
         {
-            Refuse(table.Locate(row),
+            const auto negative =
+                std::find_if(readings.begin(), readings.end(), [](const Reading* each) {
+                    return each->distance < 0;
+                });
+            Refuse(table.Locate((*negative)->row),
                    ": the range between nodes ",
-                   scene.names[pair.first],
+                   scene.names[a],
                    " and ",
-                   scene.names[pair.second],
+                   scene.names[b],
                    " is negative (median ",
                    median,
                    " of ",
                    readings.size(),
                    " readings); correct or remove it");
         }
-        scene.SetRange(static_cast<Index>(pair.first), static_cast<Index>(pair.second), median);
+        scene.SetRange(a, b, median);
+        if (weighted)
+        {
+            scene.weights(a, b) = scene.weights(b, a) = GetMedian(readings, &Reading::weight);
+        }
     }
 }
 

@@ -15,10 +15,11 @@ namespace ns3::dsvd
 // Each reader throws InputError, and adds to `warnings` what it left out.
 
 /**
- * The scene's ranges, from `a,b,distance` or a square table with gaps. The readings of a pair are
- * combined by their median.
+ * The scene's ranges, from `a,b,distance` or a square table with gaps. A column `weight` or `sigma`
+ * gives its weights. The readings of a pair, and their weights, are combined by their medians.
  *
- * @param source The file that named the scene's nodes. If it has none yet, this file names them.
+ * @param source The file that named the scene's first nodes, if one did. Those that it lacks are
+ *        added with a warning, and their truth is NaN.
  */
 void ReadRanges(const std::string& path,
                 const std::string& source,

@@ -7,9 +7,9 @@
 #include "ns3/dsvd-localization.h"
 #include "ns3/dsvd-network-files.h"
 #include "ns3/dsvd-programs.h"
+#include "ns3/dsvd-scenario-options.h"
 #include "ns3/dsvd-scene-files.h"
 #include "ns3/dsvd-scene-score.h"
-#include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
 #include <iomanip>
@@ -23,12 +23,16 @@ namespace
 
 using Warnings = std::vector<std::string>;
 
+Choices
+ListMethods()
+{
+    return AddLoadedTypes({"refined", "svt"}, Localization::GetTypeId());
+}
+
 void
 AddOptions(Options& options)
 {
-    options.AddChoice("method",
-                      "How to localize, where svt is the paper's way",
-                      {"refined", "svt"});
+    options.AddType("method", "How to localize, where svt is the paper's way", ListMethods);
     AddAlgorithmOptions(
         options,
         "",
@@ -37,9 +41,10 @@ AddOptions(Options& options)
     options.AddAttribute("mu", "ns3::dsvd::Svt", "Mu");
     options.AddAttribute("iterations", "ns3::dsvd::Svt", "Iterations");
     options.AddAttribute("refinements", "ns3::dsvd::Refined", "Refinements");
-    options.AddText(
-        "ranges",
-        "File of a,b,distance, or a square table with gaps; without it, a synthetic scene");
+    options.AddAttribute("starts", "ns3::dsvd::Refined", "Starts");
+    options.AddText("ranges",
+                    "File of a,b,distance and perhaps weight or sigma, or a square table with "
+                    "gaps; without it, a synthetic scene");
     options.AddText(
         "anchors",
         "File of node,x,y or node,x,y,z, or how many of the first nodes know their positions",
@@ -52,6 +57,11 @@ AddOptions(Options& options)
         0,
         0.9);
     options.AddReal("noise", "Relative standard deviation of the synthetic ranges", 0, 0, 1);
+    options.AddReal("outliers",
+                    "Share of the synthetic ranges that run long, as with no line of sight",
+                    0,
+                    0,
+                    1);
     options.AddInteger("dimensions", "Of the synthetic scene", 2, 2, 3);
     options.AddReal("side", "Metres along the synthetic scene's square or cube", 1, 1e-6, 1e9);
     Experiment::AddOptions(options);
@@ -73,12 +83,6 @@ PlaceNodes(const Options& options, Warnings& warnings)
     if (options.IsGiven("ranges"))
     {
         options.Forbid({"dimensions", "side"}, "together with --ranges");
-        if (MakeRadio(options.GetText("radio"))->GetTraits().physical)
-        {
-            Refuse("--radio=",
-                   options.GetText("radio"),
-                   " needs --positions to place the radios; without them, use --radio=graph");
-        }
         return {};
     }
     const Index nodes = options.IsGiven("nodes") ? options.GetInteger("nodes") : 30;
@@ -108,6 +112,41 @@ SimulateRanging(const Options& options, Scene& scene, Warnings& warnings)
                        options.IsGiven("missing") ? options.GetReal("missing") : (shaped ? 0 : 0.2),
                        corner,
                        side);
+    if (options.IsGiven("range"))
+    {
+        LimitRanges(scene, options.GetReal("range"));
+    }
+    AddRangingNoise(scene, options.GetReal("noise"));
+    AddOutliers(scene, options.GetReal("outliers"), side);
+}
+
+void
+TakeMeasuredRanges(const Options& options, Scene& scene, Warnings& warnings)
+{
+    options.Forbid({"obstacles", "missing", "noise", "outliers"},
+                   "together with --ranges, which are already measured");
+    const bool physical = MakeRadio(options.GetText("radio"))->GetTraits().physical;
+    const std::string needs =
+        "--radio=" + options.GetText("radio") + " needs --positions to place the radios";
+    if (physical && scene.truth.size() == 0)
+    {
+        Refuse(needs, "; without them, use --radio=graph");
+    }
+    const auto placed = static_cast<std::ptrdiff_t>(scene.names.size());
+    ReadRanges(options.GetText("ranges"), options.GetText("positions"), scene, warnings);
+    if (physical && !scene.truth.allFinite())
+    {
+        Refuse(needs,
+               ", and ",
+               options.GetText("positions"),
+               " lacks ",
+               ListNames({scene.names.begin() + placed, scene.names.end()}),
+               "; add them, or use --radio=graph");
+    }
+    if (options.IsGiven("range"))
+    {
+        LimitRanges(scene, options.GetReal("range"));
+    }
 }
 
 void
@@ -150,9 +189,7 @@ BuildScene(const Options& options, Warnings& warnings)
     Scene scene = PlaceNodes(options, warnings);
     if (options.IsGiven("ranges"))
     {
-        options.Forbid({"obstacles", "missing", "noise"},
-                       "together with --ranges, which are already measured");
-        ReadRanges(options.GetText("ranges"), options.GetText("positions"), scene, warnings);
+        TakeMeasuredRanges(options, scene, warnings);
     }
     else
     {
@@ -166,11 +203,6 @@ BuildScene(const Options& options, Warnings& warnings)
                scene.ranges.rows(),
                "; leave --nodes out");
     }
-    if (options.IsGiven("range"))
-    {
-        LimitRanges(scene, options.GetReal("range"));
-    }
-    AddRangingNoise(scene, options.GetReal("noise"));
     ChooseAnchors(options, scene, warnings);
     CheckScene(scene);
     return scene;
@@ -180,10 +212,11 @@ ObjectFactory
 ChooseSvd(Options& options, Index nodes)
 {
     const bool refined = options.GetText("method") == "refined";
+    const bool papers = options.GetText("method") == "svt";
     ObjectFactory svd =
         ConfigureAlgorithm(options,
                            options.IsGiven("algorithm") ? options.GetText("algorithm")
-                                                        : (refined ? "directSvd1" : "raSvd1"));
+                                                        : (papers ? "raSvd1" : "directSvd1"));
     svd.Create<Algorithm>()->Check(nodes);
     if (TypeId::AttributeInformation rank{};
         refined && !options.IsGiven("rank") && svd.GetTypeId().LookupAttributeByName("Rank", &rank))
@@ -193,40 +226,102 @@ ChooseSvd(Options& options, Index nodes)
     return svd;
 }
 
-void
-WriteSceneFiles(const ResultFolder& folder, const Scene& scene, const RealMatrix& estimates)
+/// What the nodes and the scores will hold at once.
+Workload
+EstimateWorkload(const Scene& scene, const Topology& topology, const Options& options)
 {
-    const auto writePoints = [&](const std::string& name, const RealMatrix& points) {
-        std::vector<std::string> header{"node", "x", "y", "z"};
-        header.resize(points.cols() + 1);
-        CsvWriter file(folder.Stage(name), header);
+    // Three rounds of a neighbour's frames, its messages, and its range's part in the centralized
+    // fit.
+    constexpr double BYTES_PER_LINK = 1500;
+    const auto n = static_cast<double>(scene.ranges.rows());
+    const double rank =
+        options.IsGiven("rank") ? static_cast<double>(options.GetInteger("rank")) : n;
+    const double copies = (scene.weights.size() > 0 ? 8 : 4) +
+                          (options.GetText("method") == "svt" ? 8 + 3 * rank : 0);
+    return {n,
+            sizeof(double) * copies * n * n +
+                BYTES_PER_LINK * static_cast<double>(topology.links.size())};
+}
+
+/// A file with a row for each node that has a point.
+class PointFile
+{
+  public:
+    PointFile(const Scene& scene, const RealMatrix& points)
+    {
+        table.Add("node", [&](Index i) { return scene.names[i]; });
+        for (Index axis = 0; axis < points.cols(); ++axis)
+        {
+            table.Add(std::string(1, "xyz"[axis]),
+                      [&points, axis](Index i) { return points(i, axis); });
+        }
         for (Index i = 0; i < points.rows(); ++i)
         {
             if (points.row(i).allFinite())
             {
-                file << scene.names[i];
-                for (double coordinate : points.row(i))
-                {
-                    file << coordinate;
-                }
-                file.EndRow();
+                m_nodes.push_back(i);
             }
         }
-        file.Close();
-    };
-    writePoints("estimates.csv", estimates);
-    writePoints("anchors.csv", scene.anchors);
+    }
 
-    using Link = const Topology::Link&;
-    std::vector<Topology::Link> pairs = MakeTopology(scene).links;
-    pairs.erase(
-        std::remove_if(pairs.begin(), pairs.end(), [](Link link) { return link.from > link.to; }),
-        pairs.end());
-    CsvTable<Topology::Link> ranges;
-    ranges.Add("a", [&](Link link) { return scene.names[link.from]; });
-    ranges.Add("b", [&](Link link) { return scene.names[link.to]; });
-    ranges.Add("distance", [&](Link link) { return scene.ranges(link.from, link.to); });
-    ranges.Write(folder.Stage("ranges.csv"), pairs);
+    void Write(const std::string& path)
+    {
+        table.Write(path, m_nodes);
+    }
+
+    CsvTable<Index> table;
+
+  private:
+    std::vector<Index> m_nodes;
+};
+
+void
+WriteScores(const ResultFolder& folder, const Scene& scene, const SceneScores& scores)
+{
+    PointFile estimates(scene, scores.estimates);
+    estimates.table.Add("uncertainty", [&](Index i) { return scores.uncertainties[i]; });
+    estimates.Write(folder.Stage("estimates.csv"));
+    if (scores.rmse)
+    {
+        PointFile errors(scene, scene.truth);
+        errors.table.Add("error", [&](Index i) {
+            return (scores.estimates.row(i) - scene.truth.row(i)).norm();
+        });
+        errors.table.Add("bound", [&](Index i) { return scores.bounds[i]; });
+        errors.Write(folder.Stage("truth.csv"));
+    }
+    if (!scores.suspects.empty())
+    {
+        CsvTable<SuspectRange> suspects;
+        suspects.Add("a", [&](const SuspectRange& range) { return scene.names[range.a]; });
+        suspects.Add("b", [&](const SuspectRange& range) { return scene.names[range.b]; });
+        suspects.Add("distance",
+                     [&](const SuspectRange& range) { return scene.ranges(range.a, range.b); });
+        suspects.Add("fitted", &SuspectRange::distance);
+        suspects.Write(folder.Stage("suspects.csv"), scores.suspects);
+    }
+}
+
+void
+WriteScene(const ResultFolder& folder, const Scene& scene)
+{
+    PointFile(scene, scene.anchors).Write(folder.Stage("anchors.csv"));
+
+    using Pair = std::pair<Index, Index>;
+    CsvTable<Pair> ranges;
+    ranges.Add("a", [&](Pair pair) { return scene.names[pair.first]; });
+    ranges.Add("b", [&](Pair pair) { return scene.names[pair.second]; });
+    ranges.Add("distance", [&](Pair pair) { return scene.ranges(pair.first, pair.second); });
+    if (scene.weights.size() > 0)
+    {
+        ranges.Add(scene.weightsAreAbsolute ? "sigma" : "weight", [&](Pair pair) {
+            const double weight = scene.weights(pair.first, pair.second);
+            return scene.weightsAreAbsolute ? 1 / std::sqrt(weight) : weight;
+        });
+    }
+    ranges.Open(folder.Stage("ranges.csv"));
+    scene.ForEachRange([&](Index a, Index b) { ranges.Append({a, b}); });
+    ranges.Close();
     if (!scene.obstacles.empty())
     {
         CsvTable<Obstacle> obstacles;
@@ -243,31 +338,50 @@ Run(int argc, char** argv)
     AddOptions(options);
     options.Parse(argc, argv);
     ObjectFactory method = DsvdHelper::MakeAlgorithmFactory(options.GetText("method"));
-    options.Configure(method, {"tau", "mu", "iterations", "refinements"});
+    options.Configure(method, {"tau", "mu", "iterations", "refinements", "starts"});
+    const bool takesSvd = TakesSvd(method, options, "method");
     Experiment experiment(options);
     Warnings warnings;
     const Scene scene = BuildScene(options, warnings);
-    const ObjectFactory svd = ChooseSvd(options, scene.ranges.rows());
-    method.Set("Svd", ObjectFactoryValue(svd));
+    std::optional<ObjectFactory> svd;
+    if (takesSvd)
+    {
+        svd = ChooseSvd(options, scene.ranges.rows());
+        method.Set("Svd", ObjectFactoryValue(*svd));
+    }
+    if (scene.weights.size() > 0 && options.GetText("method") == "svt")
+    {
+        warnings.emplace_back("svt takes no weights, so they count only in the verdict");
+    }
 
+    const Topology topology = MakeTopology(scene, options.GetReal("range"));
+    experiment.Expect(EstimateWorkload(scene, topology, options));
     experiment.GetHelper().SetAlgorithm(method);
-    experiment.GetHelper().SetData(Localization::MakeData(scene.ranges, scene.anchors));
-    Result result = experiment.Run(MakeTopology(scene, options.GetReal("range")));
+    experiment.GetHelper().SetData(
+        Localization::MakeData(scene.ranges, scene.anchors, scene.weights));
+    Result result = experiment.Run(topology);
     const SceneScores scores = ScoreScene(result, scene);
     for (const std::string& warning : warnings)
     {
         result.Warn(Status::OK, warning);
     }
-    WarnOfSecondPass(result, options, svd);
+    if (svd)
+    {
+        WarnOfSecondPass(result, options, *svd);
+    }
     result.priorKnowledge.insert(result.priorKnowledge.end(),
                                  {"ownRanges", "dimensions", "ownPositionAtAnchors"});
 
     Summary& summary = experiment.GetSummary();
+    const std::string algorithm = svd ? GetShortName(svd->GetTypeId()) : "";
     summary.Set("scene.dimensions", scene.anchors.cols());
     summary.Set("scene.anchors", scene.ListAnchors().size());
     summary.Set("scene.missing", scene.GetMissingShare());
-    summary.Set("scene.algorithm", GetShortName(svd.GetTypeId()));
-    std::cout << options.GetText("method") << " with " << GetShortName(svd.GetTypeId()) << " in "
+    summary.Set("scene.algorithm", algorithm);
+    summary.Set("scene.noise", scores.noise);
+    summary.Set("scene.suspects",
+                scores.noise ? std::optional(scores.suspects.size()) : std::nullopt);
+    std::cout << options.GetText("method") << (svd ? " with " + algorithm : "") << " in "
               << scene.anchors.cols() << "-D, " << scene.ListAnchors().size() << " anchors, "
               << std::setprecision(3) << 100 * scene.GetMissingShare()
               << " % of the ranges missing; " << experiment.DescribeNetwork() << '\n';
@@ -276,8 +390,11 @@ Run(int argc, char** argv)
                   {"stress", scores.stress},
                   {"edm", scores.edm},
                   {"position", scores.position},
-                  {"rmse", scores.rmse}});
-    WriteSceneFiles(experiment.GetFolder(), scene, scores.estimates);
+                  {"rmse", scores.rmse},
+                  {"bound", scores.bound},
+                  {"uncertainty", scores.uncertainty}});
+    WriteScores(experiment.GetFolder(), scene, scores);
+    WriteScene(experiment.GetFolder(), scene);
     return experiment.Finish(result);
 }
 

@@ -13,6 +13,7 @@ from ..results import Run
 from . import analysis
 from .page import Page
 from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
+from .scenarios import describe_decisions, describe_estimates, describe_roc
 
 _PURPOSES = {"data": "data", "retry": "retries", "ack": "ACKs", "setUp": "set-up"}
 
@@ -157,45 +158,9 @@ def _airtime(page: Page, run: Run) -> None:
     page.table("airtime-by-purpose", table, "The same as numbers.")
 
 
-def _estimates(page: Page, run: Run) -> None:
-    found = run["estimates"].set_index("node")
-    figure, (axes,) = make_figure(height=4.8)
-    caption = "The estimated positions"
-    # Without a score, any positions.csv only says where the radios were put.
-    if "positions" in run and run.summary.get("error.rmse") is not None:
-        truth = run["positions"].set_index("node").loc[found.index]
-        axes.plot([truth.x, found.x], [truth.y, found.y], color="0.6", linewidth=0.8)
-        axes.plot(truth.x, truth.y, "o", color="0.2", markerfacecolor="none", markersize=6,
-                  label="true")
-        caption += ", each joined to the true one"
-    axes.plot(found.x, found.y, "+", color=COLOURS[1], markersize=7, label="estimated")
-    if "anchors" in run:
-        anchors = run["anchors"]
-        axes.plot(anchors.x, anchors.y, "s", color=COLOURS[0], markerfacecolor="none",
-                  markersize=10, label="anchor")
-    axes.set(xlabel="x (the input's unit)", ylabel="y (the input's unit)")
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=3)
-    page.heading("Positions")
-    page.figure("estimates", figure, caption + (", seen from above." if "z" in found else "."))
-    page.table("estimated-positions", found.reset_index(), "The same as numbers.")
-
-
-def _roc(page: Page, run: Run) -> None:
-    roc = run["roc"].sort_values(["pfa", "pd"])
-    figure, (axes,) = make_figure(height=4.4)
-    axes.plot(roc.pfa, roc.pd, label="detector")
-    axes.fill_between(roc.pfa, roc.pdLow, roc.pdHigh, alpha=0.2, label="95 % interval")
-    axes.plot([0, 1], [0, 1], ":", color="0.5", label="chance")
-    axes.set(xlabel="probability of false alarm", ylabel="probability of detection",
-             xlim=(0, 1), ylim=(0, 1.01))
-    axes.legend(loc="lower right")
-    page.heading("Detection")
-    page.figure("roc", figure, "The receiver operating characteristic.")
-
-
 _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
-    (["estimates"], _estimates), (["roc"], _roc), (["sigma", "reference"], _spectrum),
+    (["estimates"], describe_estimates), (["decisions"], describe_decisions),
+    (["roc"], describe_roc), (["sigma", "reference"], _spectrum),
     (["sigma", "reference"], analysis.explained_variance),
     (["u", "positions"], analysis.vectors_on_map), (["alarms"], analysis.alarms),
     (["filled"], analysis.filled_gaps), (["extra"], analysis.extras),
