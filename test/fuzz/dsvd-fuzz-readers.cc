@@ -23,9 +23,9 @@ Require(bool promise)
 }
 
 void
-CheckData(const std::string& path, const char* layout)
+CheckData(const std::string& path, const DataSpec& spec)
 {
-    const DataSet data = ReadData(path, 0, layout);
+    const DataSet data = ReadData(path, spec);
     Require(!data.values.IsEmpty() && data.values.ToComplex().allFinite());
     Require(data.names.empty() || static_cast<Index>(data.names.size()) == data.values.GetRows());
 }
@@ -67,8 +67,15 @@ LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size)
             // Refusing is a right answer.
         }
     };
-    attempt(CheckData, "auto");
-    attempt(CheckData, size % 2 == 0 ? "sensorRows" : "long");
+    attempt(CheckData, DataSpec());
+    attempt(CheckData, DataSpec{0, size % 2 == 0 ? "sensorRows" : "long"});
+    DataSpec logger{2};
+    logger.skipColumns.assign(size % 3 == 0 ? 1 : 0, "2");
+    logger.sensorColumn = size % 3 == 1 ? "2" : "";
+    logger.gapCodes = {"-200", "ERR"};
+    logger.resampleSeconds = size % 2 == 0 ? 30 : 0;
+    logger.skipBadRows = true;
+    attempt(CheckData, logger);
     attempt(CheckLinks, size % 2 == 0 ? -1 : 26);
     attempt(CheckPositions);
     return 0;

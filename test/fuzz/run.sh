@@ -12,7 +12,8 @@ target=${1:-}
 case $target in
 readers)
     sources=(tools/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
-        tools/files/dsvd-{npy-file,long-form,wide-form,data-file,network-files}.cc)
+        tools/files/dsvd-{npy-file,long-form,wide-form,data-file,network-files}.cc
+        tools/files/dsvd-{columns,times,suspects,link-files,utm,csv-writer}.cc)
     ;;
 frames) sources=(model/link/dsvd-frame-codec.cc) ;;
 *)
@@ -22,7 +23,7 @@ frames) sources=(model/link/dsvd-frame-codec.cc) ;;
 esac
 require_packages clang libclang-rt-dev
 build=${DSVD_BUILD_DIR:-build}
-[[ -d $build/include ]] || ./dsvd build dsvd-module
+[[ -f $build/libdsvd.so ]] || ./dsvd build dsvd-module
 work=$build/fuzz/$target
 mkdir -p "$work/corpus" "test/fuzz/inputs/$target"
 
@@ -33,6 +34,7 @@ for source in "${sources[@]}" "test/fuzz/dsvd-fuzz-$target.cc"; do
     objects+=("$work/$(basename "$source").o")
     ${CMAKE_CXX_COMPILER_LAUNCHER:-} clang++ "${flags[@]}" -c "$source" -o "${objects[-1]}"
 done
-clang++ "${flags[@]}" "${objects[@]}" -lz -lns3-core -o "$work/fuzzer"
+clang++ "${flags[@]}" "${objects[@]}" -lz -lns3-core -lns3-lr-wpan -L"$build" -ldsvd \
+    -Wl,-rpath,"$(realpath "$build")" -o "$work/fuzzer"
 "$work/fuzzer" -max_total_time="${2:-60}" -max_len=600 -timeout=10 -print_final_stats=1 \
     -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target"
