@@ -192,6 +192,7 @@ ReadNpy(std::string_view bytes, const std::string& path, const DataSpec& spec)
     const std::vector<size_t> chosen =
         Choose({path, std::vector<std::string>(sensors), noun}, spec);
     std::vector<Readings::Sensor> described;
+    described.reserve(chosen.size());
     for (size_t sensor : chosen)
     {
         described.push_back({"", Text(sensor + 1), Text(noun, " ", sensor + 1)});

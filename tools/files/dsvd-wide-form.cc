@@ -358,6 +358,7 @@ ReadSampleRows(Table& table, const DataSpec& spec)
     const std::vector<size_t> columns = FindSensorColumns(table, spec, chosen, times, warnings);
     const std::vector<std::string> keys = ListOptionKeys(candidates);
     std::vector<Readings::Sensor> sensors;
+    sensors.reserve(columns.size());
     for (size_t column : columns)
     {
         sensors.push_back({candidates.names[column],
