@@ -23,6 +23,7 @@ constexpr Index MOST_LANDMARKS = 24;
 /// The noise that the first start expects. Later ones take it from the best map so far.
 constexpr double FIRST_NOISE = 0.03;
 
+/// A map with less noise than this is taken for an exact one with a few wrong guesses.
 constexpr double NEARLY_EXACT = 5e-3;
 
 /// With more, the ranges fit no map, and what MDS saw may say why.
@@ -97,7 +98,15 @@ class Search
     /// The first start of each kind takes the likelier side at every guess. Later ones must differ.
     double GetWhim() const
     {
-        return (m_repairIsDue ? m_failedRepairs > 0 : m_fresh > 3) ? 0.25 : 0;
+        return (m_repairIsDue ? m_failedRepairs % 2 == 0 && m_failedRepairs > 0 : m_fresh > 3)
+                   ? 0.25
+                   : 0;
+    }
+
+    /// A part that is turned over misfits only along its edge, so later repairs reach further.
+    uint32_t GetRepairHops() const
+    {
+        return 1 + (m_failedRepairs + 1) / 2;
     }
 
     /// Takes the map that the start from GetNext() ended with. Returns whether to stop.
@@ -139,11 +148,16 @@ class Search
         const bool confirmed = m_node.GetRedundancy() >= AMPLE_REDUNDANCY
                                    ? m_found >= 2 && (troubled == 0 || m_failedRepairs > 0)
                                    : m_found >= (troubled == 0 ? 4 : 8);
-        co_return confirmed || m_node.GetRounds() > GetPatience(m_nodes);
+        // A large map that is exact but for a few pockets would only trade them for others.
+        const bool stuck =
+            co_await m_node.Agree(m_nodes > LARGE_NETWORK && few && m_best.noise < NEARLY_EXACT &&
+                                  m_failedRepairs >= MOST_FAILED_REPAIRS);
+        co_return confirmed || stuck || m_node.GetRounds() > GetPatience(m_nodes);
     }
 
   private:
-    static constexpr uint32_t MOST_FAILED_REPAIRS = 3;
+    static constexpr uint32_t MOST_FAILED_REPAIRS = 5;
+    static constexpr uint32_t LARGE_NETWORK = 500;
 
     Surveyor& m_node;
     uint32_t m_nodes;
@@ -230,7 +244,9 @@ Refined::Run(Network& network, Samples& samples)
         }
         else
         {
-            co_await node.Regrow(search.GetBest().isTroubled, search.GetWhim());
+            co_await node.Regrow(search.GetBest().isTroubled,
+                                 search.GetRepairHops(),
+                                 search.GetWhim());
         }
         const Surveyor::Map map = co_await node.Settle(true, {rounds, search.GetMargin(), true});
         done = co_await search.Note(map);

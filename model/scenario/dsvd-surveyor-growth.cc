@@ -211,14 +211,17 @@ Surveyor::GrowFromSeed(double whim)
 }
 
 Task<>
-Surveyor::Regrow(bool troubled, double whim)
+Surveyor::Regrow(bool troubled, uint32_t hops, double whim)
 {
     HoldAnchors(true);
-    const Message own = Message::Constant(1, troubled ? 1 : 0);
-    const std::vector<Message> heard = co_await Tell(own);
-    for (const Message& theirs : heard)
+    for (uint32_t hop = 0; hop < hops; ++hop)
     {
-        troubled |= theirs[0] > 0.5;
+        const Message own = Message::Constant(1, troubled ? 1 : 0);
+        const std::vector<Message> heard = co_await Tell(own);
+        for (const Message& theirs : heard)
+        {
+            troubled |= theirs[0] > 0.5;
+        }
     }
     co_await Grow(m_isAnchor || !troubled, whim);
 }

@@ -67,8 +67,8 @@ class Surveyor
     /// From some well-connected node. The map is tied to the anchors once it holds enough of them.
     Task<> GrowFromSeed(double whim);
 
-    /// From the present map, less the troubled nodes and their neighbours.
-    Task<> Regrow(bool troubled, double whim);
+    /// From the present map, less the troubled nodes and those within so many hops of them.
+    Task<> Regrow(bool troubled, uint32_t hops, double whim);
 
     /**
      * How far the map puts nodes within reach of each other that have no range. A fold does that,
