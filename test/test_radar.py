@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from conftest import ROOT
+from tools import tool
 
 PFA = [0.01, 0.05, 0.1, 0.3, 0.5]
 PAPER_PD = [0.069, 0.199, 0.298, 0.558, 0.736]
@@ -165,6 +166,8 @@ def test_the_search_finds_a_delayed_shifted_echo_that_the_plain_statistic_misses
         assert run.table("roc").pd.is_monotonic_increasing
     assert rows.delay[600:].median() == DELAY
     assert rows.doppler[600:].median() == pytest.approx(DOPPLER, abs=0.25 / (BLOCK - 4))
+    tool("report", search.folder)
+    assert (search.folder / "report-files" / "decisions.png").exists()
 
 
 def test_quiet_files_set_the_threshold_that_the_same_stretch_does(listen, write):

@@ -27,6 +27,7 @@ std::vector<int>
 NumberFree(const std::vector<bool>& fixed)
 {
     std::vector<int> numbers;
+    numbers.reserve(fixed.size() + 1);
     int count = 0;
     for (bool isFixed : fixed)
     {
@@ -538,6 +539,7 @@ SceneFit::ListFlips(const Map& map) const
         }
     }
     std::vector<Flip> flips;
+    flips.reserve(byNodes.size());
     for (auto& [nodes, flip] : byNodes)
     {
         flips.push_back(std::move(flip));

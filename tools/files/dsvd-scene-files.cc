@@ -42,8 +42,8 @@ struct Reading
 struct Trust
 {
     explicit Trust(const Table& table)
-        : weight(table.FindColumn({"weight", "weights", "w"})),
-          sigma(table.FindColumn({"sigma", "std", "stddev", "stdev", "sd"}))
+        : weight(table.FindColumn({"weight", "weights"})),
+          sigma(table.FindColumn({"sigma"}))
     {
         if (weight && sigma)
         {
@@ -77,6 +77,7 @@ double
 GetMedian(const std::vector<const Reading*>& readings, double Reading::*part)
 {
     std::vector<double> values;
+    values.reserve(readings.size());
     for (const Reading* reading : readings)
     {
         values.push_back(reading->*part);

@@ -63,13 +63,14 @@ def describe_decisions(page: Page, run: Run) -> None:
     if blocks.threshold.notna().any():
         axes.axhline(blocks.threshold.iloc[0], color=COLOURS[0], linewidth=1, label="threshold")
         axes.plot(found["sample"], found.statistic, ".", color=COLOURS[1], label="detected")
+    axes.set(xlabel="first sample of the block", ylabel="statistic",
+             yscale="log" if (blocks.statistic > 0).all() else "linear")
+    axes.set_ylim(axes.get_ylim())  # The bands below would stretch it to 1
     for hypothesis, name, colour in (0, "quiet", COLOURS[0]), (1, "target", COLOURS[1]):
         if (blocks.hypothesis == hypothesis).any():
             axes.fill_between(blocks["sample"], 0, 1, where=blocks.hypothesis == hypothesis,
                               color=colour, alpha=0.1, linewidth=0, label=f"known {name}",
                               transform=axes.get_xaxis_transform())
-    axes.set(xlabel="first sample of the block", ylabel="statistic",
-             yscale="log" if (blocks.statistic > 0).all() else "linear")
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=3, fontsize="small")
     if searched:
         cells = found.groupby(["delay", "doppler"]).size().reset_index(name="blocks")
