@@ -155,10 +155,11 @@ def test_exact_scenes_with_one_solution_are_solved(dsvd, tmp_path):
         assert run["status"] == "ok" and np.abs(points - scene.points).max() < 1e-3, seed
 
 
-@pytest.mark.parametrize("seed", [93, 106, 355, 401])
-def test_a_fold_that_passes_for_noise_is_found_without_the_truth(dsvd, tmp_path, seed):
+@pytest.mark.parametrize("seed, starts", [(93, 1), (106, 1), (355, 1), (401, 1), (464, 0), (609, 0),
+                                          (1077, 0)])
+def test_a_fold_that_passes_for_noise_is_found_without_the_truth(dsvd, tmp_path, seed, starts):
     scene = scenes.draw_exact(seed)
-    run, points = solve(dsvd, scene, tmp_path, starts=1)
+    run, points = solve(dsvd, scene, tmp_path, starts=starts)
     assert (run["status"] == "ok") == (scene.rmse(points) < 1e-3)
 
 

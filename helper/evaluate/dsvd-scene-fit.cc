@@ -596,24 +596,39 @@ SceneFit::FindRivals(const Map& map) const
     // Each rival costs a fit of the whole map, so fewer are tried where there are many ranges.
     const size_t most = std::clamp<size_t>(200'000 / m_ranges.size(), 2, 30);
     std::vector<Map> rivals;
-    for (const Flip& flip : ListFlips(map))
-    {
-        std::vector<Place> places = map.places;
-        for (const auto& [node, place] : flip.moves)
+    const auto tryFlips = [&](double noise) {
+        Map lenient = map;
+        lenient.model.noise = noise;
+        std::vector<Flip> flips = ListFlips(lenient);
+        flips.resize(std::min(flips.size(), most));
+        for (const Flip& flip : flips)
         {
-            places[node] = place;
+            std::vector<Place> places = map.places;
+            for (const auto& [node, place] : flip.moves)
+            {
+                places[node] = place;
+            }
+            // First with more noise, or the torn ranges would count as suspect and never pull.
+            rivals.push_back(Polish(std::move(places), 2 * noise));
         }
-        // First with more noise, or the torn ranges would count as suspect and never pull.
-        rivals.push_back(Polish(std::move(places), 2 * map.model.noise));
-        if (rivals.size() == most)
-        {
-            break;
-        }
-    }
+    };
+    tryFlips(map.model.noise);
+
     // No map fits better than an exact one, and FindLoose() knows of any that fit as well.
-    constexpr size_t MOST_RANGES = 600;
     const bool suspects = map.spare + m_unknowns < static_cast<double>(m_ranges.size());
-    if ((suspects || map.model.noise > RangeModel::EXACT) && m_ranges.size() <= MOST_RANGES)
+    if (!suspects && map.model.noise <= RangeModel::EXACT)
+    {
+        return rivals;
+    }
+    // A map may bend around a wrong flip until little misfit is left. Undoing the flip then tears
+    // ranges by far more than that.
+    constexpr double BENT = 0.02;
+    if (map.model.noise < BENT / 2)
+    {
+        tryFlips(BENT);
+    }
+    constexpr size_t MOST_RANGES = 600;
+    if (m_ranges.size() <= MOST_RANGES)
     {
         for (std::vector<Place>& places : ListNewStarts(map))
         {

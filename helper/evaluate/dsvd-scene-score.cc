@@ -319,7 +319,8 @@ class MapJudge
             // Chance alone gives about one for each range.
             const double spare = m_best.spare - counts[i];
             noisy.push_back(spare >= FEWEST_SPARE &&
-                            clearSquares[i] > (30 + 4 * counts[i]) * (all - squares[i]) / spare);
+                            clearSquares[i] >
+                                (30 + 4 * counts[i]) * std::max(all - squares[i], 0.0) / spare);
         }
         return noisy;
     }
