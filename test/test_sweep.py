@@ -10,6 +10,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -24,6 +25,8 @@ for argument; do case $argument in
     --PrintHelp) printf '    --x: a\\n    --text: b\\n    --file: c\\n'; exit ;;
     --x=fail) echo "it broke" >&2; exit 1 ;;
     --x=hang) exec sleep 600 ;;
+    --x=linger) echo $$ > "$0.pid"; exec sleep 600 ;;
+    --x=kill) kill -KILL $PPID; exit ;;
     --x=edit) echo >> "$0" ;;
     --text=*) printf %s "${argument#*=}" > text ;;
 esac; done
@@ -115,19 +118,60 @@ def test_a_sweep_stopped_halfway_resumes_to_the_same_table(sweep, own, spawn, tm
     assert sorted(os.listdir(tmp_path / "out")) == ["results.csv", "results.sqlite"]
 
 
+class Cluster:
+    """A Dask scheduler on the loopback address. Neither it nor its workers know our package."""
+
+    LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+
+    def __init__(self, spawn, folder, **settings):
+        self.spawn = spawn
+        self.bare = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        scheduler = spawn(sys.executable, "-m", "distributed.cli.dask_scheduler", *self.LOOPBACK,
+                          "--port=0", "--scheduler-file=dask.json", env=self.bare | settings)
+        file = folder / "dask.json"
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"), scheduler)
+        self.address = json.loads(file.read_text())["address"]
+
+    def add_worker(self, scratch):
+        return self.spawn(sys.executable, "-m", "distributed.cli.dask_worker", self.address,
+                          *self.LOOPBACK, "--nthreads=1", "--no-nanny",
+                          env=self.bare | {"TMPDIR": str(scratch)})
+
+
+def test_ctrl_c_ends_a_dask_sweeps_runs_and_a_run_that_kills_workers_fails_alone(
+        own, write, spawn, tmp_path):
+    # Dask gives up on a run at the first lost worker, which spares the test six more.
+    cluster = Cluster(spawn, tmp_path, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0")
+    worker = cluster.add_worker(tmp_path)
+    command = [*COMMAND, "sweep", "study.toml", "--out=out", f"--dask={cluster.address}"]
+    write("study.toml", 'program = "./own"\nruns = 3\n[options]\nx = "linger"\n')
+    process, note = spawn(*command), tmp_path / "own.pid"
+    wait_until(lambda: note.exists() and note.read_text(), process)
+    run = Path("/proc", note.read_text().strip())
+    process.send_signal(signal.SIGINT)
+    assert process.wait(60) == 130
+    deadline = time.monotonic() + 60
+    wait_until(lambda: not run.exists() or time.monotonic() > deadline, worker)
+    assert not run.exists() and count_stored(tmp_path / "out") == 0
+
+    # This needs the worker's one thread, so no run of the first sweep can be left in it.
+    write("study.toml", 'program = "./own"\n[options]\nx = [1, "kill", 3, 4]\n')
+    process, deadline = spawn(*command), time.monotonic() + 300
+    while process.poll() is None:
+        assert time.monotonic() < deadline
+        worker = worker if worker.poll() is None else cluster.add_worker(tmp_path)
+        time.sleep(0.01)
+    results = table(tmp_path / "out")
+    assert process.returncode == 0 and list(results.status) == ["ok", "failed", "ok", "ok"]
+    assert "worker died" in results.message[1]
+
+
 def test_a_dask_sweep_that_loses_a_worker_gives_the_same_table(sweep, own, spawn, tmp_path):
     sweep(MANY, out="whole")
-    bare = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    loopback = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-    scheduler = spawn(sys.executable, "-m", "distributed.cli.dask_scheduler", *loopback,
-                      "--port=0", "--scheduler-file=dask.json", env=bare)
-    file = tmp_path / "dask.json"
-    wait_until(lambda: file.exists() and file.read_text().endswith("}"), scheduler)
-    address = json.loads(file.read_text())["address"]
+    cluster = Cluster(spawn, tmp_path)
+    address = cluster.address
     (tmp_path / "doomed").mkdir()
-    doomed, _ = [spawn(sys.executable, "-m", "distributed.cli.dask_worker", address, *loopback,
-                       "--nthreads=1", "--no-nanny", env=bare | {"TMPDIR": str(folder)})
-                 for folder in (tmp_path / "doomed", tmp_path)]
+    doomed, _ = [cluster.add_worker(folder) for folder in (tmp_path / "doomed", tmp_path)]
     process = spawn(*COMMAND, "sweep", "study.toml", "--out=out", f"--dask={address}")
     wait_until(lambda: count_stored(tmp_path / "out") >= 50
                and list((tmp_path / "doomed").glob("dsvd-*")), process)

@@ -1,14 +1,16 @@
 """Spreads jobs over this machine's cores or over a Dask cluster."""
 
+import contextlib
 import hashlib
 import itertools
 import queue
 import shutil
 import sys
 import tempfile
+import uuid
 import zipfile
-from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -22,34 +24,35 @@ Outcomes = Generator[tuple[str, Outcome], None, None]
 _DASK_QUEUE = 4096
 
 
-def _as_finished(jobs: Jobs, submit: Callable[[Job], Any], under_way: dict[Any, str],
-                 limit: int) -> Outcomes:
-    """Keeps up to `limit` futures in `under_way`, and yields each one's result as it comes."""
+def _as_finished(jobs: Jobs, submit: Callable[[Job], Any],
+                 limit: int) -> Iterator[tuple[str, Job, Any]]:
+    """Keeps up to `limit` jobs under way, and yields each with its future when that is done."""
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    under_way: dict[Any, tuple[str, Job]] = {}
     waiting = iter(jobs)
     while True:
         for key, job in itertools.islice(waiting, limit - len(under_way)):
             future = submit(job)
-            under_way[future] = key
+            under_way[future] = key, job
             future.add_done_callback(finished.put)
         if not under_way:
             return
         future = finished.get()
-        yield under_way.pop(future), future.result()
+        yield *under_way.pop(future), future
 
 
 def run_locally(jobs: Jobs, count: int, scratch: Path) -> Outcomes:
     shutil.rmtree(scratch, ignore_errors=True)  # What a killed sweep left
     scratch.mkdir(exist_ok=True)
-    under_way: dict[Any, str] = {}
+    sweep = uuid.uuid4().hex
     pool = ThreadPoolExecutor(count)
     try:
-        yield from _as_finished(jobs, lambda job: pool.submit(runner.run, job, scratch), under_way,
-                                2 * count)
+        for key, _, future in _as_finished(
+                jobs, lambda job: pool.submit(runner.run, job, sweep, scratch), 2 * count):
+            yield key, future.result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        while wait([future for future in under_way if future.running()], timeout=0.02).not_done:
-            runner.kill_running()
+        runner.stop(sweep)
+        pool.shutdown(cancel_futures=True)
         shutil.rmtree(scratch, ignore_errors=True)
 
 
@@ -79,9 +82,30 @@ def run_on_dask(jobs: Jobs, address: str) -> Outcomes:
         if not client.scheduler_info()["workers"]:
             print(f"waiting for a worker to join {address}", file=sys.stderr)
         _send_runner(client)
+        sweep = uuid.uuid4().hex
+
+        def submit(job: Job) -> Any:
+            return client.submit(runner.run, job, sweep, pure=False)
+
         try:
-            yield from _as_finished(jobs, lambda job: client.submit(runner.run, job, pure=False),
-                                    {}, _DASK_QUEUE)
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
+            # Dask blames every run that a lost worker held, so each gets another try by itself.
+            suspects = []
+            for key, job, future in _as_finished(jobs, submit, _DASK_QUEUE):
+                try:
+                    yield key, future.result()
+                except distributed.KilledWorker:
+                    suspects.append((key, job))
+            for key, _, future in _as_finished(suspects, submit, 1):
+                try:
+                    yield key, future.result()
+                except distributed.KilledWorker:
+                    yield key, Outcome("failed", "its Dask worker died each time that it ran; "
+                                       "it may need more memory than a worker has")
+        except distributed.CancelledError as error:
             raise OSError(f"the cluster at {address} lost a run ({error!r}); "
                           "the same command goes on from here") from None
+        finally:
+            # Dask drops the runs that wait when its client leaves, but not those under way.
+            with contextlib.suppress(OSError, distributed.CancelledError):
+                if client.status == "running":
+                    client.run(runner.stop, sweep, on_error="ignore", callback_timeout=10)

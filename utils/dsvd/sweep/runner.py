@@ -19,7 +19,9 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 # Ends a run whose sweep or worker was killed, where util-linux is there to do it.
 _DIE_WITH_PARENT = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
 
-_running: set["subprocess.Popen[bytes]"] = set()
+# Each run under way with its sweep, since a worker may serve several.
+_running: dict["subprocess.Popen[bytes]", str] = {}
+_stopped: set[str] = set()
 
 
 class FileChanged(Exception):
@@ -88,7 +90,7 @@ def _read_outcome(code: int, folder: Path, errors: str, output: str) -> Outcome:
     return Outcome("incomplete" if code == 3 else str(status), errors, summary)
 
 
-def run(job: Job, scratch: Path | None = None) -> Outcome:
+def run(job: Job, sweep: str, scratch: Path | None = None) -> Outcome:
     """Runs in a folder of its own, made under `scratch` or the system's temporary folder."""
     _check_files(job)
     with tempfile.TemporaryDirectory(prefix="dsvd-", dir=scratch) as name:
@@ -109,9 +111,11 @@ def run(job: Job, scratch: Path | None = None) -> Outcome:
         timer = threading.Timer(job.timeout or threading.TIMEOUT_MAX, expire)
         timer.daemon = True
         timer.start()
-        _running.add(process)
+        _running[process] = sweep
+        if sweep in _stopped:
+            process.kill()
         code = process.wait()
-        _running.discard(process)
+        del _running[process]
         timer.cancel()
         _check_files(job)
         if timed_out.is_set() and code == -signal.SIGKILL:
@@ -124,7 +128,9 @@ def run(job: Job, scratch: Path | None = None) -> Outcome:
         return outcome
 
 
-def kill_running() -> None:
-    """Ends the runs that this process has under way."""
-    for process in list(_running):
-        process.kill()
+def stop(sweep: str) -> None:
+    """Ends the sweep's runs in this process, and any that are about to start."""
+    _stopped.add(sweep)
+    for process, owner in _running.copy().items():
+        if owner == sweep:
+            process.kill()
