@@ -1,5 +1,6 @@
 """Reports show what the results hold, open offline, and keep users' text as text."""
 
+import json
 import shutil
 
 import numpy as np
@@ -46,13 +47,15 @@ def test_every_kind_of_report_opens_offline_with_all_its_figures(dsvd, write, sw
     shared = {"network", "phases", "airtime"}
     expected = {
         dsvd("svd", data=write("d.csv", named), trace=True).folder:
-            shared | {"spectrum", "tracking", "explained-variance", "map-u"},
+            shared | {"spectrum", "tracking", "explained-variance", "map-u", "timeline"},
         dsvd("consensus", nodes=9, consensus="pushSum").folder: shared | {"convergence"},
         dsvd("localize", nodes=10, radio="graph").folder: shared | {"estimates"},
         dsvd("radar", trials=5, radio="ideal").folder: {"roc", "network", "phases"},
         sweep: {"results-by-nodes", "results-by-loss", "error-sigma-by-cost-energyJoules"}}
     for folder, names in expected.items():
         tool("report", folder)
+        names |= {"tree"} if (folder / "tree.csv").exists() else set()
+        names |= {"losses"} if (folder / "report-files" / "losses-by-link.csv").exists() else set()
         assert figures(folder) == names
     # The last page shows that the browser does notice a fault.
     faulty = write("faulty.html", '<img src="absent.png">')
@@ -95,6 +98,33 @@ def test_a_run_that_did_not_finish_is_reported_as_such(dsvd):
     run = dsvd("svd", radio="graph", nodes=4, samples=4, loss=1, expect=3)
     tool("report", run.folder)
     assert "This run is incomplete" in (run.folder / "report.html").read_text()
+
+
+def test_a_summary_that_lacks_keys_gives_a_report_that_names_them(dsvd):
+    run = dsvd("consensus", radio="graph", nodes=3)
+    summary = run.summary
+    del summary["version"], summary["warnings"], summary["cost"]["ackFrames"]
+    (run.folder / "summary.json").write_text(json.dumps(summary))
+    assert "cost.ackFrames" in tool("report", run.folder).stderr
+    assert "summary.json lacks version." in (run.folder / "report.html").read_text()
+    assert "network" in figures(run.folder) and "airtime" not in figures(run.folder)
+
+
+def test_a_traced_run_shows_its_tree_its_links_losses_and_a_chosen_phase(dsvd):
+    run = dsvd("svd", radio="graph", nodes=5, samples=5, topology="line", loss=0.2, trace=True)
+    (run.folder / "tree.csv").write_text(
+        "seconds,node,parent\n0,2,\n0.1,1,2\n0.1,3,2\n0.2,0,3\n0.2,4,3\n0.3,0,1\n")
+    assert tool("report", run.folder, "--phase=2").stderr == ""
+    assert {"tree", "losses", "timeline"} <= figures(run.folder)
+    page = (run.folder / "report.html").read_text()
+    assert "Depth: 2. Changes of parent after a node&#39;s first: 1." in page
+    assert f"Phase 2, from {run.table('phases').startSeconds[2]:.6g} s" in page
+    assert page.index("Energy (J)") < page.index("<img") < page.index("cost.bytesSent")
+    links = pd.read_csv(run.folder / "report-files" / "losses-by-link.csv")
+    lost_acks = len(run.table("frames").query("kind == 'ack' and event == 'drop'"))
+    assert links.missed.sum() == run["cost.framesLost"] - lost_acks
+    assert set(abs(links["from"] - links.to)) == {1}
+    assert links.missed.sum() / (links.missed + links.arrived).sum() == pytest.approx(0.2, abs=0.08)
 
 
 def test_a_folder_without_results_is_refused(tmp_path):

@@ -1,6 +1,7 @@
 """The command line: python3 -m dsvd sweep|report|paper."""
 
 import argparse
+import dataclasses
 import math
 import os
 import signal
@@ -42,6 +43,21 @@ def _make_parser() -> argparse.ArgumentParser:
     report.add_argument("--y", help="results on the vertical axis, parted by commas")
     report.add_argument("--series", help="the option that has a line for each value")
     report.add_argument("--facet", help="the option that has a panel for each value")
+    report.add_argument("--where", action="append", default=[], metavar="OPTION=A,B",
+                        help="keep only these runs; also !=, <, <=, > and >=; may be repeated")
+    report.add_argument("--baseline", metavar="OPTION=VALUE",
+                        help="show each run's difference from the run with this value")
+    report.add_argument("--ratio", action="store_true", help="show its ratio to that run instead")
+    report.add_argument("--label", action="append", default=[], metavar="KEY=TEXT",
+                        help="your name for an option, a value or a result; may be repeated")
+    for axis in "xy":
+        report.add_argument(f"--{axis}label", metavar="TEXT", help=f"your name for --{axis}")
+        report.add_argument(f"--{axis}scale", choices=["linear", "log"])
+    report.add_argument("--width", help="for print: column, double, or a length such as 84mm")
+    report.add_argument("--height", help="of the figure, such as 50mm")
+    report.add_argument("--name", help="of the figure's and the table's files")
+    report.add_argument("--phase", type=int, metavar="N",
+                        help="the phase that a traced run's timeline shows")
 
     paper = add("paper", "Runs the paper's experiments, and shows our results beside its.")
     size = paper.add_mutually_exclusive_group()
@@ -67,10 +83,11 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     # Each command imports only what it needs: the plotting libraries take a second to load.
     if arguments.command == "report":
         from .report import write_report
-        from .report.sweep_page import Choice
+        from .report.choice import Choice
 
-        choice = Choice(arguments.x, arguments.y, arguments.series, arguments.facet)
-        print(write_report(arguments.folder, choice))
+        choice = Choice(**{field.name: getattr(arguments, field.name)
+                           for field in dataclasses.fields(Choice)})
+        print(*write_report(arguments.folder, choice, arguments.phase), sep="\n")
         return 0
 
     from .sweep.driver import Settings, run_sweep

@@ -1,13 +1,25 @@
 """Keeps text from users' files as text in CSV, LaTeX and plots."""
 
 import re
+import unicodedata
 from typing import Any
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
     "[": "{[}", "]": "{]}", "*": "{*}", "\n": " ", "\r": " ",
-}
+    "±": r"$\pm$", "–": "--", "−": "$-$", "≤": r"$\leq$", "≥": r"$\geq$",
+} | {letter: f"$_{digit}$" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")} | {
+    letter: "$\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda") + "$"
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"}
+
+FORMULA = "\ue000"
+"""Stands for a dollar sign that does start or end a formula."""
+
+
+def keep_formulas(text: str) -> str:
+    """Lets the $...$ of a label from the command line through to plots and LaTeX."""
+    return re.sub(r"\$([^$]+)\$", rf"{FORMULA}\1{FORMULA}", text)
 
 
 def for_csv(cell: Any) -> Any:
@@ -23,9 +35,10 @@ def from_csv(cell: str) -> str:
 
 
 def for_latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
+    return "".join(f"${part}$" if index % 2 else "".join(_LATEX.get(mark, mark) for mark in part)
+                   for index, part in enumerate(text.split(FORMULA)))
 
 
 def for_plot(text: object) -> str:
     """matplotlib reads $...$ as a formula, and hides a legend entry that starts with _."""
-    return re.sub("^_", " _", str(text).replace("$", r"\$"))
+    return re.sub("^_", " _", str(text).replace("$", r"\$").replace(FORMULA, "$"))

@@ -15,7 +15,7 @@ from .escaping import from_csv
 from .sweep.store import Store, flatten
 
 FORMAT = 1
-_NAME_COLUMNS = ["node", "sensor", "from", "to", "peer", "worstNode", "a", "b"]
+_NAME_COLUMNS = ["node", "sensor", "from", "to", "peer", "parent", "worstNode", "a", "b"]
 
 
 @dataclass(frozen=True)

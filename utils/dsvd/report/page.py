@@ -1,6 +1,8 @@
 """A page of text, figures and tables, with each figure and table also as files."""
 
 import base64
+import hashlib
+import json
 import re
 import shutil
 import tempfile
@@ -13,10 +15,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from ..escaping import for_csv, for_latex
+from ..escaping import FORMULA, for_csv
 from ..report_folder import FILES, PAGE, remove_report
+from .latex import TEXT_INCHES, Grid, write_grid
 
 _SHOWN_ROWS = 200
+_SUBJECTS = ".subjects.json"
 
 
 def show(value: Any) -> str:
@@ -29,10 +33,16 @@ def show(value: Any) -> str:
 
 
 class Page:
-    """Use it in a `with` block: an earlier report is replaced only if the block succeeds."""
+    """Use it in a `with` block: an earlier report is replaced only if the block succeeds.
 
-    def __init__(self, folder: Path, title: str) -> None:
+    With a `subject`, the earlier reports' files stay. One that has the name of a new file is
+    replaced if it has the same subject, and renamed if not.
+    """
+
+    def __init__(self, folder: Path, title: str, subject: str | None = None) -> None:
         self.path = folder / PAGE
+        self.table_inches = TEXT_INCHES
+        self._subject = subject and hashlib.sha256(subject.encode()).hexdigest()[:6]
         self._title = title
         self._blocks: list[dict[str, Any]] = []
         try:
@@ -61,8 +71,8 @@ class Page:
     def warning(self, text: str) -> None:
         self._blocks.append({"kind": "warning", "text": text})
 
-    def figure(self, name: str, figure: Figure, caption: str) -> None:
-        name = self._unique(name)
+    def figure(self, name: str, figure: Figure, caption: str) -> Path:
+        name = self._unique(name, "figure")
         png = self._staging / FILES / f"{name}.png"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # Names in other scripts
@@ -72,25 +82,28 @@ class Page:
         self._blocks.append({"kind": "figure", "name": name, "text": caption,
                              "width": round(96 * figure.get_figwidth()),
                              "png": base64.b64encode(png.read_bytes()).decode()})
+        return self.path.with_name(FILES) / f"{name}.pdf"
 
-    def table(self, name: str, table: pd.DataFrame, caption: str) -> None:
-        name = self._unique(name)
-        header = list(map(str, table.columns))
-        rows = [list(map(show, row)) for row in table.itertuples(index=False)]
+    def table(self, name: str, table: pd.DataFrame, caption: str, grid: Grid | None = None) -> Path:
+        """The CSV file holds `table`. The page and LaTeX show it too, unless there is a `grid`."""
+        name = self._unique(name, "table")
+        header = [str(heading).replace(FORMULA, "$") for heading in table.columns]
+        grid = grid or Grid(header, [list(map(show, row)) for row in table.itertuples(index=False)])
         table.astype(object).applymap(for_csv).to_csv(
             self._staging / FILES / f"{name}.csv", index=False, header=list(map(for_csv, header)))
-        lines = [" & ".join(map(for_latex, row)) + r" \\" for row in [header, *rows]]
-        latex = [rf"\begin{{tabular}}{{{'l' * len(header)}}}", r"\hline", lines[0], r"\hline",
-                 *lines[1:], r"\hline", r"\end{tabular}", ""]
-        (self._staging / FILES / f"{name}.tex").write_text("\n".join(latex), encoding="utf-8")
-        self._blocks.append({"kind": "table", "name": name, "text": caption, "header": header,
-                             "rows": rows[:_SHOWN_ROWS], "hidden": len(rows[_SHOWN_ROWS:])})
+        (self._staging / FILES / f"{name}.tex").write_text(write_grid(grid, self.table_inches),
+                                                           encoding="utf-8")
+        self._blocks.append({"kind": "table", "name": name, "header": grid.header,
+                             "text": " ".join([caption, *grid.notes]),
+                             "rows": grid.rows[:_SHOWN_ROWS],
+                             "hidden": len(grid.rows[_SHOWN_ROWS:])})
+        return self.path.with_name(FILES) / f"{name}.tex"
 
-    def _unique(self, wanted: str) -> str:
-        """A file name of plain characters that no other block has."""
+    def _unique(self, wanted: str, kind: str) -> str:
+        """A file name of plain characters that no other block of its kind has."""
         name = stem = re.sub(r"[^A-Za-z0-9]+", "-", wanted).strip("-")[:80] or "item"
         number = 1
-        while any(block.get("name") == name for block in self._blocks):
+        while any((block["kind"], block.get("name")) == (kind, name) for block in self._blocks):
             number += 1
             name = f"{stem}-{number}"
         return name
@@ -99,7 +112,28 @@ class Page:
         source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
         template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
         html = template.render(title=self._title, blocks=self._blocks, files=FILES)
-        (self._staging / PAGE).write_text(html, encoding="utf-8", errors="replace")
-        remove_report(self.path.parent)
-        (self._staging / FILES).rename(self.path.with_name(FILES))
-        (self._staging / PAGE).rename(self.path)
+        (self._staging / PAGE).write_text(html.replace(FORMULA, "$"), encoding="utf-8",
+                                          errors="replace")
+        files = self.path.with_name(FILES)
+        if self._subject:
+            self._add_to(files)
+        else:
+            remove_report(self.path.parent)
+            (self._staging / FILES).rename(files)
+        (self._staging / PAGE).replace(self.path)
+
+    def _add_to(self, files: Path) -> None:
+        files.mkdir(exist_ok=True)
+        try:
+            subjects = dict(json.loads((files / _SUBJECTS).read_bytes()))
+        except (OSError, ValueError, TypeError):
+            subjects = {}
+        for new in (self._staging / FILES).iterdir():
+            old = files / new.name
+            earlier = re.sub(r"\W", "", str(subjects.get(new.name, "earlier")))
+            if old.exists() and earlier != self._subject:
+                old.replace(old.with_stem(f"{old.stem}-{earlier}"))
+            old.with_stem(f"{old.stem}-{self._subject}").unlink(missing_ok=True)
+            new.replace(old)
+            subjects[new.name] = self._subject
+        (files / _SUBJECTS).write_text(json.dumps(subjects))

@@ -1,7 +1,6 @@
-"""What all figures share: their look, the names of axes, and logarithmic errors."""
+"""What all figures share: their look, and logarithmic errors."""
 
 import math
-import re
 from typing import Any
 
 import matplotlib
@@ -12,7 +11,6 @@ from ..escaping import for_plot
 
 # Okabe and Ito's colours, which the colour-blind can tell apart, and one more.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255"]
-MARKERS = "os^DPX<>"
 _MAX_LABELLED_PLACES = 60
 
 matplotlib.rcParams.update({
@@ -20,28 +18,17 @@ matplotlib.rcParams.update({
     "axes.axisbelow": True, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9,
     "axes.titlesize": 9, "lines.markersize": 4, "legend.frameon": False, "pdf.fonttype": 42})
 
-_UNITS = {
-    "error.rmse": "the input's unit", "cost.sums": "scalars", "cost.phases": "count",
-    "cost.storagePerNode": "real numbers", "range": "m", "network.range": "m", "txPower": "dBm",
-    "snr": "dB", "battery": "J", "loss": "share of frames", "burst": "frames", "precision": "bits",
-    "missing": "share of pairs", "noise": "relative", "tolerance": "relative",
-    "detection.pd": "probability", "detection.centralPd": "probability"} | dict.fromkeys(
-        ["nodes", "samples", "rank", "rounds", "trials", "iterations", "powerIterations"], "count")
-_UNIT_PATTERNS = {r"^error\.": "relative", "Seconds$": "s", "Joules$": "J", "[bB]ytes": "bytes",
-                  "[fF]rames": "frames"}
+# For a figure that is set at its own size in a paper.
+PRINT_STYLE = {"font.size": 8, "axes.titlesize": 8, "xtick.labelsize": 7, "ytick.labelsize": 7,
+               "legend.fontsize": 7, "legend.title_fontsize": 7, "axes.linewidth": 0.6,
+               "figure.constrained_layout.h_pad": 0.02, "figure.constrained_layout.w_pad": 0.02}
 
 
-def axis_label(key: str) -> str:
-    """An option or a summary key, with its unit where it has one."""
-    unit = _UNITS.get(key) or next(
-        (unit for pattern, unit in _UNIT_PATTERNS.items() if re.search(pattern, key)), None)
-    return for_plot(f"{key} ({unit})" if unit else key)
-
-
-def make_figure(panels: int = 1, height: float = 3.4, columns: int = 3) -> tuple[Figure, list[Any]]:
-    columns = 2 if panels == 4 else min(panels, columns)
+def make_figure(panels: int = 1, height: float = 3.4, columns: int = 0) -> tuple[Figure, list[Any]]:
+    columns = min(panels, columns or (2 if panels == 4 else 3))
     rows = math.ceil(panels / columns)
-    figure = Figure(figsize=([6.2, 9.4, 10.8][columns - 1], height * rows), layout="constrained")
+    width = {1: 6.2, 2: 9.4}.get(columns, 10.8)
+    figure = Figure(figsize=(width, height * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
 
 

@@ -1,31 +1,51 @@
 """A sweep's runs, gathered into one row for each point."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 FINISHED = ["ok", "inaccurate"]
 COUNTS = ["runs", "inaccurate", "unfinished"]
+_NEVER_NEGATIVE = ("error.", "cost.", "perTrial.", "alarms.", "detection.pd", "detection.pfa")
 
 
-def summarize(runs: pd.DataFrame, results: list[str]) -> pd.DataFrame:
+def identify(runs: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """Equal for the rows that agree in these columns, where not being set is a value too."""
+    return pd.Series(list(map(repr, runs[keys].astype(object).values.tolist())), runs.index,
+                     dtype=object)
+
+
+def count_faults(point: dict[str, Any]) -> str:
+    """Such as "2i 3u", for a point's inaccurate and unfinished runs."""
+    return " ".join(f"{point[name]}{name[0]}" for name in COUNTS[1:] if point[name])
+
+
+def summarize(runs: pd.DataFrame, results: list[str], paired: bool = False,
+              geometric: bool = False) -> pd.DataFrame:
     """Only runs that differ in nothing but RngRun are pooled.
 
     Each result gives the columns "NAME" (the mean), "NAME low" and "NAME high" (Student's 95 %
-    interval) and "NAME median", over the runs that finished, inaccurate ones too.
+    interval) and "NAME median", over the runs that finished, inaccurate ones too. The interval of
+    an error or a cost ends at zero, unless the values are `paired` differences.
     """
     keys = ["variant", *runs.attrs["parameters"]]
-    point = pd.factorize(pd.Series([repr(row) for row in runs[keys].values.tolist()]))[0]
+    point = pd.factorize(identify(runs, keys))[0]
     finished = runs.status.isin(FINISHED)
     columns = {"runs": finished.groupby(point).size(),
                "inaccurate": (runs.status == "inaccurate").groupby(point).sum(),
                "unfinished": (~finished).groupby(point).sum()}
     for name in results:
-        values = runs[name].astype(float).where(finished).groupby(point)
-        count, mean = values.count(), values.mean()
-        half = stdtrit(count.where(count > 1) - 1, 0.975) * values.std() / np.sqrt(count)
-        columns |= {name: mean, f"{name} low": mean - half, f"{name} high": mean + half,
-                    f"{name} median": values.median()}
+        values = runs[name].astype(float).where(finished)
+        groups = (np.log(values) if geometric else values).groupby(point)
+        count, mean = groups.count(), groups.mean()
+        half = stdtrit(count.where(count > 1) - 1, 0.975) * groups.std() / np.sqrt(count)
+        ends = {name: mean, f"{name} low": mean - half, f"{name} high": mean + half}
+        if name.startswith(_NEVER_NEGATIVE) and not paired and not (values < 0).any():
+            ends[f"{name} low"] = ends[f"{name} low"].clip(lower=0)
+        columns |= {key: np.exp(end) if geometric else end for key, end in ends.items()}
+        columns[f"{name} median"] = values.groupby(point).median()
     first = runs.loc[~pd.Series(point, index=runs.index).duplicated(), keys]
     return pd.concat([first.reset_index(drop=True), pd.DataFrame(columns)], axis=1)
 

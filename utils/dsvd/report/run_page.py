@@ -1,5 +1,6 @@
 """The report of one run. Each part appears if the run has the files for it."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -8,14 +9,20 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from ..errors import InputError
 from ..escaping import for_plot
 from ..results import Run
-from . import analysis
-from .page import Page
+from . import analysis, traffic
+from .latex import Grid
+from .names import Names
+from .page import Page, show
 from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
 from .scenarios import describe_decisions, describe_estimates, describe_roc
 
 _PURPOSES = {"data": "data", "retry": "retries", "ack": "ACKs", "setUp": "set-up"}
+_HEADLINES = ["detection.pd", "error.rmse", "error.position", "error.sigma", "error.subspace",
+              "error.statistic", "alarms.count", "cost.latencySeconds", "cost.energyJoules",
+              "cost.lifetimeSeconds", "cost.framesSent"]
 
 
 def draw_links(axes: Any, places: pd.DataFrame, links: pd.DataFrame) -> None:
@@ -165,24 +172,63 @@ _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
     (["u", "positions"], analysis.vectors_on_map), (["alarms"], analysis.alarms),
     (["filled"], analysis.filled_gaps), (["extra"], analysis.extras),
     (["convergence"], _convergence), (["tracking"], _tracking), (["phases"], _over_time),
-    ([], _airtime), (["nodes", "links"], _network)]
+    ([], _airtime), (["nodes", "links"], _network), (["tree", "nodes"], traffic.describe_tree)]
 
 
-def describe_run(page: Page, run: Run) -> None:
+def _headlines(page: Page, summary: dict[str, Any]) -> None:
+    keys = [key for key in _HEADLINES if summary.get(key) is not None]
+    if not any(key.startswith("error.") for key in keys):
+        keys.insert(0, "error.sum")
+    if "cost.framesSent" not in keys:
+        keys.append("cost.sums")
+    rows = [(Names().of(key), summary[key]) for key in keys if summary.get(key) is not None]
+    if summary.get("cost.airtimeSeconds") and "cost.retryAirtimeSeconds" in summary:
+        rows.append(("Airtime spent on retries (%)",
+                     100 * summary["cost.retryAirtimeSeconds"] / summary["cost.airtimeSeconds"]))
+    if rows:
+        page.table("main-results", pd.DataFrame(rows, columns=["Result", "Value"], dtype=object),
+                   "The main results. All are at the end of the page.")
+
+
+def _trace(page: Page, run: Run, phase: int | None) -> None:
+    frames = run["frames"]
+    if len(frames) > 0:
+        traffic.describe_losses(page, frames)
+        traffic.describe_timeline(page, run, frames, phase)
+
+
+def describe_run(page: Page, run: Run, phase: int | None = None) -> None:
+    """A script's own summary may lack any key, and its files any column."""
+    if phase is not None and not ("frames" in run and "phases" in run):
+        raise InputError(f"--phase needs frames.csv, which {run.folder} lacks; run with --trace")
     summary = run.summary
-    page.text(f"dsvd {summary['version']} on ns-3.{summary['ns3Version'].removeprefix('3.')}, "
-              f"program {summary['program']}. Status: {summary['status']}.")
-    if summary["status"] != "ok":
-        page.warning(f"This run is {summary['status']}: do not trust its results.")
-    if summary["warnings"]:
+    facts = {key: str(summary.get(key) or "unknown")
+             for key in ("version", "ns3Version", "program", "status")}
+    page.text(f"dsvd {facts['version']} on ns-3.{facts['ns3Version'].removeprefix('3.')}, "
+              f"program {facts['program']}. Status: {facts['status']}.")
+    if missing := [key for key in facts if not summary.get(key)]:
+        page.warning(f"summary.json lacks {', '.join(missing)}.")
+    if facts["status"] not in ("ok", "unknown"):
+        page.warning(f"This run is {facts['status']}: do not trust its results.")
+    if summary.get("warnings"):
         page.warning(summary["warnings"])
+    _headlines(page, summary)
+    trace = (["frames", "phases", "nodes"], lambda page, run: _trace(page, run, phase))
+    for files, part in [*_PARTS, trace]:
+        try:
+            if all(name in run for name in files):
+                part(page, run)
+        except (KeyError, AttributeError) as error:
+            source = ", ".join(f"{name}.csv" for name in files) or "summary.json"
+            text = f"The part that shows {source} is left out, as something is missing: {error}"
+            page.warning(text)
+            print(f"warning: {text}", file=sys.stderr)
     rows = [(key, value) for key, value in summary.items() if value not in (None, "")]
-    page.table("summary", pd.DataFrame(
-        [row for row in rows if "." in row[0] and not row[0].startswith("options.")],
-        columns=["result", "value"], dtype=object), "Errors and costs.")
-    for files, part in _PARTS:
-        if all(name in run for name in files):
-            part(page, run)
+    results = [row for row in rows if "." in row[0] and not row[0].startswith("options.")]
+    page.heading("All results")
+    page.table("summary", pd.DataFrame(results, columns=["result", "value"], dtype=object),
+               "Errors and costs.", Grid(["Result", "Value", "Key"], [
+                   [Names().of(key), show(value), key] for key, value in results]))
     page.heading("Options")
     options = [(key.partition(".")[2], value) for key, value in rows if key.startswith("options.")]
     page.table("options", pd.DataFrame(options, columns=["option", "value"], dtype=object),

@@ -1,17 +1,22 @@
 """The report of a sweep. Options that are not on an axis get lines or panels of their own."""
 
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from pathlib import Path
 
+import matplotlib
 import pandas as pd
 
-from ..errors import InputError, suggest
-from ..escaping import for_plot
+from ..errors import InputError
+from .choice import Choice, select
+from .latex import TEXT_INCHES
+from .names import Names, spell
 from .page import Page
-from .plotting import ZERO_NOTE, make_figure
-from .points import COUNTS, FINISHED, find_results, find_swept, summarize
-from .sweep_plot import MAX_SERIES, add_legend, draw_panel
+from .pairs import Baseline, find_baseline
+from .plotting import PRINT_STYLE, ZERO_NOTE
+from .points import COUNTS, FINISHED, find_results, find_swept, identify, summarize
+from .sweep_plot import MAX_SERIES, Plot, draw, is_numeric
+from .sweep_tables import list_points, pivot
 
 _MAIN_COSTS = ["cost.sums", "cost.framesSent", "cost.airtimeSeconds", "cost.energyJoules",
                "cost.busiestNodeJoules", "cost.simulatedSeconds", "cost.lifetimeSeconds"]
@@ -19,82 +24,105 @@ _MAIN_COSTS = ["cost.sums", "cost.framesSent", "cost.airtimeSeconds", "cost.ener
 _DETAILS = re.compile(r"(cost|network|data|scene|perTrial)\.|.*[wW]allSeconds$"
                       r"|detection\.(pfa|pdLow|pdHigh|threshold)$")
 _MAX_FIGURES_PER_OPTION = 4
+_MAX_FACETS = 12
+_STATISTICS = ["", " low", " high", " median"]
 
 
-@dataclass(frozen=True)
-class Choice:
-    """The plot that --x, --y, --series and --facet ask for."""
+@dataclass
+class _Views:
+    """Adds figures and tables of the points to the page."""
 
-    x: str | None = None
-    y: str | None = None
-    series: str | None = None
-    facet: str | None = None
+    page: Page
+    points: pd.DataFrame
+    varied: list[str]
+    choice: Choice
+    names: Names
+    baseline: Baseline | None
+    paths: list[Path] = field(default_factory=list)
 
+    @property
+    def method(self) -> str:
+        if not self.baseline:
+            return "Mean and 95 % interval of {} runs."
+        return ("Geometric mean" if self.baseline.ratio else "Mean") + (
+            " and 95 % interval of {} pairs of runs.")
 
-def _label(points: pd.DataFrame, options: list[str]) -> pd.Series:
-    """Names each point by its values of these options."""
-    def spell(name: str, value: object) -> str:
-        text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-        return text if name == "variant" else f"{name}={text}"
+    def titles(self, results: list[str]) -> dict[str, str]:
+        return {name: self.baseline.title(self.names, name)
+                if self.baseline and not self.choice.ylabel else self.names.of(name)
+                for name in results}
 
-    return pd.Series([", ".join(spell(name, point[name]) for name in options
-                                if pd.notna(point[name]) and point[name] != "")
-                      for point in points.to_dict("records")], index=points.index, dtype=object)
-
-
-def _plot(page: Page, points: pd.DataFrame, x: str, results: list[str], series: list[str],
-          facet: str | None = None, limit: int | None = None) -> None:
-    """Adds as many figures as it takes to tell all series apart."""
-    points = points[points[x].notna()]
-    points = points.assign(series=_label(points, series),
-                           facet=_label(points, [facet] if facet else []))
-    names = list(points.series.unique())
-    groups = [names[start:start + MAX_SERIES] for start in range(0, len(names), MAX_SERIES)]
-    for group in groups[:limit]:
-        shown = points[points.series.isin(group)]
-        panels = [(y, title, part) for y in results
-                  for title, part in shown.groupby("facet", sort=False)]
-        figure, all_axes = make_figure(len(panels), height=3.6 if len(panels) == 1 else 2.7)
-        by_result: dict[str, list[Any]] = {}
-        for axes, (y, title, part) in zip(all_axes, panels):
-            draw_panel(axes, part, x, y, group)
-            axes.set_title(for_plot(title))
-            by_result.setdefault(y, []).append(axes)
-        for row in by_result.values():
-            limits = [end for axes in row for end in axes.get_ylim()]
-            for axes in row if len({axes.get_yscale() for axes in row}) == 1 else ():
-                axes.set_ylim(min(limits), max(limits))
-        add_legend(figure, group)
+    def _file_name(self, x: str, results: list[str]) -> str:
         what = results[0] if len(results) == 1 else "results"
-        page.figure(f"{what}-by-{x}", figure,
-                    f"{'Each result' if len(results) > 1 else what} against {x}.")
-    if limit is not None and len(groups) > limit:
-        page.warning(f"Only {limit * MAX_SERIES} of {len(names)} series are drawn against {x}. "
-                     f"The table has all, and --x={x} draws all.")
+        against = f"-{'over' if self.choice.ratio else 'minus'}-{self.choice.baseline}"
+        return self.choice.name or f"{what}-by-{x}{against if self.baseline else ''}"
+
+    def _others(self, x: str) -> list[str]:
+        """The options that are left for lines, the chosen one first."""
+        first = [self.choice.series] if self.choice.series else []
+        return [name for name in dict.fromkeys(first + self.varied)
+                if name not in (x, self.choice.facet)]
+
+    def plot(self, x: str, results: list[str], limit: int | None) -> None:
+        """Adds as many figures as it takes to tell all series apart."""
+        points, series = self.points[self.points[x].notna()], self._others(x)
+        if points.empty:
+            raise InputError(f"no run that is left has a value of {x}; choose another --x")
+        along = x if is_numeric(points[x]) else None
+        tags = ""
+        if f"{x} low" in points:  # Against a result, only a quantity's values make a line
+            along = next((name for name in reversed(series) if name != self.choice.series
+                          and is_numeric(points[name]) and points[name].nunique() > 1), None)
+            series = [name for name in series if name != along]
+            tags = points[along].map(spell) if along else self.names.settings(points, series)
+        facet = [self.choice.facet] if self.choice.facet else []
+        points = points.assign(series=pd.factorize(identify(points, series))[0], tag=tags,
+                               facet=self.names.settings(points, facet))
+        legend = list(self.names.settings(points.drop_duplicates("series"), series))
+        plot = Plot(points, x, along, self.titles(results), legend,
+                    float(self.baseline.ratio) if self.baseline else None, self.choice, self.names)
+        parts = list(points.groupby([points.series // MAX_SERIES,
+                                     pd.factorize(points.facet)[0] // _MAX_FACETS]))
+        what = "Each result" if len(results) > 1 else plot.titles[results[0]]
+        for _, shown in parts[:limit]:
+            self.paths.append(self.page.figure(self._file_name(x, results), draw(plot, shown),
+                                               f"{what} against {self.names.of(x)}."))
+        if parts[limit or len(parts):]:
+            self.page.warning(f"Only {limit} of {len(parts)} figures against {x} are drawn. "
+                              f"The table has all points, and --x={x} draws all.")
+
+    def tabulate(self, x: str, results: list[str]) -> None:
+        """A table for each result, with a column for each series if there are any."""
+        points, series = self.points[self.points[x].notna()], self._others(x)
+        facet = [self.choice.facet] if self.choice.facet else []
+        against_result = f"{x} low" in points
+        options = facet + series + [x] * (not against_result)
+        for group in [[name] for name in results] if series and not against_result else [results]:
+            titles = self.titles([x] * against_result + group)
+            if against_result or not series:
+                grid = list_points(points, options, titles, self.names, self.method)
+            else:
+                across = series[0]
+                if points[across].nunique() > max(4, points[x].nunique()):
+                    across = x
+                grid = pivot(points, [name for name in options if name != across], across,
+                             group[0], titles[group[0]], self.names, self.method)
+            columns = options + COUNTS + [name + part for name in titles for part in _STATISTICS]
+            self.paths.append(self.page.table(self._file_name(x, group), points[columns],
+                                              f"{', '.join(titles.values())}.", grid))
 
 
-def _check(choice: Choice, options: list[str], results: list[str]) -> None:
-    asked = [("x", choice.x, options + results), ("series", choice.series, options),
-             ("facet", choice.facet, options)]
-    asked += [("y", name, results) for name in (choice.y.split(",") if choice.y else [])]
-    for flag, name, valid in asked:
-        if name is not None and name not in valid:
-            raise InputError(f"--{flag}={name} is not in this sweep, or has no values in it; "
-                             + suggest(name, valid))
-    given = [name for name in (choice.x, choice.series, choice.facet) if name]
-    if len(set(given)) < len(given):
-        raise InputError("--x, --series and --facet must each name another option")
-
-
-def _describe_runs(page: Page, runs: pd.DataFrame, points: pd.DataFrame) -> None:
+def _describe_runs(page: Page, runs: pd.DataFrame, options: list[str]) -> None:
     counts = ", ".join(f"{count} {status}" for status, count in runs.status.value_counts().items())
-    fixed = [name for name in runs.attrs["parameters"] if points[name].nunique(dropna=False) == 1]
-    page.text(f"{len(runs)} runs of {runs.attrs['program']} at {len(points)} points: {counts}. "
-              + (f"All have {_label(points.head(1), fixed)[0]}." if fixed else ""))
+    fixed = [f"{name}={spell(runs[name].iloc[0])}" for name in options
+             if runs[name].nunique(dropna=False) == 1 and spell(runs[name].iloc[0])]
+    page.text(f"{len(runs)} runs of {runs.attrs['program']} at {identify(runs, options).nunique()} "
+              f"points: {counts}. " + (f"All have {', '.join(fixed)}." if fixed else ""))
     page.text("Each point is the mean over the runs that finished, inaccurate ones too, with "
               "Student's 95 % interval if there are two or more. Beside a point, 2i says that two "
               "of its runs were inaccurate, and 3u that three did not finish. On a logarithmic "
-              f"axis, an interval that includes zero runs down to the foot. {ZERO_NOTE}")
+              f"axis, an interval that includes zero runs down to the foot. {ZERO_NOTE} "
+              "Where points coincide, one marker is drawn around the other.")
     if (runs.status != "ok").any():
         page.warning(f"{(runs.status != 'ok').sum()} runs are not ok. Means leave out those that "
                      "did not finish, which may flatter a point.")
@@ -103,46 +131,68 @@ def _describe_runs(page: Page, runs: pd.DataFrame, points: pd.DataFrame) -> None
                      "the column build of results.csv tells them apart.")
 
 
-def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> None:
+def _choose_axes(points: pd.DataFrame, varied: list[str], choice: Choice) -> list[str]:
+    if choice.x:
+        return [choice.x]
+    taken = (choice.series, choice.facet)
+    axes = [name for name in varied
+            if name not in taken and (name != "variant" or len(varied) == 1)]
+    if not axes or ("variant" not in taken + tuple(axes) and points[axes].isna().all(axis=1).any()):
+        axes.append("variant")  # Or else a variant that sweeps nothing would not be drawn
+    return axes
+
+
+def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[Path]:
+    """Returns the files of the figures and tables that --x or --y asked for."""
     if runs.empty:
         raise InputError("the sweep has no runs yet; run it first")
+    options = ["variant", *runs.attrs["parameters"]]
     measured = find_results(runs)
-    _check(choice, ["variant", *runs.attrs["parameters"]], measured)
-    results = choice.y.split(",") if choice.y else [
-        name for name in measured if name in _MAIN_COSTS or not _DETAILS.match(name)]
-    points = summarize(runs, measured)
-    swept = find_swept(runs)
-    varied = (["variant"] if points.variant.nunique() > 1 else []) + swept
-    _describe_runs(page, runs, points)
-
-    taken = (choice.series, choice.facet)
-    axes = [choice.x] if choice.x else [name for name in varied if name not in taken
-                                        and (name != "variant" or len(varied) == 1)]
-    if not axes or (not choice.x and "variant" not in taken + tuple(axes)
-                    and points[axes].isna().all(axis=1).any()):
-        axes.append("variant")  # Or else a variant that sweeps nothing would not be drawn
-    for x in axes if results else ():
-        series = dict.fromkeys(([choice.series] if choice.series else []) + varied)
-        page.heading(f"Against {x}")
-        _plot(page, points, x, results, [name for name in series if name not in (x, choice.facet)],
-              choice.facet, None if choice.x else _MAX_FIGURES_PER_OPTION)
+    choice.check(options, measured)
+    names = choice.names(runs, options)
+    baseline = find_baseline(runs, options, choice, names)
+    for kept in [select(runs, options, "where", condition) for condition in choice.where]:
+        runs = runs[kept[runs.index]]
+    if runs.empty:
+        raise InputError(f"no run has {' and '.join(choice.where)}; widen --where")
+    _describe_runs(page, runs, options)
 
     error = next((f"error.{name}" for name in ("position", "sigma", "statistic", "sum")
                   if f"error.{name}" in measured), None)
     cost = next((name for name in ("cost.energyJoules", "cost.sums") if name in measured), None)
-    if error and cost and choice == Choice():
-        page.heading("Accuracy against " + ("energy" if "Joules" in cost else "sums"))
-        page.text(f"Each line joins the values of {swept[-1]}." if swept else "")
-        _plot(page, points, cost, [error], [name for name in varied if name not in swept[-1:]],
-              limit=_MAX_FIGURES_PER_OPTION)
+    results = choice.results or [name for name in measured if name in _MAIN_COSTS
+                                 or not (_DETAILS.match(name) or choice.ratio)]
+    if baseline:
+        page.text(f"Each run is compared with the run of {baseline.name} that has the same "
+                  f"{', '.join(baseline.keys)}. A pair counts as inaccurate or unfinished if "
+                  "either run is, and as unfinished if the baseline has no such run.")
+        runs = baseline.compare(runs, results)
+    points = summarize(runs, results if baseline else measured, bool(baseline), choice.ratio)
+    varied = (["variant"] if points.variant.nunique() > 1 else []) + find_swept(runs)
+    views = _Views(page, points, varied, choice, names, baseline)
+    page.table_inches = choice.inches("width") or TEXT_INCHES
+
+    asked = bool(choice.x or choice.y)
+    with matplotlib.rc_context(PRINT_STYLE if choice.width else {}):
+        for x in _choose_axes(points, varied, choice) if results else ():
+            page.heading(f"Against {names.parts(x)[0]}")
+            views.plot(x, results, None if choice.x else _MAX_FIGURES_PER_OPTION)
+            if asked:
+                views.tabulate(x, results)
+        if error and cost and not (asked or baseline) and points[cost].notna().any():
+            page.heading("Accuracy against " + ("energy" if "Joules" in cost else "sums"))
+            views.plot(cost, [error], _MAX_FIGURES_PER_OPTION)
 
     page.heading("Points")
-    differing = [name for name in ["variant", *runs.attrs["parameters"]]
-                 if points[name].nunique(dropna=False) > 1]
-    statistics = [name + part for name in results for part in ("", " low", " high", " median")]
-    page.table("points", points[differing + COUNTS + statistics],
-               "Each result's mean, the ends of its 95 % interval, and its median.")
+    differing = [name for name in options if points[name].nunique(dropna=False) > 1]
+    main = [name for name in results
+            if choice.y or name in (error, cost, "detection.pd", "cost.framesSent")] or results[:3]
+    page.table("points",
+               points[differing + COUNTS + [name + end for name in results for end in _STATISTICS]],
+               "The CSV file has each result's mean, the ends of its interval, and its median.",
+               list_points(points, varied, views.titles(main), names, views.method))
     faults = runs[~runs.status.isin([*FINISHED, "pending"])]
-    if len(faults) > 0:
+    if len(faults) > 0 and not baseline:
         page.table("unfinished", faults[[*differing, "RngRun", "status", "message"]],
                    "The runs that did not finish.")
+    return views.paths if asked else []
