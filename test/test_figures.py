@@ -181,6 +181,12 @@ def test_600_points_with_gaps_and_zeros_give_no_warning(tmp_path, report, capfd)
     assert sum(rows) == 600 and max(rows) < 50
 
 
+def test_a_point_with_no_finished_run_is_counted_at_its_own_place(tmp_path, report):
+    store(tmp_path, lambda run, loss: {ENERGY: run} if loss < 1 else None, loss=[0, 0.5, 1])
+    (count,) = report(tmp_path, x="loss", y=ENERGY)[0].axes[0].texts
+    assert count.get_text() == "3u" and count.xy[0] > 0.9 and count.xy[1] == pytest.approx(0)
+
+
 def test_the_table_of_points_has_few_columns_plain_names_and_no_negative_joules(protocols, report):
     report(protocols)
     latex = (protocols / "report-files" / "points.tex").read_text()

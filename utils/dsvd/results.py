@@ -88,8 +88,10 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         raise InputError(f"{folder} holds no whole run: {path.name}: {error.strerror}") from None
     except (ValueError, TypeError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
-    if summary.get("format") not in range(1, FORMAT + 1):
-        raise InputError(f"{path} has format {summary.get('format')}, and this release reads up to "
+    if "format" not in summary:
+        raise InputError(f'{path} lacks the key "format"; if your script wrote it, add "format": 1')
+    if summary["format"] not in range(1, FORMAT + 1):
+        raise InputError(f"{path} has format {summary['format']}, and this release reads up to "
                          f"{FORMAT}; use the release that wrote it")
     return Run(Path(folder), summary)
 

@@ -200,7 +200,8 @@ def _trace(page: Page, run: Run, phase: int | None) -> None:
 def describe_run(page: Page, run: Run, phase: int | None = None) -> None:
     """A script's own summary may lack any key, and its files any column."""
     if phase is not None and not ("frames" in run and "phases" in run):
-        raise InputError(f"--phase needs frames.csv, which {run.folder} lacks; run with --trace")
+        raise InputError(f"--phase needs frames.csv, which {run.folder} lacks; "
+                         "run with --trace, on a radio that sends frames")
     summary = run.summary
     facts = {key: str(summary.get(key) or "unknown")
              for key in ("version", "ns3Version", "program", "status")}

@@ -157,7 +157,7 @@ def _write_tags(axes: Any, points: pd.DataFrame, spots: Any, named: bool) -> Non
         text = " ".join(filter(None, [point["tag"] * named, count_faults(point)]))
         if not text:
             continue
-        spot = np.nan_to_num(spot)  # A point with no mean has its count at the foot
+        spot = np.nan_to_num(spot)
         (x, y), width = spot * size, 4.4 * len(text) + 2
         corners = [(dx, dy) for dy in (3, -10, 11, -18, 19, 27) for dx in (4, -4 - width)
                    if 0 <= x + dx <= size[0] - width and 0 <= y + dy <= size[1] - 5]
@@ -195,7 +195,9 @@ def _draw_panel(axes: Any, plot: Plot, shown: pd.Index, y: str,
     points = plot.points.assign(place=_set_x(axes, plot, inches[0] - 0.4)).loc[shown]
     points = points.sort_values(["series", plot.along or "place"])
     ends = ends.loc[points.index]
-    spots = (axes.transScale + axes.transLimits).transform(np.c_[points.place, ends[y]])
+    # As shares of the panel. A point with no mean has its count of runs at the foot.
+    spots = (axes.transScale + axes.transLimits).transform(
+        np.c_[points.place, ends[y].fillna(limits[0])])
     # A marker that would hide those of earlier series is drawn larger, around them.
     series = points.series.to_numpy()
     rings = np.array([len(set(series[(abs(spots - spot).max(axis=1) < 0.012) & (series < own)]))

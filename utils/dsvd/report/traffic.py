@@ -44,7 +44,9 @@ def lay_out_tree(changes: pd.DataFrame) -> pd.DataFrame:
 def describe_tree(page: Page, run: Run) -> None:
     changes = run["tree"]
     tree = lay_out_tree(changes)
+    page.heading("Tree")
     if tree.empty:
+        page.text("The run ended with no root.")
         return
     views = [tree] + ([run["positions"].set_index("node")] if "positions" in run else [])
     figure, panels = make_figure(len(views), height=4)
@@ -66,7 +68,6 @@ def describe_tree(page: Page, run: Run) -> None:
     for axes in panels[1:]:
         axes.set(xlabel="x (m)", ylabel="y (m)")
         axes.set_aspect("equal", adjustable="datalim")
-    page.heading("Tree")
     page.figure("tree", figure, "Each node's last parent. A square is a root, and a cross a node "
                 f"that did not finish. Depth: {tree.y.max():.0f}. Changes of parent after a "
                 f"node's first: {changes.node.duplicated().sum()}.")
@@ -131,15 +132,13 @@ def describe_timeline(page: Page, run: Run, frames: pd.DataFrame, phase: int | N
         depths = lay_out_tree(changes[changes.seconds <= end]).y.to_dict()
         order.sort(key=lambda node: int(depths.get(node, len(depths))))
     rows = {node: row for row, node in enumerate(order)}
-    sent, own = during.event.isin(["send", "retry"]), during.phase == phase
     ack = during.kind == "ack"
     lost = (during.event == "drop") & ~during.reason.isin(_NOT_LOSSES)
-    marks = [("sends for another phase", sent & ~own & ~ack, "|", "0.7"),
-             ("sends", (during.event == "send") & own & ~ack, "|", COLOURS[0]),
-             ("sends again", (during.event == "retry") & own, "d", COLOURS[4]),
-             ("receives", (during.event == "receive") & own, ".", COLOURS[2]),
-             ("misses a frame", lost & own & ~ack, "x", COLOURS[1]),
-             ("misses an ACK", lost & own & ack, "+", COLOURS[3])]
+    marks = [("sends", (during.event == "send") & ~ack, "|", COLOURS[0]),
+             ("sends again", during.event == "retry", "d", COLOURS[4]),
+             ("receives", during.event == "receive", ".", COLOURS[2]),
+             ("misses a frame", lost & ~ack, "x", COLOURS[1]),
+             ("misses an ACK", lost & ack, "+", COLOURS[3])]
     figure, (axes,) = make_figure(height=1.6 + 0.16 * min(len(order), _NAMED_NODES))
     figure.set_figwidth(9.4)
     unit, factor = ("ms", 1000) if end - start < 2 else ("s", 1)
@@ -156,4 +155,4 @@ def describe_timeline(page: Page, run: Run, frames: pd.DataFrame, phase: int | N
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), title="The node")
     page.heading("One phase")
     page.figure("timeline", figure, f"Phase {phase}, from {start:.6g} s to {end:.6g} s. "
-                "--phase chooses another.")
+                "Phases overlap, and every frame of this time is shown. --phase chooses another.")
