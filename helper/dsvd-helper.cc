@@ -5,6 +5,7 @@
 #include "ns3/boolean.h"
 #include "ns3/dsvd-air-watch.h"
 #include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-ideal-network.h"
 #include "ns3/dsvd-lr-wpan-port.h"
@@ -148,6 +149,12 @@ DsvdHelper::SetLoss(const FrameLoss& loss)
 }
 
 void
+DsvdHelper::SetSink(NodeIndex node)
+{
+    m_sink = node;
+}
+
+void
 DsvdHelper::Fail(NodeIndex node, const Time& time)
 {
     m_failures.emplace_back(node, time);
@@ -201,7 +208,8 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
         {
             Refuse(GetShortName(m_algorithm.GetTypeId()),
                    " needs to ",
-                   GetName(operation),
+                   operation == Operation::PASS ? "pass vectors up and down a tree"
+                                                : GetName(operation),
                    ", which ",
                    GetShortName(m_consensus.GetTypeId()),
                    Spell(" cannot do; use {consensus}=tree"));
@@ -257,7 +265,27 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
                Spell(" years, and the simulator's clock ends after 292; lower {sampleInterval} or "
                      "{samples}"));
     }
+    if (needs.rounds && ReadAttribute(*application, "Precision") == "16")
+    {
+        Refuse(Spell("gossip cannot converge in 16 bits; use {precision}=32, or {consensus}=tree"));
+    }
+    if (m_sink &&
+        (*m_sink >= topology.GetNodeCount() || needs.operations.count(Operation::PASS) == 0))
+    {
+        Refuse(*m_sink >= topology.GetNodeCount()
+                   ? Text("there is no node with index ", *m_sink, " to be the sink")
+                   : GetShortName(m_consensus.GetTypeId()) +
+                         Spell(" has no root; {sink} needs {consensus}=tree"));
+    }
     Plan plan = PlanNetwork(topology, m_consensus, conditions);
+    for (Commissioning& node : plan.nodes)
+    {
+        node.sink = m_sink.value_or(0);
+    }
+    if (m_sink)
+    {
+        plan.priorKnowledge.emplace_back("sink");
+    }
     if (sleep.Get())
     {
         plan.priorKnowledge.emplace_back("sampleTimes");

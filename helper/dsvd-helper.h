@@ -79,6 +79,9 @@ class DsvdHelper
     /// The loss to allow for when picking gossip rounds. InstallGraph() also inflicts it.
     void SetLoss(const dsvd::FrameLoss& loss);
 
+    /// The root of the tree, in place of the node with index 0.
+    void SetSink(dsvd::NodeIndex node);
+
     /// The node dies at that time.
     void Fail(dsvd::NodeIndex node, const Time& time);
 
@@ -140,6 +143,7 @@ class DsvdHelper
     std::vector<dsvd::NodeIndex> m_owners;
     std::optional<dsvd::Topology> m_topology;
     dsvd::FrameLoss m_loss;
+    std::optional<dsvd::NodeIndex> m_sink;
     std::vector<std::pair<dsvd::NodeIndex, Time>> m_failures;
     std::vector<Ptr<Object>> m_sources;
     bool m_shareSolves{true};

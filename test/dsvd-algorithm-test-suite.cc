@@ -25,6 +25,7 @@ struct Subject
     double tolerance; ///< As a share of the largest value
     int scenario{1};
     bool givesV{true};
+    Settings settings{};
 };
 
 /// One run of it. In scenario 1, y is not used.
@@ -37,7 +38,9 @@ struct Trial
           y(std::move(y))
     {
         ObjectFactory factory = DsvdHelper::MakeAlgorithmFactory(this->subject.name);
-        for (const auto& [name, value] : settings)
+        Settings all = settings;
+        all.insert(this->subject.settings.begin(), this->subject.settings.end());
+        for (const auto& [name, value] : all)
         {
             factory.Set(name, StringValue(value));
         }
@@ -45,12 +48,14 @@ struct Trial
         helper.SetData(this->x, this->subject.scenario == 2 ? AnyMatrix(this->y) : AnyMatrix());
     }
 
-    Result Run(const std::string& radio = "ideal")
+    Result Run(const std::string& radio = "ideal", double loss = 0)
     {
+        ChannelSpec channel;
+        channel.loss = FrameLoss(loss);
         NodeContainer nodes;
         nodes.Create(x.rows());
         helper.SetTopology(MakeTopology({"ring", nodes.GetN()}));
-        return Finish(helper.InstallRadio(nodes, *MakeRadio(radio)));
+        return Finish(helper.InstallRadio(nodes, *MakeRadio(radio), channel));
     }
 
     Matrix<S> GetMatrix() const
@@ -319,6 +324,46 @@ SurvivorsGetTheSvdOfTheirRows(Test& test, const Subject& subject, const std::str
     }
 }
 
+/// In blocks and at once, under loss, and with each node in turn dying at several moments.
+template <class S>
+void
+HardMatricesSurviveLossAndDeaths(Test& test, Subject subject)
+{
+    Draws draws(10);
+    size_t count = 0;
+    for (const auto& [kind, x] : DrawHardMatrices<S>(draws))
+    {
+        for (const char* block : {"0", "3"})
+        {
+            subject.settings["Block"] = block;
+            subject.givesV = true;
+            const Result whole = Trial<S>(subject, x, x).Run("graph", 0.2);
+            ExpectSvd(test, subject, whole, x, std::min(x.rows(), x.cols()), kind);
+            // Before the tree stands, nothing is at stake yet.
+            const double start = whole.tree.front().seconds;
+            for (Index dead = 0; dead < x.rows() && x.rows() > 2; dead += 1 + x.rows() / 8)
+            {
+                Trial<S> trial(subject, x, x);
+                const double share = static_cast<double>(count++ % 17) / 20;
+                trial.helper.Fail(dead,
+                                  Seconds(start + share * (whole.cost.simulatedSeconds - start)));
+                const Result result = trial.Run("graph", 0.2);
+                if (result.nodes[dead].counted)
+                {
+                    continue; // It had done its part
+                }
+                subject.givesV = dead > 0 || subject.name == "collect" || !result.v.IsEmpty();
+                ExpectSvd<S>(test,
+                             subject,
+                             result,
+                             x(result.sensors, Eigen::all),
+                             std::min(x.rows() - 1, x.cols()),
+                             Text(kind, " in blocks of ", block, " without node ", dead));
+            }
+        }
+    }
+}
+
 void
 ADeathEndsTheRun(Test& test, const Subject& subject)
 {
@@ -377,6 +422,8 @@ enum Promises
     TRACKS = 4,
     WINDOW = 8,
     RECOVERS = 16,
+    BLOCKS = 32,
+    FORGETS = 64, ///< As a tracker does
 };
 
 Suite::Tests
@@ -402,7 +449,7 @@ ListTests(const Subject& subject, int promises, Formula sums)
     add(power, "real values that are well apart are found", ValuesThatAreWellApartAreFound<double>);
     add(power, "so are those of complex data", ValuesThatAreWellApartAreFound<Complex>);
     add(power, "it says when it has not converged", NoConvergenceIsReported);
-    add(tracks,
+    add(tracks || (promises & FORGETS) != 0,
         "weights give the SVD of the weighted data",
         WeightsGiveTheSvdOfTheWeightedData,
         (promises & WINDOW) != 0);
@@ -412,6 +459,10 @@ ListTests(const Subject& subject, int promises, Formula sums)
         SurvivorsGetTheSvdOfTheirRows<double>,
         "graph");
     add(recovers, "so they do of complex rows", SurvivorsGetTheSvdOfTheirRows<Complex>, "ideal");
+    add((promises & BLOCKS) != 0,
+        "hard real matrices survive loss and deaths",
+        HardMatricesSurviveLossAndDeaths<double>);
+    add((promises & BLOCKS) != 0, "so do complex ones", HardMatricesSurviveLossAndDeaths<Complex>);
     add(!recovers, "a death ends the run", ADeathEndsTheRun);
     return tests;
 }
@@ -442,9 +493,12 @@ AlgorithmSuite g_directSvd1({"directSvd1", DIRECT},
                             [](Index n, Index t, Index, Index d) {
                                 return (d > 0 ? d + 1 : n) * t;
                             });
-AlgorithmSuite g_collect({"collect", DIRECT}, EXACT | RECOVERS, [](Index, Index, Index, Index) {
-    return Index{0};
-});
+AlgorithmSuite g_collect({"collect", DIRECT},
+                         EXACT | RECOVERS | BLOCKS,
+                         [](Index, Index, Index, Index) { return Index{0}; });
+AlgorithmSuite g_mergeSvd({"mergeSvd", DIRECT, 1, true, {{"Block", "7"}}},
+                          EXACT | RECOVERS | BLOCKS | FORGETS,
+                          [](Index, Index, Index, Index) { return Index{0}; });
 AlgorithmSuite g_pmSvd1({"pmSvd1", SQUARED}, POWER_METHOD, [](Index n, Index t, Index p, Index) {
     return n * (t * p + t + 2) + p * n * (n - 1) / 2 + n * t;
 });

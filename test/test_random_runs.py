@@ -26,8 +26,8 @@ def draw_options(random, n, t):
         return choices[random.integers(len(choices))]
 
     algorithm = pick("raEvd", "raSvd1", "directSvd1", "directSvd1", "collect", "pmSvd1", "raSvd2",
-                     "directSvd2", "pmSvd2")
-    gossips = algorithm != "collect" and random.random() < 0.4
+                     "directSvd2", "pmSvd2", "mergeSvd", "mergeSvd")
+    gossips = algorithm not in ("collect", "mergeSvd") and random.random() < 0.4
     slow = gossips or algorithm.startswith("pm")
     radio = pick("ideal", "graph") if slow else pick("ideal", "graph", "graph", "lrwpan", "wifi")
     if gossips and algorithm.startswith("pm"):
@@ -42,7 +42,11 @@ def draw_options(random, n, t):
     if algorithm.startswith("pm"):
         options["powerIterations"] = pick(3, 40, 150)
     if algorithm not in BATCH:
-        options.update(forget=pick(1, 1, 0.9), reorthogonalize=pick("auto", "auto", "never"))
+        options["forget"] = pick(1, 1, 0.9)
+    if algorithm not in BATCH | {"mergeSvd"}:
+        options["reorthogonalize"] = pick("auto", "auto", "never")
+    if algorithm in ("collect", "mergeSvd"):
+        options.update(block=pick(0, 1, 5), sink=pick(0, n - 1))
     options["sampleInterval"] = pick("0s", "1s", "20s")
     if radio != "ideal":
         options.update(loss=pick(0, 0, 0.1, 0.4), precision=pick(64, 64, 64, 32),
@@ -88,6 +92,31 @@ def track(x, y, options, rank, losses):
     return matrix
 
 
+def merge(x, options, rank, losses, run):
+    """The same for mergeSvd, along the trees of tree.csv."""
+    terms, tree, kept, taken = make_terms(x, options), run.table("tree"), x[:, :0], 0
+    for phase in run.table("phases").query("membershipChanged == 0").itertuples():
+        ages = np.arange(phase.sample + 1 - taken)[::-1]
+        root = options["forget"] ** 0.5
+        rows = np.hstack([kept * root ** len(ages), terms[:, taken:phase.sample + 1] * root ** ages])
+        gone = [row for row, sample in losses.items() if sample <= phase.sample]
+        rows[gone] = 0
+        changes = tree[tree.seconds <= phase.endSeconds]
+        parents = {node: parent for node, parent in zip(changes.node, changes.parent)
+                   if node not in gone}
+
+        def reduce(node):
+            below = [node, *(row for child, parent in parents.items() if parent == node
+                             for row in reduce(child))]
+            rows[below] = cut(rows[below], rank)
+            return below
+
+        for node in (node for node, parent in parents.items() if np.isnan(parent)):
+            reduce(node)
+        kept, taken = rows, phase.sample + 1
+    return kept @ kept.conj().T
+
+
 def list_histories(run, samples):
     """When each dead node's rows may have gone, as far as the files tell."""
     dead = list(run.table("nodes").query("state == 'dead'").node)
@@ -105,7 +134,9 @@ def measure(run, x, y, options, losses):
     r = weigh(x * counted, options)
     whole = r @ (r if y is None else weigh(y * counted, options)).conj().T
     rank = options.get("rank", 1) or len(x)
-    central = whole if options["algorithm"] in BATCH else track(x, y, options, rank, losses)
+    central = (whole if options["algorithm"] in BATCH else
+               merge(x, options, rank, losses, run) if options["algorithm"] == "mergeSvd" else
+               track(x, y, options, rank, losses))
     power = 0.5 if y is None else 1
     true_sigma = np.linalg.svd(r if y is None else whole, compute_uv=False)
     scale = np.linalg.norm(true_sigma)

@@ -14,6 +14,49 @@ namespace
 /// Values this close, as a share of the largest, may change places through the sums' errors.
 constexpr double TIE = 1e-6;
 
+double
+DrawNudge(std::minstd_rand& random)
+{
+    return 1 + 10 * TIE * std::uniform_real_distribution<>(-1, 1)(random);
+}
+
+bool
+IsTied(const RealVector& sigma, Index rank)
+{
+    return rank < sigma.size() && sigma[rank] > TIE * sigma[0] &&
+           sigma[rank - 1] - sigma[rank] < TIE * sigma[0];
+}
+
+/// The nodes, each after all that are below it.
+std::vector<NodeIndex>
+ListUpward(const std::vector<NodeIndex>& parents, const std::vector<bool>& inTree)
+{
+    std::vector<size_t> below(parents.size());
+    for (size_t node = 0; node < parents.size(); ++node)
+    {
+        if (inTree[node] && parents[node] != NO_NODE)
+        {
+            ++below[parents[node]];
+        }
+    }
+    std::vector<NodeIndex> order;
+    for (size_t node = 0; node < parents.size(); ++node)
+    {
+        if (inTree[node] && below[node] == 0)
+        {
+            order.push_back(node);
+        }
+    }
+    for (size_t i = 0; i < order.size(); ++i)
+    {
+        if (const NodeIndex parent = parents[order[i]]; parent != NO_NODE && --below[parent] == 0)
+        {
+            order.push_back(parent);
+        }
+    }
+    return order;
+}
+
 } // namespace
 
 std::vector<Index>
@@ -67,7 +110,7 @@ TrackCentrally(const Result& result,
         a.col(rank) = t < x.cols() ? xs.Next() : Column<S>::Zero(x.rows());
         if (nudge > 0)
         {
-            a.col(rank) *= 1 + 10 * TIE * std::uniform_real_distribution<>(-1, 1)(random);
+            a.col(rank) *= DrawNudge(random);
         }
         if (isProduct)
         {
@@ -90,8 +133,7 @@ TrackCentrally(const Result& result,
         {
             svd = LeftSvd(a);
         }
-        const double tie = TIE * svd.sigma[0];
-        tracked.metTie |= svd.sigma[rank] > tie && svd.sigma[rank - 1] - svd.sigma[rank] < tie;
+        tracked.metTie |= IsTied(svd.sigma, rank);
         a.leftCols(rank) = svd.u.leftCols(rank) * svd.sigma.head(rank).asDiagonal();
     }
     tracked.svd.u.conservativeResize(Eigen::NoChange, rank);
@@ -99,6 +141,92 @@ TrackCentrally(const Result& result,
     return tracked;
 }
 
+template <class S>
+Tracked<S>
+MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge)
+{
+    std::minstd_rand random(nudge);
+    WeighedStream<S> stream(x, result.weighting);
+    std::vector<NodeIndex> parents(result.nodes.size(), NO_NODE);
+    size_t changes = 0;
+    Index taken = 0;
+    Tracked<S> tracked{{Matrix<S>(x.rows(), 0), {}, {}}, false};
+    Svd<S>& svd = tracked.svd;
+    for (const auto& [phase, changesBefore] : result.passes)
+    {
+        if (phase >= result.phases.size() || result.phases[phase].membershipChanged)
+        {
+            continue;
+        }
+        for (; changes < changesBefore; ++changes)
+        {
+            parents[result.tree[changes].node] = result.tree[changes].parent;
+        }
+        Matrix<S> a = svd.u * svd.sigma.asDiagonal();
+        const Index count = result.phases[phase].sample - taken;
+        a.conservativeResize(Eigen::NoChange, a.cols() + count);
+        for (Index column = a.cols() - count; column < a.cols(); ++column)
+        {
+            a.col(column) = stream.Next();
+        }
+        std::vector<bool> inTree;
+        for (const NodeResult& node : result.nodes)
+        {
+            inTree.push_back(node.counted || node.samplesAtLoss > taken);
+        }
+        taken += count;
+
+        // Each node replaces the rows at and below it by their best approximation, which is u b.
+        struct Part
+        {
+            std::vector<Index> sensors;
+            Matrix<S> u;
+            Matrix<S> b;
+        };
+
+        std::vector<std::vector<Part>> below(parents.size());
+        for (NodeIndex node : ListUpward(parents, inTree))
+        {
+            const std::vector<Index>& own = result.nodes[node].sensors;
+            const auto height = static_cast<Index>(own.size());
+            Part whole{own,
+                       Matrix<S>::Identity(height, height),
+                       a(own, Eigen::all) * (nudge > 0 ? DrawNudge(random) : 1)};
+            for (const Part& part : std::exchange(below[node], {}))
+            {
+                whole.sensors.insert(whole.sensors.end(), part.sensors.begin(), part.sensors.end());
+                whole.u.conservativeResizeLike(Matrix<S>::Zero(whole.u.rows() + part.u.rows(),
+                                                               whole.u.cols() + part.u.cols()));
+                whole.u.bottomRightCorner(part.u.rows(), part.u.cols()) = part.u;
+                whole.b.conservativeResize(whole.b.rows() + part.b.rows(), Eigen::NoChange);
+                whole.b.bottomRows(part.b.rows()) = part.b;
+            }
+            if (parents[node] != NO_NODE && whole.b.rows() <= rank)
+            {
+                below[parents[node]].push_back(std::move(whole));
+                continue;
+            }
+            const Svd<S> best = LeftSvd(whole.b);
+            const Matrix<S> kept = best.u.leftCols(std::min(rank, best.sigma.size()));
+            tracked.metTie |= IsTied(best.sigma, rank);
+            whole = {whole.sensors, Product(whole.u, kept), AdjointProduct(kept, whole.b)};
+            if (parents[node] != NO_NODE)
+            {
+                below[parents[node]].push_back(std::move(whole));
+                continue;
+            }
+            svd.sigma = best.sigma.head(kept.cols());
+            svd.u.setZero(x.rows(), kept.cols());
+            svd.u(whole.sensors, Eigen::all) = whole.u;
+        }
+    }
+    svd.sigma.conservativeResizeLike(RealVector::Zero(rank));
+    svd.u.conservativeResizeLike(Matrix<S>::Zero(x.rows(), rank));
+    return tracked;
+}
+
+template Tracked<double> MergeCentrally(const Result&, const RealMatrix&, Index, uint32_t);
+template Tracked<Complex> MergeCentrally(const Result&, const ComplexMatrix&, Index, uint32_t);
 template Tracked<double> TrackCentrally(const Result&,
                                         const RealMatrix&,
                                         const RealMatrix&,

@@ -77,6 +77,10 @@ Tracked<S> TrackCentrally(const Result& result,
                           Index rank,
                           uint32_t nudge = 0);
 
+/// Merges SVDs in one place, with the blocks and along the trees of the run's passes.
+template <class S>
+Tracked<S> MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge = 0);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_CENTRAL_TRACKER_H

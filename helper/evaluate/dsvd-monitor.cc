@@ -57,6 +57,7 @@ Monitor::Watch(const ApplicationContainer& applications,
         application->TraceConnectWithoutContext("PhaseEnd",
                                                 MakeCallback(&Monitor::OnPhaseEnd, this));
         application->TraceConnectWithoutContext("Ended", MakeCallback(&Monitor::OnEnded, this));
+        application->TraceConnectWithoutContext("Parent", MakeCallback(&Monitor::OnParent, this));
         m_applications.push_back(PeekPointer(application));
     }
     m_latency.emplace(m_applications);
@@ -140,6 +141,10 @@ Monitor::OnPhaseEnd(const PhaseEvent& event)
     const bool first = open.ends++ == 0;
     m_disagreement |= !first && record.membershipChanged != outcome.membershipChanged;
     record.membershipChanged = outcome.membershipChanged;
+    if (first && event.operation == Operation::PASS)
+    {
+        m_passes[event.phase] = m_parentChanges.size();
+    }
     if (event.operation == Operation::SUM && !outcome.membershipChanged)
     {
         const Reals& total = outcome.total;
@@ -366,6 +371,28 @@ Monitor::GetMissedKills() const
         }
     }
     return missed;
+}
+
+void
+Monitor::OnParent(NodeIndex node, NodeIndex parent)
+{
+    if (const auto [at, isNew] = m_parents.emplace(node, parent); isNew || at->second != parent)
+    {
+        at->second = parent;
+        m_parentChanges.push_back({Simulator::Now().GetSeconds(), node, parent});
+    }
+}
+
+const std::vector<ParentChange>&
+Monitor::GetParentChanges() const
+{
+    return m_parentChanges;
+}
+
+const std::map<uint64_t, size_t>&
+Monitor::GetPasses() const
+{
+    return m_passes;
 }
 
 } // namespace ns3::dsvd

@@ -34,6 +34,14 @@ struct PhaseRecord
     double sumError{std::numeric_limits<double>::quiet_NaN()};
 };
 
+/// A node takes a new parent. A root's is NO_NODE.
+struct ParentChange
+{
+    double seconds;
+    NodeIndex node;
+    NodeIndex parent;
+};
+
 /**
  * Watches all the applications of one run through their traces, and tells them nothing about the
  * data. It checks each sum against the true one, and retires the nodes once all have ended.
@@ -60,6 +68,11 @@ class Monitor : public Object
     const std::vector<std::string>& GetNames() const;
     const std::vector<std::string>& GetPriorKnowledge() const;
     const std::vector<PhaseRecord>& GetPhases() const;
+
+    const std::vector<ParentChange>& GetParentChanges() const;
+
+    /// For each phase that was a pass, how many of those changes came before its end.
+    const std::map<uint64_t, size_t>& GetPasses() const;
 
     const Plan& GetPlan() const;
     const LatencyMeter& GetLatencyMeter() const;
@@ -99,6 +112,7 @@ class Monitor : public Object
     void OnPhaseBegin(const PhaseEvent& event);
     void OnPhaseEnd(const PhaseEvent& event);
     void OnEnded(NodeIndex node);
+    void OnParent(NodeIndex node, NodeIndex parent);
     void Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Reals& total);
     void ForgetWhatDiedWithItsNodes(uint64_t phase);
     void CloseFinishedPhases();
@@ -110,6 +124,9 @@ class Monitor : public Object
     std::optional<LatencyMeter> m_latency;
     std::optional<PowerMeter> m_power;
     std::map<NodeIndex, Index> m_samplesAtLoss;
+    std::vector<ParentChange> m_parentChanges;
+    std::map<NodeIndex, NodeIndex> m_parents;
+    std::map<uint64_t, size_t> m_passes;
     std::vector<PhaseRecord> m_phases;
     std::deque<OpenPhase> m_open;        ///< The last phases of m_phases
     std::vector<uint64_t> m_endedPhases; ///< By node

@@ -61,6 +61,8 @@ AddUpCost(const std::vector<NodeResult>& nodes)
     for (const NodeResult& node : nodes)
     {
         cost.sums = std::max(cost.sums, node.counters.sums);
+        cost.exchanged += node.counters.exchanged;
+        cost.passed += node.counters.passed;
         cost.phases = std::max(cost.phases, node.counters.sumPhases);
         cost.storagePerNode = std::max(cost.storagePerNode, node.counters.peakStorage);
         if (node.radio)
@@ -222,7 +224,8 @@ ReadSettings(Result& result, const Monitor& monitor)
     result.priorKnowledge = monitor.GetPriorKnowledge();
     const bool exchanged =
         std::any_of(result.phases.begin(), result.phases.end(), [](const PhaseRecord& phase) {
-            return phase.operation == Operation::EXCHANGE;
+            return phase.operation == Operation::EXCHANGE ||
+                   phase.operation == Operation::TRY_EXCHANGE;
         });
     for (const std::string& fact : monitor.GetPlan().forExchanges)
     {
@@ -358,7 +361,8 @@ Assemble(Result& result)
         {
             const bool better =
                 !first || (first->estimate.sigma.size() == 0 && node.estimate.sigma.size() > 0) ||
-                (!first->counted && node.counted);
+                (!first->counted && node.counted) ||
+                (node.counted && node.estimate.v && !first->estimate.v);
             first = better ? &node : first;
             isComplex |= node.estimate.u.IsComplex() || node.estimate.wholeU.IsComplex();
             result.sensors.insert(result.sensors.end(), node.sensors.begin(), node.sensors.end());
@@ -410,6 +414,8 @@ Gather(const ApplicationContainer& applications, double accuracy)
     result.cost.simulatedSeconds =
         (monitor->GetRunningCount() > 0 ? Simulator::Now() : end).GetSeconds();
     result.phases = monitor->GetPhases();
+    result.tree = monitor->GetParentChanges();
+    result.passes = monitor->GetPasses();
     uint64_t unassigned = monitor->CountFrames();
     for (const PhaseRecord& phase : result.phases)
     {

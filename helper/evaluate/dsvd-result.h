@@ -65,6 +65,10 @@ struct Cost
     std::optional<double> worstLatencySeconds{};
 
     std::optional<double> dutyCycle{}; ///< The nodes' mean
+
+    // Numbers that the algorithm offered beside its sums, over all nodes
+    uint64_t exchanged{0}; ///< To the neighbours
+    uint64_t passed{0};    ///< To the sink, the parent or a child
 };
 
 /**
@@ -92,6 +96,9 @@ struct Result
     Weighting weighting{};
     std::optional<Index> rank{}; ///< 0 for all; empty if it has no such attribute
     std::string advice{};        ///< "; try ...", should the factors be off
+
+    std::vector<ParentChange> tree{};
+    std::map<uint64_t, size_t> passes{}; ///< See Monitor::GetPasses()
 
     /// Adds a warning, and lowers the status to `atBest` if it is better.
     void Warn(Status atBest, const std::string& warning);

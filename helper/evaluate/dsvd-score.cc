@@ -24,6 +24,7 @@ constexpr double SLACK = 1.1;
 /// U need be orthonormal only to this many times the accuracy, since its error adds up over a
 /// stream.
 constexpr double ORTHOGONALITY_FACTOR = 100;
+constexpr double MOST_SKEW = 0.05; ///< Or the check would be void at a low accuracy
 
 /// Truncation that moves a value by this share, or the subspace by this sine, is worth a warning.
 constexpr double NOTABLE_VALUE = 0.05;
@@ -70,7 +71,9 @@ class Judge
         const bool truncates = !m_spec.isBatch && tracked >= width && tracked < m_x.rows();
         for (uint32_t nudge = 0; truncates && !fault.empty() && nudge <= NUDGES; ++nudge)
         {
-            const Tracked<S> central = TrackCentrally(m_result, m_x, m_y, tracked, nudge);
+            const Tracked<S> central = m_result.passes.empty() || m_y.size() > 0
+                                           ? TrackCentrally(m_result, m_x, m_y, tracked, nudge)
+                                           : MergeCentrally(m_result, m_x, tracked, nudge);
             const std::string left = FindFault(MeasureCentral(central.svd, width));
             fault = nudge == 0 || left.empty() ? left : fault;
             if (fault.empty())
@@ -161,6 +164,12 @@ class Judge
                               m_result.advice);
             return;
         }
+        if (v.size() == 0 && !m_result.passes.empty() && RootDied())
+        {
+            m_result.Warn(
+                Status::OK,
+                "V was lost with the root, so only U and the singular values were checked");
+        }
         for (Index sensor : m_result.sensors)
         {
             m_rows.push_back(std::lower_bound(m_counted.begin(), m_counted.end(), sensor) -
@@ -196,6 +205,16 @@ class Judge
                            m_misses.vectors
                                ? "its other rows were checked, but it has no subspace error"
                                : "so it was not checked"));
+    }
+
+    bool RootDied() const
+    {
+        return std::any_of(m_result.tree.begin(),
+                           m_result.tree.end(),
+                           [&](const ParentChange& change) {
+                               return change.parent == NO_NODE &&
+                                      !m_result.nodes[change.node].Survived();
+                           });
     }
 
     Misses MeasureCentral(const Svd<S>& central, Index width) const
@@ -257,7 +276,8 @@ class Judge
             }
         }
         if (m_misses.vectors &&
-            !(*m_misses.orthogonality <= ORTHOGONALITY_FACTOR * m_spec.accuracy))
+            !(*m_misses.orthogonality <= std::min(ORTHOGONALITY_FACTOR * m_spec.accuracy,
+                                                  std::max(m_spec.accuracy, MOST_SKEW))))
         {
             return Text("U is ",
                         std::setprecision(2),

@@ -2,7 +2,9 @@
 
 #include "ns3/dsvd-collect.h"
 
+#include "ns3/dsvd-blocks.h"
 #include "ns3/dsvd-recovery.h"
+#include "ns3/uinteger.h"
 
 namespace ns3::dsvd
 {
@@ -12,11 +14,62 @@ NS_OBJECT_ENSURE_REGISTERED(Collect);
 namespace
 {
 
+/// What the sink has gathered.
 template <class S>
-Task<std::map<NodeIndex, Matrix<S>>>
-Send(Network& network, const Matrix<S>& rows)
+struct Gathered
 {
-    co_return co_await network.Collect(rows);
+    NodeIndex sink{NO_NODE};
+    Index sent{0};              ///< Samples
+    std::vector<Index> sensors; ///< Those that took part in the last block
+    Matrix<S> r;                ///< A row for every sensor
+};
+
+/// Sends the samples that the sink lacks. Gives false if it has changed, and so lacks more.
+template <class S>
+Task<bool>
+Send(Network& network, const Samples& samples, Gathered<S>& gathered)
+{
+    // All vectors of one operation are equally long, so a node with fewer rows than others pads.
+    const auto* owners = samples.GetOwners();
+    std::map<NodeIndex, Index> held;
+    Index most = 1;
+    for (size_t sensor = 0; owners && sensor < owners->size(); ++sensor)
+    {
+        most = std::max(most, ++held[(*owners)[sensor]]);
+    }
+    const Index count = samples.GetTaken() - gathered.sent;
+    Matrix<S> own = Matrix<S>::Zero(count, most);
+    own.leftCols(samples.GetSensors().size()) = samples.AllX<S>().rightCols(count).transpose();
+    network.NoteKept(own);
+    const auto received = co_await network.Collect(own);
+
+    const NodeIndex before = std::exchange(gathered.sink, network.GetSink());
+    if (before != gathered.sink && std::exchange(gathered.sent, 0) > 0)
+    {
+        co_return false;
+    }
+    gathered.sent = samples.GetTaken();
+    if (!received.empty())
+    {
+        if (gathered.r.cols() < gathered.sent)
+        {
+            const Index room = std::max(gathered.sent, gathered.r.cols() * 3 / 2);
+            gathered.r.conservativeResizeLike(Matrix<S>::Zero(samples.GetSensorCount(), room));
+        }
+        gathered.sensors.clear();
+        held.clear();
+    }
+    for (Index sensor = 0; sensor < gathered.r.rows(); ++sensor)
+    {
+        if (const auto rows = received.find(owners ? (*owners)[sensor] : sensor);
+            rows != received.end())
+        {
+            gathered.r.row(sensor).segment(gathered.sent - count, count) =
+                rows->second.col(held[rows->first]++).transpose();
+            gathered.sensors.push_back(sensor);
+        }
+    }
+    co_return true;
 }
 
 /// The survivors just send again.
@@ -35,7 +88,12 @@ Collect::GetTypeId()
                                  .SetParent<Algorithm>()
                                  .SetGroupName("Dsvd")
                                  .AddConstructor<Collect>(),
-                             {RANK, CENTER});
+                             {RANK, CENTER})
+                            .AddAttribute("Block",
+                                          BLOCK_HELP,
+                                          UintegerValue(0),
+                                          MakeUintegerAccessor(&Collect::m_block),
+                                          MakeUintegerChecker<uint32_t>());
     return tid;
 }
 
@@ -52,37 +110,35 @@ template <class S>
 Task<Estimate>
 Collect::Compute(Network& network, Samples& samples)
 {
-    co_await AwaitAll(samples);
-
-    // All vectors of one operation are equally long, so a node with fewer rows than others pads.
-    const auto* owners = samples.GetOwners();
-    std::map<NodeIndex, Index> held;
-    Index most = 1;
-    for (size_t sensor = 0; owners && sensor < owners->size(); ++sensor)
+    Gathered<S> gathered;
+    Feed<S> feed(GetWeighting());
+    Matrix<S> scaled(samples.GetSensorCount(),
+                     0); // U Sigma at full rank, for the results on the way
+    Index fed = 0;
+    for (Index count = co_await AwaitBlock(samples, m_block); count > 0;
+         count = co_await AwaitBlock(samples, m_block))
     {
-        most = std::max(most, ++held[(*owners)[sensor]]);
-    }
-    Matrix<S> own = Matrix<S>::Zero(most, samples.GetTaken());
-    own.topRows(samples.GetSensors().size()) = samples.AllX<S>();
-    network.NoteKept(own);
-    const auto received = co_await Persist([&] { return Send(network, own); }, KeepRows);
-
-    held.clear();
-    std::vector<Index> sensors;
-    Matrix<S> r(received.size() * most, own.cols());
-    for (Index sensor = 0; sensor < samples.GetSensorCount() && !received.empty(); ++sensor)
-    {
-        if (const auto rows = received.find(owners ? (*owners)[sensor] : sensor);
-            rows != received.end())
+        for (bool sent = false; !sent;)
         {
-            r.row(sensors.size()) = rows->second.row(held[rows->first]++);
-            sensors.push_back(sensor);
+            sent = co_await Persist([&] { return Send(network, samples, gathered); }, KeepRows);
+        }
+        if (m_block > 0 && !gathered.sensors.empty())
+        {
+            const Index fresh = gathered.sent - std::exchange(fed, gathered.sent);
+            scaled = AppendBlock<S>(scaled, gathered.r.leftCols(fed), fresh, feed);
+            const Svd<S> svd = LeftSvd<S>(scaled(gathered.sensors, Eigen::all));
+            scaled.setZero(scaled.rows(), svd.sigma.size());
+            scaled(gathered.sensors, Eigen::all) = svd.u * svd.sigma.asDiagonal();
+            samples.Publish(svd.sigma.head(std::min(CountValues(samples), svd.sigma.size())),
+                            Matrix<S>());
         }
     }
+
     Estimate estimate;
-    if (!sensors.empty())
+    if (const std::vector<Index>& sensors = gathered.sensors; !sensors.empty())
     {
-        const Svd<S> svd = DenseSvd(Weigh<S>(r.topRows(sensors.size()), GetWeighting()));
+        const Matrix<S> r = gathered.r(sensors, Eigen::seqN(0, gathered.sent));
+        const Svd<S> svd = DenseSvd(Weigh<S>(r, GetWeighting()));
         network.NoteKept(r, svd.u, svd.sigma, svd.v);
         const Index kept = std::min(CountValues(samples), svd.sigma.size());
         Matrix<S> u = Matrix<S>::Zero(samples.GetSensorCount(), kept);

@@ -9,9 +9,9 @@ namespace ns3::dsvd
 {
 
 /**
- * The baseline: once all samples are in, they travel up the tree in full frames to one sink, which
- * solves the paper's equation (1) with LAPACK. Only the sink has a result; sending it back is not
- * counted.
+ * The baseline: after each block, the samples travel up the tree to one sink, packed into full
+ * frames. The sink solves the paper's equation (1) with LAPACK. Only it has a result; sending that
+ * back is not counted.
  */
 class Collect : public AlgorithmOf<Collect>
 {
@@ -22,6 +22,9 @@ class Collect : public AlgorithmOf<Collect>
 
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);
+
+  private:
+    uint32_t m_block{0};
 };
 
 } // namespace ns3::dsvd

@@ -16,7 +16,8 @@ namespace ns3::dsvd
 
 /**
  * Thrown by a co_await on the network, at every survivor and for the same call, when nodes were
- * lost. An algorithm that does not catch it leaves the run incomplete.
+ * lost, or the tree changed during a pass. An algorithm that does not catch it leaves the run
+ * incomplete.
  */
 class MembershipChanged : public std::runtime_error
 {
@@ -74,6 +75,68 @@ class Network
     auto Collect(const Eigen::MatrixBase<Derived>& own)
     {
         return MapAwaiter<typename Derived::PlainObject>(*this, Operation::COLLECT, own);
+    }
+
+    /// Exchange() with no repeats: the map has only the neighbours whose frames arrived.
+    template <class Derived>
+    auto TryExchange(const Eigen::MatrixBase<Derived>& own)
+    {
+        return MapAwaiter<typename Derived::PlainObject>(*this, Operation::TRY_EXCHANGE, own);
+    }
+
+    /**
+     * Begins a pass over the tree, and awaits a std::map of each child's Column<S>. Every node must
+     * then call SendToParent(), ReceiveFromParent() and SendToChildren(), in that order and with no
+     * other operation in between. The vectors may have any lengths.
+     *
+     * A pass ends at all survivors or at none. If the tree changes on the way, one of the four
+     * calls throws MembershipChanged at each. So change the node's state only after the last.
+     */
+    template <class S>
+    auto ReceiveFromChildren()
+    {
+        return ChildrenAwaiter<S>(*this, Operation::FROM_CHILDREN, RealVector());
+    }
+
+    /// The root's vector goes nowhere.
+    template <class Derived>
+    auto SendToParent(const Eigen::MatrixBase<Derived>& own)
+    {
+        return SendAwaiter<typename Derived::PlainObject>(*this, Operation::TO_PARENT, own);
+    }
+
+    /// Awaits the Column<S> that the parent sent to this node; at the root, an empty one.
+    template <class S>
+    auto ReceiveFromParent()
+    {
+        return ParentAwaiter<S>(*this, Operation::FROM_PARENT, RealVector());
+    }
+
+    /// A child that the map lacks gets an empty vector.
+    template <class S>
+    auto SendToChildren(const std::map<NodeIndex, Column<S>>& byChild)
+    {
+        std::vector<double> flat;
+        size_t scalars = 0;
+        for (const auto& [child, values] : byChild)
+        {
+            const auto* reals = reinterpret_cast<const double*>(values.data());
+            flat.insert(flat.end(),
+                        {static_cast<double>(child), static_cast<double>(CountReals(values))});
+            flat.insert(flat.end(), reals, reals + CountReals(values));
+            scalars += values.size();
+        }
+        return SendAwaiter<RealVector>(
+            *this,
+            Operation::TO_CHILDREN,
+            RealVector::Map(flat.data(), static_cast<Index>(flat.size())),
+            scalars);
+    }
+
+    /// The tree's root, as of the last Collect() or call of a pass. It changes only if it dies.
+    NodeIndex GetSink() const
+    {
+        return GetOutcome().sink;
     }
 
     /// A shared pointer to solve(arguments...). Use it for costly work on sums: see SolveCache.
@@ -181,10 +244,11 @@ class Network
     {
       public:
         template <class Term>
-        Awaiter(Network& network, Operation operation, Term&& term)
+        Awaiter(Network& network, Operation operation, Term&& term, size_t scalars = SIZE_MAX)
             : m_value(std::forward<Term>(term)),
               m_network(network),
-              m_operation(operation)
+              m_operation(operation),
+              m_scalars(std::min(scalars, CountScalars(m_value)))
         {
         }
 
@@ -195,11 +259,7 @@ class Network
 
         void await_suspend(std::coroutine_handle<> caller)
         {
-            m_network.Begin(m_operation,
-                            GetReals(m_value),
-                            CountReals(m_value),
-                            CountScalars(m_value),
-                            caller);
+            m_network.Begin(m_operation, GetReals(m_value), CountReals(m_value), m_scalars, caller);
         }
 
       protected:
@@ -218,6 +278,7 @@ class Network
       private:
         Network& m_network;
         Operation m_operation;
+        size_t m_scalars;
     };
 
     template <class T>
@@ -245,6 +306,52 @@ class Network
             {
                 std::copy(values.begin(), values.end(), GetReals(this->m_value));
                 received.emplace_hint(received.end(), node, this->m_value);
+            }
+            return received;
+        }
+    };
+
+    template <class S>
+    static Column<S> ToColumn(const Reals& values)
+    {
+        Column<S> column(values.size() / CountRealsOf(S{}));
+        std::copy_n(values.begin(), CountReals(column), GetReals(column));
+        return column;
+    }
+
+    template <class T>
+    struct [[nodiscard]] SendAwaiter : Awaiter<T>
+    {
+        using Awaiter<T>::Awaiter;
+
+        void await_resume()
+        {
+            this->GetResult();
+        }
+    };
+
+    template <class S>
+    struct [[nodiscard]] ParentAwaiter : Awaiter<RealVector>
+    {
+        using Awaiter<RealVector>::Awaiter;
+
+        Column<S> await_resume()
+        {
+            return ToColumn<S>(this->GetResult().total);
+        }
+    };
+
+    template <class S>
+    struct [[nodiscard]] ChildrenAwaiter : Awaiter<RealVector>
+    {
+        using Awaiter<RealVector>::Awaiter;
+
+        std::map<NodeIndex, Column<S>> await_resume()
+        {
+            std::map<NodeIndex, Column<S>> received;
+            for (const auto& [child, values] : this->GetResult().byNode)
+            {
+                received.emplace_hint(received.end(), child, ToColumn<S>(values));
             }
             return received;
         }

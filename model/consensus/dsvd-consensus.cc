@@ -72,7 +72,11 @@ void
 Consensus::Start(Transport::Listener* listener)
 {
     m_listener = listener;
-    m_offered = GetAllNeeds().operations;
+    const Needs needs = GetAllNeeds();
+    for (Operation operation : needs.operations)
+    {
+        m_offered |= 1U << static_cast<int>(operation);
+    }
     m_link->SetListener(this);
     DoStart();
 }
@@ -80,7 +84,7 @@ Consensus::Start(Transport::Listener* listener)
 void
 Consensus::Begin(Operation operation, const double* values, size_t count)
 {
-    if (m_offered.count(operation) == 0)
+    if ((m_offered >> static_cast<int>(GetWhole(operation)) & 1) == 0)
     {
         Fail(Failure{Failure::NOT_OFFERED, {}, GetName(operation)});
         return;
@@ -91,7 +95,13 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
     m_outcome.membershipChanged = false;
     m_outcome.total.clear();
     m_outcome.byNode.clear();
-    NextStep();
+    m_step.last = true;
+    m_beginning = true;
+    if (!BeginWhole(operation, m_input))
+    {
+        NextStep();
+    }
+    m_beginning = false;
 }
 
 void
@@ -102,13 +112,25 @@ Consensus::NextStep()
     m_offset += count;
     m_step.last = m_offset == m_input.size();
     m_beginning = true;
-    if (m_step.operation != Operation::EXCHANGE)
+    if (m_step.operation != Operation::EXCHANGE && m_step.operation != Operation::TRY_EXCHANGE)
     {
         BeginStep(m_step);
     }
     else if (m_commissioning.senders.empty() && m_commissioning.nodeCount > 1)
     {
         Fail("was told of no neighbours to exchange with; give the helper a topology");
+    }
+    else if (m_step.operation == Operation::TRY_EXCHANGE)
+    {
+        GetLossyExchange().Begin(m_step.values, [this](const std::map<NodeIndex, Reals>& heard) {
+            for (const auto& [neighbour, values] : heard)
+            {
+                TakeFromNeighbour(neighbour, values);
+            }
+            DropPartialVectors();
+            AfterExchange();
+            EndStep();
+        });
     }
     else
     {
@@ -122,18 +144,30 @@ Consensus::NextStep()
 }
 
 void
-Consensus::EndExchangeStep(const std::vector<Reals>& received)
+Consensus::TakeFromNeighbour(NodeIndex neighbour, const Reals& values)
 {
-    for (size_t i = 0; i < received.size(); ++i)
-    {
-        Reals& all = m_outcome.byNode[m_exchange->GetNeighbours()[i]];
-        all.insert(all.end(), received[i].begin(), received[i].end());
-    }
-    // A neighbour that was lost in the middle of a long vector has left only a part.
+    Reals& all = m_outcome.byNode[neighbour];
+    all.insert(all.end(), values.begin(), values.end());
+}
+
+/// A neighbour's long vector counts only if every step of it came.
+void
+Consensus::DropPartialVectors()
+{
     for (auto each = m_outcome.byNode.begin(); each != m_outcome.byNode.end();)
     {
         each = each->second.size() == m_offset ? std::next(each) : m_outcome.byNode.erase(each);
     }
+}
+
+void
+Consensus::EndExchangeStep(const std::vector<Reals>& received)
+{
+    for (size_t i = 0; i < received.size(); ++i)
+    {
+        TakeFromNeighbour(m_exchange->GetNeighbours()[i], received[i]);
+    }
+    DropPartialVectors();
     AfterExchange();
     if (const NodeIndex lost = m_exchange->TakeLost(); lost != NO_NODE)
     {
@@ -264,6 +298,10 @@ Consensus::OnFrame(const Frame& frame)
     {
         return false;
     }
+    if (frame.kind == FrameKind::SHOUT)
+    {
+        return GetLossyExchange().OnFrame(frame);
+    }
     return frame.kind == FrameKind::EXCHANGE ? GetExchange().OnFrame(frame) : Receive(frame);
 }
 
@@ -283,9 +321,9 @@ Consensus::OnTurn()
     {
         return;
     }
-    if (m_exchange && m_exchange->OnTurn())
+    if ((m_exchange && m_exchange->OnTurn()) || (m_lossyExchange && m_lossyExchange->OnTurn()))
     {
-        if (m_wantsTurn)
+        if (m_wantsTurn || m_step.operation == Operation::TRY_EXCHANGE)
         {
             m_link->RequestTurn();
         }
@@ -320,6 +358,54 @@ Consensus::GetExchange()
                                                 [this](const Failure& failure) { Fail(failure); });
     }
     return *m_exchange;
+}
+
+LossyExchange&
+Consensus::GetLossyExchange()
+{
+    if (!m_lossyExchange)
+    {
+        m_lossyExchange = std::make_unique<LossyExchange>(*m_link, m_commissioning.senders);
+    }
+    return *m_lossyExchange;
+}
+
+bool
+Consensus::BeginWhole(Operation /* operation */, const Reals& /* values */)
+{
+    return false;
+}
+
+Outcome&
+Consensus::GetOutcome()
+{
+    return m_outcome;
+}
+
+void
+Consensus::CompleteWhole()
+{
+    EndStep();
+}
+
+void
+Consensus::OnIdle()
+{
+    if (!m_stopped)
+    {
+        LinkIdle();
+    }
+}
+
+void
+Consensus::LinkIdle()
+{
+}
+
+void
+Consensus::ReportParent(NodeIndex parent)
+{
+    m_listener->OnParent(parent);
 }
 
 void

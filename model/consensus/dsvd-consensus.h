@@ -7,6 +7,7 @@
 #include "ns3/dsvd-deadline.h"
 #include "ns3/dsvd-exchange.h"
 #include "ns3/dsvd-link.h"
+#include "ns3/dsvd-lossy-exchange.h"
 #include "ns3/dsvd-transport.h"
 #include "ns3/object.h"
 #include "ns3/random-variable-stream.h"
@@ -19,7 +20,8 @@ namespace ns3::dsvd
 
 /**
  * The base of every protocol. It cuts each operation into steps of one frame's worth of values and
- * runs them one after another, so a protocol never sees a fragment. It also does exchanges.
+ * runs them one after another, so a protocol never sees a fragment. It also does exchanges. A
+ * protocol that can keep many frames under way takes the operation whole instead.
  *
  * A step must end alike at every survivor: with one total, or with the same loss of nodes.
  */
@@ -52,7 +54,7 @@ class Consensus : public Object, public Transport, private Link::Listener
         bool exact{false};
 
         /// An algorithm that asks for any other is refused.
-        Operations operations{Operation::SUM, Operation::EXCHANGE};
+        Operations operations{Operation::SUM, Operation::EXCHANGE, Operation::TRY_EXCHANGE};
     };
 
     static TypeId GetTypeId();
@@ -95,6 +97,12 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// Must lead to CompleteStep(), ChangeMembers() or Fail(). The step stays valid until then.
     virtual void BeginStep(const Step& step) = 0;
 
+    /**
+     * Returns true to take an operation whole. That must lead to CompleteWhole(), ChangeMembers()
+     * or Fail(). The values stay valid until then.
+     */
+    virtual bool BeginWhole(Operation operation, const Reals& values);
+
     /// Returns false if the frame was of no use.
     virtual bool Receive(const Frame& frame) = 0;
 
@@ -103,6 +111,9 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     virtual void DoFinish();
     virtual void Undelivered(NodeIndex peer, const Frame& frame);
+
+    /// The link has nothing left to send.
+    virtual void LinkIdle();
 
     /// A turn that the protocol asked for with RequestTurn().
     virtual void TakeTurn();
@@ -115,6 +126,11 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     void CompleteStep(const Reals& total);
     void CompleteCollectStep(const std::map<NodeIndex, Reals>& items);
+
+    /// What CompleteWhole() hands to the algorithm.
+    Outcome& GetOutcome();
+    void CompleteWhole();
+
     void ChangeMembers(uint32_t members);
 
     /// The reason continues a sentence that starts with the node's name.
@@ -126,6 +142,8 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     /// The set-up is over, so that what the node spends from here on recurs.
     void ReportReady();
+
+    void ReportParent(NodeIndex parent);
 
     /// All survivors have agreed that this node is lost, so exchanges no longer wait for it.
     void Exclude(NodeIndex node);
@@ -143,9 +161,13 @@ class Consensus : public Object, public Transport, private Link::Listener
     bool OnFrame(const Frame& frame) override;
     void OnUndelivered(NodeIndex peer, const Frame& frame) override;
     void OnTurn() override;
+    void OnIdle() override;
 
     void NextStep();
     void EndExchangeStep(const std::vector<Reals>& received);
+    void TakeFromNeighbour(NodeIndex neighbour, const Reals& values);
+    void DropPartialVectors();
+    LossyExchange& GetLossyExchange();
     void EndStep();
     void Advance();
 
@@ -153,8 +175,9 @@ class Consensus : public Object, public Transport, private Link::Listener
     Link* m_link{nullptr};
     Transport::Listener* m_listener{nullptr};
     mutable Ptr<UniformRandomVariable> m_random;
-    Operations m_offered;
+    uint32_t m_offered{0}; ///< A bit for each operation
     std::unique_ptr<Exchange> m_exchange;
+    std::unique_ptr<LossyExchange> m_lossyExchange;
     Reals m_input;
     size_t m_offset{0}; ///< Of the values that no step has taken yet
     Step m_step;

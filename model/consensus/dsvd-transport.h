@@ -42,6 +42,11 @@ class Transport
         virtual void OnReady()
         {
         }
+
+        /// The node has a place in a new tree. The root's parent is NO_NODE.
+        virtual void OnParent(NodeIndex /* parent */)
+        {
+        }
     };
 
     virtual ~Transport() = default;

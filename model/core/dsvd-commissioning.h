@@ -11,7 +11,7 @@
 namespace ns3::dsvd
 {
 
-/// What a node is told before the run. The tree needs only the first two.
+/// What a node is told before the run. The tree needs only the first two, and the sink.
 struct Commissioning
 {
     NodeIndex index{0};
@@ -31,6 +31,11 @@ struct Commissioning
     /// For protocols that ask: the Laplacian's distinct nonzero eigenvalues, or its two extreme
     /// ones.
     std::shared_ptr<const std::vector<double>> spectrum;
+
+    NodeIndex sink{0}; ///< The tree's root, for as long as it lives
+
+    /// Whether nodes may begin one operation at different times, by their clocks or their work.
+    bool outOfStep{false};
 };
 
 } // namespace ns3::dsvd

@@ -34,28 +34,44 @@ using Reals = boost::container::small_vector<double, 13>;
 /// What an algorithm can ask of the network.
 enum class Operation : uint8_t
 {
-    SUM,      ///< Every node receives the sum of all nodes' vectors
-    EXCHANGE, ///< Every node receives its neighbours' vectors
-    COLLECT,  ///< One node, the sink, receives every node's vector
+    SUM,          ///< Every node receives the sum of all nodes' vectors
+    EXCHANGE,     ///< Every node receives its neighbours' vectors
+    COLLECT,      ///< One node, the sink, receives every node's vector
+    TRY_EXCHANGE, ///< Every node receives those of its neighbours' vectors that arrive at once
+    PASS,         ///< Vectors go up a tree and down again, in the four calls below
+
+    FROM_CHILDREN,
+    TO_PARENT,
+    FROM_PARENT,
+    TO_CHILDREN, ///< Its values are, for each child, the index, the length and the vector
 };
 
 using Operations = std::set<Operation>;
+
+/// PASS for any of its four calls, and else the operation itself.
+inline Operation
+GetWhole(Operation operation)
+{
+    return operation > Operation::PASS ? Operation::PASS : operation;
+}
 
 /// The operation in lower case, as phases.csv has it.
 inline const char*
 GetName(Operation operation)
 {
-    constexpr const char* NAMES[] = {"sum", "exchange", "collect"};
-    return NAMES[static_cast<size_t>(operation)];
+    constexpr const char* NAMES[] = {"sum", "exchange", "collect", "tryExchange", "pass"};
+    return NAMES[static_cast<size_t>(GetWhole(operation))];
 }
 
 /// How an operation ended at one node.
 struct Outcome
 {
-    bool membershipChanged{false};     ///< Nodes were lost, and there is no result
-    uint32_t members{0};               ///< Nodes that take part from here on
-    Reals total;                       ///< Of a sum
-    std::map<NodeIndex, Reals> byNode; ///< Of an exchange, and of a collection at its sink
+    bool membershipChanged{false}; ///< Nodes were lost, and there is no result
+    uint32_t members{0};           ///< Nodes that take part from here on
+    Reals total;                   ///< Of a sum, or from the parent
+    std::map<NodeIndex, Reals>
+        byNode;              ///< Of an exchange, of a collection at its sink, or from the children
+    NodeIndex sink{NO_NODE}; ///< The root of the tree
 };
 
 } // namespace ns3::dsvd

@@ -69,12 +69,18 @@ void
 IdealNetwork::Offer(NodeIndex index, Operation operation, const double* values, size_t count)
 {
     const auto length = static_cast<Index>(count);
+    const bool inPass = GetWhole(operation) == Operation::PASS;
+    m_members[index].call = operation;
     if (m_waiting++ == 0)
     {
-        m_operation = operation;
-        m_terms.setZero(length, static_cast<Index>(m_nodes.size()));
+        m_operation = GetWhole(operation);
+        m_terms.setZero(inPass ? 0 : length, static_cast<Index>(m_nodes.size()));
     }
-    if (operation == m_operation && length == m_terms.rows())
+    if (inPass && m_operation == Operation::PASS)
+    {
+        m_tree.Offer(index, operation, values, count);
+    }
+    else if (operation == m_operation && length == m_terms.rows())
     {
         std::copy(values, values + count, m_terms.col(index).data());
     }
@@ -140,12 +146,23 @@ IdealNetwork::Complete()
     }
     m_outcome.membershipChanged = m_active != m_outcome.members;
     m_outcome.members = m_active;
-    if (m_gossip && (m_outcome.membershipChanged || m_operation == Operation::COLLECT))
+    if (m_gossip && (m_outcome.membershipChanged || m_operation == Operation::COLLECT ||
+                     m_operation == Operation::PASS))
     {
         FailAll(
             m_outcome.membershipChanged
                 ? Failure{Failure::OTHER, {}, "needs the tree to lose a node on the ideal radio"}
                 : Failure{Failure::NOT_OFFERED, {}, GetName(m_operation)});
+        return;
+    }
+
+    if (!m_gossip && (m_outcome.membershipChanged || m_outcome.sink == NO_NODE))
+    {
+        BuildTree();
+    }
+    if (m_operation == Operation::PASS && !m_outcome.membershipChanged)
+    {
+        AdvancePass();
         return;
     }
 
@@ -172,13 +189,13 @@ IdealNetwork::Complete()
             const double* total = totals.col(agreed ? 0 : static_cast<Index>(i)).data();
             m_outcome.total.assign(total, total + totals.rows());
         }
-        else if (operation == Operation::EXCHANGE)
+        else if (operation == Operation::EXCHANGE || operation == Operation::TRY_EXCHANGE)
         {
             std::for_each(m_nodes[i].senders.begin(),
                           m_nodes[i].senders.end(),
                           [&](NodeIndex sender) { HandOver(sender); });
         }
-        else if (operation == Operation::COLLECT && first)
+        else if (operation == Operation::COLLECT && i == m_outcome.sink)
         {
             for (size_t sender = 0; sender < m_members.size(); ++sender)
             {
@@ -187,6 +204,46 @@ IdealNetwork::Complete()
         }
         first = false;
         m_members[i].listener->OnOutcome(m_outcome);
+    }
+}
+
+void
+IdealNetwork::BuildTree()
+{
+    std::vector<bool> alive;
+    for (const Member& member : m_members)
+    {
+        alive.push_back(member.waiting);
+    }
+    m_tree.Build(m_nodes, alive);
+    m_outcome.sink = m_tree.GetRoot();
+    for (size_t i = 0; i < m_members.size(); ++i)
+    {
+        if (alive[i])
+        {
+            m_members[i].listener->OnParent(m_tree.GetParent(i));
+        }
+    }
+}
+
+void
+IdealNetwork::AdvancePass()
+{
+    // First, since each node that resumes makes its next call at once.
+    std::vector<NodeIndex> ready;
+    for (size_t i = 0; i < m_members.size(); ++i)
+    {
+        if (m_members[i].waiting && m_tree.IsReady(i, m_members[i].call))
+        {
+            ready.push_back(i);
+            m_members[i].waiting = false;
+            --m_waiting;
+        }
+    }
+    for (NodeIndex node : ready)
+    {
+        m_tree.Take(node, m_members[node].call, m_outcome);
+        m_members[node].listener->OnOutcome(m_outcome);
     }
 }
 

@@ -4,6 +4,7 @@
 #define DSVD_IDEAL_NETWORK_H
 
 #include "ns3/dsvd-deadline.h"
+#include "ns3/dsvd-ideal-tree.h"
 #include "ns3/dsvd-lockstep.h"
 #include "ns3/dsvd-transport.h"
 
@@ -32,6 +33,7 @@ class IdealNetwork : public std::enable_shared_from_this<IdealNetwork>
         bool waiting{false};
         bool finished{false};
         bool stopped{false};
+        Operation call{Operation::SUM};
     };
 
     void Offer(NodeIndex index, Operation operation, const double* values, size_t count);
@@ -41,6 +43,8 @@ class IdealNetwork : public std::enable_shared_from_this<IdealNetwork>
     void FailAll(const Failure& failure);
     RealMatrix Mix(const RealMatrix& terms);
     void HandOver(NodeIndex sender);
+    void BuildTree();
+    void AdvancePass();
 
     std::vector<Commissioning> m_nodes;
     std::unique_ptr<Lockstep> m_gossip;
@@ -54,6 +58,7 @@ class IdealNetwork : public std::enable_shared_from_this<IdealNetwork>
     RealMatrix m_terms; ///< A column for each node
     RealMatrix m_taken; ///< The terms of the operation that is being completed
     Outcome m_outcome;
+    IdealTree m_tree;
     Deadline m_complete;
 };
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-frame-codec.h"
 
+#include "ns3/dsvd-scaled-values.h"
+
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 #include <stdexcept>
@@ -16,6 +18,10 @@ constexpr uint8_t KIND_MASK = 0x1f;
 constexpr uint8_t LAST = 0x20;
 constexpr uint8_t CHANGED = 0x40;
 constexpr uint8_t NARROW = 0x80;
+
+// In the dispatch byte
+constexpr uint8_t SCALED = 0x02;
+constexpr uint8_t STAMPED = 0x10;
 
 uint16_t
 Checksum(const uint8_t* bytes, size_t size)
@@ -43,6 +49,12 @@ Take(const uint8_t*& at)
 
 } // namespace
 
+bool
+IsDispatch(uint8_t byte)
+{
+    return (byte & ~(SCALED | STAMPED)) == DISPATCH;
+}
+
 std::vector<uint8_t>
 EncodeFrame(const Frame& frame)
 {
@@ -52,7 +64,7 @@ EncodeFrame(const Frame& frame)
     }
     std::vector<uint8_t> bytes(frame.GetSize());
     uint8_t* at = bytes.data();
-    Put<uint8_t>(at, DISPATCH);
+    Put<uint8_t>(at, DISPATCH | (frame.scaled ? SCALED : 0) | (frame.stamped ? STAMPED : 0));
     Put<uint8_t>(at,
                  static_cast<uint8_t>(frame.kind) | (frame.last ? LAST : 0) |
                      (frame.changed ? CHANGED : 0) | (frame.narrow ? NARROW : 0));
@@ -64,8 +76,23 @@ EncodeFrame(const Frame& frame)
     {
         Put<uint16_t>(at, word);
     }
-    for (double value : frame.values)
+    if (frame.stamped)
     {
+        Put<uint32_t>(at, frame.stamp);
+    }
+    if (frame.scaled)
+    {
+        const ScaledValues scaled = ScaledValues::Round(frame.values);
+        Put<int16_t>(at, scaled.exponent);
+        Put<int16_t>(at, scaled.lastExponent);
+        for (int16_t integer : scaled.integers)
+        {
+            Put<int16_t>(at, integer);
+        }
+    }
+    for (size_t i = 0; i < frame.values.size() && !frame.scaled; ++i)
+    {
+        const double value = frame.values[i];
         frame.narrow ? Put<float>(at, static_cast<float>(value)) : Put<double>(at, value);
     }
     Put<uint16_t>(at, Checksum(bytes.data(), bytes.size() - 2));
@@ -75,7 +102,7 @@ EncodeFrame(const Frame& frame)
 std::optional<Frame>
 DecodeFrame(const uint8_t* bytes, size_t size)
 {
-    if (size < Frame::HEADER_BYTES || bytes[0] != DISPATCH)
+    if (size < Frame::HEADER_BYTES || !IsDispatch(bytes[0]))
     {
         return std::nullopt;
     }
@@ -92,18 +119,34 @@ DecodeFrame(const uint8_t* bytes, size_t size)
     frame.last = (flags & LAST) != 0;
     frame.changed = (flags & CHANGED) != 0;
     frame.narrow = (flags & NARROW) != 0;
+    frame.scaled = (bytes[0] & SCALED) != 0;
+    frame.stamped = (bytes[0] & STAMPED) != 0;
     frame.sender = Take<uint16_t>(at);
     frame.step = Take<uint16_t>(at);
     frame.round = Take<uint16_t>(at);
     const ptrdiff_t words = Take<uint8_t>(at);
-    if (frame.kind >= FrameKind::COUNT || end - at < 2 * words ||
-        (end - at - 2 * words) % (frame.narrow ? 4 : 8) != 0)
+    const ptrdiff_t forValues =
+        static_cast<ptrdiff_t>(size) - static_cast<ptrdiff_t>(frame.GetSize()) - 2 * words;
+    if (frame.kind >= FrameKind::COUNT || forValues < 0 ||
+        forValues % (frame.scaled ? 2 : (frame.narrow ? 4 : 8)) != 0)
     {
         return std::nullopt;
     }
     for (ptrdiff_t i = 0; i < words; ++i)
     {
         frame.words.push_back(Take<uint16_t>(at));
+    }
+    frame.stamp = frame.stamped ? Take<uint32_t>(at) : 0;
+    if (frame.scaled)
+    {
+        ScaledValues scaled;
+        scaled.exponent = Take<int16_t>(at);
+        scaled.lastExponent = Take<int16_t>(at);
+        while (at < end)
+        {
+            scaled.integers.push_back(Take<int16_t>(at));
+        }
+        frame.values = scaled.Expand();
     }
     while (at < end)
     {

@@ -14,10 +14,13 @@ namespace ns3::dsvd
 /// The first byte of every frame. 6LoWPAN leaves bytes that start with two zero bits to others.
 constexpr uint8_t DISPATCH = 0x2d;
 
+/// Whether a byte is DISPATCH, to which a scaled frame adds 0x02 and a stamped one 0x10.
+bool IsDispatch(uint8_t byte);
+
 /**
  * A frame's bytes, little-endian: the dispatch byte; the kind in five bits under the flags last,
  * changed and narrow; sender, step and round in two bytes each; the count of words in one; the
- * words; the values, as IEEE 754; and a CRC-16 of all that.
+ * words; any stamp, in four; the values, as IEEE 754 or as ScaledValues; and a CRC-16 of all that.
  */
 std::vector<uint8_t> EncodeFrame(const Frame& frame);
 

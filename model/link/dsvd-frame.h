@@ -18,10 +18,10 @@ enum class FrameKind : uint8_t
     JOIN,     ///< Tree: a child takes an offer
     REFUSE,   ///< Tree: it came too late
     REPORT,   ///< Tree: the census of a subtree
-    COMMIT,   ///< Tree: the census of all, and the last total any node holds
+    COMMIT,   ///< Tree: the census of all
     UP,       ///< Tree: the sum over a subtree
-    DOWN,     ///< Tree: the total
-    ITEM,     ///< Tree: one node's values on their way to the sink
+    DOWN,     ///< Tree: the total, or what a pass brings a child
+    ITEM,     ///< Tree: nodes' values on their way to the sink
     POLL,     ///< Tree: something is overdue
     WAIT,     ///< Tree: it is still under way
     GOSSIP,   ///< A round that may be lost
@@ -29,6 +29,9 @@ enum class FrameKind : uint8_t
     VOTE,     ///< Agreement: a proposal and who holds it
     DECISION, ///< Agreement: its result
     USER,     ///< For a protocol outside the module
+    PASS,     ///< Tree: what a pass brings a parent
+    SHOUT,    ///< A best-effort exchange
+    SYNC,     ///< It only shows the time
     COUNT,
 };
 
@@ -51,7 +54,10 @@ GetName(FrameKind kind)
                                      "exchange",
                                      "vote",
                                      "decision",
-                                     "user"};
+                                     "user",
+                                     "pass",
+                                     "shout",
+                                     "sync"};
     return NAMES[static_cast<size_t>(kind)];
 }
 
@@ -73,11 +79,14 @@ IsAhead(uint16_t a, uint16_t b)
 struct Frame
 {
     static constexpr size_t HEADER_BYTES = 11;
+    static constexpr size_t SCALE_BYTES = 4;
+    static constexpr size_t STAMP_BYTES = 4;
 
     /// Bytes on the air, without the radio's own headers.
     size_t GetSize() const
     {
-        return HEADER_BYTES + 2 * words.size() + (narrow ? 4 : 8) * values.size();
+        return HEADER_BYTES + 2 * words.size() + (stamped ? STAMP_BYTES : 0) +
+               (scaled ? SCALE_BYTES + 2 * values.size() : (narrow ? 4 : 8) * values.size());
     }
 
     FrameKind kind{FrameKind::USER};
@@ -87,9 +96,18 @@ struct Frame
     NodeIndex sender{NO_NODE}; ///< Set by the link
     uint16_t step{0};          ///< Wraps
     uint16_t round{0};         ///< Of gossip; in the tree, the epoch
-    uint64_t id{0};            ///< Set by the link for traces, from 1; it does not go on the air
+
     boost::container::small_vector<uint16_t, 4> words;
     Reals values;
+
+    // The link sets the rest.
+    bool scaled{false};  ///< Values travel as 16-bit integers and a scale
+    bool stamped{false}; ///< It shows its sender's time
+    uint32_t stamp{0};   ///< That time, in ticks of 1/32768 s; wraps
+
+    // These do not go on the air.
+    int64_t stampedAt{0}; ///< When the stamp was read, which a radio would patch in as it sends
+    uint64_t id{0};       ///< For traces, from 1
 };
 
 } // namespace ns3::dsvd

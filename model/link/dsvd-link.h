@@ -27,6 +27,11 @@ class Link
 
         /// The turn asked for with RequestTurn() has come.
         virtual void OnTurn() = 0;
+
+        /// The last queued frame has gone.
+        virtual void OnIdle()
+        {
+        }
     };
 
     virtual ~Link() = default;
@@ -71,6 +76,12 @@ class Link
 
     /// The next time at which every radio is sure to be on: now, unless radios sleep.
     virtual Time GetCommonWakeTime() const = 0;
+
+    /// How far this node's clock may be from a neighbour's while they hear each other.
+    virtual Time GetGuard() const
+    {
+        return {};
+    }
 
     /// The node's clock, by which all times here go.
     virtual const Clock& GetClock() const;

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-jitter-schedule.h"
+#include "ns3/dsvd-scaled-values.h"
 #include "ns3/dsvd-tdma-schedule.h"
 
 #include <algorithm>
@@ -52,6 +53,13 @@ RadioLink::RadioLink(Port& port,
 }
 
 void
+RadioLink::UseScaledValues()
+{
+    m_scaled = true;
+    m_mtu -= Frame::SCALE_BYTES;
+}
+
+void
 RadioLink::Open(const TracedCallback<const FrameEvent&>* trace)
 {
     m_open = true;
@@ -95,13 +103,17 @@ RadioLink::Enqueue(NodeIndex peer, Frame&& frame, bool isRepeat)
     }
     frame.sender = m_self;
     frame.id = std::exchange(m_nextId, m_nextId + m_nodeCount);
+
     frame.narrow = m_narrow;
-    Quantize(frame.values);
-    if (frame.GetSize() > m_mtu)
+
+    if (Frame::HEADER_BYTES + 2 * frame.words.size() + GetValueBytes() * frame.values.size() >
+        m_mtu)
     {
         throw std::logic_error(
             Text("a frame of ", frame.GetSize(), " bytes exceeds the link's ", m_mtu));
     }
+    frame.scaled = m_scaled && !frame.values.empty();
+    Quantize(frame.values);
     if (m_sending)
     {
         if (m_queue.full())
@@ -156,7 +168,7 @@ RadioLink::OnTransmitted(bool delivered)
         m_tries = 0;
         Book();
     }
-    else
+    else if (m_listener->OnIdle(); !m_sending)
     {
         m_schedule->OnQueueEmpty();
     }
@@ -190,13 +202,17 @@ RadioLink::GetMtu() const
 size_t
 RadioLink::GetValueBytes() const
 {
-    return m_narrow ? sizeof(float) : sizeof(double);
+    return m_scaled ? sizeof(int16_t) : (m_narrow ? sizeof(float) : sizeof(double));
 }
 
 void
 RadioLink::Quantize(Reals& values) const
 {
-    if (m_narrow)
+    if (m_scaled)
+    {
+        values = ScaledValues::Round(values).Expand();
+    }
+    else if (m_narrow)
     {
         for (double& value : values)
         {

@@ -53,6 +53,9 @@ class RadioLink : public Link, private Port::Listener
     /// Drops the queue and the timers, and leaves the radio on or off.
     void Close(bool awake);
 
+    /// Values travel as ScaledValues. Call it before the protocol starts.
+    void UseScaledValues();
+
     /// The node has nothing to do until then.
     void IdleUntil(const Time& time);
 
@@ -94,6 +97,7 @@ class RadioLink : public Link, private Port::Listener
     uint32_t m_nodeCount;
     uint64_t m_nextId;
     bool m_narrow;
+    bool m_scaled{false};
     bool m_open{false};
     bool m_sending{false};
     uint32_t m_tries{0};

@@ -5,6 +5,7 @@
 #include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 namespace ns3::dsvd
 {
@@ -13,6 +14,13 @@ NS_OBJECT_ENSURE_REGISTERED(Schedule);
 
 namespace
 {
+
+double
+Knob(const char* n, double d)
+{
+    const char* v = std::getenv(n);
+    return v ? std::atof(v) : d;
+}
 
 /// Frame times that an idle radio stays on, to acknowledge a frame that comes again.
 constexpr int64_t LINGER = 8;
@@ -142,14 +150,22 @@ Schedule::OnReceived()
 }
 
 Schedule::Sending
-Schedule::PlanSend(NodeIndex /* peer */, uint32_t tries)
+Schedule::PlanSend(NodeIndex peer, uint32_t tries)
 {
+    static const double UP = Knob("UP", 0), DOWN = Knob("DOWN", 0.9), CAP = Knob("CAP", 4),
+                        B = Knob("B", 1), MIN = Knob("MIN", 0);
     if (tries == 0)
     {
-        return {};
+        if (peer == NO_NODE || !m_port->Collides())
+        {
+            return {};
+        }
+        m_window *= DOWN;
+        return {Seconds(GetRandom().GetValue(0, (MIN + m_window) * m_frameTime.GetSeconds()))};
     }
+    m_window = std::min(CAP, m_window + UP);
     // The MAC's own backoff is shorter than a frame, so hidden senders collide on every retry.
-    const double window = m_frameTime.GetSeconds() * (1 << std::min(tries, MAX_BACKOFF));
+    const double window = B * m_frameTime.GetSeconds() * (1 << std::min(tries, MAX_BACKOFF));
     return {Seconds(GetRandom().GetValue(0, window))};
 }
 

@@ -139,6 +139,7 @@ class Schedule : public Object
     Time m_cycleTime;
     Time m_idleUntil;
     Time m_lastActivity;
+    double m_window{0}; ///< Frame times over which a first try is spread
     std::function<void()> m_onTurn;
     Deadline m_turn;
     Deadline m_update;

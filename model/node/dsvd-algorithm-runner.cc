@@ -39,6 +39,10 @@ AlgorithmRunner::Run()
     {
         auto& algorithm = dynamic_cast<Algorithm&>(*m_application.m_algorithm);
         m_application.m_estimate = co_await algorithm.Run(*this, *this);
+        if (m_inPass)
+        {
+            throw std::logic_error("the algorithm ended in the middle of a pass");
+        }
     }
     catch (const std::exception& error)
     {
@@ -57,16 +61,40 @@ AlgorithmRunner::Begin(Operation operation,
                        std::coroutine_handle<> caller)
 {
     SensorApplication::Counters& counters = m_application.m_counters;
+    if (m_inPass ? static_cast<int>(operation) != static_cast<int>(m_call) + 1
+                 : operation > Operation::FROM_CHILDREN)
+    {
+        throw std::logic_error("a pass is ReceiveFromChildren, SendToParent, ReceiveFromParent and "
+                               "SendToChildren, in that order");
+    }
     m_suspended = caller;
+    m_call = operation;
     counters.samples = GetTaken();
-    m_phase =
-        {GetIndex(), counters.operations++, GetTaken(), operation, scalars, values, reals, nullptr};
     if (operation == Operation::SUM)
     {
         counters.sums += scalars;
         ++counters.sumPhases;
     }
-    m_application.m_phaseBeginTrace(m_phase);
+    else if (operation == Operation::EXCHANGE || operation == Operation::TRY_EXCHANGE)
+    {
+        counters.exchanged += scalars;
+    }
+    else if (operation != Operation::TO_PARENT || m_outcome->sink != GetIndex())
+    {
+        counters.passed += scalars;
+    }
+    if (!std::exchange(m_inPass, GetWhole(operation) == Operation::PASS))
+    {
+        m_phase = {GetIndex(),
+                   counters.operations++,
+                   GetTaken(),
+                   GetWhole(operation),
+                   scalars,
+                   values,
+                   reals,
+                   nullptr};
+        m_application.m_phaseBeginTrace(m_phase);
+    }
     m_application.m_transport->Begin(operation, values, reals);
 }
 
@@ -75,7 +103,11 @@ AlgorithmRunner::OnOutcome(const Outcome& outcome)
 {
     m_outcome = m_phase.outcome = &outcome;
     m_application.m_counters.members = outcome.members;
-    m_application.m_phaseEndTrace(m_phase);
+    m_inPass &= m_call != Operation::TO_CHILDREN && !outcome.membershipChanged;
+    if (!m_inPass)
+    {
+        m_application.m_phaseEndTrace(m_phase);
+    }
     if (m_suspended)
     {
         std::exchange(m_suspended, nullptr).resume();
@@ -85,7 +117,8 @@ AlgorithmRunner::OnOutcome(const Outcome& outcome)
 const Outcome&
 AlgorithmRunner::GetOutcome() const
 {
-    return *m_outcome;
+    static const Outcome none;
+    return m_outcome ? *m_outcome : none;
 }
 
 void
@@ -120,6 +153,12 @@ AlgorithmRunner::OnReady()
     {
         m_application.m_readyTrace(GetIndex());
     }
+}
+
+void
+AlgorithmRunner::OnParent(NodeIndex parent)
+{
+    m_application.m_parentTrace(GetIndex(), parent);
 }
 
 bool

@@ -32,6 +32,7 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     bool WantsRounds() const override;
     void OnRound(uint32_t round, const Reals& estimate) override;
     void OnReady() override;
+    void OnParent(NodeIndex parent) override;
 
     bool IsAgreed() const override;
     NodeIndex GetIndex() const override;
@@ -57,6 +58,8 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     std::coroutine_handle<> m_suspended;
     const Outcome* m_outcome{nullptr};
     PhaseEvent m_phase{};
+    Operation m_call{Operation::SUM}; ///< The last one
+    bool m_inPass{false};
     Deadline m_nextSample;
     Task<> m_task;
 };

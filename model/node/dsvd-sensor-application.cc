@@ -37,11 +37,12 @@ SensorApplication::GetTypeId()
                 StringValue("tdma"),
                 MakeStringAccessor(&Self::m_scheduleName),
                 MakeStringChecker())
-            .AddAttribute("Precision",
-                          "Bits of each real number in a frame: 64 or 32",
-                          StringValue("64"),
-                          MakeStringAccessor(&Self::m_precision),
-                          MakeChoiceChecker({"64", "32"}))
+            .AddAttribute(
+                "Precision",
+                "Bits of each real number in a frame: 64, 32, or on the tree 16 with a scale",
+                StringValue("64"),
+                MakeStringAccessor(&Self::m_precision),
+                MakeChoiceChecker({"64", "32", "16"}))
             .AddAttribute(
                 "Sleep",
                 "Radios are off between samples, and in TDMA slots that do not concern them",
@@ -86,7 +87,7 @@ SensorApplication::GetTypeId()
                             MakeTraceSourceAccessor(&Self::m_roundTrace),
                             "ns3::dsvd::SensorApplication::RoundCallback")
             .AddTraceSource("PhaseBegin",
-                            "The algorithm asks for a sum, an exchange or a collection",
+                            "The algorithm asks for a sum, an exchange, a collection or a pass",
                             MakeTraceSourceAccessor(&Self::m_phaseBeginTrace),
                             "ns3::dsvd::SensorApplication::PhaseCallback")
             .AddTraceSource("PhaseEnd",
@@ -97,6 +98,10 @@ SensorApplication::GetTypeId()
                             "The algorithm has a new estimate",
                             MakeTraceSourceAccessor(&Self::m_updateTrace),
                             "ns3::dsvd::SensorApplication::UpdateCallback")
+            .AddTraceSource("Parent",
+                            "The node has a place in a new tree; the root's parent is NO_NODE",
+                            MakeTraceSourceAccessor(&Self::m_parentTrace),
+                            "ns3::dsvd::SensorApplication::ParentCallback")
             .AddTraceSource("Ready",
                             "The protocol has set itself up, as the tree must before its first sum",
                             MakeTraceSourceAccessor(&Self::m_readyTrace),
@@ -210,6 +215,10 @@ SensorApplication::StartApplication()
                                              context,
                                              m_precision == "32",
                                              m_maxTries);
+        if (m_precision == "16")
+        {
+            m_link->UseScaledValues();
+        }
         m_consensus->SetLink(m_link.get());
         m_link->Open(&m_frameTrace);
         if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())

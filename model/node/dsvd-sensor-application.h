@@ -53,6 +53,7 @@ class SensorApplication : public Application
     using RoundCallback = void (*)(NodeIndex node, uint32_t round, const Reals& estimate);
     using UpdateCallback = void (*)(NodeIndex node, Index samples, const Estimate& estimate);
     using NodeCallback = void (*)(NodeIndex node);
+    using ParentCallback = void (*)(NodeIndex node, NodeIndex parent);
 
     static TypeId GetTypeId();
     SensorApplication();
@@ -120,6 +121,8 @@ class SensorApplication : public Application
         Index samples{0};
         size_t peakStorage{0};
         uint32_t members{0};
+        uint64_t exchanged{0}; ///< Numbers offered to the neighbours
+        uint64_t passed{0};    ///< Numbers offered to the sink, the parent or a child
     };
 
     const Counters& GetCounters() const;
@@ -161,6 +164,7 @@ class SensorApplication : public Application
     TracedCallback<NodeIndex, Index, const Estimate&> m_updateTrace;
     TracedCallback<NodeIndex> m_finishedTrace;
     TracedCallback<NodeIndex> m_readyTrace;
+    TracedCallback<NodeIndex, NodeIndex> m_parentTrace;
     TracedCallback<NodeIndex> m_endedTrace;
     Rows m_rows;
     Estimate m_estimate;

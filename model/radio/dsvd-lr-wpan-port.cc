@@ -107,6 +107,8 @@ class LrWpanPort : public PacketPort
 
     bool SendPacket(Ptr<Packet> packet, const Address* to) override
     {
+        static const char* knob = std::getenv("MACR");
+        if (knob) m_mac->SetMacMaxFrameRetries(std::atoi(knob));
         McpsDataRequestParams request;
         request.m_srcAddrMode = SHORT_ADDR;
         request.m_dstAddrMode = SHORT_ADDR;

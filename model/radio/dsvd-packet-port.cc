@@ -121,7 +121,7 @@ PacketPort::ReceivePayload(const Packet& payload, const Address& from)
     std::optional<Frame> frame = DecodeFrame(bytes.data(), bytes.size());
     if (!frame || frame->sender == NO_NODE)
     {
-        DropBytes(!bytes.empty() && bytes[0] == DISPATCH ? "malformed" : "foreign", bytes.size());
+        DropBytes(!bytes.empty() && IsDispatch(bytes[0]) ? "malformed" : "foreign", bytes.size());
         return;
     }
     m_addresses[frame->sender] = from;

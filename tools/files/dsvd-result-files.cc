@@ -147,6 +147,19 @@ WritePhases(const std::string& path, const Result& result)
 }
 
 void
+WriteTree(const std::string& path, const Result& result)
+{
+    const auto name = [&](NodeIndex node) {
+        return node == NO_NODE ? "" : result.nodes[node].name;
+    };
+    CsvTable<ParentChange> table;
+    table.Add("seconds", &ParentChange::seconds);
+    table.Add("node", [&](const ParentChange& change) { return name(change.node); });
+    table.Add("parent", [&](const ParentChange& change) { return name(change.parent); });
+    table.Write(path, result.tree);
+}
+
+void
 WritePositions(const std::string& path, const Topology& topology)
 {
     const std::vector<Vector>& positions = topology.positions;
@@ -186,6 +199,10 @@ WriteNetworkFiles(const ResultFolder& folder, const Result& result, const Topolo
     WriteNodes(folder.Stage("nodes.csv"), result);
     WritePhases(folder.Stage("phases.csv"), result);
     WriteLinks(folder.Stage("links.csv"), topology);
+    if (!result.tree.empty())
+    {
+        WriteTree(folder.Stage("tree.csv"), result);
+    }
     if (!topology.positions.empty())
     {
         WritePositions(folder.Stage("positions.csv"), topology);
@@ -309,6 +326,8 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.latencySeconds", cost.latencySeconds);
     summary.Set("cost.worstLatencySeconds", cost.worstLatencySeconds);
     summary.Set("cost.dutyCycle", cost.dutyCycle);
+    summary.Set("cost.numbersExchanged", cost.exchanged);
+    summary.Set("cost.numbersPassed", cost.passed);
 }
 
 } // namespace ns3::dsvd

@@ -129,11 +129,32 @@ ForbidWhatTheRadioLacks(const Options& options)
     }
 }
 
+NodeIndex
+FindNode(const Topology& topology, const std::string& name, const std::string& option)
+{
+    const auto node =
+        std::find(topology.names.begin(), topology.names.end(), boost::trim_copy(name));
+    if (node == topology.names.end())
+    {
+        Refuse("--",
+               option,
+               ": there is no node '",
+               name,
+               "'; the nodes are ",
+               ListNames(topology.names));
+    }
+    return node - topology.names.begin();
+}
+
 void
 PrintCost(const Cost& cost)
 {
     std::cout << std::setprecision(4) << "cost     " << cost.sums << " sums in " << cost.phases
               << (cost.phases == 1 ? " phase" : " phases");
+    if (cost.exchanged + cost.passed > 0)
+    {
+        std::cout << ", and " << cost.exchanged + cost.passed << " other numbers";
+    }
     if (cost.radio)
     {
         std::cout << "; " << cost.radio->GetFrames() << " frames, "
@@ -179,6 +200,7 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("agree", "ns3::dsvd::PushSum", "Agree");
     options.AddAttribute("schedule", APPLICATION, "Schedule");
     options.AddAttribute("precision", APPLICATION, "Precision");
+    options.AddText("sink", "The node at the root of the tree, by name; by default the first");
     AddNetworkOptions(options);
     options.AddReal("loss", "Added frame loss", 0, 0, 1);
     options.AddReal("burst",
@@ -298,17 +320,7 @@ Experiment::ScheduleFailures(const Topology& topology)
         {
             Refuse("--fail: '", failure, "' must be NODE@TIME, such as 7@2.5s");
         }
-        const auto node = std::find(topology.names.begin(),
-                                    topology.names.end(),
-                                    boost::trim_copy(failure.substr(0, at)));
-        if (node == topology.names.end())
-        {
-            Refuse("--fail: there is no node '",
-                   failure.substr(0, at),
-                   "'; the nodes are ",
-                   ListNames(topology.names));
-        }
-        m_helper.Fail(node - topology.names.begin(), *time);
+        m_helper.Fail(FindNode(topology, failure.substr(0, at), "fail"), *time);
     }
 }
 
@@ -344,6 +356,10 @@ Experiment::Simulate(const Topology& topology,
     m_topology = topology;
     m_helper.SetTopology(topology);
     ScheduleFailures(topology);
+    if (m_options.IsGiven("sink"))
+    {
+        m_helper.SetSink(FindNode(topology, m_options.GetText("sink"), "sink"));
+    }
     const ApplicationContainer applications = Install(topology);
     DsvdHelper::AssignStreams(applications, APPLICATION_STREAM);
     RequireDefaultsObeyed();

@@ -31,6 +31,7 @@ AddOptions(Options& options)
     options.AddAttribute("center", "ns3::dsvd::RaSvd1", "Center");
     options.AddAttribute("forget", "ns3::dsvd::RaSvd1", "Forget");
     options.AddAttribute("window", "ns3::dsvd::RaSvd1", "Window");
+    options.AddAttribute("block", "ns3::dsvd::MergeSvd", "Block");
     options.AddAttribute("gaps", "ns3::dsvd::RaSvd1", "Gaps");
     options.AddAttribute("alarm", "ns3::dsvd::RaSvd1", "Alarm");
     options.AddInteger("scoreRank",
@@ -232,7 +233,7 @@ Run(int argc, char** argv)
     AddOptions(options);
     options.Parse(argc, argv);
     ObjectFactory factory = ConfigureAlgorithm(options, options.GetText("algorithm"));
-    options.Configure(factory, {"center", "forget", "window", "gaps", "alarm"});
+    options.Configure(factory, {"center", "forget", "window", "block", "gaps", "alarm"});
     const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
     const Algorithm::Traits traits = algorithm->GetTraits();
     const Ptr<const Evaluation> evaluation = MakeEvaluation(traits.evaluation);

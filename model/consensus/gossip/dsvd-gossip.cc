@@ -58,7 +58,7 @@ Gossip::GetAllNeeds() const
 {
     Needs needs = GetNeeds();
     needs.rounds = true;
-    needs.operations = {Operation::SUM, Operation::EXCHANGE};
+    needs.operations = {Operation::SUM, Operation::EXCHANGE, Operation::TRY_EXCHANGE};
     return needs;
 }
 

@@ -15,22 +15,21 @@ NS_LOG_COMPONENT_DEFINE("DsvdTreeBuilder");
 namespace
 {
 
-/// An offer's words. Pairs of a neighbour and how many of its hellos were heard come after them.
-enum OfferWord : size_t
-{
-    ROOT,
-    COST,
-    EFFORT,
-    PAIRS,
-};
-
-constexpr size_t MAX_PAIRS = 24;   ///< Fills an 802.15.4 frame
-constexpr double COST_UNIT = 0.25; ///< Transmissions
 constexpr uint32_t BASE_OFFERS = 3;
 
 // A node waits for better offers, and the longer the worse its link, in units of the spacing.
 constexpr double MIN_HOLD = 1.5;
 constexpr double MAX_HOLD = 6;
+
+/// Spacings that a wave needs for a hop over a good link, with room to spare.
+constexpr int64_t HOP_SPACINGS = 4;
+
+/// A full list of neighbours may have had no room for this node. Its link is then taken to be this
+/// much worse outward than inward.
+constexpr double UNLISTED_SHARE = 0.8;
+
+/// Each time that a link has failed makes it count as so many times longer again.
+constexpr double FAILURE_PENALTY = 4;
 
 } // namespace
 
@@ -51,9 +50,10 @@ TreeBuilder::TreeBuilder(Link& link,
 }
 
 void
-TreeBuilder::Start(uint32_t hellos)
+TreeBuilder::Start(uint32_t hellos, NodeIndex sink)
 {
     m_hellos = hellos;
+    m_inOffice = m_self == sink;
     BeginBeacons(State::GREETING, hellos);
 }
 
@@ -63,10 +63,26 @@ TreeBuilder::Stop()
     m_timer.Remove();
 }
 
+/// Twice what the neighbours' beacons fill, so that most get through.
+uint16_t
+TreeBuilder::CountSpacingFrames() const
+{
+    // Collisions would hide a crowd, so the first hello allows for all nodes being in range.
+    const bool blind = m_state == State::GREETING && m_beaconsLeft == m_hellos && m_link.Collides();
+    const size_t frames = std::max<size_t>(2 * (m_neighbours.size() + 2), blind ? m_nodeCount : 0);
+    return static_cast<uint16_t>(std::min<size_t>(frames, m_link.Collides() ? UINT16_MAX : 8));
+}
+
 Time
 TreeBuilder::GetSpacing() const
 {
-    return m_link.GetFrameTime() * static_cast<int64_t>(std::min(m_nodeCount + 4, 24U));
+    return m_link.GetFrameTime() * static_cast<int64_t>(CountSpacingFrames());
+}
+
+Time
+TreeBuilder::GetWaveTime() const
+{
+    return GetSpacing() * (HOP_SPACINGS * (m_nodeCount + m_hellos));
 }
 
 void
@@ -97,9 +113,13 @@ TreeBuilder::ScheduleBeacon()
 void
 TreeBuilder::OnTimer()
 {
-    if (m_state == State::CHOOSING)
+    if (m_state == State::CHOOSING && m_parent == NO_NODE)
     {
-        NS_LOG_INFO("node " << m_self << " joins " << m_parent << " in epoch " << m_epoch);
+        Restart(m_effort + 1); // No neighbour that it hears can hear it
+    }
+    else if (m_state == State::CHOOSING)
+    {
+        NS_LOG_INFO("node " << m_self << " joins " << m_parent << " in epoch " << m_wave.epoch);
         m_link.Send(m_parent, MakeFrame(FrameKind::JOIN));
         BeginBeacons(State::OFFERING, BASE_OFFERS << m_effort);
     }
@@ -114,30 +134,37 @@ TreeBuilder::OnTimer()
         m_state = State::CLOSED;
         m_closed();
     }
-    else if (m_state == State::WAITING || m_self == 0)
+    else if (m_state == State::WAITING || m_inOffice)
     {
         Restart(0);
     }
     else
     {
-        // Node 0 may be dead. Starting too early is harmless, since its wave would win.
+        // The sink may be dead. Starting too early is harmless, since its wave would win.
         m_state = State::WAITING;
-        const double hops = (2 + std::sqrt(m_nodeCount)) * m_random.GetValue(2, 4);
-        m_timer.SetIn(Seconds(GetSpacing().GetSeconds() * MAX_HOLD * hops));
+        m_timer.SetIn(Seconds(GetWaveTime().GetSeconds() * m_random.GetValue(1, 2)));
     }
 }
 
 void
 TreeBuilder::Restart(uint16_t effort)
 {
-    ++m_epoch;
-    m_root = m_self;
+    m_wave.epoch += m_wave.root == NO_NODE ? 0 : 1;
+    m_wave.epoch += (m_wave.epoch % 2 == 1) == m_inOffice ? 0 : 1;
+    m_wave.root = m_self;
     m_parent = NO_NODE;
     m_cost = 0;
     m_effort = std::min(effort, MAX_EFFORT);
-    NS_LOG_INFO("node " << m_self << " starts epoch " << m_epoch << " with effort " << m_effort);
+    NS_LOG_INFO("node " << m_self << " starts epoch " << m_wave.epoch << " with effort "
+                        << m_effort);
     BeginBeacons(State::OFFERING, BASE_OFFERS << m_effort);
     m_opened();
+}
+
+void
+TreeBuilder::Confirm()
+{
+    m_inOffice = IsRoot();
 }
 
 bool
@@ -148,7 +175,8 @@ TreeBuilder::Receive(const Frame& frame)
         ++GetNeighbour(frame.sender).heard;
         return true;
     }
-    if (frame.words.size() < PAIRS)
+    const std::optional<TreeOffer> offer = TreeOffer::Read(frame);
+    if (!offer)
     {
         return false;
     }
@@ -156,57 +184,59 @@ TreeBuilder::Receive(const Frame& frame)
     neighbour.heard = std::max<uint16_t>(neighbour.heard, 1); // It may have moved into range
     if (IsNewer(frame))
     {
-        m_epoch = frame.round;
-        m_root = frame.words[ROOT];
-        m_effort = std::min(frame.words[EFFORT], MAX_EFFORT);
+        m_wave = *Wave::Read(frame);
+        if (m_inOffice && m_wave.epoch % 2 == 0)
+        {
+            Restart(offer->effort);
+            return true;
+        }
+        m_inOffice = false;
+        m_effort = std::min(offer->effort, MAX_EFFORT);
         m_parent = NO_NODE;
         m_state = State::CHOOSING;
         m_chooseAt = Time::Max();
-        Consider(frame);
+        m_timer.SetIn(GetWaveTime());
+        Consider(neighbour, *offer);
         m_opened();
     }
     else if (m_state == State::CHOOSING && IsCurrent(frame))
     {
-        Consider(frame);
+        Consider(neighbour, *offer);
     }
     return true;
 }
 
-double
-TreeBuilder::EstimateTransmissions(const Frame& offer)
+void
+TreeBuilder::Consider(const Neighbour& sender, const TreeOffer& offer)
 {
     const auto share = [&](double heard) {
         return std::min(1.0, (heard + 0.1) / (m_hellos + 0.1));
     };
-    const Neighbour& neighbour = GetNeighbour(offer.sender);
-    // A full list may have had no room for this node. Otherwise its absence means a one-way link.
-    const bool full =
-        offer.GetSize() + 4 > m_link.GetMtu() || offer.words.size() >= PAIRS + 2 * MAX_PAIRS;
-    double outward = full ? 0.8 * share(neighbour.heard) : share(0);
-    for (size_t i = PAIRS; i + 1 < offer.words.size(); i += 2)
+    const auto listed = std::find_if(offer.heard.begin(), offer.heard.end(), [&](const auto& each) {
+        return each.first == m_self;
+    });
+    double outward = share(listed == offer.heard.end() ? 0 : listed->second);
+    if (listed == offer.heard.end() && offer.heard.size() >= TreeOffer::CountRoom(m_link.GetMtu()))
     {
-        if (offer.words[i] == m_self)
-        {
-            outward = share(offer.words[i + 1]);
-        }
+        outward = UNLISTED_SHARE * share(sender.heard);
     }
-    return (1 + 4.0 * neighbour.failures) / (share(neighbour.heard) * outward);
-}
-
-void
-TreeBuilder::Consider(const Frame& offer)
-{
-    const double transmissions = EstimateTransmissions(offer);
+    else if (listed == offer.heard.end() && (m_effort == 0 || sender.failures > 0))
+    {
+        return; // The link seems to be one-way. It gets one try, once a wave has left nodes out.
+    }
+    const double transmissions =
+        (1 + FAILURE_PENALTY * sender.failures) / (share(sender.heard) * outward);
     // Cubed, since a few hellos overrate a poor link, and its retries also disturb its neighbours.
-    const double cost = offer.words[COST] * COST_UNIT + std::pow(transmissions, 3);
+    const double cost = offer.cost + std::pow(transmissions, 3);
     if (m_parent == NO_NODE || cost < m_cost)
     {
-        m_parent = offer.sender;
+        m_parent = sender.index;
         m_cost = cost;
         // The random part keeps the nodes that heard one offer from all joining at once.
         const double hold =
             std::min(MIN_HOLD * transmissions, MAX_HOLD - 1) + m_random.GetValue(0, 1);
-        m_chooseAt = std::min(m_chooseAt, m_link.Now() + Seconds(GetSpacing().GetSeconds() * hold));
+        const double spacing = m_link.GetFrameTime().GetSeconds() * offer.spacing;
+        m_chooseAt = std::min(m_chooseAt, m_link.Now() + Seconds(spacing * hold));
         m_timer.SetAt(m_chooseAt);
     }
 }
@@ -218,8 +248,7 @@ TreeBuilder::MakeHello() const
     if (m_link.Collides())
     {
         // As long as a frame of data: a short one would flatter the links at the edge of the range.
-        hello.words.resize(
-            std::min((m_link.GetMtu() - Frame::HEADER_BYTES) / 2, PAIRS + 2 * MAX_PAIRS));
+        hello.words.resize(2 * TreeOffer::CountRoom(m_link.GetMtu()) + 2);
     }
     return hello;
 }
@@ -227,21 +256,18 @@ TreeBuilder::MakeHello() const
 Frame
 TreeBuilder::MakeOffer() const
 {
-    Frame offer = MakeFrame(FrameKind::OFFER);
-    offer.words.push_back(static_cast<uint16_t>(std::min(m_cost / COST_UNIT, 65535.0)));
-    offer.words.push_back(m_effort);
-    std::vector<Neighbour> best = m_neighbours;
-    std::stable_sort(best.begin(), best.end(), [](const Neighbour& a, const Neighbour& b) {
-        return a.heard > b.heard;
-    });
-    for (size_t i = 0;
-         i < std::min(best.size(), MAX_PAIRS) && offer.GetSize() + 4 <= m_link.GetMtu();
-         ++i)
+    TreeOffer offer{m_cost, m_effort, CountSpacingFrames(), {}};
+    for (const Neighbour& neighbour : m_neighbours)
     {
-        offer.words.push_back(best[i].index);
-        offer.words.push_back(best[i].heard);
+        offer.heard.emplace_back(neighbour.index, neighbour.heard);
     }
-    return offer;
+    std::stable_sort(offer.heard.begin(), offer.heard.end(), [](const auto& a, const auto& b) {
+        return a.second > b.second;
+    });
+    offer.heard.resize(std::min(offer.heard.size(), TreeOffer::CountRoom(m_link.GetMtu())));
+    Frame frame = MakeFrame(FrameKind::OFFER);
+    offer.Write(frame);
+    return frame;
 }
 
 void
@@ -274,27 +300,30 @@ TreeBuilder::GetNeighbour(NodeIndex index)
     return *m_neighbours.insert(found, Neighbour{index});
 }
 
+const Wave&
+TreeBuilder::GetWave() const
+{
+    return m_wave;
+}
+
 Frame
 TreeBuilder::MakeFrame(FrameKind kind) const
 {
-    Frame frame;
-    frame.kind = kind;
-    frame.round = m_epoch;
-    frame.words.push_back(m_root);
-    return frame;
+    return m_wave.MakeFrame(kind);
 }
 
 bool
 TreeBuilder::IsCurrent(const Frame& frame) const
 {
-    return frame.round == m_epoch && !frame.words.empty() && frame.words[ROOT] == m_root;
+    const std::optional<Wave> wave = Wave::Read(frame);
+    return wave && wave->epoch == m_wave.epoch && wave->root == m_wave.root;
 }
 
 bool
 TreeBuilder::IsNewer(const Frame& frame) const
 {
-    return !frame.words.empty() && (IsAhead(frame.round, m_epoch) ||
-                                    (frame.round == m_epoch && frame.words[ROOT] < m_root));
+    const std::optional<Wave> wave = Wave::Read(frame);
+    return wave && wave->Beats(m_wave);
 }
 
 bool
@@ -306,7 +335,7 @@ TreeBuilder::IsClosed() const
 bool
 TreeBuilder::IsRoot() const
 {
-    return m_root == m_self;
+    return m_wave.root == m_self;
 }
 
 NodeIndex

@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-deadline.h"
 #include "ns3/dsvd-link.h"
+#include "ns3/dsvd-tree-messages.h"
 #include "ns3/random-variable-stream.h"
 
 #include <functional>
@@ -17,8 +18,9 @@ namespace ns3::dsvd
  * Finds a node's parent. Nodes first count each other's hellos. Then a wave of offers spreads from
  * a root, and each node joins the neighbour with the fewest expected transmissions to it.
  *
- * Any node can start a new wave, an epoch, with itself as root. The newest epoch wins, and within
- * an epoch the lowest root. A node picks one parent in each wave and keeps it, so there is no loop.
+ * Any node can start a new wave, an epoch, with itself as root. A node picks one parent in each
+ * wave and keeps it, so there is no loop. Odd epochs are for the root in office, which answers any
+ * other's wave with one of its own. So the root changes only when it is lost.
  */
 class TreeBuilder
 {
@@ -37,7 +39,7 @@ class TreeBuilder
                 std::function<void()> opened,
                 std::function<void()> closed);
 
-    void Start(uint32_t hellos);
+    void Start(uint32_t hellos, NodeIndex sink = 0);
     void Stop();
 
     /// Takes a HELLO or an OFFER.
@@ -46,13 +48,18 @@ class TreeBuilder
     /// Starts a new epoch with this node as root.
     void Restart(uint16_t effort);
 
+    /// This wave's tree stands, so its root is in office.
+    void Confirm();
+
     /// Makes the link to this peer a poor choice in later waves.
     void Penalize(NodeIndex peer);
 
     /// Offers this wave to one peer that missed it.
     void Invite(NodeIndex peer);
 
-    /// A frame that is marked as this wave's: its round is the epoch and its first word the root.
+    const Wave& GetWave() const;
+
+    /// A frame that is marked as this wave's.
     Frame MakeFrame(FrameKind kind) const;
 
     bool IsCurrent(const Frame& frame) const;
@@ -69,13 +76,16 @@ class TreeBuilder
     /// The mean time between a node's beacons, which sets the pace of the whole build.
     Time GetSpacing() const;
 
+    /// A time within which a wave crosses any network of this size and density.
+    Time GetWaveTime() const;
+
   private:
     enum class State : uint8_t
     {
-        GREETING,
-        WAITING,
-        CHOOSING,
-        OFFERING,
+        GREETING, ///< It sends hellos
+        WAITING,  ///< For the sink's wave
+        CHOOSING, ///< It waits for better offers
+        OFFERING, ///< It has its place, and waits for children
         CLOSED,
     };
 
@@ -87,8 +97,8 @@ class TreeBuilder
     };
 
     Neighbour& GetNeighbour(NodeIndex index);
-    double EstimateTransmissions(const Frame& offer);
-    void Consider(const Frame& offer);
+    void Consider(const Neighbour& sender, const TreeOffer& offer);
+    uint16_t CountSpacingFrames() const;
     void BeginBeacons(State state, uint32_t count);
     void ScheduleBeacon();
     void OnTimer();
@@ -109,8 +119,8 @@ class TreeBuilder
     uint32_t m_beaconsLeft{0};
     double m_cost{0};
     State m_state{State::GREETING};
-    uint16_t m_epoch{0};
-    NodeIndex m_root{NO_NODE};
+    Wave m_wave;
+    bool m_inOffice{false};
     NodeIndex m_parent{NO_NODE};
     uint16_t m_effort{0};
 };

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The part of Tree that runs when a tree is new or something is overdue.
+// The part of Tree that takes frames, and that runs when a tree is new or something is overdue.
 
 #include "ns3/dsvd-tree.h"
 #include "ns3/log.h"
@@ -16,314 +16,305 @@ NS_LOG_COMPONENT_DEFINE("DsvdTree");
 namespace
 {
 
-/// Words of a REPORT and a COMMIT. The step, flags and values are those of the newest total.
-enum CensusWord : size_t
-{
-    SIZE = 1,
-    HEIGHT,
-    MEMBERS, ///< Only if that step ended with nodes lost
-};
-
-/// The word of a POLL that says whether the sender's census is over.
-constexpr size_t COMMITTED = 1;
-
-constexpr uint8_t MAX_SILENT_POLLS = 6;
-constexpr uint8_t MAX_BACKOFF = 3;      ///< Doublings of the timeout
-constexpr uint16_t UNICAST_STEPS = 500; ///< After a child missed a broadcast
 constexpr uint16_t REPAIR_EFFORT = 2;
 constexpr uint16_t EFFORT_TO_EXCLUDE = 3; ///< Offers enough that a live neighbour hears one
 
-/// Copies a step's result, which is the values or else the count of members, into a tree's frame.
-void
-CopyResult(const Frame& from, Frame& into, size_t fixedWords)
+// Frame times for one piece to go up and down, well above what that takes with no loss
+constexpr int64_t SPARE_FRAMES = 10;
+constexpr int64_t FRAMES_FOR_A_LEVEL = 8;
+constexpr int64_t FRAMES_FOR_A_NEIGHBOUR = 3;
+constexpr int64_t CONTENTION_FACTOR = 2; ///< Where frames collide
+
+bool
+IsPiece(FrameKind kind)
 {
-    into.changed = from.changed;
-    into.values = from.values;
-    into.words.resize(fixedWords);
-    if (from.changed)
-    {
-        into.words.push_back(from.words.back());
-    }
+    return kind == FrameKind::UP || kind == FrameKind::DOWN || kind == FrameKind::ITEM ||
+           kind == FrameKind::PASS;
 }
 
 } // namespace
 
+bool
+Tree::Receive(const Frame& frame)
+{
+    const NodeIndex peer = frame.sender;
+    if (frame.kind == FrameKind::HELLO || frame.kind == FrameKind::OFFER)
+    {
+        return m_builder->Receive(frame);
+    }
+    if (!m_builder->IsCurrent(frame))
+    {
+        if (frame.kind == FrameKind::POLL && !m_builder->IsNewer(frame))
+        {
+            m_builder->Invite(peer);
+        }
+        return false;
+    }
+    m_watchdog->OnHeard(peer, IsPiece(frame.kind) && !frame.last);
+    if (IsPiece(frame.kind))
+    {
+        const bool wasIdle = m_state == State::IDLE;
+        const bool used = m_traffic->Receive(frame);
+        if (used && wasIdle && IsFinished())
+        {
+            Fail(Failure{Failure::OUT_OF_STEP, {}, "it has finished, and a neighbour has not"});
+        }
+        return used;
+    }
+
+    const bool fromParent = peer == GetParent();
+    if (!fromParent && m_children.count(peer) == 0)
+    {
+        // Any of these shows that the sender has joined, also if its JOIN was lost.
+        if (frame.kind != FrameKind::JOIN && frame.kind != FrameKind::REPORT &&
+            frame.kind != FrameKind::POLL)
+        {
+            return false;
+        }
+        if (m_state != State::BUILDING)
+        {
+            GetLink().Send(peer, m_builder->MakeFrame(FrameKind::REFUSE));
+            return true;
+        }
+        m_children[peer];
+    }
+    const std::optional<Census> census = Census::Read(frame);
+    if (frame.kind == FrameKind::REPORT && census && !fromParent && !m_children[peer])
+    {
+        m_children[peer] = census;
+        TakeCensus();
+        return true;
+    }
+    if (frame.kind == FrameKind::COMMIT && census && fromParent && m_state == State::REPORTED)
+    {
+        Commit(*census);
+        return true;
+    }
+    if (frame.kind == FrameKind::REFUSE && fromParent)
+    {
+        m_builder->Restart(m_builder->GetEffort() + 1);
+        return true;
+    }
+    if (const auto poll = TreePoll::Read(frame); poll && frame.kind == FrameKind::POLL)
+    {
+        return ReceivePoll(peer, *poll);
+    }
+    return frame.kind == FrameKind::JOIN || frame.kind == FrameKind::WAIT;
+}
+
+bool
+Tree::ReceivePoll(NodeIndex peer, const TreePoll& poll)
+{
+    const bool fromParent = peer == GetParent();
+    if (IsStanding() && poll.standing)
+    {
+        if (fromParent && m_state == State::IDLE && IsFinished() && m_traffic->IsNext(poll))
+        {
+            Fail(Failure{Failure::OUT_OF_STEP, {}, "it has finished, and a neighbour has not"});
+            return true;
+        }
+        m_traffic->Answer(peer, poll);
+    }
+    else if (IsStanding() && fromParent)
+    {
+        return false; // It crossed with the report
+    }
+    else if (poll.standing || (!fromParent && !m_children[peer]))
+    {
+        Poll(peer); // Its commit or its report was lost
+    }
+    else if (IsStanding() || (fromParent && m_state == State::REPORTED))
+    {
+        SendCensus(peer, &Link::Repeat);
+    }
+    else
+    {
+        GetLink().Repeat(peer, m_builder->MakeFrame(FrameKind::WAIT));
+    }
+    return true;
+}
+
 void
 Tree::OnNewWave()
 {
-    m_committed = false;
+    m_state = State::BUILDING;
     m_children.clear();
-    BeginStage();
+    m_traffic->Detach();
+    m_watchdog->Stop(false);
     GetLink().StayAwake(true);
-    m_timeout = m_builder->GetSpacing() * 16;
-    const uint16_t epoch = MakeFrame(FrameKind::POLL).round;
+    // The root's answer to another's wave is part of the same try.
+    const uint16_t epoch = m_builder->GetWave().epoch / 2;
     if (std::exchange(m_epoch, epoch) != epoch && ++m_waves > m_maxRebuilds)
     {
         Fail(Failure{Failure::NO_TREE, {}, {}, m_maxRebuilds});
     }
 }
 
-bool
-Tree::Admit(const Frame& frame)
-{
-    if (frame.kind != FrameKind::JOIN && frame.kind != FrameKind::REPORT &&
-        frame.kind != FrameKind::POLL)
-    {
-        return false;
-    }
-    if (m_committed || m_sent)
-    {
-        GetLink().Send(frame.sender, MakeFrame(FrameKind::REFUSE));
-        return true;
-    }
-    const auto after = std::find_if(m_children.begin(), m_children.end(), [&](const Child& child) {
-        return child.index > frame.sender;
-    });
-    Child& child = *m_children.emplace(after);
-    child.index = frame.sender;
-    return frame.kind == FrameKind::JOIN || ReceiveFromChild(child, frame);
-}
-
+/// Reports to the parent, once no more children can come and all have reported.
 void
 Tree::TakeCensus()
 {
-    Frame census = MakeFrame(FrameKind::REPORT);
-    census.words.push_back(1);
-    census.words.push_back(0);
-    CopyResult(m_down, census, MEMBERS);
-    for (const Child& child : m_children)
+    if (m_state != State::BUILDING || !m_builder->IsClosed() || !ListAwaited().empty())
     {
-        census.words[SIZE] += child.frame.words[SIZE];
-        census.words[HEIGHT] =
-            std::max<uint16_t>(census.words[HEIGHT], child.frame.words[HEIGHT] + 1);
-        if (IsAhead(child.frame.step, census.step))
-        {
-            census.step = child.frame.step;
-            CopyResult(child.frame, census, MEMBERS);
-        }
+        return;
     }
-    m_sent = true;
-    m_up = census;
-    if (m_builder->IsRoot())
+    m_census = m_own;
+    m_census.members = GetMembers();
+    for (const auto& [child, report] : m_children)
     {
-        JudgeCensus(std::move(census));
+        m_census.Add(*report);
     }
-    else
-    {
-        SendUp(&Link::Send);
-    }
+    m_state = State::REPORTED;
+    m_builder->IsRoot() ? JudgeCensus(m_census) : SendCensus(GetParent(), &Link::Send);
 }
 
 void
-Tree::JudgeCensus(Frame census)
+Tree::JudgeCensus(const Census& census)
 {
-    const uint16_t size = census.words[SIZE];
-    const uint32_t members = census.changed ? census.words.back() : GetMembers();
-    NS_LOG_INFO("root " << GetCommissioning().index << " counts " << size << " of " << members);
-    if (size < members)
+    NS_LOG_INFO("root " << GetCommissioning().index << " counts " << census.size << " of "
+                        << census.members);
+    if (census.size < census.members)
     {
         // A node is given up only when two thorough waves in a row have missed it.
-        if (std::exchange(m_shortCensus, size) != size ||
+        if (std::exchange(m_shortCensus, census.size) != census.size ||
             m_builder->GetEffort() < EFFORT_TO_EXCLUDE)
         {
             m_builder->Restart(std::max<uint16_t>(m_builder->GetEffort() + 1, REPAIR_EFFORT));
             return;
         }
-        if (2U * size < members)
+        if (2 * census.size < census.members)
         {
-            Fail(Failure{Failure::CUT_OFF, {}, {}, size, members});
+            Fail(Failure{Failure::CUT_OFF, {}, {}, census.size, census.members});
             return;
         }
     }
-    census.kind = FrameKind::COMMIT;
     Commit(census);
 }
 
-bool
-Tree::Commit(const Frame& commit)
+/// The report to the parent, or the commit to a child.
+void
+Tree::SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame))
 {
-    if (m_committed || !m_sent || commit.words.size() < MEMBERS)
-    {
-        return false;
-    }
-    const bool behind = commit.step != m_completed;
-    if (behind && (!m_step || commit.step != static_cast<uint16_t>(m_completed + 1)))
+    const bool toParent = peer == GetParent();
+    Census census = m_census;
+    census.place = toParent ? 0 : std::distance(m_children.begin(), m_children.find(peer));
+    census.siblings = m_children.size();
+    Frame frame = m_builder->MakeFrame(toParent ? FrameKind::REPORT : FrameKind::COMMIT);
+    census.Write(frame);
+    (GetLink().*send)(peer, std::move(frame));
+}
+
+void
+Tree::Commit(const Census& census)
+{
+    const bool behind = census.completed != m_own.completed;
+    if (behind && (!m_values || census.completed != static_cast<uint16_t>(m_own.completed + 1)))
     {
         Fail(Failure{Failure::LEFT_BEHIND});
-        return true;
+        return;
     }
-    m_committed = true;
+    m_census = census;
     m_shortCensus = 0;
-    m_treeSize = commit.words[SIZE];
-    m_height = commit.words[HEIGHT];
-    m_commitStep = commit.step;
-    // Well above the time of a step with no loss, so that such a step needs no poll.
-    m_timeout = GetLink().GetFrameTime() *
-                static_cast<int64_t>(10 + 8 * m_height + 3 * m_builder->GetNeighbourCount());
-    m_timeout = m_timeout * (GetLink().Collides() ? 2 : 1);
-    for (const Child& child : m_children)
+    const auto neighbours = static_cast<int64_t>(m_builder->GetNeighbourCount());
+    m_roundTrip =
+        GetLink().GetFrameTime() * (GetLink().Collides() ? CONTENTION_FACTOR : 1) *
+        (SPARE_FRAMES + FRAMES_FOR_A_LEVEL * census.height + FRAMES_FOR_A_NEIGHBOUR * neighbours);
+    TreeTraffic::Place place{m_builder->GetWave(),
+                             GetCommissioning().index,
+                             GetParent(),
+                             {},
+                             census.place,
+                             census.siblings,
+                             m_broadcastTotal};
+    for (const auto& [child, report] : m_children)
     {
-        GetLink().Send(child.index, commit);
+        place.children.push_back(child);
+        SendCensus(child, &Link::Send);
     }
-    BeginStage();
+    m_traffic->Attach(std::move(place));
+    m_builder->Confirm();
+    GetOutcome().sink = m_builder->GetWave().root;
     GetLink().StayAwake(false);
+    Enter(State::IDLE);
+    ReportParent(GetParent());
     ReportReady();
-    if (behind)
-    {
-        Adopt(commit);
-    }
-    else if (m_step)
-    {
-        BeginStep(*m_step);
-    }
-    else
-    {
-        m_watchdog.Remove();
-    }
-    return true;
-}
 
-void
-Tree::AnswerChild(Child& child, const Frame& poll)
-{
-    const bool childCommitted = poll.words.size() > COMMITTED && poll.words[COMMITTED] != 0;
-    if (m_committed && !childCommitted)
+    if (census.lagging && census.holder != NO_NODE)
     {
-        // No step can end without this child, so the last result is still the census's.
-        Frame commit = MakeFrame(FrameKind::COMMIT);
-        commit.step = m_commitStep;
-        commit.words.push_back(m_treeSize);
-        commit.words.push_back(m_height);
-        CopyResult(m_down, commit, MEMBERS);
-        GetLink().Send(child.index, std::move(commit));
+        // A sum of the holder's total and of -0, which leaves every bit of it as it is.
+        const bool holds = census.holder == GetCommissioning().index;
+        const std::vector<double> terms =
+            holds ? m_total : std::vector<double>(behind ? m_values->size() : m_total.size(), -0.0);
+        Enter(State::CATCHING_UP);
+        BeginLeg(FrameKind::UP, terms.data(), terms.size());
     }
-    else if (m_committed && IsAhead(m_completed, poll.step))
+    else if (behind)
     {
-        Frame down = MakeFrame(FrameKind::DOWN);
-        down.step = m_completed - 1;
-        CopyResult(m_down, down, 1);
-        GetLink().Repeat(child.index, std::move(down));
-        m_unicastSteps = UNICAST_STEPS;
+        EndPhase(census.changed ? std::optional<uint32_t>(census.members) : std::nullopt, false);
     }
-    else if (child.arrived)
+    else if (m_values)
     {
-        GetLink().Repeat(child.index, MakeFrame(FrameKind::WAIT));
-    }
-    else
-    {
-        Poll(child.index);
+        Work();
     }
 }
 
-void
-Tree::AnswerParent(const Frame& poll)
+std::vector<NodeIndex>
+Tree::ListAwaited() const
 {
-    const bool parentCommitted = poll.words.size() > COMMITTED && poll.words[COMMITTED] != 0;
-    if (parentCommitted && (!m_committed || IsAhead(poll.step, m_completed)))
+    if (m_state != State::BUILDING)
     {
-        Poll(GetParent());
+        return IsStanding() ? m_traffic->ListAwaited() : std::vector<NodeIndex>{GetParent()};
     }
-    else if (m_committed && (!parentCommitted || poll.step != m_completed))
+    std::vector<NodeIndex> peers;
+    for (const auto& [child, report] : m_children)
     {
-        return; // It crossed with the frame that ended its stage
+        if (!report)
+        {
+            peers.push_back(child);
+        }
     }
-    else if (m_committed && IsFinished())
-    {
-        Fail(Failure{Failure::OUT_OF_STEP, {}, "it has finished, and a neighbour has not"});
-    }
-    else if (!m_sent)
-    {
-        GetLink().Repeat(GetParent(), MakeFrame(FrameKind::WAIT));
-    }
-    else if (!GetLink().IsSending())
-    {
-        SendUp(&Link::Repeat);
-    }
+    return peers;
 }
 
 void
 Tree::Poll(NodeIndex peer)
 {
-    Frame poll = MakeFrame(FrameKind::POLL);
-    poll.words.push_back(m_committed ? 1 : 0);
-    GetLink().Repeat(peer, std::move(poll));
-}
-
-void
-Tree::ArmWatchdog()
-{
-    if (m_timeouts == 0)
+    if (IsStanding())
     {
-        // Spread by index, so that the common case costs no random number.
-        const int64_t share = 64 + GetCommissioning().index * 37 % 32;
-        m_watchdog.SetIn(TimeStep(m_timeout.GetTimeStep() * share / 64));
+        m_traffic->Poll(peer);
         return;
     }
-    const double factor =
-        (1 << std::min<uint8_t>(m_timeouts - 1, MAX_BACKOFF)) * GetRandom().GetValue(0.5, 1.5);
-    m_watchdog.SetIn(Seconds(m_timeout.GetSeconds() * factor));
-}
-
-void
-Tree::OnWatchdog()
-{
-    m_timeouts = std::min<uint8_t>(m_timeouts + 1, MAX_BACKOFF + 1);
-    ArmWatchdog();
-    if (GetLink().IsSending())
-    {
-        return;
-    }
-    const auto pollOrSuspect = [&](NodeIndex peer, uint8_t& silentPolls) {
-        if (silentPolls >= MAX_SILENT_POLLS)
-        {
-            Suspect(peer);
-            return false;
-        }
-        ++silentPolls;
-        Poll(peer);
-        return true;
-    };
-    if (m_sent)
-    {
-        pollOrSuspect(GetParent(), m_silentPolls);
-        return;
-    }
-    for (Child& child : m_children)
-    {
-        if (!child.arrived && !pollOrSuspect(child.index, child.silentPolls))
-        {
-            return;
-        }
-    }
+    Frame frame = m_builder->MakeFrame(FrameKind::POLL);
+    TreePoll().Write(frame);
+    GetLink().Repeat(peer, std::move(frame));
 }
 
 void
 Tree::Undelivered(NodeIndex peer, const Frame& frame)
 {
-    // A child that lacks a frame from above polls for it, and a dead one shows in the next step.
-    const bool needed = frame.kind == FrameKind::JOIN || frame.kind == FrameKind::REPORT ||
-                        frame.kind == FrameKind::POLL || frame.kind == FrameKind::UP;
-    const bool overtaken = m_committed && (IsSetUp(frame.kind) || frame.step != m_completed);
-    if (needed && !overtaken && m_builder->IsCurrent(frame))
+    if (!m_builder->IsCurrent(frame))
     {
-        Suspect(peer);
+        return;
+    }
+    if (IsPiece(frame.kind))
+    {
+        m_traffic->OnUndelivered(peer, frame);
+    }
+    // A child that lacks a frame from above polls for it, and a dead one shows in the next leg.
+    const bool needed = IsStanding()
+                            ? m_traffic->IsUnderWay(frame) && frame.kind != FrameKind::DOWN &&
+                                  (IsPiece(frame.kind) || frame.kind == FrameKind::POLL)
+                            : frame.kind == FrameKind::JOIN || frame.kind == FrameKind::REPORT ||
+                                  frame.kind == FrameKind::POLL;
+    if (needed)
+    {
+        IsStanding() ? m_watchdog->Suspect(peer) : OnSilent(peer);
     }
 }
 
 void
-Tree::Suspect(NodeIndex peer)
+Tree::OnSilent(NodeIndex peer)
 {
-    // A peer that ended the step may be asleep, and so may those a new tree would need.
-    if (!std::exchange(m_deferredVerdict, true))
-    {
-        m_verdictAfter = GetLink().GetCommonWakeTime();
-    }
-    if (GetLink().Now() < m_verdictAfter)
-    {
-        m_silentPolls = 0;
-        m_watchdog.SetAt(m_verdictAfter + m_timeout);
-        return;
-    }
     NS_LOG_INFO("node " << GetCommissioning().index << " lost node " << peer);
     m_builder->Penalize(peer);
     m_builder->Restart(std::max(m_builder->GetEffort(), REPAIR_EFFORT));

@@ -13,6 +13,20 @@ namespace ns3::dsvd
 
 NS_OBJECT_ENSURE_REGISTERED(Tree);
 
+namespace
+{
+
+/// Beacons' spacings within which a poll is answered while the tree is being built.
+constexpr int64_t ANSWER_SPACINGS = 16;
+
+/// A long vector is given one more round trip for so many pieces.
+constexpr int64_t PIECES_FOR_A_ROUND_TRIP = 4;
+
+/// The least for a pass, whose lengths a node does not know beforehand.
+constexpr int64_t PASS_ROUND_TRIPS = 16;
+
+} // namespace
+
 TypeId
 Tree::GetTypeId()
 {
@@ -27,7 +41,7 @@ Tree::GetTypeId()
                           MakeUintegerAccessor(&Tree::m_hellos),
                           MakeUintegerChecker<uint32_t>(1, 1000))
             .AddAttribute("MaxRebuilds",
-                          "Trees in a row that may fail to finish a step before a node gives up",
+                          "Trees in a row that may fail to finish a phase before a node gives up",
                           UintegerValue(40),
                           MakeUintegerAccessor(&Tree::m_maxRebuilds),
                           MakeUintegerChecker<uint32_t>(1))
@@ -38,11 +52,6 @@ Tree::GetTypeId()
                 MakeBooleanAccessor(&Tree::m_broadcastTotal),
                 MakeBooleanChecker());
     return tid;
-}
-
-Tree::Tree()
-    : m_watchdog([this] { OnWatchdog(); })
-{
 }
 
 bool
@@ -57,7 +66,7 @@ Tree::GetNeeds() const
     Needs needs;
     needs.twoWayLinks = true;
     needs.exact = GetInstanceTypeId() == GetTypeId(); // What a derived class does is not known
-    needs.operations.insert(Operation::COLLECT);
+    needs.operations.insert({Operation::COLLECT, Operation::PASS});
     return needs;
 }
 
@@ -67,320 +76,220 @@ Tree::GetParent() const
     return m_builder ? m_builder->GetParent() : NO_NODE;
 }
 
-void
-Tree::DoStart()
+Tree::State
+Tree::GetState() const
 {
-    m_watchdog.UseClock(GetLink().GetClock());
-    m_builder = std::make_unique<TreeBuilder>(
-        GetLink(),
-        GetRandom(),
-        GetCommissioning().index,
-        GetCommissioning().nodeCount,
-        [this] { OnNewWave(); },
-        [this] {
-            ArmWatchdog();
-            Progress();
-        });
-    GetLink().StayAwake(true);
-    m_builder->Start(m_hellos);
+    return m_state;
+}
+
+bool
+Tree::IsStanding() const
+{
+    return m_state > State::REPORTED;
 }
 
 void
-Tree::DoFinish()
+Tree::DoStart()
 {
-    if (m_committed)
-    {
-        m_watchdog.Remove();
-    }
+    const Commissioning& known = GetCommissioning();
+    m_builder = std::make_unique<TreeBuilder>(
+        GetLink(),
+        GetRandom(),
+        known.index,
+        known.nodeCount,
+        [this] { OnNewWave(); },
+        [this] {
+            m_watchdog->Start(m_builder->GetWaveTime(), m_builder->GetSpacing() * ANSWER_SPACINGS);
+            TakeCensus();
+        });
+    m_traffic =
+        std::make_unique<TreeTraffic>(GetLink(), static_cast<TreeTraffic::Listener&>(*this));
+    m_watchdog = std::make_unique<TreeWatchdog>(GetLink(),
+                                                GetRandom(),
+                                                known.index,
+                                                static_cast<TreeWatchdog::Listener&>(*this));
+    GetLink().StayAwake(true);
+    m_builder->Start(m_hellos, known.sink);
 }
 
 void
 Tree::DoStop()
 {
-    m_watchdog.Remove();
     if (m_builder)
     {
         m_builder->Stop();
+        m_traffic->Detach();
+        m_watchdog->Stop(true);
     }
 }
 
 void
-Tree::BeginStep(const Step& step)
+Tree::LinkIdle()
 {
-    m_step = &step;
-    if (m_committed)
-    {
-        ArmWatchdog();
-        Progress();
-    }
-}
-
-/// Forgets the census or step that has just ended.
-void
-Tree::BeginStage()
-{
-    m_sent = false;
-    m_silentPolls = 0;
-    m_timeouts = 0;
-    m_deferredVerdict = false;
-    m_items.clear();
-    m_watchdog.Clear();
-    for (Child& child : m_children)
-    {
-        child.arrived = false;
-        child.silentPolls = 0;
-        child.items = 0;
-    }
+    m_traffic->Pump();
 }
 
 void
-Tree::Progress()
+Tree::Enter(State state)
 {
-    if (m_sent || !std::all_of(m_children.begin(), m_children.end(), [](const Child& child) {
-            return child.arrived;
-        }))
+    m_state = state;
+    if (state == State::IDLE)
     {
-        return;
-    }
-    if (m_committed && m_step)
-    {
-        AddUp();
-    }
-    else if (!m_committed && m_builder->IsClosed())
-    {
-        TakeCensus();
-    }
-}
-
-void
-Tree::AddUp()
-{
-    const bool collecting = m_step->operation == Operation::COLLECT;
-    m_up = MakeFrame(FrameKind::UP);
-    m_up.last = m_step->last;
-    if (collecting)
-    {
-        m_items[GetCommissioning().index] = m_step->values;
-        m_up.words.push_back(static_cast<uint16_t>(m_items.size()));
-    }
-    else
-    {
-        m_up.values = m_step->values;
-    }
-    // Children are in index order, so the bits do not depend on whose frame came first.
-    for (const Child& child : m_children)
-    {
-        if (child.frame.values.size() != m_up.values.size() || child.frame.last != m_up.last)
-        {
-            Fail(Failure::OfLengths(child.index));
-            return;
-        }
-        for (size_t i = 0; i < m_up.values.size(); ++i)
-        {
-            m_up.values[i] += child.frame.values[i];
-        }
-    }
-    m_sent = true;
-    if (!m_builder->IsRoot())
-    {
-        SendUp(&Link::Send);
-        return;
-    }
-    Frame down = MakeFrame(FrameKind::DOWN);
-    if (m_treeSize == GetMembers())
-    {
-        down.values = m_up.values;
-        GetLink().Quantize(down.values);
-    }
-    else
-    {
-        down.changed = true;
-        down.words.push_back(m_treeSize);
-    }
-    SendDown(down);
-    Adopt(down);
-}
-
-void
-Tree::SendUp(void (Link::*send)(NodeIndex, Frame))
-{
-    for (const auto& [origin, values] : m_items)
-    {
-        Frame item = MakeFrame(FrameKind::ITEM);
-        item.words.push_back(origin);
-        item.values = values;
-        (GetLink().*send)(GetParent(), std::move(item));
-    }
-    (GetLink().*send)(GetParent(), m_up);
-}
-
-void
-Tree::SendDown(const Frame& down)
-{
-    // Nobody confirms a broadcast, so it would often collide unnoticed, and a child that missed it
-    // might find its parent asleep.
-    if (m_broadcastTotal && m_children.size() > 1 && m_unicastSteps == 0 && !GetLink().Collides() &&
-        GetLink().GetCommonWakeTime() == GetLink().Now())
-    {
-        GetLink().Send(NO_NODE, down);
-        return;
-    }
-    m_unicastSteps -= m_unicastSteps > 0 ? 1 : 0;
-    for (const Child& child : m_children)
-    {
-        GetLink().Send(child.index, down);
-    }
-}
-
-/// Ends the step under way as the frame says. If nodes were lost, its last word counts the rest.
-void
-Tree::Adopt(const Frame& down)
-{
-    m_down = down;
-    ++m_completed;
-    m_waves = 0;
-    std::map<NodeIndex, Reals> items;
-    if (!m_items.empty() && m_builder->IsRoot())
-    {
-        items.swap(m_items);
-    }
-    const Operation operation = std::exchange(m_step, nullptr)->operation;
-    BeginStage();
-    if (m_down.changed)
-    {
-        ChangeMembers(m_down.words.back());
-    }
-    else if (operation == Operation::COLLECT)
-    {
-        CompleteCollectStep(items);
-    }
-    else
-    {
-        CompleteStep(m_down.values);
+        m_watchdog->Stop(IsFinished());
     }
 }
 
 bool
-Tree::Receive(const Frame& frame)
+Tree::BeginWhole(Operation operation, const Reals& values)
 {
-    if (frame.kind == FrameKind::HELLO || frame.kind == FrameKind::OFFER)
+    if (operation == Operation::EXCHANGE || operation == Operation::TRY_EXCHANGE)
     {
-        return m_builder->Receive(frame);
-    }
-    if (!m_builder->IsCurrent(frame))
-    {
-        if (frame.kind == FrameKind::POLL && !m_builder->IsNewer(frame))
-        {
-            m_builder->Invite(frame.sender);
-        }
         return false;
     }
-    if (frame.sender == GetParent())
+    m_operation = operation;
+    m_values = &values;
+    if (m_state == State::IDLE || m_state == State::WORKING)
     {
-        return ReceiveFromParent(frame);
+        Work();
     }
-    if (frame.kind == FrameKind::DOWN)
-    {
-        return false; // Another parent's broadcast
-    }
-    if (Child* child = FindChild(frame.sender))
-    {
-        return ReceiveFromChild(*child, frame);
-    }
-    return Admit(frame);
-}
-
-bool
-Tree::ReceiveFromParent(const Frame& frame)
-{
-    m_silentPolls = 0;
-    switch (frame.kind)
-    {
-    case FrameKind::DOWN:
-        if (!m_committed || !m_sent || frame.step != m_completed)
-        {
-            return false;
-        }
-        SendDown(frame);
-        Adopt(frame);
-        return true;
-    case FrameKind::COMMIT:
-        return Commit(frame);
-    case FrameKind::POLL:
-        AnswerParent(frame);
-        return true;
-    case FrameKind::REFUSE:
-        m_builder->Restart(m_builder->GetEffort() + 1);
-        return true;
-    default:
-        return frame.kind == FrameKind::WAIT;
-    }
-}
-
-bool
-Tree::ReceiveFromChild(Child& child, const Frame& frame)
-{
-    child.silentPolls = 0;
-    const bool forThisStep = m_committed && frame.step == m_completed && !child.arrived;
-    switch (frame.kind)
-    {
-    case FrameKind::ITEM:
-        if (!forThisStep || frame.words.size() < 2 ||
-            !m_items.emplace(frame.words[1], frame.values).second)
-        {
-            return false;
-        }
-        ++child.items;
-        return true;
-    case FrameKind::UP:
-        if (!forThisStep)
-        {
-            return false;
-        }
-        if (IsFinished())
-        {
-            Fail(Failure{Failure::OUT_OF_STEP, {}, "it has finished, and a neighbour has not"});
-            return true;
-        }
-        if (frame.words.size() > 1 && frame.words[1] != child.items)
-        {
-            Poll(child.index); // An item was lost
-            return true;
-        }
-        break;
-    case FrameKind::REPORT:
-        if (m_committed || child.arrived || frame.words.size() < 3)
-        {
-            return false;
-        }
-        break;
-    case FrameKind::POLL:
-        AnswerChild(child, frame);
-        return true;
-    default:
-        return frame.kind == FrameKind::WAIT;
-    }
-    child.frame = frame;
-    child.arrived = true;
-    Progress();
     return true;
 }
 
-Tree::Child*
-Tree::FindChild(NodeIndex index)
+void
+Tree::BeginStep(const Step& /* step */)
 {
-    const auto found = std::find_if(m_children.begin(), m_children.end(), [&](const Child& child) {
-        return child.index == index;
-    });
-    return found == m_children.end() ? nullptr : &*found;
+    throw std::logic_error("the tree takes its operations whole");
 }
 
-Frame
-Tree::MakeFrame(FrameKind kind) const
+/// Starts on the call that the algorithm awaits.
+void
+Tree::Work()
 {
-    Frame frame = m_builder->MakeFrame(kind);
-    frame.step = m_completed;
-    return frame;
+    if (m_census.spoiled || m_census.size != GetMembers())
+    {
+        Enter(State::CHANGING);
+        BeginLeg(FrameKind::UP, nullptr, 0);
+        return;
+    }
+    Enter(State::WORKING);
+    switch (m_operation)
+    {
+    case Operation::SUM:
+        BeginLeg(FrameKind::UP, m_values->data(), m_values->size());
+        break;
+    case Operation::COLLECT:
+        BeginLeg(FrameKind::ITEM, m_values->data(), m_values->size());
+        break;
+    case Operation::FROM_CHILDREN:
+        BeginLeg(FrameKind::PASS, nullptr, 0);
+        break;
+    case Operation::TO_PARENT:
+        m_traffic->SendUp(*m_values);
+        Watch(FrameKind::PASS, m_values->size());
+        EndCall();
+        break;
+    case Operation::FROM_PARENT:
+        OnParentHeard();
+        break;
+    default:
+        // An empty sum confirms the pass, so that it ends at all nodes or at none.
+        m_traffic->SendDown(*m_values);
+        BeginLeg(FrameKind::UP, nullptr, 0);
+        break;
+    }
+}
+
+void
+Tree::BeginLeg(FrameKind kind, const double* values, size_t count)
+{
+    Watch(kind, count);
+    m_traffic->Begin(kind, values, count);
+}
+
+/// Sets the watchdog for a leg in which this node has so many values.
+void
+Tree::Watch(FrameKind kind, size_t count)
+{
+    const int64_t pieces = m_traffic->CountPieces(count);
+    int64_t roundTrips = 1 + pieces / PIECES_FOR_A_ROUND_TRIP;
+    if (kind == FrameKind::PASS)
+    {
+        roundTrips = std::max(PASS_ROUND_TRIPS, 2 * pieces); // No piece goes on before the last
+    }
+    else if (kind == FrameKind::ITEM)
+    {
+        roundTrips += m_traffic->CountPieces(count * m_census.size) / PIECES_FOR_A_ROUND_TRIP;
+    }
+    m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips), m_roundTrip);
+}
+
+void
+Tree::OnChildrenHeard()
+{
+    m_own.spoiled = true;
+    GetOutcome().byNode = m_traffic->GetFromChildren();
+    EndCall();
+}
+
+void
+Tree::OnParentHeard()
+{
+    if (m_state == State::CHANGING)
+    {
+        m_census.spoiled = false;
+        EndPhase(m_census.size, false);
+    }
+    else if (m_state == State::CATCHING_UP && m_own.completed == m_census.completed)
+    {
+        m_values ? Work() : Enter(State::IDLE);
+    }
+    else if (m_operation == Operation::SUM)
+    {
+        m_total = m_traffic->GetTotal();
+        GetOutcome().total.assign(m_total.begin(), m_total.end());
+        EndPhase(std::nullopt, true);
+    }
+    else if (m_operation == Operation::COLLECT)
+    {
+        GetOutcome().byNode = m_traffic->GetCollected();
+        EndPhase(std::nullopt, false);
+    }
+    else if (m_operation == Operation::TO_CHILDREN)
+    {
+        EndPhase(std::nullopt, false);
+    }
+    else if (const auto* values = m_traffic->GetFromParent();
+             values && m_operation == Operation::FROM_PARENT)
+    {
+        GetOutcome().total.assign(values->begin(), values->end());
+        EndCall();
+    }
+}
+
+void
+Tree::OnMismatch(NodeIndex child)
+{
+    Fail(Failure::OfLengths(child));
+}
+
+void
+Tree::EndCall()
+{
+    m_values = nullptr;
+    CompleteWhole();
+}
+
+void
+Tree::EndPhase(std::optional<uint32_t> changedMembers, bool hasTotal)
+{
+    ++m_own.completed;
+    m_own.changed = changedMembers.has_value();
+    m_own.holder = hasTotal ? GetCommissioning().index : NO_NODE;
+    m_own.spoiled = false;
+    m_waves = 0;
+    m_values = nullptr;
+    Enter(State::IDLE);
+    changedMembers ? ChangeMembers(*changedMembers) : CompleteWhole();
 }
 
 } // namespace ns3::dsvd

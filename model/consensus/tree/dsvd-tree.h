@@ -5,28 +5,42 @@
 
 #include "ns3/dsvd-consensus.h"
 #include "ns3/dsvd-tree-builder.h"
+#include "ns3/dsvd-tree-traffic.h"
+#include "ns3/dsvd-tree-watchdog.h"
 
+#include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace ns3::dsvd
 {
 
 /**
- * Adds up a spanning tree and sends the total down: exact, and the same bits everywhere.
+ * Adds up a spanning tree and sends the total down: exact, and the same bits everywhere. It also
+ * collects at the root, and carries passes. A TreeBuilder finds the tree, TreeTraffic moves the
+ * vectors, and a TreeWatchdog notices a silent peer. This class sees to it that each phase ends
+ * alike at every survivor.
  *
- * The total confirms a node's sum end to end, so with no loss there are no other frames. A node
- * whose answer is overdue polls for it, and one whose peer stays silent rebuilds the tree.
- *
- * Each new tree starts with a census. It counts the nodes and finds the newest total that any of
- * them holds, which those one step behind then adopt. If nodes are missing, the next step ends for
- * all with a change of membership.
+ * A phase ends with a frame from the root, so no node is ever more than one phase behind another.
+ * Each new tree starts with a census, after which those behind catch up. If nodes are missing, the
+ * next phase ends for all with a change of membership.
  */
-class Tree : public Consensus
+class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchdog::Listener
 {
   public:
+    /// The manual has the diagram. A new wave leads from any state to BUILDING.
+    enum class State : uint8_t
+    {
+        BUILDING,    ///< It looks for its place, and waits for its children's reports
+        REPORTED,    ///< It waits for the commit
+        CATCHING_UP, ///< The last total goes round again, for nodes that missed it
+        IDLE,        ///< It waits for the algorithm
+        WORKING,     ///< On the algorithm's operation
+        CHANGING,    ///< All nodes confirm that this phase ends with a change of membership
+    };
+
     static TypeId GetTypeId();
-    Tree();
 
     bool IsAgreed() const override;
     Needs GetNeeds() const override;
@@ -34,70 +48,58 @@ class Tree : public Consensus
     /// NO_NODE at the root, and while there is no tree.
     NodeIndex GetParent() const;
 
-  private:
-    struct Child
-    {
-        NodeIndex index{NO_NODE};
-        bool arrived{false}; ///< Its frame for the census or the step under way is here
-        uint8_t silentPolls{0};
-        uint16_t items{0};
-        Frame frame;
-    };
+    State GetState() const;
 
+  private:
     void DoStart() override;
-    void DoFinish() override;
     void DoStop() override;
+    void LinkIdle() override;
+
+    // Operations: dsvd-tree.cc
+    bool BeginWhole(Operation operation, const Reals& values) override;
     void BeginStep(const Step& step) override;
+    void Work();
+    void BeginLeg(FrameKind kind, const double* values, size_t count);
+    void Watch(FrameKind kind, size_t count);
+    void OnChildrenHeard() override;
+    void OnParentHeard() override;
+    void OnMismatch(NodeIndex child) override;
+    void EndCall();
+    void EndPhase(std::optional<uint32_t> changedMembers, bool hasTotal);
+    void Enter(State state);
+    bool IsStanding() const;
+
+    // Frames, the census and repair: dsvd-tree-repair.cc
     bool Receive(const Frame& frame) override;
     void Undelivered(NodeIndex peer, const Frame& frame) override;
-
-    // Steps: dsvd-tree.cc
-    void Progress();
-    void AddUp();
-    void SendUp(void (Link::*send)(NodeIndex, Frame));
-    void SendDown(const Frame& down);
-    void Adopt(const Frame& down);
-    bool ReceiveFromChild(Child& child, const Frame& frame);
-    bool ReceiveFromParent(const Frame& frame);
-    Child* FindChild(NodeIndex index);
-    void BeginStage();
-
-    // The census, polls and repair: dsvd-tree-repair.cc
+    bool ReceivePoll(NodeIndex peer, const TreePoll& poll);
     void OnNewWave();
-    bool Admit(const Frame& frame);
     void TakeCensus();
-    void JudgeCensus(Frame census);
-    bool Commit(const Frame& commit);
-    void AnswerChild(Child& child, const Frame& poll);
-    void AnswerParent(const Frame& poll);
-    void Poll(NodeIndex peer);
-    void ArmWatchdog();
-    void OnWatchdog();
-    void Suspect(NodeIndex peer);
-    Frame MakeFrame(FrameKind kind) const;
+    void JudgeCensus(const Census& census);
+    void Commit(const Census& census);
+    void SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame));
+    std::vector<NodeIndex> ListAwaited() const override;
+    void Poll(NodeIndex peer) override;
+    void OnSilent(NodeIndex peer) override;
 
-    const Step* m_step{nullptr}; ///< The step under way
-    uint16_t m_completed{0};     ///< Steps so far, and so the number of the next
-    bool m_committed{false};     ///< The census of this tree is over
-    bool m_sent{false};          ///< This node's part of the census or step has gone up
-    uint8_t m_silentPolls{0};    ///< Of the parent
-    uint8_t m_timeouts{0};
-    uint16_t m_unicastSteps{0}; ///< Left before the next try at broadcasting the total
-    uint16_t m_height{0};
-    uint16_t m_treeSize{0};
+    State m_state{State::BUILDING};
     std::unique_ptr<TreeBuilder> m_builder;
-    std::vector<Child> m_children;
-    Deadline m_watchdog;
-    Time m_timeout;
-    Frame m_up;
-    Frame m_down; ///< How the last step ended
-    std::map<NodeIndex, Reals> m_items;
-    uint16_t m_commitStep{0};
+    std::unique_ptr<TreeTraffic> m_traffic;
+    std::unique_ptr<TreeWatchdog> m_watchdog;
+
+    // The call that the algorithm awaits
+    const Reals* m_values{nullptr}; ///< Null if there is none
+    Operation m_operation{Operation::SUM};
+
+    Census m_own;                ///< How far this node has got
+    std::vector<double> m_total; ///< Of the last phase, if that was a sum
+
+    std::map<NodeIndex, std::optional<Census>> m_children; ///< With their reports
+    Census m_census;                                       ///< Its own report, and then the commit
+    Time m_roundTrip;
     uint16_t m_shortCensus{0}; ///< What the last census counted, if too few
-    uint32_t m_waves{0};       ///< Epochs since a step last ended
+    uint32_t m_waves{0};       ///< Since a phase last ended
     uint16_t m_epoch{0};
-    Time m_verdictAfter; ///< A silent peer may be asleep until then
-    bool m_deferredVerdict{false};
 
     uint32_t m_hellos{0};
     uint32_t m_maxRebuilds{0};

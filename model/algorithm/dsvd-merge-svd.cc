@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-merge-svd.h"
+
+#include "ns3/dsvd-blocks.h"
+#include "ns3/dsvd-recovery.h"
+#include "ns3/uinteger.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(MergeSvd);
+
+namespace
+{
+
+/// What goes up a link: rows that stand for all sensors below it, and the norm of what they lack.
+template <class S>
+struct Summary
+{
+    /// Row by row, so that a frame's values are of one size.
+    Column<S> Pack() const
+    {
+        Column<S> packed(rows.size() + 1);
+        Matrix<S>::Map(packed.data(), rows.cols(), rows.rows()) = rows.transpose();
+        packed[rows.size()] = dropped;
+        return packed;
+    }
+
+    /// Puts a child's summary below these rows, and gives how many it had.
+    Index Stack(const Column<S>& packed)
+    {
+        const Index count = (packed.size() - 1) / rows.cols();
+        rows.conservativeResize(rows.rows() + count, Eigen::NoChange);
+        rows.bottomRows(count) = Matrix<S>::Map(packed.data(), rows.cols(), count).transpose();
+        dropped = std::hypot(dropped, std::real(packed[packed.size() - 1]));
+        return count;
+    }
+
+    Matrix<S> rows;
+    double dropped;
+};
+
+/// What comes down a link: U for the rows that went up it, and the result that all nodes share.
+template <class S>
+struct Answer
+{
+    /// All in units of the largest value, which comes last, so that one scale suits a frame.
+    Column<S> Pack(Index firstRow, Index rows) const
+    {
+        const Index k = sigma.size();
+        const double unit = k > 0 && sigma[0] > 0 ? sigma[0] : 1;
+        Column<S> packed((rows + 1) * k + 2);
+        Matrix<S>::Map(packed.data(), rows, k) = g.middleRows(firstRow, rows);
+        packed.tail(k + 2) << sigma.cast<S>() / unit, dropped / unit, unit;
+        return packed;
+    }
+
+    static Answer Unpack(const Column<S>& packed, Index rows)
+    {
+        const Index k = (packed.size() - 2) / (rows + 1);
+        const double unit = std::real(packed[packed.size() - 1]);
+        return {Matrix<S>::Map(packed.data(), rows, k),
+                packed.segment(rows * k, k).real() * unit,
+                std::real(packed[packed.size() - 2]) * unit};
+    }
+
+    Matrix<S> g;
+    RealVector sigma;
+    double dropped{0};
+};
+
+/// What a node keeps from one block to the next.
+template <class S>
+struct Merged
+{
+    Answer<S> answer; ///< Its g is the node's own rows of U
+    double droppedHere{0};
+    Matrix<S> v{}; ///< At the root: V of the matrix that was merged
+};
+
+/// One pass. `droppedHere` is the norm of what this node dropped from earlier blocks.
+template <class S>
+Task<Merged<S>>
+Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
+{
+    // Up: stack the children's rows on the node's own, as M. If those are over d, then M = P B with
+    // B = Sigma V^H at rank d. P stays here, and B goes on.
+    const auto children = co_await network.ReceiveFromChildren<S>();
+    Summary<S> m{own, droppedHere};
+    std::map<NodeIndex, Index> heights;
+    for (const auto& [child, packed] : children)
+    {
+        heights[child] = m.Stack(packed);
+    }
+    const bool isRoot = network.GetSink() == network.GetIndex();
+    const Index kept = std::min({d, m.rows.rows(), m.rows.cols()});
+    const bool reduces = isRoot || m.rows.rows() > kept;
+    Svd<S> svd = reduces ? DenseSvd(m.rows) : Svd<S>();
+    network.NoteKept(m.rows, svd.u, svd.sigma);
+    if (reduces)
+    {
+        const double tail = svd.sigma.tail(svd.sigma.size() - kept).stableNorm();
+        droppedHere = std::hypot(droppedHere, tail);
+        m = {svd.sigma.head(kept).asDiagonal() * svd.v.leftCols(kept).adjoint(),
+             std::hypot(m.dropped, tail)};
+    }
+    co_await network.SendToParent(m.Pack());
+
+    // At the root, B gives Sigma and V, and its own U is G = I.
+    const Column<S> fromParent = co_await network.ReceiveFromParent<S>();
+    Answer<S> answer =
+        isRoot ? Answer<S>{Matrix<S>::Identity(kept, kept), svd.sigma.head(kept), m.dropped}
+               : Answer<S>::Unpack(fromParent, kept);
+
+    // Down: P G holds the node's own rows of U, and then each child's G.
+    if (reduces)
+    {
+        answer.g = Product<S>(svd.u.leftCols(kept), answer.g);
+    }
+    std::map<NodeIndex, Column<S>> down;
+    Index row = own.rows();
+    for (const auto& [child, height] : heights)
+    {
+        down[child] = answer.Pack(std::exchange(row, row + height), height);
+    }
+    co_await network.SendToChildren(down);
+    answer.g.conservativeResize(own.rows(), Eigen::NoChange);
+    Merged<S> merged{std::move(answer), droppedHere};
+    if (isRoot)
+    {
+        merged.v = svd.v.leftCols(kept);
+    }
+    co_return merged;
+}
+
+/// A dead node's rows simply drop out, so the block is merged again as it is.
+Task<>
+KeepBlock()
+{
+    co_return;
+}
+
+} // namespace
+
+TypeId
+MergeSvd::GetTypeId()
+{
+    static TypeId tid = With(TypeId("ns3::dsvd::MergeSvd")
+                                 .SetParent<Algorithm>()
+                                 .SetGroupName("Dsvd")
+                                 .AddConstructor<MergeSvd>(),
+                             {RANK, CENTER, FORGET})
+                            .AddAttribute("Block",
+                                          BLOCK_HELP,
+                                          UintegerValue(0),
+                                          MakeUintegerAccessor(&MergeSvd::m_block),
+                                          MakeUintegerChecker<uint32_t>());
+    return tid;
+}
+
+Algorithm::Traits
+MergeSvd::GetTraits() const
+{
+    Traits traits;
+    traits.operations = {Operation::PASS};
+    return traits;
+}
+
+template <class S>
+Task<Estimate>
+MergeSvd::Compute(Network& network, Samples& samples)
+{
+    const Index d = GetTrackedRank(samples);
+    const Weighting weighting = GetWeighting();
+    Feed<S> feed(weighting);
+    Merged<S> merged{{Matrix<S>(samples.GetSensors().size(), 0), RealVector()}};
+    const Answer<S>& result = merged.answer;
+    Matrix<S> v;
+    for (Index count = co_await AwaitBlock(samples, m_block); count > 0;
+         count = co_await AwaitBlock(samples, m_block))
+    {
+        const Matrix<S> own =
+            AppendBlock<S>(result.g * result.sigma.asDiagonal(), samples.AllX<S>(), count, feed);
+        const double dropped =
+            merged.droppedHere * std::pow(weighting.forget, static_cast<double>(count) / 2);
+        merged = co_await Persist([&] { return Merge(network, own, d, dropped); }, KeepBlock);
+        // A root that took over from a dead one lacks V of the earlier blocks.
+        if (merged.v.size() > 0 && v.rows() + count == samples.GetTaken())
+        {
+            Rotate<S>(v, merged.v.topRows(v.cols()));
+            v.conservativeResize(v.rows() + count, Eigen::NoChange);
+            v.bottomRows(count) = merged.v.bottomRows(count);
+            network.NoteKept(v, own);
+        }
+        samples.Publish(result.sigma, result.g);
+    }
+
+    Estimate estimate;
+    estimate.sigma = result.sigma;
+    estimate.u = result.g;
+    if (v.rows() == samples.GetTaken())
+    {
+        estimate.v =
+            std::make_shared<const AnyMatrix>(Feed<S>::ToSampleRows(std::move(v), weighting));
+    }
+    const double whole = std::hypot(result.sigma.stableNorm(), result.dropped);
+    estimate.extra["reconstruction"] =
+        RealVector::Constant(1, whole > 0 ? result.dropped / whole : 0);
+    co_return estimate;
+}
+
+template Task<Estimate> MergeSvd::Compute<double>(Network&, Samples&);
+template Task<Estimate> MergeSvd::Compute<Complex>(Network&, Samples&);
+
+} // namespace ns3::dsvd

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TREE_MESSAGES_H
+#define DSVD_TREE_MESSAGES_H
+
+#include "ns3/dsvd-frame.h"
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+// What the tree's frames say. Write() adds a message to a frame from Wave::MakeFrame(), and Read()
+// gives nothing for a frame that is too short. HELLO, JOIN, REFUSE and WAIT say no more than that.
+
+/// One attempt to build a tree. Every frame names its wave, in its round and its first word.
+struct Wave
+{
+    static std::optional<Wave> Read(const Frame& frame);
+    Frame MakeFrame(FrameKind kind) const;
+
+    /// The newest epoch wins, and within an epoch the lowest root.
+    bool Beats(const Wave& other) const;
+
+    uint16_t epoch{0};
+    NodeIndex root{NO_NODE};
+};
+
+/// OFFER: a route to the root.
+struct TreeOffer
+{
+    /// The most neighbours that fit a frame of so many bytes.
+    static size_t CountRoom(size_t mtu);
+
+    static std::optional<TreeOffer> Read(const Frame& frame);
+    void Write(Frame& frame) const;
+
+    double cost{0}; ///< Of the route
+    uint16_t effort{0};
+    uint16_t spacing{0}; ///< The sender's, in frame times
+
+    /// The sender's best neighbours, and how many of each one's hellos it heard.
+    std::vector<std::pair<NodeIndex, uint16_t>> heard;
+};
+
+/// REPORT: what a subtree is, and how far its nodes have got. COMMIT: the same of the whole tree.
+struct Census
+{
+    static std::optional<Census> Read(const Frame& frame);
+    void Write(Frame& frame) const;
+
+    /// Takes in the subtree of a child.
+    void Add(const Census& child);
+
+    uint16_t size{1};
+    uint16_t height{0};
+    uint16_t completed{0}; ///< Phases that the foremost nodes have ended; wraps
+    bool lagging{false};   ///< Some node has ended fewer
+
+    // Of the foremost nodes
+    uint16_t members{0};
+    bool changed{false};       ///< Their last phase ended with a change of membership
+    NodeIndex holder{NO_NODE}; ///< The lowest of them, if it ended with a total
+    bool spoiled{false};       ///< One has used its children's vectors in the next, a pass
+
+    // In a COMMIT, of the child that it goes to
+    uint16_t place{0};
+    uint16_t siblings{0}; ///< With itself
+};
+
+/// UP, ITEM, PASS and DOWN: one frame's worth of a vector. Its values are the frame's.
+struct Piece
+{
+    /// Words in its frame. In an ITEM, the nodes whose vectors begin in it come after them.
+    static constexpr size_t WORDS = 2;
+
+    static std::optional<Piece> Read(const Frame& frame);
+    void Write(Frame& frame) const;
+
+    uint16_t leg{0};   ///< Wraps
+    uint16_t index{0}; ///< Wraps
+    bool last{false};
+};
+
+/// POLL: what the sender is waiting for from this peer.
+struct TreePoll
+{
+    static std::optional<TreePoll> Read(const Frame& frame);
+    void Write(Frame& frame) const;
+
+    bool standing{false}; ///< If not, it waits for a REPORT or the COMMIT; else for this piece
+    uint16_t leg{0};
+    uint16_t index{0};
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TREE_MESSAGES_H

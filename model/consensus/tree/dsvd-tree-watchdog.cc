@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-tree-watchdog.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+constexpr uint32_t MAX_UNANSWERED = 6;
+
+/// Of the wait, while the peers answer that they are still at work.
+constexpr uint32_t MAX_DOUBLINGS = 3;
+
+/// Its multiples spread evenly over [0, 1), so the common case costs no random number.
+constexpr double GOLDEN = 0.6180339887;
+
+} // namespace
+
+TreeWatchdog::TreeWatchdog(Link& link,
+                           UniformRandomVariable& random,
+                           NodeIndex self,
+                           Listener& listener)
+    : m_link(link),
+      m_random(random),
+      m_listener(listener),
+      m_stretch(1 + std::fmod(self * GOLDEN, 1) / 2),
+      m_timer(link.GetClock(), [this] { OnTimer(); })
+{
+}
+
+void
+TreeWatchdog::Start(const Time& expected, const Time& answer)
+{
+    m_expected =
+        TimeStep(static_cast<int64_t>(static_cast<double>(expected.GetTimeStep()) * m_stretch));
+    m_answer = answer;
+    m_unanswered.clear();
+    m_polled = false;
+    m_doublings = 0;
+    m_awakeFrom.reset();
+    m_timer.SetIn(m_expected);
+}
+
+void
+TreeWatchdog::Stop(bool forGood)
+{
+    forGood ? m_timer.Remove() : m_timer.Clear();
+}
+
+void
+TreeWatchdog::OnHeard(NodeIndex peer, bool progress)
+{
+    if (m_polled)
+    {
+        m_unanswered.erase(peer);
+    }
+    if (progress && m_timer.IsSet() && m_unanswered.empty())
+    {
+        m_polled = false;
+        m_timer.SetIn(m_expected);
+    }
+}
+
+void
+TreeWatchdog::OnTimer()
+{
+    m_timer.SetIn(Seconds(m_answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
+    if (m_link.IsSending())
+    {
+        return;
+    }
+    const std::vector<NodeIndex> awaited = m_listener.ListAwaited();
+    const bool again = std::any_of(awaited.begin(), awaited.end(), [&](NodeIndex peer) {
+        return m_unanswered.count(peer) > 0;
+    });
+    if (std::exchange(m_polled, true) && !again)
+    {
+        m_polled = false;
+        m_unanswered.clear();
+        m_timer.SetIn(m_expected * ((1 << m_doublings) - 1) + m_answer / 2);
+        m_doublings = std::min(m_doublings + 1, MAX_DOUBLINGS);
+        return;
+    }
+    for (NodeIndex peer : awaited)
+    {
+        if (again && m_unanswered.count(peer) == 0)
+        {
+            continue;
+        }
+        if (m_unanswered[peer]++ >= MAX_UNANSWERED)
+        {
+            Suspect(peer);
+            return;
+        }
+        m_listener.Poll(peer);
+    }
+}
+
+void
+TreeWatchdog::Suspect(NodeIndex peer)
+{
+    // A peer that ended the phase may be asleep, and so may those that a new tree would need.
+    m_awakeFrom = m_awakeFrom.value_or(m_link.GetCommonWakeTime());
+    if (m_link.Now() >= *m_awakeFrom)
+    {
+        m_listener.OnSilent(peer);
+        return;
+    }
+    m_polled = false;
+    m_unanswered.clear();
+    m_timer.SetAt(*m_awakeFrom + m_answer);
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,392 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// One node of the tree on a scripted link: the test plays its parent and its child.
+
+#include "dsvd-test-support.h"
+
+#include "ns3/dsvd-frame-codec.h"
+#include "ns3/dsvd-scaled-values.h"
+#include "ns3/dsvd-tree.h"
+
+#include <deque>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+constexpr NodeIndex PARENT = 0;
+constexpr NodeIndex SELF = 1;
+constexpr NodeIndex CHILD = 2;
+constexpr size_t PIECE = 12;
+
+/// Keeps what it is given, and sends nothing.
+class ScriptedLink : public Link
+{
+  public:
+    struct Sent
+    {
+        NodeIndex peer;
+        Frame frame;
+        bool isRepeat;
+    };
+
+    // clang-format off
+    void SetListener(Listener* to) override { listener = to; }
+    void Send(NodeIndex peer, Frame frame) override { sent.push_back({peer, frame, false}); }
+    void Repeat(NodeIndex peer, Frame frame) override { sent.push_back({peer, frame, true}); }
+    bool IsSending() const override { return false; }
+    bool Collides() const override { return false; }
+    size_t GetMtu() const override { return 116; }
+    size_t GetValueBytes() const override { return 8; }
+    void Quantize(Reals& /* values */) const override {}
+    Time GetFrameTime() const override { return MilliSeconds(5); }
+    Time GetCycleTime() const override { return MilliSeconds(15); }
+    void RequestTurn() override {}
+    void UseTurnsOnly() override {}
+    void StayAwake(bool /* awake */) override {}
+    Time GetCommonWakeTime() const override { return Now(); }
+
+    // clang-format on
+
+    Listener* listener{nullptr};
+    std::deque<Sent> sent;
+};
+
+/// The middle node of a line of three.
+class Bench : public Transport::Listener
+{
+  public:
+    explicit Bench(Test& test)
+        : m_test(test)
+    {
+        Commissioning known;
+        known.index = SELF;
+        known.nodeCount = 3;
+        tree->Commission(known);
+        tree->SetLink(&link);
+        tree->Start(this);
+    }
+
+    ~Bench() override
+    {
+        tree->Stop();
+    }
+
+    /// Lets time pass, and tells the node that its link is idle for as long as it sends.
+    void Wait(double seconds)
+    {
+        Simulator::Stop(Seconds(seconds));
+        Simulator::Run();
+        for (size_t before = SIZE_MAX; std::exchange(before, link.sent.size()) != link.sent.size();)
+        {
+            link.listener->OnIdle();
+        }
+    }
+
+    template <class Message>
+    void Give(NodeIndex from, FrameKind kind, const Message& message, Reals values = {})
+    {
+        Frame frame = wave.MakeFrame(kind);
+        message.Write(frame);
+        frame.sender = from;
+        frame.values = std::move(values);
+        link.listener->OnFrame(frame);
+        Wait(0);
+    }
+
+    /// Takes out the first frame of a kind to a peer, which must be there.
+    ScriptedLink::Sent Take(NodeIndex peer, FrameKind kind)
+    {
+        const auto found = std::find_if(link.sent.begin(), link.sent.end(), [&](const auto& each) {
+            return each.peer == peer && each.frame.kind == kind;
+        });
+        if (found == link.sent.end())
+        {
+            throw std::runtime_error(Text("no ", GetName(kind), " went to node ", peer));
+        }
+        const ScriptedLink::Sent sent = *found;
+        link.sent.erase(found);
+        return sent;
+    }
+
+    /// Plays a wave up to the commit, and gives the node's report.
+    Census Report(Census child)
+    {
+        Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{SELF, 6}}});
+        Give(CHILD, FrameKind::REPORT, child);
+        Wait(1);
+        Take(PARENT, FrameKind::JOIN);
+        m_test.Expect(tree->GetState() == Tree::State::REPORTED, "it waits for the commit");
+        return *Census::Read(Take(PARENT, FrameKind::REPORT).frame);
+    }
+
+    void Commit(Census census)
+    {
+        link.sent.clear();
+        Give(PARENT, FrameKind::COMMIT, census);
+        Take(CHILD, FrameKind::COMMIT);
+    }
+
+    void Build()
+    {
+        Census census = Report({1, 0, 0, false, 3});
+        census.size = 3;
+        Commit(census);
+    }
+
+    void Begin(Operation operation, const Reals& values)
+    {
+        tree->Begin(operation, values.data(), values.size());
+        Wait(0);
+    }
+
+    // clang-format off
+    void OnOutcome(const Outcome& outcome) override { outcomes.push_back(outcome); }
+    void OnFailure(const std::string& reason) override { failure = reason; }
+    bool WantsRounds() const override { return false; }
+    void OnRound(uint32_t /* round */, const Reals& /* estimate */) override {}
+
+    // clang-format on
+
+    ScriptedLink link;
+    Ptr<Tree> tree{CreateObject<Tree>()};
+    Wave wave{1, PARENT};
+    std::vector<Outcome> outcomes;
+    std::string failure;
+
+  private:
+    Test& m_test;
+};
+
+void
+APieceGoesOnBeforeTheNextHasCome(Test& test)
+{
+    Bench bench(test);
+    bench.Build();
+    bench.Begin(Operation::SUM, Reals(PIECE + 1, 1));
+    test.Expect(bench.link.sent.empty(), "it waits for the child");
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 0, false}, Reals(PIECE, 2));
+    test.Expect(bench.Take(PARENT, FrameKind::UP).frame.values == Reals(PIECE, 3), "the first sum");
+    bench.Give(PARENT, FrameKind::DOWN, Piece{0, 0, false}, Reals(PIECE, 7));
+    test.Expect(bench.Take(CHILD, FrameKind::DOWN).frame.values == Reals(PIECE, 7), "its total");
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 0, false}, Reals(PIECE, 2));
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 1, true}, {5});
+    test.Expect(bench.Take(PARENT, FrameKind::UP).frame.values == Reals{6}, "none is added twice");
+    test.Expect(bench.outcomes.empty(), "the phase goes on");
+    bench.Give(PARENT, FrameKind::DOWN, Piece{0, 1, true}, {7});
+    test.Expect(bench.outcomes.size() == 1 && bench.outcomes[0].total == Reals(PIECE + 1, 7),
+                "the whole");
+    test.Expect(bench.tree->GetState() == Tree::State::IDLE, "the state");
+}
+
+void
+AGapIsAskedForAndFilled(Test& test)
+{
+    Bench bench(test);
+    bench.Build();
+    bench.Begin(Operation::SUM, Reals(2 * PIECE, 1));
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 1, true}, Reals(PIECE, 2));
+    test.Expect(TreePoll::Read(bench.Take(CHILD, FrameKind::POLL).frame)->index == 0, "the poll");
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 0, false}, Reals(PIECE, 2));
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 1, true}, Reals(PIECE, 2));
+    bench.link.sent.clear();
+    bench.Give(PARENT, FrameKind::POLL, TreePoll{true, 0, 1});
+    const ScriptedLink::Sent again = bench.Take(PARENT, FrameKind::UP);
+    test.Expect(again.isRepeat && Piece::Read(again.frame)->index == 1,
+                "only what was lost goes again");
+    test.Expect(bench.link.sent.empty(), "and nothing else");
+}
+
+void
+ASilentChildLeadsToANewWave(Test& test)
+{
+    Bench bench(test);
+    bench.Build();
+    bench.Begin(Operation::SUM, {1});
+    bench.Wait(0.1);
+    test.Expect(bench.link.sent.empty(), "no poll comes before the answer is overdue");
+    bench.Wait(1.5);
+    bench.Take(CHILD, FrameKind::POLL);
+    const Wave wave = *Wave::Read(bench.Take(NO_NODE, FrameKind::OFFER).frame);
+    test.Expect(wave.epoch == 2 && wave.root == SELF, "it offers itself as the root");
+    test.Expect(bench.tree->GetState() == Tree::State::BUILDING, "the state");
+}
+
+void
+ANodeThatMissedTheTotalCatchesUp(Test& test)
+{
+    Bench bench(test);
+    bench.Build();
+    bench.Begin(Operation::SUM, {1});
+    bench.wave = {3, PARENT};
+    Census census = bench.Report({1, 0, 1, false, 3, false, CHILD});
+    test.Expect(census.lagging && census.completed == 1 && census.holder == CHILD, "the report");
+    census.size = 3;
+    bench.Commit(census);
+    test.Expect(bench.tree->GetState() == Tree::State::CATCHING_UP, "the state");
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 0, true}, {42});
+    test.Expect(bench.Take(PARENT, FrameKind::UP).frame.values == Reals{42}, "its term stays out");
+    bench.Give(PARENT, FrameKind::DOWN, Piece{0, 0, true}, {42});
+    test.Expect(bench.outcomes.size() == 1 && bench.outcomes[0].total == Reals{42}, "the total");
+}
+
+void
+ANewTreeSpoilsAPass(Test& test)
+{
+    Bench bench(test);
+    bench.Build();
+    bench.Begin(Operation::FROM_CHILDREN, {});
+    bench.Give(CHILD, FrameKind::PASS, Piece{0, 0, true}, {4, 5});
+    test.Expect(bench.outcomes.at(0).byNode.at(CHILD) == Reals{4, 5}, "the child's vector");
+    bench.wave = {3, PARENT};
+    Census census = bench.Report({1, 0, 0, false, 3});
+    census.size = 3;
+    bench.Commit(census);
+    bench.Begin(Operation::TO_PARENT, {9});
+    test.Expect(bench.tree->GetState() == Tree::State::CHANGING, "the state");
+    bench.Give(CHILD, FrameKind::UP, Piece{0, 0, true});
+    bench.Give(PARENT, FrameKind::DOWN, Piece{0, 0, true});
+    test.Expect(bench.outcomes.at(1).membershipChanged && bench.outcomes[1].members == 3,
+                "the call throws");
+}
+
+void
+ALateChildAndAOneWayParentAreRefused(Test& test)
+{
+    Bench bench(test);
+    bench.Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{CHILD, 6}}});
+    bench.Wait(0.4);
+    test.Expect(bench.tree->GetParent() == NO_NODE, "it does not join a node that never heard it");
+    bench.Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{SELF, 6}}});
+    bench.Wait(1);
+    bench.Give(CHILD, FrameKind::REPORT, Census());
+    bench.Take(CHILD, FrameKind::REFUSE);
+}
+
+void
+ScaledValuesKeepFifteenBitsAndRoundOnce(Test& test)
+{
+    Draws draws(1);
+    for (int trial = 0; trial < 300; ++trial)
+    {
+        const RealVector drawn =
+            draws.Normal<double>(1 + trial % 48, 1) * std::pow(10, trial - 150);
+        Frame frame;
+        frame.scaled = true;
+        frame.values.assign(drawn.begin(), drawn.end());
+        frame.values.push_back(trial % 3 == 0 ? 0 : drawn.squaredNorm());
+        const Reals once = ScaledValues::Round(frame.values).Expand();
+        test.ExpectClose(RealVector::Map(once.data(), drawn.size()),
+                         drawn,
+                         GetLargest<double>(drawn) / 16384,
+                         "the values");
+        test.ExpectNear(once.back(), frame.values.back(), frame.values.back() / 16384, "the norm");
+        frame.values = once;
+        const std::vector<uint8_t> bytes = EncodeFrame(frame);
+        test.Expect(DecodeFrame(bytes.data(), bytes.size())->values == once, "a second hop");
+    }
+}
+
+/// In a pass, gathers the indices below each node and hands each child its own depth. Then it
+/// counts the neighbours that it hears in 50 best-effort exchanges.
+class Explorer : public Algorithm
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("dsvd-test::Explorer")
+                                .SetParent<Algorithm>()
+                                .AddConstructor<Explorer>()
+                                .HideFromDocumentation();
+        return tid;
+    }
+
+    Task<Estimate> Run(Network& network, Samples& /* samples */) override
+    {
+        const auto children = co_await network.ReceiveFromChildren<double>();
+        RealVector below = RealVector::Constant(5, network.GetIndex());
+        for (const auto& [child, indices] : children)
+        {
+            below.conservativeResize(below.size() + indices.size());
+            below.tail(indices.size()) = indices;
+        }
+        co_await network.SendToParent(below);
+        const RealVector path = co_await network.ReceiveFromParent<double>();
+        std::map<NodeIndex, RealVector> down;
+        for (const auto& [child, indices] : children)
+        {
+            down[child] = RealVector::Constant(path.size() + 1, child);
+        }
+        co_await network.SendToChildren(down);
+
+        RealVector heard = RealVector::Zero(2); // Right ones, and wrong ones
+        for (int round = 0; round < 50; ++round)
+        {
+            const RealVector own = RealVector::Constant(3, 100 * round + network.GetIndex());
+            const auto vectors = co_await network.TryExchange(own);
+            for (const auto& [neighbour, values] : vectors)
+            {
+                ++heard[values[2] == 100 * round + neighbour ? 0 : 1];
+            }
+        }
+        Estimate estimate;
+        estimate.extra = {{"below", below}, {"path", path}, {"heard", heard}};
+        co_return estimate;
+    }
+};
+
+void
+APluginPassesAndTriesToExchange(Test& test, const char* radio, double loss)
+{
+    SmallGrid grid;
+    ObjectFactory explorer;
+    explorer.SetTypeId(Explorer::GetTypeId());
+    grid.helper.SetAlgorithm(explorer);
+    grid.helper.SetTopology(grid.topology);
+    grid.helper.SetSink(8);
+    ChannelSpec channel;
+    channel.loss = FrameLoss(loss);
+    const Result result = Finish(grid.helper.InstallRadio(grid.nodes, *MakeRadio(radio), channel));
+    if (!test.ExpectStatus(result, Status::OK, radio))
+    {
+        return;
+    }
+    test.ExpectNear(result.nodes[8].estimate.extra.at("below").sum(),
+                    5 * 36,
+                    0,
+                    "all reach the sink");
+    const RealVector& path = result.nodes[0].estimate.extra.at("path");
+    test.Expect(path.size() >= 4 && path.isZero(), "the far corner gets its own vector");
+    RealVector heard = RealVector::Zero(2);
+    for (const NodeResult& node : result.nodes)
+    {
+        heard += node.estimate.extra.at("heard");
+    }
+    test.ExpectNear(heard[0] / (50 * 24), 1 - loss, loss / 5, "the share that arrives");
+    test.ExpectNear(heard[1], 0, 0, "vectors of another round");
+    test.ExpectNear(result.cost.exchanged, 9 * 50 * 3, 0, "the numbers exchanged");
+}
+
+Suite g_treeSuite(
+    "dsvd-tree",
+    {
+        {"a piece goes on before the next has come", APieceGoesOnBeforeTheNextHasCome},
+        {"a gap is asked for and filled", AGapIsAskedForAndFilled},
+        {"a silent child leads to a new wave", ASilentChildLeadsToANewWave},
+        {"a node that missed the total catches up", ANodeThatMissedTheTotalCatchesUp},
+        {"a new tree spoils a pass", ANewTreeSpoilsAPass},
+        {"a late child and a one-way parent are refused", ALateChildAndAOneWayParentAreRefused},
+        {"scaled values keep 15 bits and round once", ScaledValuesKeepFifteenBitsAndRoundOnce},
+        {"a plugin passes and tries to exchange",
+         [](Test& test) {
+             APluginPassesAndTriesToExchange(test, "ideal", 0);
+             APluginPassesAndTriesToExchange(test, "graph", 0);
+             APluginPassesAndTriesToExchange(test, "graph", 0.25);
+         }},
+    });
+
+} // namespace
+
+} // namespace ns3::dsvd
