@@ -55,29 +55,12 @@ def save(figure: Any, name: str) -> None:
 def storage() -> None:
     """Sums and storage at N=30, T=100, P=20."""
     for name in ("raEvd", "raSvd1", "pmSvd1", "raSvd2", "pmSvd2", "directSvd1", "directSvd2",
-                 "collect"):
+                 "collect", "mergeSvd"):
         power = {"powerIterations": 20} if name.startswith("pm") else {}
         for rank in (0,) if name == "pmSvd2" else (0, 4):
             found = run("svd", radio="ideal", algorithm=name, rank=rank, reorthogonalize="never",
                         **power)
             show(name, rank, found["cost.sums"], found["cost.storagePerNode"])
-
-
-def choice() -> None:
-    """Every algorithm at rank 4 and 100 samples, on 30 and 300 nodes."""
-    for nodes in (30, 300):
-        for name in ("raEvd", "raSvd1", "directSvd1", "collect", "pmSvd1", "raSvd2", "directSvd2",
-                     "pmSvd2"):
-            options = {} if name == "pmSvd2" else {"rank": 4}
-            if name.startswith("pm"):
-                options["powerIterations"] = 20
-            if nodes == 30 or not name.startswith("pm"):
-                found = run("svd", ["nodes"], radio="graph", nodes=nodes, algorithm=name, **options)
-                each = found["nodes"]
-                show(nodes, name, found["cost.sums"], found["cost.airtimeSeconds"],
-                     found["cost.simulatedSeconds"], found["cost.busiestNodeJoules"],
-                     (each.transmitJoules + each.receiveJoules).max(), found["error.sigma"],
-                     found["status"])
 
 
 def drift() -> None:
@@ -231,7 +214,7 @@ def radar_loss() -> None:
 
 
 STUDIES = {study.__name__: study for study in (
-    storage, choice, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
+    storage, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
     localization_loss, roc, radar_loss)}
 
 if __name__ == "__main__":

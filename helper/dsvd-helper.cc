@@ -11,6 +11,7 @@
 #include "ns3/dsvd-lr-wpan-port.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-survey.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/dsvd-udp-port.h"
 #include "ns3/string.h"
@@ -30,6 +31,7 @@ GetDeviceTraits()
 {
     Radio::Traits traits;
     traits.collides = true;
+    traits.takesMotes = true;
     return traits;
 }
 
@@ -155,6 +157,34 @@ DsvdHelper::SetSink(NodeIndex node)
 }
 
 void
+DsvdHelper::SetMote(Ptr<Mote> mote)
+{
+    if (mote)
+    {
+        mote->Check();
+    }
+    m_mote = mote;
+}
+
+void
+DsvdHelper::SetClockDrift(double ppm)
+{
+    m_driftPpm = ppm;
+}
+
+double
+DsvdHelper::GetClockDrift() const
+{
+    return m_driftPpm.value_or(m_mote ? m_mote->GetClockDriftPpm() : 0);
+}
+
+void
+DsvdHelper::SetMains(std::vector<NodeIndex> nodes)
+{
+    m_mains = std::move(nodes);
+}
+
+void
 DsvdHelper::Fail(NodeIndex node, const Time& time)
 {
     m_failures.emplace_back(node, time);
@@ -277,10 +307,23 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
                    : GetShortName(m_consensus.GetTypeId()) +
                          Spell(" has no root; {sink} needs {consensus}=tree"));
     }
+    if ((m_mote && !radio.takesMotes) || (GetClockDrift() > 0 && !radio.sendsFrames))
+    {
+        Refuse(Spell(m_mote ? "{mote}" : "{clockDrift}"), Spell(" needs {radio}=lrwpan or graph"));
+    }
+    if (topology.history && !radio.replays)
+    {
+        Refuse(Spell("{replay} needs {radio}=lrwpan or graph"));
+    }
     Plan plan = PlanNetwork(topology, m_consensus, conditions);
     for (Commissioning& node : plan.nodes)
     {
         node.sink = m_sink.value_or(0);
+        node.outOfStep = m_mote || GetClockDrift() > 0;
+    }
+    if (GetClockDrift() > 0)
+    {
+        plan.priorKnowledge.emplace_back("largestClockDrift");
     }
     if (m_sink)
     {
@@ -380,22 +423,53 @@ DsvdHelper::InstallAll(const NodeContainer& nodes, const Plan& plan, const Conne
     return applications;
 }
 
+/// Gives their energy models the mote's currents, and their batteries.
+void
+DsvdHelper::EquipPorts(const std::vector<std::unique_ptr<Port>>& ports) const
+{
+    for (NodeIndex node : m_mains)
+    {
+        if (node >= ports.size())
+        {
+            Refuse("there is no node with index ", node, " to put on the mains");
+        }
+    }
+    for (size_t i = 0; i < ports.size(); ++i)
+    {
+        const Ptr<RadioEnergyModel> model = ports[i]->GetEnergyModel();
+        const auto source =
+            i < m_sources.size() ? DynamicCast<EnergySource>(m_sources[i]) : nullptr;
+        if (!m_sources.empty() && (m_sources.size() != ports.size() || !source || !model))
+        {
+            Refuse("SetEnergySources needs one EnergySource for each node, and radios whose energy "
+                   "is modelled");
+        }
+        if (m_mote && !model)
+        {
+            Refuse("SetMote needs radios whose energy is modelled");
+        }
+        if (m_mote)
+        {
+            m_mote->Configure(*model);
+        }
+        if (model && std::count(m_mains.begin(), m_mains.end(), i) > 0)
+        {
+            model->UseMains();
+        }
+        else if (source)
+        {
+            model->SetEnergySource(source);
+            source->AppendDeviceEnergyModel(model);
+        }
+    }
+}
+
 ApplicationContainer
 DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
                            const Plan& plan,
                            std::vector<std::unique_ptr<Port>> ports) const
 {
-    for (size_t i = 0; i < m_sources.size(); ++i)
-    {
-        const auto source = DynamicCast<EnergySource>(m_sources[i]);
-        if (m_sources.size() != ports.size() || !source || !ports[i]->GetEnergyModel())
-        {
-            Refuse("SetEnergySources needs one EnergySource for each node, and radios whose energy "
-                   "is modelled");
-        }
-        ports[i]->GetEnergyModel()->SetEnergySource(source);
-        source->AppendDeviceEnergyModel(ports[i]->GetEnergyModel());
-    }
+    EquipPorts(ports);
     std::vector<std::vector<NodeIndex>> listeners(ports.size());
     for (const Commissioning& node : plan.nodes)
     {
@@ -406,6 +480,8 @@ DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
         const auto consensus = m_consensus.Create<Consensus>();
         consensus->Commission(plan.nodes[index]);
         application.SetRadio(consensus, std::move(ports[index]));
+        application.SetMote(m_mote);
+        application.SetClockDrift(GetClockDrift());
     });
 }
 
@@ -468,8 +544,17 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
     {
         Refuse("the ", name, " radio needs links; call DsvdHelper::SetTopology");
     }
-    const Topology topology = GetTopology(nodes.GetN());
-    Radio::Ports ports = radio.Install(nodes, topology, spec);
+    Topology topology = GetTopology(nodes.GetN());
+    ChannelSpec own = spec;
+    if (m_mote && spec.sensitivityDbm == ChannelSpec().sensitivityDbm)
+    {
+        own.sensitivityDbm = m_mote->GetSensitivityDbm();
+    }
+    Radio::Ports ports = radio.Install(nodes, topology, own);
+    if (radio.GetTraits().physical)
+    {
+        SurveyLinks(topology, own, radio.GetTraits());
+    }
     if (ports.size() != nodes.GetN() || std::count(ports.begin(), ports.end(), nullptr) > 0)
     {
         Refuse("the ", name, " radio must make one port for each node");

@@ -82,6 +82,15 @@ class DsvdHelper
     /// The root of the tree, in place of the node with index 0.
     void SetSink(dsvd::NodeIndex node);
 
+    /// Every node's hardware, such as dsvd::MakeMote("cc2650").
+    void SetMote(Ptr<dsvd::Mote> mote);
+
+    /// Each clock's rate is drawn from within so many ppm. By default it is the mote's, or else 0.
+    void SetClockDrift(double ppm);
+
+    /// These nodes have no battery.
+    void SetMains(std::vector<dsvd::NodeIndex> nodes);
+
     /// The node dies at that time.
     void Fail(dsvd::NodeIndex node, const Time& time);
 
@@ -104,7 +113,8 @@ class DsvdHelper
 
     /**
      * On any radio, which first gives the nodes their devices: one of the module's, from
-     * dsvd::MakeRadio(), or your own. It needs SetTopology(), and inflicts the loss in `spec`.
+     * dsvd::MakeRadio(), or your own. It needs SetTopology(), and inflicts the loss and the
+     * environment in `spec`. The nodes are then told the links that those leave.
      */
     ApplicationContainer InstallRadio(const NodeContainer& nodes,
                                       const dsvd::Radio& radio,
@@ -126,6 +136,8 @@ class DsvdHelper
     dsvd::Topology GetTopology(size_t nodeCount) const;
     dsvd::Plan MakePlan(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
     dsvd::Consensus::Needs GetNeeds() const;
+    double GetClockDrift() const;
+    void EquipPorts(const std::vector<std::unique_ptr<dsvd::Port>>& ports) const;
     std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
     ApplicationContainer InstallAll(const NodeContainer& nodes,
                                     const dsvd::Plan& plan,
@@ -144,6 +156,9 @@ class DsvdHelper
     std::optional<dsvd::Topology> m_topology;
     dsvd::FrameLoss m_loss;
     std::optional<dsvd::NodeIndex> m_sink;
+    Ptr<dsvd::Mote> m_mote;
+    std::optional<double> m_driftPpm;
+    std::vector<dsvd::NodeIndex> m_mains;
     std::vector<std::pair<dsvd::NodeIndex, Time>> m_failures;
     std::vector<Ptr<Object>> m_sources;
     bool m_shareSolves{true};

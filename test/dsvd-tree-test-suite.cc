@@ -290,7 +290,7 @@ ScaledValuesKeepFifteenBitsAndRoundOnce(Test& test)
 }
 
 /// In a pass, gathers the indices below each node and hands each child its own depth. Then it
-/// counts the neighbours that it hears in 50 best-effort exchanges.
+/// counts the neighbours that it hears in 200 best-effort exchanges.
 class Explorer : public Algorithm
 {
   public:
@@ -322,7 +322,7 @@ class Explorer : public Algorithm
         co_await network.SendToChildren(down);
 
         RealVector heard = RealVector::Zero(2); // Right ones, and wrong ones
-        for (int round = 0; round < 50; ++round)
+        for (int round = 0; round < 200; ++round)
         {
             const RealVector own = RealVector::Constant(3, 100 * round + network.GetIndex());
             const auto vectors = co_await network.TryExchange(own);
@@ -364,9 +364,9 @@ APluginPassesAndTriesToExchange(Test& test, const char* radio, double loss)
     {
         heard += node.estimate.extra.at("heard");
     }
-    test.ExpectNear(heard[0] / (50 * 24), 1 - loss, loss / 5, "the share that arrives");
+    test.ExpectNear(heard[0] / (200 * 24), 1 - loss, loss / 5, "the share that arrives");
     test.ExpectNear(heard[1], 0, 0, "vectors of another round");
-    test.ExpectNear(result.cost.exchanged, 9 * 50 * 3, 0, "the numbers exchanged");
+    test.ExpectNear(result.cost.exchanged, 9 * 200 * 3, 0, "the numbers exchanged");
 }
 
 Suite g_treeSuite(

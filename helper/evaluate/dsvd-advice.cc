@@ -19,6 +19,10 @@ AddBetterSums(Choices& remedies, const Monitor& monitor)
 {
     const SensorApplication& application = *monitor.GetApplications().front();
     const Ptr<Consensus> consensus = monitor.GetPlan().consensus.Create<Consensus>();
+    if (application.GetNumberBytes() < sizeof(double))
+    {
+        remedies.push_back(Spell("{arithmetic}=64"));
+    }
     if (application.GetPort() && ReadAttribute(application, "Precision") != "64")
     {
         remedies.push_back(Spell("{precision}=64"));

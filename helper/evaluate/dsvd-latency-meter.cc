@@ -38,7 +38,7 @@ LatencyMeter::OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
         return;
     }
     m_waits.resize(std::max<size_t>(m_waits.size(), samples));
-    const Time now = Simulator::Now();
+    const Time now = std::max(Simulator::Now(), m_applications[node]->GetBusyUntil());
     for (Index& sample = m_included[node]; sample < samples; ++sample)
     {
         m_waits[sample] = std::max(m_waits[sample],

@@ -34,6 +34,11 @@ ReadNode(const SensorApplication& application, const Monitor& monitor)
     node.estimate = application.GetEstimate();
     node.counters = application.GetCounters();
     node.failure = application.GetFailureCause();
+    node.hasProcessor = application.GetMote() != nullptr;
+    if (node.counters.peakStorage > 0)
+    {
+        node.peakBytes = node.counters.peakStorage * application.GetNumberBytes();
+    }
     const Port* port = application.GetPort();
     if (!port)
     {
@@ -86,6 +91,12 @@ AddUpCost(const std::vector<NodeResult>& nodes)
             cost.energyJoules = cost.energyJoules.value_or(0) + node.energy->GetJoules();
             cost.busiestNodeJoules =
                 std::max(cost.busiestNodeJoules.value_or(0), node.energy->GetJoules());
+        }
+        if (node.hasProcessor)
+        {
+            cost.computeJoules = cost.computeJoules.value_or(0) + node.energy->computeJoules;
+            cost.computeSeconds =
+                std::max(cost.computeSeconds.value_or(0), node.energy->computeSeconds);
         }
         if (node.dutyCycle && node.Survived())
         {
@@ -189,6 +200,36 @@ WarnOfMissedKills(Result& result, const Monitor& monitor)
                          std::setprecision(4),
                          result.cost.simulatedSeconds,
                          Spell(" s; give {fail} an earlier time, or make the run longer")));
+    }
+}
+
+void
+WarnOfMemory(Result& result, const Monitor& monitor)
+{
+    const Ptr<Mote> mote = monitor.GetApplications().front()->GetMote();
+    std::vector<std::string> names;
+    size_t most = 0;
+    for (const NodeResult& node : result.nodes)
+    {
+        if (mote && node.peakBytes > mote->GetRamBytes())
+        {
+            names.push_back(node.name);
+            most = std::max(most, *node.peakBytes);
+        }
+    }
+    if (!names.empty())
+    {
+        const bool wide = monitor.GetApplications().front()->GetNumberBytes() > sizeof(float);
+        result.Warn(Status::OK,
+                    Text("the algorithm does not fit the mote's ",
+                         mote->GetRamBytes(),
+                         " bytes of RAM: it keeps up to ",
+                         most,
+                         " on ",
+                         NameNodes(names),
+                         Spell("; try a lower {rank}, fewer {samples} at a time"),
+                         wide ? Spell(", {arithmetic}=32") : "",
+                         " or another mote"));
     }
 }
 
@@ -430,6 +471,7 @@ Gather(const ApplicationContainer& applications, double accuracy)
     JudgeSums(result, *monitor, accuracy);
     WarnOfMissedKills(result, *monitor);
     WarnOfOverlaps(result);
+    WarnOfMemory(result, *monitor);
     JudgeLifetime(result, *monitor);
     if (const auto latency = monitor->GetLatencyMeter().GetLatency();
         latency && result.status != Status::INCOMPLETE)

@@ -40,6 +40,8 @@ struct NodeResult
     Failure failure{};                     ///< Why it did not finish
     std::optional<double> dutyCycle{};     ///< Its radio's share of the time after the set-up
     std::optional<Index> samplesAtLoss{};  ///< See Monitor::GetSamplesAtLoss()
+    std::optional<size_t> peakBytes{};     ///< Of the numbers that its algorithm kept
+    bool hasProcessor{false};              ///< Whether its work took time and energy
 
     /// Whether it holds a result, whole or partial.
     bool Survived() const
@@ -69,6 +71,9 @@ struct Cost
     // Numbers that the algorithm offered beside its sums, over all nodes
     uint64_t exchanged{0}; ///< To the neighbours
     uint64_t passed{0};    ///< To the sink, the parent or a child
+
+    std::optional<double> computeJoules{};  ///< Over all nodes
+    std::optional<double> computeSeconds{}; ///< On the busiest
 };
 
 /**

@@ -4,10 +4,12 @@
 #define DSVD_TOPOLOGY_H
 
 #include "ns3/dsvd-choice.h"
+#include "ns3/dsvd-link-history.h"
 #include "ns3/dsvd-operation.h"
 #include "ns3/nstime.h"
 #include "ns3/vector.h"
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -27,7 +29,7 @@ struct Topology
         double delivery{1};
         std::optional<Time> delay{};
 
-        /// The signal strength that a file gave. A gain counts as that of a sender at 0 dBm.
+        /// The mean signal strength, from a file or a survey. A gain counts as sent at 0 dBm.
         std::optional<double> rssiDbm{};
     };
 
@@ -49,6 +51,12 @@ struct Topology
 
     /// What was left out of the files that it came from, or is doubtful in them.
     std::vector<std::string> warnings{};
+
+    /// On a physical radio, the links' strengths take the place of positions and a range.
+    bool measured{false};
+
+    /// How those links change over time; null if they do not.
+    std::shared_ptr<const LinkHistory> history{};
 };
 
 /// The most nodes that a frame's header can tell apart.

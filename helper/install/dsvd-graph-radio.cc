@@ -36,6 +36,8 @@ GraphRadio::GetTraits() const
 {
     Traits traits;
     traits.tunes = true;
+    traits.takesMotes = true;
+    traits.replays = true;
     traits.faster = "ideal";
     traits.listPlace = 3;
     return traits;
@@ -58,6 +60,7 @@ GraphRadio::Install(const NodeContainer& nodes,
     {
         channel->AddLink(link.from, link.to, link.delivery, link.delay.value_or(spec.delay));
     }
+    channel->Replay(topology.history);
     return ports;
 }
 

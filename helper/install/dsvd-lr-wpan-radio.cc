@@ -35,18 +35,19 @@ Capture(Ptr<PcapFileWrapper> file, Ptr<const Packet> packet)
 }
 
 Ptr<SpectrumChannel>
-MakeChannel(double range, const ChannelSpec& spec)
+MakeChannel(const Topology& topology, const ChannelSpec& spec)
 {
-    if (!spec.nearbyOnly)
+    if (!spec.nearbyOnly || topology.measured)
     {
         return CreateObject<SingleModelSpectrumChannel>();
     }
     // The PHY locks on to signals down to 6 dB below the edge of the range.
     constexpr double MARGIN_DB = 6.5;
     const auto channel = CreateObject<NearbyChannel>();
-    SetUnlessGiven(*channel,
-                   "NearRadius",
-                   DoubleValue(range * std::pow(10, MARGIN_DB / (10 * spec.pathLossExponent))));
+    SetUnlessGiven(
+        *channel,
+        "NearRadius",
+        DoubleValue(topology.range * std::pow(10, MARGIN_DB / (10 * spec.pathLossExponent))));
     SetUnlessGiven(*channel, "EdgeLossDb", DoubleValue(MARGIN_DB - LR_WPAN_EDGE_DBM));
     SetUnlessGiven(*channel, "Exponent", DoubleValue(spec.pathLossExponent));
     return channel;
@@ -58,7 +59,7 @@ NetDeviceContainer
 InstallLrWpan(const NodeContainer& nodes, const Topology& topology, const ChannelSpec& spec)
 {
     // Without LrWpanHelper, which would dispose of the channel when it goes out of scope.
-    const Ptr<SpectrumChannel> channel = MakeChannel(topology.range, spec);
+    const Ptr<SpectrumChannel> channel = MakeChannel(topology, spec);
     channel->AddPropagationLossModel(PlaceNodes(nodes, topology, spec, -LR_WPAN_EDGE_DBM));
     channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
     Ptr<PcapFileWrapper> capture;
@@ -86,6 +87,10 @@ InstallLrWpan(const NodeContainer& nodes, const Topology& topology, const Channe
         devices.Add(device);
     }
     EnsureShortAddresses(devices);
+    if (const auto wifi = MakeInterference(spec); wifi->GetChanceToMeet(Time(0)) > 0)
+    {
+        wifi->Install(devices, GetDeafnessDb(spec));
+    }
     return devices;
 }
 
@@ -109,12 +114,21 @@ SurveyLrWpan(const NetDeviceContainer& devices, Topology& topology)
     }
     const Ptr<PropagationLossModel> loss =
         DynamicCast<SpectrumChannel>(devices.Get(0)->GetChannel())->GetPropagationLossModel();
+    bool asymmetric = false;
+    for (Ptr<PropagationLossModel> model = loss; model; model = model->GetNext())
+    {
+        asymmetric |= DynamicCast<EnvironmentLossModel>(model) != nullptr;
+    }
     for (size_t b = 0; b < places.size(); ++b)
     {
         topology.positions.push_back(places[b]->GetPosition());
         for (size_t a = 0; a < b; ++a)
         {
-            if (!loss || loss->CalcRxPower(0, places[a], places[b]) >= LR_WPAN_EDGE_DBM)
+            const auto hears = [&](size_t from, size_t to) {
+                return !loss || loss->CalcRxPower(0, places[from], places[to]) >= LR_WPAN_EDGE_DBM;
+            };
+            // A script's own model may draw anew at each call, so only ours is asked both ways.
+            if (hears(a, b) && (!asymmetric || hears(b, a)))
             {
                 topology.links.push_back({static_cast<NodeIndex>(a), static_cast<NodeIndex>(b)});
                 topology.links.push_back({static_cast<NodeIndex>(b), static_cast<NodeIndex>(a)});
@@ -144,6 +158,9 @@ LrwpanRadio::GetTraits() const
     traits.captures = true;
     traits.physical = true;
     traits.hasNearbyChannel = true;
+    traits.isLrWpan = true;
+    traits.takesMotes = true;
+    traits.replays = true;
     traits.bytesPerNode = 40e3;
     traits.secondsPerFrame = 6e-5;
     traits.faster = "graph";

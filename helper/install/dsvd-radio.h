@@ -49,6 +49,13 @@ class Radio : public Object
 
         /// Lists show the radios by this, the most faithful first.
         int listPlace{100};
+
+        bool takesMotes{false}; ///< A Mote's 802.15.4 radio can stand for it
+        bool replays{false};    ///< It obeys Topology::history
+
+        /// It obeys Topology::measured, and the channel, sensitivity and interference of a
+        /// ChannelSpec.
+        bool isLrWpan{false};
     };
 
     static TypeId GetTypeId();

@@ -57,7 +57,8 @@ RequireConnected(const Topology& topology, bool twoWay)
                                  "use one-way links")
            : topology.range > 0
                ? Text(" at a range of ", topology.range, Spell(" m; raise {range}"))
-               : "; add links");
+           : topology.measured ? Spell("; add links, or lower {sensitivity}")
+                               : "; add links");
 }
 
 void
@@ -132,7 +133,7 @@ AssignSlots(const Topology& topology, bool collides, std::vector<Commissioning>&
             std::for_each(adjacent[neighbour].begin(), adjacent[neighbour].end(), add);
         }
     }
-    if (collides && !topology.onlyLinks)
+    if (collides && !topology.onlyLinks && !topology.measured)
     {
         for (const auto& [earlier, later] :
              FindPairsWithin(topology.positions, INTERFERENCE_RANGES * topology.range))
@@ -366,7 +367,9 @@ PlanNetwork(const Topology& topology,
 {
     const Consensus::Needs needs = consensus.Create<Consensus>()->GetAllNeeds();
     const bool twoWay = needs.twoWayLinks;
-    if (needs.rounds && twoWay)
+    // Where signals decide, some links are always one-way. They are left out.
+    if (needs.rounds && twoWay &&
+        !(conditions.collides && !topology.links.empty() && topology.links.front().rssiDbm))
     {
         RequireTwoWay(topology, GetShortName(consensus.GetTypeId()));
     }

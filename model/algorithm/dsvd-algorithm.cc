@@ -204,6 +204,15 @@ Algorithm::GetReorthogonalize() const
 }
 
 bool
+Algorithm::IsRenewalDue(const Network& network, const Samples& samples) const
+{
+    // The skew stays near 1e-5 in so many samples, and a Gram matrix adds a few % to their sums.
+    constexpr Index SAMPLES = 256;
+    return g_processor.narrow && samples.GetTaken() % SAMPLES == 0 && network.IsAgreed() &&
+           m_secondPass != SecondPass::NEVER;
+}
+
+bool
 Algorithm::WantsSecondPass(const Network& network, bool lostDigits) const
 {
     return m_secondPass == SecondPass::ALWAYS ||

@@ -93,6 +93,9 @@ class Algorithm : public Object
     /// Whether to orthogonalize again. `auto` does if digits were lost, and only on agreed sums.
     bool WantsSecondPass(const Network& network, bool lostDigits) const;
 
+    /// Whether 32-bit rounding has had so long to skew U that it should be made orthonormal again.
+    bool IsRenewalDue(const Network& network, const Samples& samples) const;
+
     /// Splits x in d + 1 sums, and as many again if a second pass is due; in N if U is square.
     template <class S>
     Task<Projection<S>> Project(Network& network, const Basis<S>& basis, Column<S> x) const;

@@ -5,15 +5,12 @@
 #include "ns3/dsvd-dense.h"
 
 #include <cmath>
-#include <limits>
 
 namespace ns3::dsvd
 {
 
 namespace
 {
-
-constexpr double EPSILON = std::numeric_limits<double>::epsilon();
 
 /// A column that keeps this share of its energy loses no digit to Cholesky QR.
 constexpr double NEARLY_ORTHOGONAL = 0.9;
@@ -29,8 +26,8 @@ constexpr int UNAGREED_PASSES = 3;
 /// A rest below this share of the energy has lost two digits or more to the subtraction.
 constexpr double CANCELLED = 0.01;
 
-/// The rounding error of an energy that was summed over the nodes, as a share of it.
-constexpr double SUM_NOISE = 64 * EPSILON;
+/// The rounding error of an energy that was summed over the nodes, in machine epsilons of it.
+constexpr double SUM_NOISE = 64;
 
 /// Kahan's "twice is enough": a rest that a second pass halves again is no direction at all.
 constexpr double SECOND_PASS_NOISE = 0.25;
@@ -58,7 +55,7 @@ Whiten(const Column<S>& sums)
         const double length = std::real(gram(j, j));
         const double rest = length - overlap.squaredNorm();
         whitening.settled &= rest > NEARLY_ORTHOGONAL * length;
-        if (rest > DEPENDENT * length)
+        if (rest > DEPENDENT * std::sqrt(GetCoarseness()) * length)
         {
             whitening.turn.col(j) = -Product(whitening.turn, overlap);
             whitening.turn(j, j) = 1;
@@ -95,6 +92,7 @@ Projection<S>::GetTerms(const Basis<S>& basis) const
     {
         terms[z.size()] = p.squaredNorm();
     }
+    CountMultiplyAdds<S>(terms.size() * p.size());
     return terms;
 }
 
@@ -105,6 +103,8 @@ Projection<S>::Subtract(const Basis<S>& basis, const Column<S>& sums)
     const auto inside = sums.head(z.size());
     z += inside;
     p -= basis.u.lazyProduct(inside);
+    CountMultiplyAdds<S>(basis.u.size() + z.size());
+    Keep(z, p);
     if (basis.IsSquare())
     {
         return;
@@ -113,8 +113,10 @@ Projection<S>::Subtract(const Basis<S>& basis, const Column<S>& sums)
     const double rest = energy - inside.squaredNorm();
     cancelled = rest < CANCELLED * energy;
     // If p again lies mostly in the span, it was the first pass's error and no direction.
-    const double noise = (passes++ == 0 ? SUM_NOISE : SECOND_PASS_NOISE) * energy;
+    const double noise = (passes++ == 0 ? SUM_NOISE * GetEpsilon() : SECOND_PASS_NOISE) * energy;
     r = rest > noise && rest > 0 ? std::sqrt(rest) : 0;
+    CountWork({0, 0, 1, 1});
+    Keep(r);
 }
 
 template <class S>
@@ -153,6 +155,8 @@ Projection<S>::Turn(Matrix<S>& u, const Matrix<S>& w, Index columns) const
     {
         u(0, j) = row.cwiseProduct(w.col(j)).sum();
     }
+    CountMultiplyAdds<S>(length * columns);
+    Keep(u);
 }
 
 template <class S>
@@ -233,6 +237,24 @@ MakeOrthonormal(Network& network, Matrix<S> a, Index columns)
     co_return a;
 }
 
+double
+GetTrustedError()
+{
+    return std::max(TRUSTED_ERROR, 4 * std::sqrt(GetEpsilon())); // Squares keep half the digits
+}
+
+double
+GetNoiseInSquares()
+{
+    return NOISE_IN_SQUARES * GetCoarseness();
+}
+
+double
+GetSpreadForSecondPass()
+{
+    return SPREAD_FOR_SECOND_PASS * std::pow(GetCoarseness(), 0.25);
+}
+
 RealVector
 Resized(const RealVector& values, Index length)
 {
@@ -245,7 +267,7 @@ RealVector
 ToSingularValues(const RealVector& squares)
 {
     const double noise =
-        squares.size() > 0 ? NOISE_IN_SQUARES * std::max(squares.maxCoeff(), 0.0) : 0;
+        squares.size() > 0 ? GetNoiseInSquares() * std::max(squares.maxCoeff(), 0.0) : 0;
     return (squares.array() > noise).select(squares.cwiseAbs().cwiseSqrt(), 0.0);
 }
 
@@ -253,13 +275,13 @@ bool
 IsSpoiledBy(double peak, const RealVector& sigma)
 {
     const double last = sigma[sigma.size() - 1];
-    return std::sqrt(last * last + 4 * EPSILON * peak) - last > TRUSTED_ERROR * sigma[0];
+    return std::sqrt(last * last + 4 * GetEpsilon() * peak) - last > GetTrustedError() * sigma[0];
 }
 
 double
 GetTieTolerance(const Network& network)
 {
-    return network.IsAgreed() ? 0 : TIE_TOLERANCE;
+    return network.IsAgreed() ? 0 : std::max(TIE_TOLERANCE, SUM_NOISE * GetEpsilon());
 }
 
 template <class S>

@@ -23,6 +23,11 @@ constexpr double NOISE_IN_SQUARES = 1e-14;
 /// sigma_1.
 constexpr double SPREAD_FOR_SECOND_PASS = 1e-3;
 
+/// Those three, for the bits that the running node keeps.
+double GetTrustedError();
+double GetNoiseInSquares();
+double GetSpreadForSecondPass();
+
 /// What a tracker keeps from one sample to the next.
 template <class S>
 struct Basis

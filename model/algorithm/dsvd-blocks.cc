@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-blocks.h"
 
+#include "ns3/dsvd-arithmetic.h"
+
 #include <cmath>
 
 namespace ns3::dsvd
@@ -34,6 +36,7 @@ AppendBlock(const Matrix<S>& earlier,
         both.col(both.cols() - 1 - age) = term.x * std::pow(keep, static_cast<double>(age) / 2);
     }
     both.leftCols(earlier.cols()) = earlier * std::pow(keep, static_cast<double>(count) / 2);
+    Keep(both);
     return both;
 }
 

@@ -59,6 +59,10 @@ DirectSvd1::Compute(Network& network, Samples& samples)
     {
         intake.Take();
         co_await Persist([&] { return Update(network, factors, intake, d); }, recover);
+        if (IsRenewalDue(network, samples))
+        {
+            co_await Persist(recover, recover); // With no rows lost, it makes U orthonormal again
+        }
         samples.Publish(factors.left.values, factors.left.u);
     }
     co_return co_await Persist([&] { return Conclude(network, samples, factors); }, recover);

@@ -12,7 +12,8 @@ NS_OBJECT_ENSURE_REGISTERED(DirectSvd2);
 namespace
 {
 
-/// The rounding error of a matrix that was so much larger nears TRUSTED_ERROR of what is left.
+/// The rounding error of a matrix that was so much larger nears TRUSTED_ERROR of what is left, in
+/// 64 bits.
 constexpr double MAX_SHRINKAGE = 1e9;
 
 /// The d largest triples of diag(sigma) + a b^H, where a and b may be longer than sigma.
@@ -25,6 +26,7 @@ AddOuterProduct(const RealVector& sigma, const Column<S>& a, const Column<S>& b,
     {
         k.diagonal().head(sigma.size()) += sigma;
     }
+    CountMultiplyAdds<S>(k.size());
     Svd<S> svd = DenseSvd(k);
     d = std::min(d, svd.sigma.size());
     return {svd.u.leftCols(d), svd.sigma.head(d), svd.v.leftCols(d)};
@@ -67,6 +69,11 @@ DirectSvd2::Compute(Network& network, Samples& samples)
         {
             co_await Update(network, left, right, x[i], y[i], d);
         }
+        if (IsRenewalDue(network, samples))
+        {
+            left.u = co_await MakeOrthonormal(network, left.u, left.u.cols());
+            right.u = co_await MakeOrthonormal(network, right.u, right.u.cols());
+        }
         samples.Publish(left.values, left.u);
     }
 
@@ -78,9 +85,10 @@ DirectSvd2::Compute(Network& network, Samples& samples)
         estimate.u = co_await Complete(network, left.u, kept);
         estimate.vRows = co_await Complete(network, right.u, kept);
     }
-    if (left.peak > MAX_SHRINKAGE * estimate.sigma[0])
+    if (left.peak >
+        MAX_SHRINKAGE * (GetTrustedError() / TRUSTED_ERROR) / GetCoarseness() * estimate.sigma[0])
     {
-        estimate.warnings.emplace_back("X Y^H was once over 1e9 times larger, and that rounding "
+        estimate.warnings.emplace_back("X Y^H was once far larger, and that rounding "
                                        "error stayed behind; remove the outliers");
     }
     co_return estimate;

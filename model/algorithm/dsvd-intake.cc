@@ -198,7 +198,7 @@ Intake<S>::Judge(const Basis<S>& basis, const Projection<S>& split)
         const double size = std::abs(split.p[row]);
         const auto threshold = m_watch->thresholds[row].Judge(
             size,
-            LEAST_RESIDUAL * split.z.norm(),
+            std::max(LEAST_RESIDUAL, 8 * GetEpsilon()) * split.z.norm(),
             BoundEcho(unusual, basis.u.row(row).squaredNorm(), meanLeverage));
         journal.judged += threshold ? 1 : 0;
         if (threshold && size > *threshold)

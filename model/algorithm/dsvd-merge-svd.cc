@@ -45,11 +45,11 @@ struct Summary
 template <class S>
 struct Answer
 {
-    /// All in units of the largest value, which comes last, so that one scale suits a frame.
+    /// In units of a power of two near the largest value, so that one scale suits a frame.
     Column<S> Pack(Index firstRow, Index rows) const
     {
         const Index k = sigma.size();
-        const double unit = k > 0 && sigma[0] > 0 ? sigma[0] : 1;
+        const double unit = k > 0 && sigma[0] > 0 ? std::ldexp(1, std::ilogb(sigma[0])) : 1;
         Column<S> packed((rows + 1) * k + 2);
         Matrix<S>::Map(packed.data(), rows, k) = g.middleRows(firstRow, rows);
         packed.tail(k + 2) << sigma.cast<S>() / unit, dropped / unit, unit;
@@ -104,6 +104,7 @@ Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
         droppedHere = std::hypot(droppedHere, tail);
         m = {svd.sigma.head(kept).asDiagonal() * svd.v.leftCols(kept).adjoint(),
              std::hypot(m.dropped, tail)};
+        CountMultiplyAdds<S>(m.rows.size());
     }
     co_await network.SendToParent(m.Pack());
 
@@ -126,6 +127,7 @@ Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
     }
     co_await network.SendToChildren(down);
     answer.g.conservativeResize(own.rows(), Eigen::NoChange);
+    Keep(answer.sigma, droppedHere);
     Merged<S> merged{std::move(answer), droppedHere};
     if (isRoot)
     {

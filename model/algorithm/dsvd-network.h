@@ -3,6 +3,7 @@
 #ifndef DSVD_NETWORK_H
 #define DSVD_NETWORK_H
 
+#include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-matrix.h"
 #include "ns3/dsvd-operation.h"
 #include "ns3/dsvd-solve-cache.h"
@@ -168,6 +169,13 @@ class Network
     /// Declares how many real numbers the algorithm now keeps on this node. The peak is reported.
     virtual void NoteStorage(size_t reals) = 0;
 
+    /// Declares arithmetic that the algorithm has done itself. The module's kernels count their
+    /// own.
+    static void NoteWork(const Work& work)
+    {
+        CountWork(work);
+    }
+
     /// NoteStorage() with the sizes of these matrices.
     template <class... Matrices>
     void NoteKept(const Matrices&... kept)
@@ -259,6 +267,10 @@ class Network
 
         void await_suspend(std::coroutine_handle<> caller)
         {
+            if (m_operation != Operation::TO_CHILDREN) // Which has lengths among its values
+            {
+                Keep(m_value);
+            }
             m_network.Begin(m_operation, GetReals(m_value), CountReals(m_value), m_scalars, caller);
         }
 
@@ -290,6 +302,7 @@ class Network
         {
             const Reals& total = this->GetResult().total;
             std::copy(total.begin(), total.end(), GetReals(this->m_value));
+            Keep(this->m_value);
             return std::move(this->m_value);
         }
     };

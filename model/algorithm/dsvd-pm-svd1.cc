@@ -65,12 +65,12 @@ PmSvd1::Compute(Network& network, Samples& samples)
     network.NoteKept(values, u, r, products);
     estimate.v = network.Solve(FormV<S>, products, sigma, r.cols());
     u.conservativeResize(Eigen::NoChange, kept);
-    if (WantsSecondPass(network, sigma[kept - 1] <= SPREAD_FOR_SECOND_PASS * sigma[0]))
+    if (WantsSecondPass(network, sigma[kept - 1] <= GetSpreadForSecondPass() * sigma[0]))
     {
         u = co_await MakeOrthonormal(network, u, kept);
     }
     estimate.u = u;
-    if (!(changes.maxCoeff() <= TRUSTED_ERROR * sigma[0]))
+    if (!(changes.maxCoeff() <= GetTrustedError() * sigma[0]))
     {
         estimate.warnings.push_back(DescribeNoConvergence());
     }
@@ -95,11 +95,15 @@ PmSvd1::FindNext(Network& network, const Matrix<S>& r, Matrix<S> found, double l
             const Column<S> overlap = co_await network.Sum(found.adjoint().lazyProduct(u));
             u -= found.lazyProduct(overlap);
         }
+        CountMultiplyAdds<S>(2 * (r.size() + v.size() + found.size()));
+        Keep(u, v);
     }
     // (13) and (15). |u|^2 is near sigma^2. Beyond the rank of R it is rounding error, in no new
     // direction.
     const double energy = co_await network.Sum(u.squaredNorm());
-    u *= energy > NOISE_IN_SQUARES * largest ? 1 / std::sqrt(energy) : 0.0;
+    u *= energy > GetNoiseInSquares() * largest ? 1 / std::sqrt(energy) : 0.0;
+    Keep(u);
+    CountMultiplyAdds<S>(2 * r.size());
     const Column<S> next = co_await network.Sum(r.adjoint().lazyProduct(u));
     const double value = co_await network.Sum(std::real(u.dot(r.lazyProduct(next))));
     co_return Pair<S>{u, value, (next - next.norm() * v).norm()};

@@ -79,6 +79,8 @@ PmSvd2::Compute(Network& network, Samples& samples)
         energies = co_await network.Sum(energies);
         u *= energies[0] > 0 ? 1 / std::sqrt(energies[0]) : 0.0;
         v *= energies[1] > 0 ? 1 / std::sqrt(energies[1]) : 0.0;
+        CountMultiplyAdds<S>(4 * x.size() + hats.size());
+        Keep(u, v, sigma);
     }
     network.NoteKept(x, y, u, v, hats, before, sigma);
 
@@ -88,7 +90,8 @@ PmSvd2::Compute(Network& network, Samples& samples)
     estimate.vRows = v;
     for (Index side = 0; side < 2 && sigma > 0 && estimate.warnings.empty(); ++side)
     {
-        if (!((hats.col(side) - before.col(side)).norm() <= TRUSTED_ERROR * hats.col(side).norm()))
+        if (!((hats.col(side) - before.col(side)).norm() <=
+              GetTrustedError() * hats.col(side).norm()))
         {
             estimate.warnings.push_back(DescribeNoConvergence());
         }

@@ -55,6 +55,11 @@ RaEvd::Track(Network& network, Samples& samples) const
             co_await Persist([&] { return Update(network, basis, intake, index, d); },
                              [&] { return Recover(network, basis); });
         }
+        if (IsRenewalDue(network, samples))
+        {
+            const auto recover = [&] { return Recover(network, basis); };
+            co_await Persist(recover, recover); // With no rows lost, it makes U orthonormal again
+        }
         samples.Publish(basis.values.cwiseMax(0.0).cwiseSqrt(), basis.u);
     }
     co_return basis;
@@ -91,6 +96,7 @@ RaEvd::Recover(Network& network, Basis<S>& basis)
         const RealVector sigma = basis.values.cwiseMax(0.0).cwiseSqrt();
         const auto remainder = co_await DropLostRows(network, basis, sigma, pass);
         basis.values = remainder->svd.sigma.cwiseAbs2();
+        Keep(basis.values);
         settled = remainder->settled;
     }
 }

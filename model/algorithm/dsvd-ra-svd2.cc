@@ -52,7 +52,12 @@ RaSvd2::Compute(Network& network, Samples& samples)
             scaledV *= x[i].keep;
             basis.values *= x[i].keep * x[i].keep;
             basis.peak *= x[i].keep * x[i].keep;
+            Keep(scaledV, basis.values);
             co_await Update<S>(network, basis, scaledV, x[i].sign * x[i].x, y[i].x);
+        }
+        if (IsRenewalDue(network, samples))
+        {
+            basis.u = co_await MakeOrthonormal(network, basis.u, basis.u.cols());
         }
         samples.Publish(basis.values.cwiseMax(0.0).cwiseSqrt(), basis.u);
     }
@@ -65,7 +70,7 @@ RaSvd2::Compute(Network& network, Samples& samples)
     Matrix<S> v = scaledV.leftCols(kept) * inverse.asDiagonal();
     // Column j is off by about epsilon (sigma_1 / sigma_j)^2.
     if (NeedsVectors() &&
-        WantsSecondPass(network, sigma[kept - 1] <= SPREAD_FOR_SECOND_PASS * sigma[0]))
+        WantsSecondPass(network, sigma[kept - 1] <= GetSpreadForSecondPass() * sigma[0]))
     {
         v = co_await MakeOrthonormal(network, v, kept);
     }
@@ -125,6 +130,8 @@ RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> 
     Rotate(turned, second->vectors);
     network.NoteKept(first->values, second->values, u, z, scaledV, turned, x, y, ry, beta);
     scaledV = turned.leftCols(d) + y.lazyProduct(sums.adjoint());
+    CountMultiplyAdds<S>(5 * scaledV.size()); // The five products above that no kernel did
+    Keep(scaledV);
 }
 
 template Task<Estimate> RaSvd2::Compute<double>(Network&, Samples&);

@@ -18,14 +18,14 @@ FindRemainder(const Column<S>& sums, const RealVector& sigma, Index sensors, int
 {
     // An eigenvalue below this may be rounding error. The first pass only scales its vector up, so
     // that the next can tell.
-    constexpr double FLOOR = 1e-13;
+    const double floor = 1e-13 * GetCoarseness();
     constexpr int LAST_PASS = 4;
     // A vector that kept less of its length loses over three digits when it is scaled up.
     constexpr double ENOUGH_LEFT = 0.03;
     const Eigensystem<S> gram = HermitianEigen(ToGram(sums));
     const Index kept =
-        std::min<Index>(sensors, pass == 0 ? sigma.size() : (gram.values.array() > FLOOR).count());
-    const RealVector roots = gram.values.head(kept).cwiseMax(FLOOR).cwiseSqrt();
+        std::min<Index>(sensors, pass == 0 ? sigma.size() : (gram.values.array() > floor).count());
+    const RealVector roots = gram.values.head(kept).cwiseMax(floor).cwiseSqrt();
     const Matrix<S> q = gram.vectors.leftCols(kept);
     Svd<S> svd = DenseSvd<S>(roots.asDiagonal() * q.adjoint() * sigma.asDiagonal());
     svd.u = Product<S>(q * roots.cwiseInverse().asDiagonal(), svd.u);

@@ -4,10 +4,12 @@
 #define DSVD_SOLVE_CACHE_H
 
 #include "ns3/dsvd-matrix.h"
+#include "ns3/dsvd-work.h"
 
 #include <array>
 #include <cstring>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace ns3::dsvd
@@ -39,11 +41,15 @@ class SolveCache
             };
             if (matches(&solve, sizeof solve) && (ForBytes(arguments, matches) && ...))
             {
+                CountWork(entry.work); // On a mote it would have been done
                 return std::static_pointer_cast<const Result>(entry.result);
             }
         }
+        const Work before = std::exchange(g_processor.work, {});
         auto result = std::make_shared<const Result>(solve(arguments...));
         Entry& entry = m_entries[++m_newest % m_entries.size()];
+        entry.work = g_processor.work;
+        CountWork(before);
         entry.key.clear();
         entry.pinned.clear();
         auto append = [&](const void* bytes, size_t size) {
@@ -62,6 +68,7 @@ class SolveCache
     struct Entry
     {
         std::vector<char> key;
+        Work work;
         std::shared_ptr<const void> result;
         std::vector<std::shared_ptr<const void>>
             pinned; ///< So that no address in the key is reused

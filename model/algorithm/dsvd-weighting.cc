@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-weighting.h"
 
+#include "ns3/dsvd-arithmetic.h"
+
 #include <cmath>
 #include <utility>
 
@@ -44,7 +46,10 @@ Weigh(const Matrix<S>& rows, const Weighting& weighting)
         const Column<S> mean = weighed.lazyProduct(weights) / weights.sum();
         weighed.colwise() -= mean;
     }
-    return weighed * weights.cwiseSqrt().asDiagonal();
+    CountMultiplyAdds<S>(weighting.center ? 3 * weighed.size() : 0);
+    weighed = weighed * weights.cwiseSqrt().asDiagonal();
+    Keep(weighed);
+    return weighed;
 }
 
 template <class S>
@@ -90,8 +95,11 @@ Feed<S>::Add(Column<S>& x, double weight)
         const double before = std::exchange(m_total, m_total + weight);
         m_mean += x * (weight / m_total);
         square = square * before / m_total;
+        CountMultiplyAdds<S>(2 * x.size());
+        CountWork({0, 0, 2, 1});
     }
     x *= std::sqrt(square);
+    Keep(x, m_mean);
 }
 
 template <class S>

@@ -95,19 +95,20 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
     m_outcome.membershipChanged = false;
     m_outcome.total.clear();
     m_outcome.byNode.clear();
-    m_step.last = true;
-    m_beginning = true;
-    if (!BeginWhole(operation, m_input))
+    if (GetWhole(operation) != Operation::PASS)
     {
         NextStep();
+        return;
     }
+    m_step.last = m_beginning = true;
+    BeginPassCall(operation, m_input);
     m_beginning = false;
 }
 
 void
 Consensus::NextStep()
 {
-    const size_t count = std::min(GetStepSize(), m_input.size() - m_offset);
+    const size_t count = std::min(GetStepSizeFor(m_step.operation), m_input.size() - m_offset);
     m_step.values.assign(m_input.data() + m_offset, m_input.data() + m_offset + count);
     m_offset += count;
     m_step.last = m_offset == m_input.size();
@@ -370,10 +371,16 @@ Consensus::GetLossyExchange()
     return *m_lossyExchange;
 }
 
-bool
-Consensus::BeginWhole(Operation /* operation */, const Reals& /* values */)
+size_t
+Consensus::GetStepSizeFor(Operation /* operation */) const
 {
-    return false;
+    return GetStepSize();
+}
+
+void
+Consensus::BeginPassCall(Operation call, const Reals& /* values */)
+{
+    Fail(Failure{Failure::NOT_OFFERED, {}, GetName(call)});
 }
 
 Outcome&
@@ -383,7 +390,7 @@ Consensus::GetOutcome()
 }
 
 void
-Consensus::CompleteWhole()
+Consensus::CompletePassCall()
 {
     EndStep();
 }

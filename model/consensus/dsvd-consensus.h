@@ -21,7 +21,7 @@ namespace ns3::dsvd
 /**
  * The base of every protocol. It cuts each operation into steps of one frame's worth of values and
  * runs them one after another, so a protocol never sees a fragment. It also does exchanges. A
- * protocol that can keep many frames under way takes the operation whole instead.
+ * protocol that can keep many frames under way may ask for longer steps, and takes a pass whole.
  *
  * A step must end alike at every survivor: with one total, or with the same loss of nodes.
  */
@@ -92,16 +92,19 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// How many values a step may have.
     virtual size_t GetStepSize() const;
 
+    /// The same for one operation. By default it is GetStepSize().
+    virtual size_t GetStepSizeFor(Operation operation) const;
+
     virtual void DoStart() = 0;
 
     /// Must lead to CompleteStep(), ChangeMembers() or Fail(). The step stays valid until then.
     virtual void BeginStep(const Step& step) = 0;
 
     /**
-     * Returns true to take an operation whole. That must lead to CompleteWhole(), ChangeMembers()
-     * or Fail(). The values stay valid until then.
+     * One of the four calls of a pass, for a protocol that offers those. It must lead to
+     * CompletePassCall(), ChangeMembers() or Fail(). The values stay valid until then.
      */
-    virtual bool BeginWhole(Operation operation, const Reals& values);
+    virtual void BeginPassCall(Operation call, const Reals& values);
 
     /// Returns false if the frame was of no use.
     virtual bool Receive(const Frame& frame) = 0;
@@ -127,9 +130,9 @@ class Consensus : public Object, public Transport, private Link::Listener
     void CompleteStep(const Reals& total);
     void CompleteCollectStep(const std::map<NodeIndex, Reals>& items);
 
-    /// What CompleteWhole() hands to the algorithm.
+    /// What CompletePassCall() hands to the algorithm.
     Outcome& GetOutcome();
-    void CompleteWhole();
+    void CompletePassCall();
 
     void ChangeMembers(uint32_t members);
 

@@ -11,11 +11,8 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Turns that a round may last: neighbours may begin it a turn apart, and be held up themselves.
-constexpr uint32_t MAX_TURNS = 4;
-
-/// A neighbour that missed so many rounds in a row is not waited for, until it is heard again.
-constexpr uint32_t MAX_MISSED = 8;
+/// Turns that a round may wait after other work, which neighbours end at different times.
+constexpr uint32_t PATIENCE = 4;
 
 } // namespace
 
@@ -24,7 +21,7 @@ LossyExchange::LossyExchange(Link& link, const std::vector<NodeIndex>& neighbour
 {
     for (NodeIndex neighbour : neighbours)
     {
-        m_neighbours[neighbour];
+        m_frames[neighbour];
     }
 }
 
@@ -34,26 +31,26 @@ LossyExchange::Begin(const Reals& values, Done done)
     m_own = values;
     m_done = std::move(done);
     m_turns = 0;
+    m_patient = m_ended != m_link.Now();
     m_link.RequestTurn();
 }
 
 bool
 LossyExchange::OnFrame(const Frame& frame)
 {
-    const auto found = m_neighbours.find(frame.sender);
-    if (found == m_neighbours.end())
+    const auto found = m_frames.find(frame.sender);
+    if (found == m_frames.end())
     {
         return false;
     }
-    Neighbour& neighbour = found->second;
-    neighbour.missed = 0;
-    if (IsAhead(m_number, frame.step) ||
-        (!neighbour.frames.empty() && !IsAhead(frame.step, neighbour.frames.back().step)))
+    std::deque<Frame>& frames = found->second;
+    const bool late = IsAhead(m_number, frame.step);
+    m_ahead |= late;
+    if (late || (!frames.empty() && !IsAhead(frame.step, frames.back().step)))
     {
         return false;
     }
-    neighbour.frames.push_back(frame);
-    CompleteIfAble();
+    frames.push_back(frame);
     return true;
 }
 
@@ -64,42 +61,37 @@ LossyExchange::OnTurn()
     {
         return false;
     }
-    const bool sends = m_turns++ == 0;
-    if (sends)
+    if (m_turns++ == 0)
     {
         Frame frame;
         frame.kind = FrameKind::SHOUT;
         frame.step = m_number;
         frame.values = m_own;
         m_link.Send(NO_NODE, std::move(frame));
+        m_link.RequestTurn();
+        return true;
     }
-    m_link.RequestTurn();
-    CompleteIfAble();
-    return sends;
-}
-
-void
-LossyExchange::CompleteIfAble()
-{
-    const bool waits = std::any_of(m_neighbours.begin(), m_neighbours.end(), [](const auto& each) {
-        return each.second.frames.empty() && each.second.missed < MAX_MISSED;
+    const bool lacks = std::any_of(m_frames.begin(), m_frames.end(), [](const auto& each) {
+        return each.second.empty();
     });
-    if (!m_done || m_turns == 0 || (waits && m_turns <= MAX_TURNS))
+    if (std::exchange(m_ahead, false) || (lacks && m_patient && m_turns <= PATIENCE))
     {
-        return;
+        m_link.RequestTurn();
+        return false;
     }
     std::map<NodeIndex, Reals> heard;
-    for (auto& [index, neighbour] : m_neighbours)
+    for (auto& [neighbour, frames] : m_frames)
     {
-        neighbour.missed += neighbour.frames.empty() ? 1 : 0;
-        if (!neighbour.frames.empty() && neighbour.frames.front().step == m_number)
+        if (!frames.empty() && frames.front().step == m_number)
         {
-            heard[index] = std::move(neighbour.frames.front().values);
-            neighbour.frames.pop_front();
+            heard[neighbour] = std::move(frames.front().values);
+            frames.pop_front();
         }
     }
     ++m_number;
+    m_ended = m_link.Now();
     std::exchange(m_done, nullptr)(heard);
+    return false;
 }
 
 } // namespace ns3::dsvd

@@ -8,6 +8,7 @@
 #include <deque>
 #include <functional>
 #include <map>
+#include <optional>
 #include <vector>
 
 namespace ns3::dsvd
@@ -15,8 +16,8 @@ namespace ns3::dsvd
 
 /**
  * Best-effort rounds: a node broadcasts one frame, once, and takes what it hears from its
- * neighbours. It waits for a neighbour until a later frame shows that this one was lost, or for a
- * few turns.
+ * neighbours. It sends in one turn and ends at the next. A frame that comes too late makes it wait
+ * a turn longer, so that all fall in step with the slowest.
  */
 class LossyExchange
 {
@@ -34,20 +35,15 @@ class LossyExchange
     bool OnTurn();
 
   private:
-    struct Neighbour
-    {
-        std::deque<Frame> frames; ///< Of this round and later ones
-        uint32_t missed{0};       ///< Rounds in a row
-    };
-
-    void CompleteIfAble();
-
     Link& m_link;
-    std::map<NodeIndex, Neighbour> m_neighbours;
-    Done m_done; ///< Set while a round is under way
+    std::map<NodeIndex, std::deque<Frame>> m_frames; ///< Each neighbour's, of this round and later
+    Done m_done;                                     ///< Set while a round is under way
     Reals m_own;
     uint16_t m_number{0}; ///< Of the round under way, or else of the next
     uint32_t m_turns{0};
+    std::optional<Time> m_ended; ///< The last round
+    bool m_patient{false};       ///< This round follows other work
+    bool m_ahead{false};         ///< Of a neighbour
 };
 
 } // namespace ns3::dsvd

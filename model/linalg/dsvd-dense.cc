@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-dense.h"
 
+#include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-lapack.h"
 
@@ -49,6 +50,18 @@ WithWorkspace(const char* name, std::initializer_list<Matrix<S>*> matrices, Rout
     {
         throw std::runtime_error(Text("LAPACK's ", name, " failed with info = ", info));
     }
+}
+
+/**
+ * LAPACK does not say how often it iterated. So its work is Golub and Van Loan's count of flops,
+ * which takes two QR sweeps for each of the n values. A sweep has n / 2 rotations on average.
+ */
+template <class S>
+void
+CountIterative(double flops, double n, double rotationsAStep)
+{
+    CountMultiplyAdds<S>(flops / 2);
+    CountWork({0, 0, 2 * rotationsAStep * n * n, rotationsAStep * n * n});
 }
 
 template <class S>
@@ -120,6 +133,12 @@ Decompose(Matrix<S> a, bool withU, bool withV)
         }
     });
     svd.v = vh.adjoint();
+    const double tall = std::max(m, n);
+    CountIterative<S>(((withU ? 6 : 2) * tall + (2 + (withU ? 9 : 0) + (withV ? 9 : 0)) * k) * k *
+                          k,
+                      k,
+                      2);
+    Keep(svd.u, svd.sigma, svd.v);
     return svd;
 }
 
@@ -193,6 +212,8 @@ Multiply(const Matrix<S>& a, bool adjoint, const Matrix<S>& b)
                1,
                1);
     }
+    CountMultiplyAdds<S>(static_cast<double>(m) * n * k);
+    Keep(c);
     return c;
 }
 
@@ -264,6 +285,8 @@ HermitianEigen(const Matrix<S>& a)
     });
     system.values.reverseInPlace();
     system.vectors.rowwise().reverseInPlace();
+    CountIterative<S>(9.0 * n * n * n, n, 1);
+    Keep(system.values, system.vectors);
     return system;
 }
 
@@ -312,6 +335,9 @@ OrthonormalizeInPlace(Matrix<S>& q)
             dorgqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
         }
     });
+    CountMultiplyAdds<S>((2.0 * m - 2.0 * n / 3) * n * n); // Householder's reflections, and Q
+    CountWork({0, 0, 2.0 * n, 1.0 * n});
+    Keep(q);
 }
 
 template <class S>
@@ -344,6 +370,8 @@ Rotate(Matrix<S>& rows, const Matrix<S>& w)
     {
         rows(0, j) = row.cwiseProduct(w.col(j)).sum();
     }
+    CountMultiplyAdds<S>(w.size());
+    Keep(rows);
 }
 
 template Svd<double> DenseSvd(const RealMatrix&);

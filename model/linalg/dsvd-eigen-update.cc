@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-eigen-update.h"
 
+#include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-lapack.h"
 
 #include <algorithm>
@@ -93,6 +94,7 @@ SolveSecular(const Scratch<Index>& active,
              RealMatrix& vectors)
 {
     const int k = static_cast<int>(active.size());
+    CountSecularSolve(k);
     Scratch<double, 320> memory(k * (2 * k + 3), boost::container::default_init);
     Eigen::Map<RealMatrix> all(memory.data(), k, 2 * k + 3);
     auto poles = all.col(0);
@@ -240,6 +242,8 @@ UpdateEigen(const RealVector& values, double rho, const Column<S>& z, double tie
         const S turn = Eigen::numext::conj(phases[own]) * (real.vectors(own, own) < 0 ? -1.0 : 1.0);
         updated.vectors.col(j) = phases.cwiseProduct(real.vectors.col(own)) * turn;
     }
+    CountWork({0, (IS_COMPLEX<S> ? 6.0 : 0) * static_cast<double>(n * n)});
+    Keep(updated.values, updated.vectors);
     return updated;
 }
 

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-svd-update.h"
 
+#include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-lapack.h"
 
 #include <algorithm>
@@ -66,6 +67,8 @@ Svd<double>
 SolveSecular(const RealVector& d, const RealVector& z)
 {
     const int k = static_cast<int>(d.size());
+    CountSecularSolve(k);
+    CountMultiplyAdds<double>(2.0 * k * k); // The right vectors
     const double rho = z.squaredNorm();
     const RealVector unitZ = z.normalized();
     Svd<double> svd{RealMatrix(k, k), RealVector(k), RealMatrix(k + 1, k)};
@@ -193,6 +196,8 @@ AppendColumn(const RealVector& sigma, const Column<S>& z, Index rank)
         svd.v.col(j).head(k) = phases.head(k).cwiseProduct(real.v.col(own).head(k)) * turn;
         svd.v(k, j) = real.v(n, own) * turn;
     }
+    CountWork({0, (IS_COMPLEX<S> ? 6.0 : 0) * static_cast<double>(svd.u.size() + svd.v.size())});
+    Keep(svd.u, svd.sigma, svd.v);
     return svd;
 }
 

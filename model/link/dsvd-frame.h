@@ -61,11 +61,11 @@ GetName(FrameKind kind)
     return NAMES[static_cast<size_t>(kind)];
 }
 
-/// Whether the frame builds or repairs the tree.
+/// Whether the frame builds or repairs the tree, or only keeps time.
 inline bool
 IsSetUp(FrameKind kind)
 {
-    return kind <= FrameKind::COMMIT;
+    return kind <= FrameKind::COMMIT || kind == FrameKind::SYNC;
 }
 
 /// Whether a 16-bit counter is ahead of another, allowing for wrapping.
@@ -107,7 +107,8 @@ struct Frame
 
     // These do not go on the air.
     int64_t stampedAt{0}; ///< When the stamp was read, which a radio would patch in as it sends
-    uint64_t id{0};       ///< For traces, from 1
+
+    uint64_t id{0}; ///< For traces, from 1
 };
 
 } // namespace ns3::dsvd

@@ -2,11 +2,43 @@
 
 #include "ns3/dsvd-port.h"
 
+#include "ns3/dsvd-clock.h"
+
 #include <stdexcept>
 #include <utility>
 
 namespace ns3::dsvd
 {
+
+namespace
+{
+
+/// Of a mote's crystal. A stamp is rounded down, so that it is never ahead of its clock.
+constexpr double TICKS_A_SECOND = 32768;
+
+} // namespace
+
+void
+Port::Stamp(Frame& frame, const Time& now)
+{
+    frame.stamped = true;
+    frame.stamp =
+        static_cast<uint32_t>(static_cast<int64_t>(std::floor(now.GetSeconds() * TICKS_A_SECOND)));
+    frame.stampedAt = Clock::GetTrueTime().GetTimeStep();
+}
+
+Time
+Port::ReadStamp(const Frame& frame, const Time& now)
+{
+    // A port that cannot see its radio leaves the stamp as it was, and so somewhat late.
+    const Time held =
+        frame.stampedAt > 0 ? Clock::GetTrueTime() - TimeStep(frame.stampedAt) : Time(0);
+    const double own = (now - held).GetSeconds() * TICKS_A_SECOND;
+    const double whole = std::floor(own);
+    const auto ticks =
+        static_cast<int32_t>(frame.stamp - static_cast<uint32_t>(static_cast<int64_t>(whole)));
+    return Seconds((ticks - (own - whole)) / TICKS_A_SECOND);
+}
 
 void
 Port::Open(Listener* listener, const TracedCallback<const FrameEvent&>* trace)

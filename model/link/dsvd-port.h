@@ -107,6 +107,12 @@ class Port
     /// Time for the longest frame to cross one idle link.
     virtual Time GetFrameTime() const = 0;
 
+    /// If the port keeps its MAC from repeating a frame: the tries that the MAC would have made.
+    virtual uint32_t GetTriesLeftToLink() const
+    {
+        return 1;
+    }
+
     /// See Link::Collides().
     virtual bool Collides() const;
 
@@ -114,6 +120,12 @@ class Port
     Ptr<RadioEnergyModel> GetEnergyModel() const;
 
     const RadioCounters& GetCounters() const;
+
+    /// Makes a frame show a time. A radio patches that in as the frame leaves.
+    static void Stamp(Frame& frame, const Time& now);
+
+    /// By how much the sender's clock is ahead of one that shows `now`, as its frame arrives.
+    static Time ReadStamp(const Frame& frame, const Time& now);
 
     /// Counts and traces a frame that was meant for this node, and did not reach it.
     void CountLoss(const FrameEvent& drop);

@@ -24,10 +24,15 @@ RadioLink::RadioLink(Port& port,
       m_nodeCount(context.commissioning->nodeCount),
       m_nextId(m_self + 1),
       m_narrow(narrow),
-      m_maxTries(maxTries),
+      m_maxTries(std::min<uint64_t>(uint64_t{maxTries} * port.GetTriesLeftToLink(), UINT32_MAX)),
       m_mtu(port.GetMtu()),
       m_frameTime(port.GetFrameTime()),
-      m_wait(m_clock, [this] { TransmitCurrent(); })
+      m_wait(m_clock, [this] { TransmitCurrent(); }),
+      m_beacon(m_clock, [this] {
+          Frame frame;
+          frame.kind = FrameKind::SYNC;
+          Send(NO_NODE, std::move(frame));
+      })
 {
     m_schedule->Start(context, port, [this] { m_listener->OnTurn(); });
     m_cycleTime = m_schedule->GetCycleTime();
@@ -60,6 +65,15 @@ RadioLink::UseScaledValues()
 }
 
 void
+RadioLink::KeepTime(Clock& clock, UniformRandomVariable& random)
+{
+    m_keptClock = &clock;
+    m_random = &random;
+    m_lastSent = clock.Now();
+    m_mtu -= Frame::STAMP_BYTES;
+}
+
+void
 RadioLink::Open(const TracedCallback<const FrameEvent&>* trace)
 {
     m_open = true;
@@ -72,6 +86,7 @@ RadioLink::Close(bool awake)
     m_open = false;
     m_queue.clear();
     m_wait.Remove();
+    m_beacon.Remove();
     m_port.Close();
     m_schedule->Stop(awake);
 }
@@ -142,6 +157,11 @@ RadioLink::Book()
 void
 RadioLink::TransmitCurrent()
 {
+    if (m_keptClock)
+    {
+        m_lastSent = m_clock.Now();
+        Port::Stamp(m_current.frame, m_lastSent);
+    }
     m_schedule->OnTransmit();
     m_port.Transmit(m_current.peer, m_current.frame, m_current.isRepeat || m_tries > 0);
 }
@@ -177,8 +197,12 @@ RadioLink::OnTransmitted(bool delivered)
 bool
 RadioLink::OnReceived(const Frame& frame)
 {
+    if (m_keptClock && frame.stamped)
+    {
+        m_keptClock->Shift(std::max(Port::ReadStamp(frame, m_clock.Now()), Time(0)));
+    }
     m_schedule->OnReceived();
-    return m_listener->OnFrame(frame);
+    return frame.kind == FrameKind::SYNC || m_listener->OnFrame(frame);
 }
 
 bool
@@ -254,6 +278,14 @@ RadioLink::StayAwake(bool awake)
 void
 RadioLink::IdleUntil(const Time& time)
 {
+    // A node that only waits for samples would hear nothing, and have to wake ever earlier.
+    constexpr double QUIET_SECONDS = 60;
+    constexpr double SPREAD_FRAMES = 6; // Within the time that its neighbours stay on
+    if (m_keptClock && m_schedule->Sleeps() &&
+        (m_clock.Now() - m_lastSent).GetSeconds() > QUIET_SECONDS)
+    {
+        m_beacon.SetIn(Seconds(m_random->GetValue(0, SPREAD_FRAMES * m_frameTime.GetSeconds())));
+    }
     m_schedule->IdleUntil(time);
 }
 
@@ -267,6 +299,12 @@ const Clock&
 RadioLink::GetClock() const
 {
     return m_clock;
+}
+
+Time
+RadioLink::GetGuard() const
+{
+    return m_schedule->GetGuard();
 }
 
 } // namespace ns3::dsvd

@@ -56,6 +56,12 @@ class RadioLink : public Link, private Port::Listener
     /// Values travel as ScaledValues. Call it before the protocol starts.
     void UseScaledValues();
 
+    /**
+     * Every frame shows the time, and this clock is set forward to any that is ahead of it. So all
+     * nodes follow the fastest, with no root to lose. Call it before the protocol starts.
+     */
+    void KeepTime(Clock& clock, UniformRandomVariable& random);
+
     /// The node has nothing to do until then.
     void IdleUntil(const Time& time);
 
@@ -73,6 +79,7 @@ class RadioLink : public Link, private Port::Listener
     void UseTurnsOnly() override;
     void StayAwake(bool awake) override;
     Time GetCommonWakeTime() const override;
+    Time GetGuard() const override;
     const Clock& GetClock() const override;
 
   private:
@@ -108,6 +115,11 @@ class RadioLink : public Link, private Port::Listener
     Outgoing m_current;
     boost::circular_buffer<Outgoing> m_queue;
     Deadline m_wait;
+
+    Clock* m_keptClock{nullptr};
+    UniformRandomVariable* m_random{nullptr};
+    Time m_lastSent;
+    Deadline m_beacon;
 };
 
 } // namespace ns3::dsvd

@@ -5,7 +5,6 @@
 #include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace ns3::dsvd
 {
@@ -15,18 +14,19 @@ NS_OBJECT_ENSURE_REGISTERED(Schedule);
 namespace
 {
 
-double
-Knob(const char* n, double d)
-{
-    const char* v = std::getenv(n);
-    return v ? std::atof(v) : d;
-}
-
 /// Frame times that an idle radio stays on, to acknowledge a frame that comes again.
 constexpr int64_t LINGER = 8;
 
+/// For the ticks that a time loses on each hop, and for what clocks drift between two frames.
+constexpr double GUARD_SECONDS = 500e-6;
+
 /// Doublings of the backoff window, which then spans the frames of a usual neighbourhood.
 constexpr uint32_t MAX_BACKOFF = 4;
+
+/// Those where the MAC makes no tries of its own. Every few tries have one more, to let a crowd
+/// thin.
+constexpr uint32_t NARROW_BACKOFF = 2;
+constexpr uint32_t WIDE_EVERY = 4;
 
 } // namespace
 
@@ -51,7 +51,15 @@ Schedule::Start(const Context& context, Port& port, std::function<void()> turn)
     m_onTurn = std::move(turn);
     m_turn.UseClock(GetClock());
     m_update.UseClock(GetClock());
+    m_lastHeard = GetClock().Now();
     m_frameTime = port.GetFrameTime();
+    if (context.driftPpm > 0)
+    {
+        const auto slots = static_cast<int64_t>(context.commissioning->slotCount);
+        m_guard =
+            Seconds(GUARD_SECONDS) + GetDriftSinceHeard(m_lastHeard + m_frameTime * slots) * 2;
+    }
+    m_frameTime += m_guard * 2 + (context.sleep ? context.startUp : Time(0));
     m_cycleTime = GetCycleTime();
     m_tunes = GetNeeds().channels;
     UpdateRadio();
@@ -76,7 +84,7 @@ Schedule::RequestTurn()
         return;
     }
     const Time now = GetClock().Now();
-    const Time offset = PlaceTurn();
+    const Time offset = PlaceTurn() + m_guard;
     int64_t cycle = std::max(now.GetTimeStep() / m_cycleTime.GetTimeStep(), m_lastTurnCycle + 1);
     if (m_cycleTime * cycle + offset < now)
     {
@@ -112,7 +120,8 @@ Schedule::IdleUntil(const Time& time)
 Time
 Schedule::Book(NodeIndex peer, uint32_t tries)
 {
-    const Sending sending = PlanSend(peer, tries);
+    Sending sending = PlanSend(peer, tries);
+    sending.delay = m_awake ? sending.delay : std::max(sending.delay, m_context.startUp);
     m_sendChannel = sending.channel;
     m_transmitting = false;
     if (!std::exchange(m_queued, true) || m_tunes)
@@ -136,7 +145,7 @@ void
 Schedule::OnQueueEmpty()
 {
     m_queued = m_transmitting = false;
-    OnReceived();
+    m_lastActivity = m_context.sleep ? GetClock().Now() : m_lastActivity;
     UpdateRadio();
 }
 
@@ -145,27 +154,25 @@ Schedule::OnReceived()
 {
     if (m_context.sleep)
     {
-        m_lastActivity = GetClock().Now();
+        m_lastActivity = m_lastHeard = GetClock().Now();
     }
 }
 
 Schedule::Sending
-Schedule::PlanSend(NodeIndex peer, uint32_t tries)
+Schedule::PlanSend(NodeIndex /* peer */, uint32_t tries)
 {
-    static const double UP = Knob("UP", 0), DOWN = Knob("DOWN", 0.9), CAP = Knob("CAP", 4),
-                        B = Knob("B", 1), MIN = Knob("MIN", 0);
     if (tries == 0)
     {
-        if (peer == NO_NODE || !m_port->Collides())
-        {
-            return {};
-        }
-        m_window *= DOWN;
-        return {Seconds(GetRandom().GetValue(0, (MIN + m_window) * m_frameTime.GetSeconds()))};
+        return {};
     }
-    m_window = std::min(CAP, m_window + UP);
     // The MAC's own backoff is shorter than a frame, so hidden senders collide on every retry.
-    const double window = B * m_frameTime.GetSeconds() * (1 << std::min(tries, MAX_BACKOFF));
+    // Where each of its tries comes here, the window stays narrow, or a lost peer would hold up the
+    // queue.
+    const uint32_t doublings =
+        m_port->GetTriesLeftToLink() > 1
+            ? std::min(tries - 1, NARROW_BACKOFF + (tries % WIDE_EVERY == 0 ? 1 : 0))
+            : std::min(tries, MAX_BACKOFF);
+    const double window = m_port->GetFrameTime().GetSeconds() * (1 << doublings);
     return {Seconds(GetRandom().GetValue(0, window))};
 }
 
@@ -188,6 +195,15 @@ Schedule::GetCommonWakeTime() const
     return m_context.firstSample + m_context.sampleInterval * (passed + 1);
 }
 
+/// How far two clocks may have parted by then.
+Time
+Schedule::GetDriftSinceHeard(const Time& time) const
+{
+    return m_context.driftPpm > 0
+               ? Seconds(2e-6 * m_context.driftPpm * (time - m_lastHeard).GetSeconds())
+               : Time(0);
+}
+
 void
 Schedule::UpdateRadio()
 {
@@ -204,8 +220,21 @@ Schedule::UpdateRadio()
     }
     else if (now < m_idleUntil)
     {
-        const Time quiet = m_lastActivity + m_frameTime * LINGER;
-        actual = {now < quiet, now < quiet ? std::min(quiet, m_idleUntil) : m_idleUntil};
+        const Time quiet = m_lastActivity + m_port->GetFrameTime() * LINGER;
+        // Twice the drift, since the fastest neighbour may not be the one that was heard last.
+        const Time early = m_idleUntil - m_guard - GetDriftSinceHeard(m_idleUntil) * 2;
+        actual = now >= early
+                     ? Listening{true, m_idleUntil}
+                     : Listening{now < quiet, now < quiet ? std::min(quiet, early) : early};
+    }
+    else if (!actual.needed && GetDriftSinceHeard(now) > m_guard)
+    {
+        actual.needed = true; // It cannot tell where the others' slots are
+    }
+    if (!actual.needed && actual.until != Time::Max() && m_context.startUp.IsStrictlyPositive())
+    {
+        actual.needed = now >= actual.until - m_context.startUp;
+        actual.until -= actual.needed ? Time(0) : m_context.startUp;
     }
     if (m_tunes && actual.needed && !m_transmitting)
     {
@@ -215,7 +244,8 @@ Schedule::UpdateRadio()
     actual.until == Time::Max() ? m_update.Clear() : m_update.SetAt(actual.until);
     if (m_context.sleep)
     {
-        m_port->SetAwake(actual.needed);
+        m_awake = actual.needed;
+        m_port->SetAwake(m_awake);
     }
 }
 

@@ -46,6 +46,8 @@ class Schedule : public Object
         Time firstSample;  ///< When samples arrive, which every node knows
         Time sampleInterval;
         Time lastSample;
+        Time startUp{};     ///< Of the radio, from sleep
+        double driftPpm{0}; ///< The most by which any clock runs fast or slow
     };
 
     /// When and where the frame at the head of the queue goes out.
@@ -99,6 +101,17 @@ class Schedule : public Object
     void OnQueueEmpty();
     void OnReceived();
 
+    /// How far two clocks may be apart while their nodes hear each other. A turn has that to spare.
+    Time GetGuard() const
+    {
+        return m_guard;
+    }
+
+    bool Sleeps() const
+    {
+        return m_context.sleep;
+    }
+
     const Clock& GetClock() const
     {
         return *m_context.clock;
@@ -117,7 +130,7 @@ class Schedule : public Object
     const Commissioning& GetCommissioning() const;
     UniformRandomVariable& GetRandom() const;
 
-    /// Time for the longest frame to cross one idle link.
+    /// Time for the longest frame to cross one idle link, with the guards and the radio's start-up.
     Time GetFrameTime() const;
 
     /// Whether the protocol has declared that it sends only in turns.
@@ -125,10 +138,12 @@ class Schedule : public Object
 
   private:
     void UpdateRadio();
+    Time GetDriftSinceHeard(const Time& time) const;
 
     Context m_context;
     Port* m_port{nullptr}; ///< Null unless it is running
     bool m_tunes{false};
+    bool m_awake{true};
     bool m_queued{false};
     bool m_transmitting{false};
     bool m_stayAwake{false};
@@ -139,7 +154,9 @@ class Schedule : public Object
     Time m_cycleTime;
     Time m_idleUntil;
     Time m_lastActivity;
-    double m_window{0}; ///< Frame times over which a first try is spread
+    Time m_lastHeard;
+    Time m_guard;
+
     std::function<void()> m_onTurn;
     Deadline m_turn;
     Deadline m_update;

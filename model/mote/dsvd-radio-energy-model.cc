@@ -75,7 +75,7 @@ RadioEnergyModel::Start(std::function<void()> empty)
     m_empty = std::move(empty);
     m_started = m_running = true;
     m_sourceAtStart = m_source ? m_source->GetRemainingEnergy() : 0;
-    if (m_batteryJoules > 0)
+    if (GetBatteryJoules() > 0)
     {
         CheckBattery();
     }
@@ -142,6 +142,8 @@ RadioEnergyModel::GetUse() const
         steps[m_state] += (Simulator::Now() - m_since).GetTimeStep();
     }
     EnergyUse use;
+    use.computeSeconds = m_computeSeconds;
+    use.computeJoules = m_computeJoules;
     for (int state = 0; state < EnergyUse::STATES; ++state)
     {
         use.seconds[state] = TimeStep(std::max<int64_t>(steps[state], 0)).GetSeconds();
@@ -190,10 +192,30 @@ RadioEnergyModel::DoGetCurrentA() const
     return m_started ? GetCurrent(m_state) + m_surcharge : 0;
 }
 
-double
-RadioEnergyModel::GetBatteryJoules() const
+void
+RadioEnergyModel::UseMains()
 {
-    return m_batteryJoules;
+    m_mains = true;
+}
+
+void
+RadioEnergyModel::Compute(const Time& duration, double amperes)
+{
+    if (!m_running)
+    {
+        return;
+    }
+    m_computeSeconds += duration.GetSeconds();
+    m_computeJoules += duration.GetSeconds() * amperes * GetVoltage();
+    if (m_source)
+    {
+        AddSurcharge(amperes);
+        Simulator::Schedule(duration, &RadioEnergyModel::AddSurcharge, Ptr(this), -amperes);
+    }
+    if (GetBatteryJoules() > 0)
+    {
+        CheckBattery();
+    }
 }
 
 double

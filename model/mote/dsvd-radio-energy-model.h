@@ -29,11 +29,15 @@ struct EnergyUse
 
     double GetJoules() const
     {
-        return joules[TRANSMIT] + joules[RECEIVE] + joules[LISTEN] + joules[SLEEP];
+        return joules[TRANSMIT] + joules[RECEIVE] + joules[LISTEN] + joules[SLEEP] + computeJoules;
     }
 
     std::array<double, STATES> seconds{};
     std::array<double, STATES> joules{};
+
+    // Of the processor, which runs beside the radio
+    double computeSeconds{0};
+    double computeJoules{0};
 };
 
 /**
@@ -69,15 +73,24 @@ class RadioEnergyModel : public DeviceEnergyModel
         }
     }
 
+    /// The processor draws this current for so long, from now on. It is counted at once.
+    void Compute(const Time& duration, double amperes);
+
+    /// The node has no battery, whatever the attribute says.
+    void UseMains();
+
     EnergyUse GetUse() const;
 
-    /// The BatteryJoules attribute.
-    double GetBatteryJoules() const;
+    /// The BatteryJoules attribute, or 0 on the mains.
+    double GetBatteryJoules() const
+    {
+        return m_mains ? 0 : m_batteryJoules;
+    }
 
     /// Whether it has a battery or a source.
     bool IsLimited() const
     {
-        return m_batteryJoules > 0 || m_source;
+        return GetBatteryJoules() > 0 || m_source;
     }
 
     /// What the node may then spend from its start.
@@ -113,11 +126,14 @@ class RadioEnergyModel : public DeviceEnergyModel
     Ptr<EnergySource> m_source;
     std::function<void()> m_empty;
     Deadline m_batteryCheck;
+    bool m_mains{false};
     bool m_started{false};
     bool m_running{false};
     int m_state{EnergyUse::LISTEN};
     Time m_since;
     std::array<int64_t, EnergyUse::STATES> m_steps{}; ///< Of simulated time, up to m_since
+    double m_computeSeconds{0};
+    double m_computeJoules{0};
 
     // With a source, whose voltage may fall
     std::array<double, EnergyUse::STATES> m_joules{}; ///< Up to m_since

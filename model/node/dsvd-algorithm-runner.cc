@@ -13,7 +13,9 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
     : Samples(application.m_rows),
       m_application(application),
       m_agreed(application.m_transport->IsAgreed()),
-      m_nextSample(application.m_clock, [this] { std::exchange(m_suspended, nullptr).resume(); }),
+      m_narrow(application.GetNumberBytes() == sizeof(float)),
+      m_work(application.m_clock, [this] { (this->*m_afterWork)(); }),
+      m_nextSample(application.m_clock, [this] { Resume(); }),
       m_task(Run())
 {
 }
@@ -21,12 +23,47 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
 void
 AlgorithmRunner::Start()
 {
+    g_processor = {{}, m_narrow};
     m_task.Start();
+}
+
+void
+AlgorithmRunner::Resume()
+{
+    g_processor = {{}, m_narrow};
+    std::exchange(m_suspended, nullptr).resume();
+}
+
+void
+AlgorithmRunner::Charge()
+{
+    g_processor.narrow = false;
+    const Mote* mote = PeekPointer(m_application.m_mote);
+    if (const Time duration = mote ? mote->GetDuration(g_processor.work, m_narrow) : Time(0);
+        duration.IsStrictlyPositive())
+    {
+        Time& busyUntil = m_application.m_busyUntil;
+        busyUntil = std::max(busyUntil, m_application.m_clock.Now()) + duration;
+        m_application.GetEnergyModel()->Compute(duration, mote->GetProcessorCurrent());
+    }
+}
+
+bool
+AlgorithmRunner::WaitForProcessor(void (AlgorithmRunner::*then)())
+{
+    if (!m_application.m_mote || m_application.m_busyUntil <= m_application.m_clock.Now())
+    {
+        return false;
+    }
+    m_afterWork = then;
+    m_work.SetAt(m_application.m_busyUntil);
+    return true;
 }
 
 void
 AlgorithmRunner::Stop()
 {
+    m_work.Remove();
     m_nextSample.Remove();
     m_suspended = nullptr;
 }
@@ -34,7 +71,6 @@ AlgorithmRunner::Stop()
 Task<>
 AlgorithmRunner::Run()
 {
-    Failure failure;
     try
     {
         auto& algorithm = dynamic_cast<Algorithm&>(*m_application.m_algorithm);
@@ -46,11 +82,22 @@ AlgorithmRunner::Run()
     }
     catch (const std::exception& error)
     {
-        failure = {Failure::GAVE_UP, {}, error.what()};
+        m_failure = {Failure::GAVE_UP, {}, error.what()};
     }
     m_application.m_counters.samples = GetTaken();
+    Charge();
+    if (!WaitForProcessor(&AlgorithmRunner::End))
+    {
+        End();
+    }
+}
+
+void
+AlgorithmRunner::End()
+{
     using State = SensorApplication::State;
-    m_application.End(failure.cause == Failure::NONE ? State::FINISHED : State::FAILED, failure);
+    m_application.End(m_failure.cause == Failure::NONE ? State::FINISHED : State::FAILED,
+                      m_failure);
 }
 
 void
@@ -83,19 +130,32 @@ AlgorithmRunner::Begin(Operation operation,
     {
         counters.passed += scalars;
     }
-    if (!std::exchange(m_inPass, GetWhole(operation) == Operation::PASS))
+    m_values = values;
+    m_reals = reals;
+    m_scalars = scalars;
+    Charge();
+    if (!WaitForProcessor(&AlgorithmRunner::BeginCall))
+    {
+        BeginCall();
+    }
+}
+
+void
+AlgorithmRunner::BeginCall()
+{
+    if (!std::exchange(m_inPass, GetWhole(m_call) == Operation::PASS))
     {
         m_phase = {GetIndex(),
-                   counters.operations++,
+                   m_application.m_counters.operations++,
                    GetTaken(),
-                   GetWhole(operation),
-                   scalars,
-                   values,
-                   reals,
+                   GetWhole(m_call),
+                   m_scalars,
+                   m_values,
+                   m_reals,
                    nullptr};
         m_application.m_phaseBeginTrace(m_phase);
     }
-    m_application.m_transport->Begin(operation, values, reals);
+    m_application.m_transport->Begin(m_call, m_values, m_reals);
 }
 
 void
@@ -110,7 +170,7 @@ AlgorithmRunner::OnOutcome(const Outcome& outcome)
     }
     if (m_suspended)
     {
-        std::exchange(m_suspended, nullptr).resume();
+        Resume();
     }
 }
 
@@ -217,6 +277,7 @@ AlgorithmRunner::WaitFor(Index sample, std::coroutine_handle<> caller)
     {
         return false;
     }
+    Charge();
     m_suspended = caller;
     m_nextSample.SetAt(arrival);
     if (m_application.m_link)
@@ -235,7 +296,9 @@ AlgorithmRunner::GetPublished()
 void
 AlgorithmRunner::OnPublished()
 {
+    Charge();
     m_application.m_updateTrace(GetIndex(), GetTaken(), m_application.m_estimate);
+    g_processor = {{}, m_narrow};
 }
 
 } // namespace ns3::dsvd

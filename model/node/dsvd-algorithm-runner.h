@@ -26,6 +26,18 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
   private:
     Task<> Run();
 
+    /// Runs the coroutine on this node's processor, until it suspends.
+    void Resume();
+
+    /// Charges the work since then, and leaves the processor to code that is not the node's.
+    void Charge();
+
+    /// Whether that work still takes time. If so, `then` is called when it is done.
+    bool WaitForProcessor(void (AlgorithmRunner::*then)());
+
+    void BeginCall();
+    void End();
+
     void OnOutcome(const Outcome& outcome) override;
     void OnFailure(const std::string& reason) override;
     void OnFailed(const Failure& failure) override;
@@ -55,11 +67,18 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     SensorApplication& m_application;
     bool m_agreed;
     bool m_ready{false};
+    bool m_narrow;
     std::coroutine_handle<> m_suspended;
     const Outcome* m_outcome{nullptr};
     PhaseEvent m_phase{};
     Operation m_call{Operation::SUM}; ///< The last one
     bool m_inPass{false};
+    const double* m_values{nullptr}; ///< Of that call
+    size_t m_reals{0};
+    size_t m_scalars{0};
+    Failure m_failure;
+    void (AlgorithmRunner::*m_afterWork)(){nullptr};
+    Deadline m_work;
     Deadline m_nextSample;
     Task<> m_task;
 };

@@ -4,6 +4,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/dsvd-algorithm-runner.h"
+#include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-radio-link.h"
 #include "ns3/log.h"
@@ -16,6 +17,21 @@ namespace ns3::dsvd
 
 NS_LOG_COMPONENT_DEFINE("DsvdSensorApplication");
 NS_OBJECT_ENSURE_REGISTERED(SensorApplication);
+
+namespace
+{
+
+AnyMatrix
+Narrowed(const AnyMatrix& samples)
+{
+    return samples.Visit([&](auto matrix) {
+        Narrow(reinterpret_cast<double*>(matrix.data()),
+               matrix.size() * (samples.IsComplex() ? 2 : 1));
+        return AnyMatrix(std::move(matrix));
+    });
+}
+
+} // namespace
 
 TypeId
 SensorApplication::GetTypeId()
@@ -43,6 +59,16 @@ SensorApplication::GetTypeId()
                 StringValue("64"),
                 MakeStringAccessor(&Self::m_precision),
                 MakeChoiceChecker({"64", "32", "16"}))
+            .AddAttribute("Arithmetic",
+                          "Bits of each number that a node keeps: 64 or 32",
+                          StringValue("64"),
+                          MakeStringAccessor(&Self::m_arithmetic),
+                          MakeChoiceChecker({"64", "32"}))
+            .AddAttribute("KeepTime",
+                          "Clocks that drift are set by the time that each frame shows",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&Self::m_keepTime),
+                          MakeBooleanChecker())
             .AddAttribute(
                 "Sleep",
                 "Radios are off between samples, and in TDMA slots that do not concern them",
@@ -78,6 +104,12 @@ SensorApplication::GetTypeId()
                           PointerValue(),
                           MakePointerAccessor(&Self::GetEnergyModel),
                           MakePointerChecker<RadioEnergyModel>())
+            .AddAttribute("Mote",
+                          "Its hardware; null if that is not modelled",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&Self::GetMote),
+                          MakePointerChecker<Mote>())
             .AddTraceSource("Frame",
                             "A frame is sent, received or dropped",
                             MakeTraceSourceAccessor(&Self::m_frameTrace),
@@ -194,7 +226,16 @@ SensorApplication::StartApplication()
     NS_LOG_INFO("node " << m_index << " starts with " << m_rows.x.GetColumns() << " samples");
     m_state = State::RUNNING;
     m_firstSample = m_clock.Now();
-    m_startTime = Clock::GetTrueTime();
+    if (m_driftPpm > 0)
+    {
+        m_clock.SetDrift(m_linkRandom->GetValue(-m_driftPpm, m_driftPpm));
+    }
+    const bool narrow = GetNumberBytes() == sizeof(float);
+    if (narrow)
+    {
+        m_rows.x = Narrowed(m_rows.x);
+        m_rows.y = Narrowed(m_rows.y);
+    }
     if (m_port)
     {
         const Time lastSample =
@@ -205,7 +246,9 @@ SensorApplication::StartApplication()
                                         m_sleep,
                                         m_firstSample,
                                         m_sampleInterval,
-                                        lastSample};
+                                        lastSample,
+                                        m_mote ? m_mote->GetStartUp() : Time(0),
+                                        m_driftPpm};
         if (m_schedule->GetInstanceTypeId() != MakeSchedule(m_scheduleName)->GetInstanceTypeId())
         {
             m_schedule = MakeSchedule(m_scheduleName); // The attribute was set after the install
@@ -213,8 +256,12 @@ SensorApplication::StartApplication()
         m_link = std::make_unique<RadioLink>(*m_port,
                                              m_schedule,
                                              context,
-                                             m_precision == "32",
+                                             narrow || m_precision == "32",
                                              m_maxTries);
+        if (m_driftPpm > 0 && m_keepTime)
+        {
+            m_link->KeepTime(m_clock, *m_linkRandom);
+        }
         if (m_precision == "16")
         {
             m_link->UseScaledValues();
@@ -417,13 +464,44 @@ SensorApplication::GetEnergyModel() const
 Time
 SensorApplication::GetArrival(Index sample) const
 {
-    return m_startTime + TimeStep(m_sampleInterval.GetTimeStep() * sample);
+    return TimeStep(
+        m_clock.ToSimulated(m_firstSample.GetTimeStep() + m_sampleInterval.GetTimeStep() * sample));
 }
 
 bool
 SensorApplication::Sleeps() const
 {
     return m_sleep;
+}
+
+void
+SensorApplication::SetMote(Ptr<Mote> mote)
+{
+    m_mote = mote;
+}
+
+void
+SensorApplication::SetClockDrift(double ppm)
+{
+    m_driftPpm = ppm;
+}
+
+Ptr<Mote>
+SensorApplication::GetMote() const
+{
+    return m_mote;
+}
+
+Time
+SensorApplication::GetBusyUntil() const
+{
+    return m_mote ? TimeStep(m_clock.ToSimulated(m_busyUntil.GetTimeStep())) : Time(0);
+}
+
+size_t
+SensorApplication::GetNumberBytes() const
+{
+    return m_arithmetic == "32" ? sizeof(float) : sizeof(double);
 }
 
 } // namespace ns3::dsvd

@@ -7,6 +7,7 @@
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-consensus.h"
 #include "ns3/dsvd-estimate.h"
+#include "ns3/dsvd-mote.h"
 #include "ns3/dsvd-port.h"
 #include "ns3/dsvd-schedule.h"
 #include "ns3/traced-callback.h"
@@ -69,6 +70,12 @@ class SensorApplication : public Application
     /// The consensus must have been commissioned.
     void SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port);
 
+    /// Null for a node whose radio wakes at once, and whose arithmetic is free.
+    void SetMote(Ptr<Mote> mote);
+
+    /// Its clock's rate will be drawn from within so many ppm.
+    void SetClockDrift(double ppm);
+
     /// In place of a radio.
     void SetTransport(std::unique_ptr<Transport> transport, NodeIndex index, uint32_t nodeCount);
 
@@ -97,7 +104,7 @@ class SensorApplication : public Application
     /// The same as a cause, and the nodes that it concerns.
     const Failure& GetFailureCause() const;
 
-    /// The node's clock. It is perfect unless a script changes it.
+    /// The node's clock. It is perfect, unless it drifts or a script changes it.
     Clock& GetClock();
 
     /// Null on the ideal radio.
@@ -105,6 +112,14 @@ class SensorApplication : public Application
 
     /// When a sample arrives, by the simulator's clock. It is known from the start on.
     Time GetArrival(Index sample) const;
+
+    /// When the processor will have done the work so far, by the simulator's clock.
+    Time GetBusyUntil() const;
+
+    Ptr<Mote> GetMote() const;
+
+    /// Bytes of each number that it keeps.
+    size_t GetNumberBytes() const;
 
     /// Whether the radio is off while the node has nothing to do.
     bool Sleeps() const;
@@ -180,12 +195,16 @@ class SensorApplication : public Application
     Failure m_failure;
     std::string m_failureText;
     Time m_firstSample;
-    Time m_startTime;
+    Time m_busyUntil;
     Time m_endTime;
 
     Time m_sampleInterval;
     std::string m_scheduleName;
     std::string m_precision;
+    std::string m_arithmetic;
+    Ptr<Mote> m_mote;
+    double m_driftPpm{0};
+    bool m_keepTime{true};
     bool m_sleep{false};
     uint32_t m_maxTries{0};
 };

@@ -40,17 +40,20 @@ AirWatch::Install(const std::vector<std::unique_ptr<Port>>& ports,
         }
         watch->m_stations.push_back({port, *antenna, std::move(listeners[i])});
     }
-    for (size_t i = 0; i < ports.size(); ++i)
-    {
-        watch->m_stations[i].port->ReportTo(watch, i);
-    }
+    uint8_t channel = 0;
     for (auto model = watch->m_stations.front().antenna.loss; model; model = model->GetNext())
     {
-        if (DynamicCast<LinkLossModel>(model))
+        if (const auto last = DynamicCast<LinkLossModel>(model))
         {
-            model->TraceConnectWithoutContext("Signal",
-                                              MakeCallback(&AirWatch::OnSignal, watch.get()));
+            watch->m_offsetDb = last->GetOffset();
+            channel = last->GetChannel();
+            last->TraceConnectWithoutContext("Signal",
+                                             MakeCallback(&AirWatch::OnSignal, watch.get()));
         }
+    }
+    for (size_t i = 0; i < ports.size(); ++i)
+    {
+        watch->m_stations[i].port->ReportTo(watch, i, channel);
     }
 }
 
@@ -118,13 +121,16 @@ AirWatch::OnHeard(NodeIndex node, const Packet& packet)
     {
         return {};
     }
-    Reception reception{flight->frame ? flight->frame->id : 0};
+
+    Reception reception{flight->frame ? flight->frame->id : 0,
+                        NAN,
+                        flight->frame ? flight->frame->stampedAt : 0};
     for (Arrival& arrival : flight->arrivals)
     {
         if (arrival.node == node)
         {
             arrival.heard = true;
-            reception.rssi = arrival.dbm;
+            reception.rssi = arrival.dbm + m_offsetDb;
         }
     }
     return reception;
@@ -175,7 +181,7 @@ AirWatch::Settle(const Flight* flight)
                                                       flight->frame ? &*flight->frame : nullptr,
                                                       flight->bytes,
                                                       flight->acknowledged,
-                                                      arrival.dbm,
+                                                      arrival.dbm + m_offsetDb,
                                                       flight->channel});
         }
     }

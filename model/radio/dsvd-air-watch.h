@@ -28,6 +28,7 @@ class AirWatch
     {
         uint64_t id{0};
         double rssi{NAN};
+        int64_t stampedAt{0};
     };
 
     /**
@@ -83,6 +84,7 @@ class AirWatch
     const char* Explain(const Flight& flight, const Arrival& arrival) const;
 
     std::vector<Station> m_stations;
+    double m_offsetDb{0};         ///< See LinkLossModel::Describe()
     std::deque<Flight> m_flights; ///< On the air, or recent enough to have disturbed one that is
     Time m_longest;
 };

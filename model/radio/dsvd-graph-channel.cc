@@ -107,6 +107,12 @@ class GraphPort : public Port
 
     void Attempt()
     {
+        m_channel->m_player.Advance([&](const LinkChange& change) {
+            if (OutLink* link = m_channel->m_ports.at(change.from)->FindLink(change.to))
+            {
+                link->delivery = change.delivery;
+            }
+        });
         const int64_t now = Simulator::Now().GetTimeStep();
         const size_t bytes = GetFrame().GetSize() + m_channel->m_macBytes;
         m_airtime = GetAirtime(bytes);
@@ -336,6 +342,12 @@ GraphChannel::AssignStreams(int64_t stream)
 {
     m_random->SetStream(stream);
     return 1;
+}
+
+void
+GraphChannel::Replay(std::shared_ptr<const LinkHistory> history)
+{
+    m_player = HistoryPlayer(std::move(history));
 }
 
 } // namespace ns3::dsvd

@@ -4,6 +4,7 @@
 #define DSVD_GRAPH_CHANNEL_H
 
 #include "ns3/dsvd-frame-loss.h"
+#include "ns3/dsvd-link-history.h"
 #include "ns3/dsvd-port.h"
 #include "ns3/object.h"
 
@@ -30,6 +31,9 @@ class GraphChannel : public Object
 
     void AddLink(NodeIndex from, NodeIndex to, double delivery, const Time& delay);
 
+    /// From now on the links that were added deliver as this history says.
+    void Replay(std::shared_ptr<const LinkHistory> history);
+
     /// Loss on every link, on top of its own.
     void SetLoss(const FrameLoss& loss);
 
@@ -39,6 +43,7 @@ class GraphChannel : public Object
     friend class GraphPort;
 
     std::vector<GraphPort*> m_ports;
+    HistoryPlayer m_player;
     FrameLoss m_loss;
     Ptr<UniformRandomVariable> m_random;
     Time m_maxDelay;

@@ -32,6 +32,24 @@ class LinkLossModel : public PropagationLossModel
 
     void SetLoss(const FrameLoss& loss);
 
+    /// For traces: the channel, and the dB by which signals are truly stronger than the PHY is
+    /// told.
+    void Describe(uint8_t channel, double offsetDb)
+    {
+        m_channel = channel;
+        m_offsetDb = offsetDb;
+    }
+
+    uint8_t GetChannel() const
+    {
+        return m_channel;
+    }
+
+    double GetOffset() const
+    {
+        return m_offsetDb;
+    }
+
     /// No signal passes between these two, in either direction.
     void Block(const Ptr<MobilityModel>& a, const Ptr<MobilityModel>& b);
 
@@ -43,6 +61,8 @@ class LinkLossModel : public PropagationLossModel
                          Ptr<MobilityModel> b) const override;
     int64_t DoAssignStreams(int64_t stream) override;
 
+    uint8_t m_channel{0};
+    double m_offsetDb{0};
     FrameLoss m_loss;
     Ptr<UniformRandomVariable> m_random;
     std::set<Pair> m_blocked;

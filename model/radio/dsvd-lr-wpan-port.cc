@@ -43,7 +43,8 @@ class LrWpanPort : public PacketPort
     explicit LrWpanPort(const Ptr<LrWpanNetDevice>& device)
         : m_device(device),
           m_mac(device->GetMac()),
-          m_phy(device->GetPhy())
+          m_phy(device->GetPhy()),
+          m_macRetries(m_mac->GetMacMaxFrameRetries())
     {
         m_energy = CreateObject<RadioEnergyModel>();
         MendCancelledReceptions(m_phy);
@@ -63,6 +64,11 @@ class LrWpanPort : public PacketPort
     bool Collides() const override
     {
         return true;
+    }
+
+    uint32_t GetTriesLeftToLink() const override
+    {
+        return HasSocket() ? 1 : m_macRetries + 1;
     }
 
     void SetAwake(bool awake) override
@@ -107,8 +113,6 @@ class LrWpanPort : public PacketPort
 
     bool SendPacket(Ptr<Packet> packet, const Address* to) override
     {
-        static const char* knob = std::getenv("MACR");
-        if (knob) m_mac->SetMacMaxFrameRetries(std::atoi(knob));
         McpsDataRequestParams request;
         request.m_srcAddrMode = SHORT_ADDR;
         request.m_dstAddrMode = SHORT_ADDR;
@@ -152,6 +156,7 @@ class LrWpanPort : public PacketPort
     {
         if (IsOurs(*packet))
         {
+            RestoreRetries();
             Confirm(true);
         }
     }
@@ -160,7 +165,16 @@ class LrWpanPort : public PacketPort
     {
         if (IsOurs(*packet))
         {
+            RestoreRetries();
             Confirm(false);
+        }
+    }
+
+    void RestoreRetries()
+    {
+        if (std::exchange(m_holdsRetries, false))
+        {
+            m_mac->SetMacMaxFrameRetries(m_macRetries);
         }
     }
 
@@ -170,6 +184,12 @@ class LrWpanPort : public PacketPort
         const Time airtime = m_byteTime * static_cast<int64_t>(bytes + PHY_HEADER_BYTES);
         if (IsOurs(*packet))
         {
+            // Only for our frame, so that a script's own keep their retries.
+            if (!HasSocket() && !std::exchange(m_holdsRetries, true))
+            {
+                m_macRetries = m_mac->GetMacMaxFrameRetries();
+                m_mac->SetMacMaxFrameRetries(0);
+            }
             OnAir(*packet, airtime);
         }
         else if (bytes == ACK_BYTES && m_ackPeer != NO_NODE && Simulator::Now() <= m_ackDue)
@@ -222,6 +242,8 @@ class LrWpanPort : public PacketPort
     Ptr<LrWpanNetDevice> m_device;
     Ptr<LrWpanMac> m_mac;
     Ptr<LrWpanPhy> m_phy;
+    uint8_t m_macRetries;
+    bool m_holdsRetries{false};
     Time m_byteTime;
     Time m_ackWindow;
     Time m_ackDue;

@@ -5,6 +5,7 @@
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-environment-loss-model.h"
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/net-device.h"
 #include "ns3/node.h"
@@ -94,6 +95,18 @@ NearbyChannel::Adopt()
         radio.context = phy->GetDevice()->GetNode()->GetId();
     }
     m_positions.resize(m_radios.size());
+
+    // One pair in 100 gains more, and at the outer radius that still leaves it beyond the range.
+    constexpr double DEVIATIONS = 2.33;
+    m_outerRadius = m_nearRadius;
+    for (Ptr<PropagationLossModel> model = m_propagationLoss; model; model = model->GetNext())
+    {
+        if (const auto environment = DynamicCast<EnvironmentLossModel>(model))
+        {
+            m_outerRadius *=
+                std::pow(10, DEVIATIONS * environment->GetSpreadDb() / (10 * m_exponent));
+        }
+    }
 }
 
 void
@@ -142,15 +155,16 @@ NearbyChannel::StartTx(Ptr<SpectrumSignalParameters> signal)
     std::vector<size_t> receivers;
     for (size_t i = 0; i < m_radios.size(); ++i)
     {
-        if (GetSquaredDistance(m_positions[i], origin) > m_nearRadius * m_nearRadius ||
-            m_radios[i].phy == signal->txPhy)
+        const double square = GetSquaredDistance(m_positions[i], origin);
+        if (square > m_outerRadius * m_outerRadius || m_radios[i].phy == signal->txPhy)
         {
             continue;
         }
         const Radio& radio = m_radios[i];
         const double gainDb =
             m_propagationLoss ? m_propagationLoss->CalcRxPower(0, sender, radio.mobility) : 0;
-        if (-gainDb > m_maxLossDb)
+        if (-gainDb > m_maxLossDb ||
+            (square > m_nearRadius * m_nearRadius && -gainDb > m_edgeLossDb))
         {
             continue;
         }

@@ -16,7 +16,9 @@ namespace ns3::dsvd
 /**
  * An 802.15.4 channel for large networks. ns-3's own hands every frame to every radio. This one
  * hands it to those within NearRadius. All farther senders still interfere: their mean power over
- * a frame is added to its receiver's noise. Nodes may move. Antennas are taken to be isotropic.
+ * a frame is added to its receiver's noise. Nodes may move. Under an EnvironmentLossModel, a
+ * farther radio also gets a frame that comes as strong as at that radius. Antennas are taken to be
+ * isotropic.
  */
 class NearbyChannel : public SingleModelSpectrumChannel
 {
@@ -54,6 +56,7 @@ class NearbyChannel : public SingleModelSpectrumChannel
     double m_nearRadius{0};
     double m_edgeLossDb{0};
     double m_exponent{0};
+    double m_outerRadius{0}; ///< Up to which shadowing or fading may lift a signal over the edge
     std::vector<Radio> m_radios;
     std::vector<Vector> m_positions;
     std::vector<size_t> m_moving;

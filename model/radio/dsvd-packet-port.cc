@@ -127,6 +127,8 @@ PacketPort::ReceivePayload(const Packet& payload, const Address& from)
     m_addresses[frame->sender] = from;
     OnArrival(frame->sender);
     frame->id = m_heardId;
+
+    frame->stampedAt = m_heardStampedAt;
     Deliver(*frame, m_heardRssi);
 }
 
@@ -149,8 +151,9 @@ PacketPort::GetChannel() const
 }
 
 void
-PacketPort::ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index)
+PacketPort::ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index, uint8_t channel)
 {
+    m_tracedChannel = channel;
     m_watch = std::move(watch);
     m_index = index;
     CountLosses();
@@ -184,6 +187,8 @@ PacketPort::OnHeard(const Packet& packet)
         const AirWatch::Reception reception = m_watch->OnHeard(m_index, packet);
         m_heardId = reception.id;
         m_heardRssi = reception.rssi;
+
+        m_heardStampedAt = reception.stampedAt;
     }
 }
 

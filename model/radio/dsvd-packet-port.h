@@ -48,7 +48,7 @@ class PacketPort : public Port
     /// The channel that it is on, or 0.
     uint8_t GetChannel() const;
 
-    void ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index);
+    void ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index, uint8_t channel);
 
   protected:
     PacketPort();
@@ -106,6 +106,7 @@ class PacketPort : public Port
     NodeIndex m_index{NO_NODE};
     uint64_t m_heardId{0};
     double m_heardRssi{NAN};
+    int64_t m_heardStampedAt{0};
 };
 
 } // namespace ns3::dsvd

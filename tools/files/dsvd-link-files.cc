@@ -5,12 +5,14 @@
 #include "ns3/dsvd-network-files.h"
 #include "ns3/dsvd-table.h"
 #include "ns3/dsvd-text-file.h"
+#include "ns3/dsvd-times.h"
 #include "ns3/lr-wpan-error-model.h"
 
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
 #include <map>
 #include <nlohmann/json.hpp>
+#include <numeric>
 #include <set>
 
 namespace ns3::dsvd
@@ -514,10 +516,101 @@ JoinMeasurements(const Survey& survey, const Table& table, Topology topology)
     return topology;
 }
 
-} // namespace
+/// Half the usual time from a link's row to its next. Rows further apart are of two sweeps.
+double
+FindHalfPeriod(const std::vector<LinkChange>& rows)
+{
+    std::map<std::pair<NodeIndex, NodeIndex>, Time> last;
+    std::vector<double> gaps;
+    for (const LinkChange& row : rows)
+    {
+        if (const auto [at, isNew] = last.try_emplace({row.from, row.to}, row.time);
+            row.time > at->second)
+        {
+            gaps.push_back((row.time - std::exchange(at->second, row.time)).GetSeconds());
+        }
+    }
+    std::sort(gaps.begin(), gaps.end());
+    return gaps.empty() ? INFINITY : gaps[gaps.size() / 2] / 2;
+}
+
+/// The rows that name both ends on the channel, by time.
+std::vector<LinkChange>
+ReadTimedRows(const Survey& survey, const Table& table, const std::vector<std::string>& names)
+{
+    const Place column = table.FindColumn({"datetime", "time", "timestamp", "seconds"});
+    if (!column || !survey.mayRepeat)
+    {
+        Refuse("--replay needs a k7 trace with the column datetime, and ",
+               table.GetPath(),
+               " is none");
+    }
+    std::vector<size_t> all(table.GetRowCount());
+    std::iota(all.begin(), all.end(), 0);
+    const std::vector<double> seconds = Times(table, {*column}, "").ReadSeconds(all);
+    const double start = *std::min_element(seconds.begin(), seconds.end());
+    const auto find = [&](const std::string& name) {
+        return static_cast<NodeIndex>(
+            std::lower_bound(names.begin(), names.end(), name, ComesBefore) - names.begin());
+    };
+    std::vector<LinkChange> rows;
+    for (const Measurement& each : survey.measurements)
+    {
+        if (seconds[each.row] - start > 1e9)
+        {
+            Refuse(table.Locate(each.row, *column), " is over 30 years after the trace's start");
+        }
+        if (each.onChannel && !each.from.empty() && !each.to.empty() && each.from != each.to)
+        {
+            const double delivery =
+                each.delivery ? *each.delivery : GetDeliveryAt(*each.rssiDbm - NOISE_DBM);
+            rows.push_back({Seconds(seconds[each.row] - start),
+                            find(each.from),
+                            find(each.to),
+                            delivery,
+                            delivery > 0 || !each.delivery ? each.rssiDbm.value_or(NAN) : NAN});
+        }
+    }
+    std::stable_sort(rows.begin(), rows.end(), [](const auto& a, const auto& b) {
+        return a.time < b.time;
+    });
+    return rows;
+}
+
+LinkHistory
+MakeHistory(const std::vector<LinkChange>& rows, size_t nodeCount)
+{
+    std::vector<std::set<NodeIndex>> listeners(nodeCount);
+    for (const LinkChange& row : rows)
+    {
+        listeners[row.from].insert(row.to);
+    }
+    const double halfPeriod = FindHalfPeriod(rows);
+    std::map<NodeIndex, std::pair<Time, Time>>
+        sweeps; // Each sender's: when it began, and holds from
+    LinkHistory history;
+    for (LinkChange row : rows)
+    {
+        const auto [sweep, isFirst] = sweeps.try_emplace(row.from, row.time, Time(0));
+        if (isFirst || (row.time - sweep->second.first).GetSeconds() > halfPeriod)
+        {
+            sweep->second = {row.time, isFirst ? Time(0) : row.time};
+            for (NodeIndex to : listeners[row.from])
+            {
+                history.push_back({sweep->second.second, row.from, to, 0, NAN});
+            }
+        }
+        row.time = sweep->second.second;
+        history.push_back(row);
+    }
+    std::stable_sort(history.begin(), history.end(), [](const auto& a, const auto& b) {
+        return a.time < b.time;
+    });
+    return history;
+}
 
 Topology
-ReadLinks(const std::string& path, int channel, std::vector<std::string>* warnings)
+Read(const std::string& path, int channel, bool withHistory)
 try
 {
     std::string text = DecodeText(ReadBytes(path), path);
@@ -535,9 +628,15 @@ try
     {
         Refuse(path, " has no link between two named nodes");
     }
-    if (warnings)
+    if (withHistory)
     {
-        warnings->insert(warnings->end(), topology.warnings.begin(), topology.warnings.end());
+        const std::vector<LinkChange> rows = ReadTimedRows(survey, table, topology.names);
+        if (rows.empty())
+        {
+            Refuse(path, " has no row to replay that names both ends of a link on this channel");
+        }
+        topology.history =
+            std::make_shared<const LinkHistory>(MakeHistory(rows, topology.GetNodeCount()));
     }
     return topology;
 }
@@ -545,6 +644,25 @@ try
 catch (const std::bad_alloc&)
 {
     RefuseForMemory(path);
+}
+
+} // namespace
+
+Topology
+ReadLinks(const std::string& path, int channel, std::vector<std::string>* warnings)
+{
+    Topology topology = Read(path, channel, false);
+    if (warnings)
+    {
+        warnings->insert(warnings->end(), topology.warnings.begin(), topology.warnings.end());
+    }
+    return topology;
+}
+
+Topology
+ReadTrace(const std::string& path, int channel)
+{
+    return Read(path, channel, true);
 }
 
 } // namespace ns3::dsvd

@@ -38,6 +38,13 @@ Topology ReadLinks(const std::string& path,
                    int channel = -1,
                    std::vector<std::string>* warnings = nullptr);
 
+/**
+ * ReadLinks() of a k7 trace, with its history. Time starts at the trace's first row. A sender's
+ * rows come in sweeps: its first holds from the start, and a link that one leaves out is dead until
+ * the next.
+ */
+Topology ReadTrace(const std::string& path, int channel = -1);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_NETWORK_FILES_H

@@ -119,6 +119,13 @@ WriteNodes(const std::string& path, const Result& result)
         return node.radio ? node.radio->framesLost : std::nullopt;
     });
     table.Add("dutyCycle", &NodeResult::dutyCycle);
+    table.Add("computeSeconds", [](const NodeResult& node) {
+        return node.hasProcessor ? node.energy->computeSeconds : NAN;
+    });
+    table.Add("computeJoules", [](const NodeResult& node) {
+        return node.hasProcessor ? node.energy->computeJoules : NAN;
+    });
+    table.Add("peakBytes", &NodeResult::peakBytes);
     table.Write(path, result.nodes);
 }
 
@@ -187,6 +194,12 @@ WriteLinks(const std::string& path, const Topology& topology)
         }))
     {
         table.Add("delay", [](Link link) { return link.delay ? link.delay->GetSeconds() : NAN; });
+    }
+    if (std::any_of(topology.links.begin(), topology.links.end(), [](Link link) {
+            return link.rssiDbm.has_value();
+        }))
+    {
+        table.Add("rssi", &Topology::Link::rssiDbm);
     }
     table.Write(path, topology.links);
 }
@@ -328,6 +341,8 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.dutyCycle", cost.dutyCycle);
     summary.Set("cost.numbersExchanged", cost.exchanged);
     summary.Set("cost.numbersPassed", cost.passed);
+    summary.Set("cost.computeJoules", cost.computeJoules);
+    summary.Set("cost.computeSeconds", cost.computeSeconds);
 }
 
 } // namespace ns3::dsvd

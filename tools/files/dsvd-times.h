@@ -31,6 +31,9 @@ class Times
     /// A number that orders the rows; nothing if the text does not tell.
     std::optional<double> Get(size_t row) const;
 
+    /// The times of these rows, in seconds. Throws InputError.
+    std::vector<double> ReadSeconds(const std::vector<size_t>& rows) const;
+
     struct Steps
     {
         std::vector<size_t> ofRows;
@@ -43,7 +46,6 @@ class Times
 
   private:
     bool AreNumbers() const;
-    std::vector<double> ReadSeconds(const std::vector<size_t>& rows) const;
 
     const Table& m_table;
     std::vector<size_t> m_columns;

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-experiment.h"
 
+#include "ns3/dsvd-channel-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-frame-log.h"
 #include "ns3/dsvd-network-options.h"
@@ -9,6 +10,7 @@
 #include "ns3/dsvd-provenance.h"
 #include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-survey.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/simulator.h"
 
@@ -171,6 +173,11 @@ PrintCost(const Cost& cost)
         std::cout << "\nenergy   " << *cost.energyJoules << " J, of which the busiest node "
                   << *cost.busiestNodeJoules << " J";
     }
+    if (cost.computeJoules)
+    {
+        std::cout << "; computing took " << *cost.computeJoules << " J, and up to "
+                  << *cost.computeSeconds << " s a node";
+    }
     if (cost.lifetimeSeconds)
     {
         std::cout << "; the first battery lasts " << *cost.lifetimeSeconds << " s ("
@@ -202,6 +209,7 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("precision", APPLICATION, "Precision");
     options.AddText("sink", "The node at the root of the tree, by name; by default the first");
     AddNetworkOptions(options);
+    AddChannelOptions(options);
     options.AddReal("loss", "Added frame loss", 0, 0, 1);
     options.AddReal("burst",
                     "Mean length of a run of lost frames; 0 for independent loss",
@@ -214,7 +222,8 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("battery", "ns3::dsvd::RadioEnergyModel", "BatteryJoules");
     options.AddText("fail", "Nodes that die, by name, such as 7@2.5s,9@1min");
     options.AddReal("accuracy",
-                    "Relative error beyond which a result is marked inaccurate",
+                    "Relative error beyond which a result is marked inaccurate; with 32-bit "
+                    "arithmetic 1e-4, and with 16-bit frames 2e-3",
                     1e-6,
                     1e-16,
                     1);
@@ -229,8 +238,11 @@ Experiment::Experiment(Options& options)
       m_loss(options.GetReal("loss"), options.GetReal("burst")),
       m_folder(options.GetText("out"), options.GetProgram(), options.GetFlag("overwrite"))
 {
-    options.ConfigureDefaults({"schedule", "precision", "sampleInterval", "sleep", "battery"});
+    options.ConfigureDefaults(
+        {"schedule", "precision", "sampleInterval", "sleep", "battery", "arithmetic"});
     ForbidWhatTheRadioLacks(options);
+    SettleChannelOptions(options);
+    m_helper.SetMote(ReadMote(options));
     MakeSchedule(options.GetText("schedule"));
 
     ObjectFactory consensus = DsvdHelper::MakeConsensusFactory(options.GetText("consensus"));
@@ -249,6 +261,10 @@ Experiment::Experiment(Options& options)
     RequireMemory({1}, options.GetText("radio")); // Before the first call of the BLAS
     m_helper.SetConsensus(consensus);
     m_helper.SetLoss(m_loss);
+    if (options.IsGiven("clockDrift"))
+    {
+        m_helper.SetClockDrift(options.GetReal("clockDrift"));
+    }
 
     // In the order in which the file shows them. Finish() and the program fill them in.
     m_summary.Set("format", 1);
@@ -329,9 +345,8 @@ Experiment::Install(const Topology& topology)
 {
     NodeContainer nodes;
     nodes.Create(topology.GetNodeCount());
-    ChannelSpec channel;
+    ChannelSpec channel = ReadChannelSpec(m_options);
     channel.delay = m_options.GetTime("delay");
-    channel.pathLossExponent = GetPathLossExponent(m_options);
     channel.loss = m_loss;
     channel.capturePath = m_options.GetFlag("pcap") ? m_folder.Stage("capture.pcap") : "";
     const std::string& kind = m_options.GetText("spectrumChannel");
@@ -354,8 +369,26 @@ Experiment::Simulate(const Topology& topology,
 {
     RequireMemory({static_cast<double>(topology.GetNodeCount())}, m_options.GetText("radio"));
     m_topology = topology;
+    if (const Radio::Traits traits = MakeRadio(m_options.GetText("radio"))->GetTraits();
+        traits.physical)
+    {
+        SurveyLinks(m_topology,
+                    ReadChannelSpec(m_options),
+                    traits); // As the helper does, for the record
+    }
     m_helper.SetTopology(topology);
     ScheduleFailures(topology);
+    std::vector<std::string> mains;
+    if (m_options.IsGiven("mains"))
+    {
+        boost::split(mains, m_options.GetText("mains"), boost::is_any_of(","));
+    }
+    std::vector<NodeIndex> onMains;
+    for (const std::string& name : mains)
+    {
+        onMains.push_back(FindNode(topology, name, "mains"));
+    }
+    m_helper.SetMains(onMains);
     if (m_options.IsGiven("sink"))
     {
         m_helper.SetSink(FindNode(topology, m_options.GetText("sink"), "sink"));
@@ -390,6 +423,13 @@ Experiment::Simulate(const Topology& topology,
     {
         result.Warn(Status::OK, warning);
     }
+    if (topology.history &&
+        result.cost.simulatedSeconds > topology.history->back().time.GetSeconds())
+    {
+        m_warnings.push_back(Text("the trace's last change is at ",
+                                  topology.history->back().time.GetSeconds(),
+                                  " s, and the run went on with its links as they were then"));
+    }
     for (const std::string& warning : m_warnings)
     {
         result.Warn(Status::OK, warning);
@@ -400,7 +440,7 @@ Experiment::Simulate(const Topology& topology,
     }
     m_summary.Set("network.nodes", topology.GetNodeCount());
     m_summary.Set("network.meanDegree",
-                  static_cast<double>(topology.links.size()) /
+                  static_cast<double>(m_topology.links.size()) /
                       static_cast<double>(topology.GetNodeCount()));
     m_summary.Set("network.range",
                   topology.range > 0 ? std::optional(topology.range) : std::nullopt);

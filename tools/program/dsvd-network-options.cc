@@ -2,9 +2,11 @@
 
 #include "ns3/dsvd-network-options.h"
 
+#include "ns3/dsvd-channel-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-network-files.h"
 #include "ns3/dsvd-radio.h"
+#include "ns3/dsvd-survey.h"
 
 #include <algorithm>
 #include <map>
@@ -18,22 +20,37 @@ namespace
 
 using Names = std::vector<std::string>;
 
+/// Whether the options name a place or a radio, so that metres are real ones.
+bool
+HasScale(const Options& options)
+{
+    return options.IsGiven("environment") || options.IsGiven("mote") ||
+           options.IsGiven("sensitivity");
+}
+
 /// In metres; 0 for enough to connect the network.
 double
 GetRange(const Options& options)
 {
-    if (options.IsGiven("range"))
+    if (options.IsGiven("range") && !options.IsGiven("mote")) // Whose current the power still sets
     {
         options.Forbid({"txPower"}, "together with --range, since each fixes the other; give one");
     }
     if (options.IsGiven("range") ||
-        (!options.IsGiven("txPower") && !options.IsGiven("pathLossExponent")))
+        (!options.IsGiven("txPower") && !options.IsGiven("pathLossExponent") && !HasScale(options)))
     {
         return options.GetReal("range");
     }
     const Radio::Traits radio = MakeRadio(options.GetText("radio"))->GetTraits();
+    ChannelSpec spec = ReadChannelSpec(options);
+    if (const Ptr<Mote> mote = ReadMote(options))
+    {
+        spec.sensitivityDbm = mote->GetSensitivityDbm();
+    }
     const double power = options.IsGiven("txPower") ? options.GetReal("txPower") : radio.powerDbm;
-    return GetRangeForPower(power, radio.edgeDbm, GetPathLossExponent(options));
+    return GetRangeForPower(power + REFERENCE_LOSS_DB - spec.referenceLossDb,
+                            radio.edgeDbm + GetDeafnessDb(spec),
+                            spec.pathLossExponent);
 }
 
 /// The network of these nodes, in this order. One that the file lacks has no position and no link.
@@ -66,6 +83,23 @@ KeepNodes(const Topology& read, const Names& names)
         {
             kept.links.push_back(link);
         }
+    }
+    if (read.history)
+    {
+        LinkHistory history;
+        for (const LinkChange& change : *read.history)
+        {
+            if (placeOf[change.from] != NO_NODE && placeOf[change.to] != NO_NODE)
+            {
+                history.push_back({change.time,
+                                   placeOf[change.from],
+                                   placeOf[change.to],
+                                   change.delivery,
+                                   change.rssiDbm});
+            }
+        }
+        kept.history =
+            history.empty() ? nullptr : std::make_shared<const LinkHistory>(std::move(history));
     }
     return kept;
 }
@@ -171,22 +205,37 @@ Topology
 Generate(const Options& options, size_t nodes, const Names& names)
 {
     const std::string& kind = options.GetText("topology");
+    // In a real place the range is what it is, and the network is drawn to the scale that suits it.
+    const bool scales = HasScale(options) && !options.IsGiven("range");
+    const double range = scales ? 0 : GetRange(options);
     if (kind != "smallWorld")
     {
         options.Forbid({"rewiring"}, "to --topology=" + kind);
     }
-    if (kind != "smallWorld" && kind != "erdosRenyi" &&
-        (kind != "geometric" || GetRange(options) > 0))
+    if (kind != "smallWorld" && kind != "erdosRenyi" && (kind != "geometric" || range > 0))
     {
         options.Forbid({"degree"},
                        kind == "geometric" ? "when the range is given" : "to --topology=" + kind);
     }
     Topology topology = MakeTopology({kind,
                                       nodes > 0 ? nodes : TopologySpec().nodes,
-                                      GetRange(options),
+                                      range,
                                       options.GetReal("degree"),
                                       options.GetReal("rewiring")});
     topology.names = names.empty() ? topology.names : names;
+    if (range == 0)
+    {
+        KeepDegree(topology, ReadChannelSpec(options));
+    }
+    if (scales)
+    {
+        const double factor = GetRange(options) / topology.range;
+        for (Vector& position : topology.positions)
+        {
+            position = {position.x * factor, position.y * factor, position.z * factor};
+        }
+        topology.range *= factor;
+    }
     return topology;
 }
 
@@ -230,10 +279,11 @@ AddNetworkOptions(Options& options)
     options.AddText("positions",
                     "File of node,x,y or node,x,y,z in metres, or of node,latitude,longitude");
     options.AddText("links",
-                    "File of directed links from,to,delivery,delay, a k7 trace, or TOSSIM's gains; "
-                    "for graph and ideal");
+                    "File of directed links from,to,delivery,delay or from,to,rssi, a k7 trace, or "
+                    "TOSSIM's gains; lrwpan needs strengths");
     options.AddInteger("channel",
-                       "The channel to take from a k7 trace; -1 if it has only one",
+                       "The 802.15.4 channel, from 11 to 26, and the one to take from a k7 trace; "
+                       "-1 for 11, or for the trace's only one",
                        -1,
                        -1,
                        1000);
@@ -257,10 +307,6 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     nodes = std::max(nodes, asked);
     const std::string& positions = options.GetText("positions");
     const std::string& links = options.GetText("links");
-    if (links.empty())
-    {
-        options.Forbid({"channel"}, "without a k7 trace in --links");
-    }
     if (positions.empty() && links.empty())
     {
         return Generate(options, nodes, names);
@@ -280,14 +326,31 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
         LinkWithinRange(topology, GetRange(options));
         return topology;
     }
-    if (const std::string& radio = options.GetText("radio"); MakeRadio(radio)->GetTraits().physical)
+    const Radio::Traits radio = MakeRadio(options.GetText("radio"))->GetTraits();
+    if (radio.physical && !radio.isLrWpan)
     {
-        Refuse("--links needs --radio=graph or ideal: on ",
-               radio,
+        Refuse("--links needs --radio=lrwpan, graph or ideal: on ",
+               options.GetText("radio"),
                " the links follow from the positions");
     }
-    options.Forbid({"range", "txPower", "pathLossExponent"}, "together with --links");
-    Topology linked = ReadLinks(links, static_cast<int>(options.GetInteger("channel")));
+    options.Forbid({"range", "pathLossExponent"}, "together with --links");
+    if (!radio.physical && !options.IsGiven("mote"))
+    {
+        options.Forbid({"txPower"}, "together with --links on this radio");
+    }
+    const auto channel = static_cast<int>(options.GetInteger("channel"));
+    Topology linked =
+        options.GetFlag("replay") ? ReadTrace(links, channel) : ReadLinks(links, channel);
+    linked.measured = radio.physical;
+    if (linked.measured &&
+        std::any_of(linked.links.begin(), linked.links.end(), [](const Topology::Link& link) {
+            return link.delay.has_value();
+        }))
+    {
+        Refuse(links,
+               " gives delays, which on lrwpan follow from the physics; remove them, or use "
+               "--radio=graph");
+    }
     if (topology.names.empty())
     {
         linked = linked.GetNodeCount() == nodes ? linked : DropMuteNodes(linked, links);

@@ -477,6 +477,13 @@ Options::Forbid(const std::vector<std::string>& names, const std::string& where)
     }
 }
 
+void
+Options::Imply(const std::string& name, const std::string& value)
+{
+    Option& option = Find(name);
+    option.value = IsGiven(name) ? option.value : Normalize(option, value);
+}
+
 bool
 Options::Withdraw(const std::string& name)
 {

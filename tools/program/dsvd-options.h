@@ -77,6 +77,9 @@ class Options
     /// Throws InputError if any of these options was given: "--name does not apply <where>".
     void Forbid(const std::vector<std::string>& names, const std::string& where) const;
 
+    /// Gives an option that was not given the value that follows from others.
+    void Imply(const std::string& name, const std::string& value);
+
     /// Puts an option back to its default. Returns whether it had been given.
     bool Withdraw(const std::string& name);
 

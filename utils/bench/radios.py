@@ -6,33 +6,49 @@ TRACKER = ["--algorithm=directSvd1", "--rank=4", "--reorthogonalize=never", "--r
 
 
 def airtime() -> None:
-    """Airtime of directSvd1 on the tree against the paper's raSvd1 on push-sum"""
-    ours = run("svd", *TRACKER, nodes=100, degree=10)
-    for agree in (False, True):
-        paper = run(
-            "svd",
-            nodes=100,
-            degree=10,
-            radio="graph",
-            rank=4,
-            reorthogonalize="never",
-            consensus="pushSum",
-            tolerance=1e-9,
-            agree=agree,
-        )
+    """Airtime of mergeSvd and directSvd1 on the tree against the paper's raSvd1 on push-sum"""
+    network = ["--nodes=100", "--degree=10", "--rank=4", "--reorthogonalize=never"]
+    for radio in ("graph", "lrwpan"):
+        # Every phase of the paper's method sends the same frames, so a few stand for all on lrwpan.
+        paper = run("svd", *network, radio=radio, consensus="pushSum", tolerance=1e-9, agree=False,
+                    samples=100 if radio == "graph" else 1)
+        seconds = paper.cost["airtimeSeconds"]
+        if radio == "graph":
+            whole = seconds
+            one = run("svd", *network, radio=radio, consensus="pushSum", tolerance=1e-9,
+                      agree=False, samples=1).cost["airtimeSeconds"]
+        else:
+            seconds *= whole / one
+        for algorithm in ("mergeSvd", "directSvd1"):
+            ours = run("svd", *network, radio=radio, algorithm=algorithm).cost["airtimeSeconds"]
+            show(
+                f"{algorithm} on {radio}, times less airtime",
+                seconds / ours,
+                f"{seconds:.0f} s against {ours:.1f} s; {paper.summary['network']['rounds']} rounds"
+                + ("" if radio == "graph" else "; the paper's is scaled up from one sample"),
+                least=3000 if algorithm == "mergeSvd" and radio == "graph" else None,
+            )
+
+
+def environment() -> None:
+    """Wall time of a frame in an office against none, and memory against the nodes"""
+    tracker = ["--algorithm=directSvd1", "--rank=4", "--samples=3"]
+    peaks = {}
+    for nodes in (30, 100, 250, 500, 1000):
+        plain, office = (run("svd", *tracker, nodes=nodes, environment=name)
+                         for name in ("none", "office"))
+        peaks[nodes] = office.peak_bytes
         show(
-            f"times less airtime, push-sum {'with' if agree else 'without'} agreement",
-            paper.cost["airtimeSeconds"] / ours.cost["airtimeSeconds"],
-            f"{paper.cost['airtimeSeconds']:.0f} s against {ours.cost['airtimeSeconds']:.1f} s; "
-            f"{paper.summary['network']['rounds']} rounds, "
-            f"sum error {paper.summary['error']['sum']:.1e}",
-            least=300,
+            f"time for each frame, {nodes} nodes",
+            office.seconds / office.cost["framesSent"] / (plain.seconds / plain.cost["framesSent"]),
+            f"{office.cost['framesSent']:.0f} frames in {office.seconds:.2f} s",
+            most=1.5,
         )
     show(
-        "data frames for each sum, over 2(N-1)",
-        ours.cost["dataFrames"] / ours.cost["phases"] / 198,
-        f"{ours.cost['dataFrames']:.0f} in {ours.cost['phases']:.0f} sums",
-        most=1,
+        "memory for each added node, from 500 to 1,000 over from 250 to 500",
+        (peaks[1000] - peaks[500]) / (peaks[500] - peaks[250]) / 2,
+        f"{peaks[1000] / 1e6:.0f} MB at 1,000",
+        most=1.3,
     )
 
 

@@ -130,6 +130,7 @@ void
 Gossip::BeginStep(const Step& step)
 {
     m_step = &step;
+    m_inStep &= !(std::exchange(m_beginsPhase, step.last) && GetCommissioning().outOfStep);
     if (GetNeeds().reliableRounds && GetMembers() < GetCommissioning().nodeCount)
     {
         Fail(Failure{Failure::NEEDS_ALL_NODES});
@@ -140,6 +141,8 @@ Gossip::BeginStep(const Step& step)
     }
     else
     {
+        // An empty agreement brings the nodes, and their clocks, together.
+        GetLink().StayAwake(GetCommissioning().outOfStep);
         Agree({}, false, [this](const Reals&) { BeginRounds(); });
     }
 }
@@ -165,7 +168,8 @@ Gossip::BeginRounds()
     else
     {
         const int64_t cycle = GetLink().GetCycleTime().GetTimeStep();
-        const int64_t first = (GetLink().Now().GetTimeStep() + cycle - 1) / cycle;
+        const int64_t first =
+            ((GetLink().Now() - GetLink().GetGuard()).GetTimeStep() + cycle - 1) / cycle;
         if (GetLink().Now() == m_decidedAt)
         {
             // A node that heard the last decision late joins the others' round.
@@ -218,7 +222,7 @@ Gossip::OnCycle()
     Emit(m_round, m_message.values);
     m_messageDue = true;
     RequestTurn();
-    m_cycleEnd.SetIn(GetLink().GetCycleTime());
+    m_cycleEnd.SetAt(GetLink().GetCycleTime() * (GetLink().GetCycle() + 1));
 }
 
 void
@@ -291,7 +295,9 @@ void
 Gossip::Agree(const Reals& estimate, bool together, const std::function<void(const Reals&)>& agreed)
 {
     m_agreement->Begin(estimate, together, [this, agreed](const Agreement::Decision& decision) {
+        GetLink().StayAwake(false);
         m_inStep = true;
+        m_beginsPhase |= !decision.lost.empty();
         m_decidedAt = GetLink().Now();
         m_startCycle = decision.cycle;
         if (decision.lost.empty() && decision.again)

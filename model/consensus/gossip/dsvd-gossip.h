@@ -102,7 +102,8 @@ class Gossip : public Consensus
     double m_scale{0};         ///< The largest entry of an estimate in this step
     Time m_decidedAt{Time::Max()};
     int64_t m_startCycle{0}; ///< Of the step after the last decision
-    bool m_inStep{true};     ///< All nodes begin the next step at one time
+    bool m_beginsPhase{true};
+    bool m_inStep{true}; ///< All nodes begin the next step at one time
 };
 
 } // namespace ns3::dsvd

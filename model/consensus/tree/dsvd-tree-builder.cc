@@ -21,6 +21,12 @@ constexpr uint32_t BASE_OFFERS = 3;
 constexpr double MIN_HOLD = 1.5;
 constexpr double MAX_HOLD = 6;
 
+/// The most frame times in a spacing, where beacons cannot collide.
+constexpr size_t FREE_SPACING = 8;
+
+/// The fewest once a wave has failed, so that a JOIN has time for many tries on a poor link.
+constexpr size_t THOROUGH_SPACING = 24;
+
 /// Spacings that a wave needs for a hop over a good link, with room to spare.
 constexpr int64_t HOP_SPACINGS = 4;
 
@@ -28,8 +34,10 @@ constexpr int64_t HOP_SPACINGS = 4;
 /// much worse outward than inward.
 constexpr double UNLISTED_SHARE = 0.8;
 
-/// Each time that a link has failed makes it count as so many times longer again.
-constexpr double FAILURE_PENALTY = 4;
+/// Each time that a link fails, it counts as needing so many times more transmissions. After two,
+/// it is worse than one to a neighbour that has only just been heard.
+constexpr double FAILURE_PENALTY = 8;
+constexpr uint16_t MOST_PENALTIES = 4;
 
 } // namespace
 
@@ -63,14 +71,18 @@ TreeBuilder::Stop()
     m_timer.Remove();
 }
 
-/// Twice what the neighbours' beacons fill, so that most get through.
+/// Half as much again as the neighbours' beacons fill, so that most get through.
 uint16_t
 TreeBuilder::CountSpacingFrames() const
 {
     // Collisions would hide a crowd, so the first hello allows for all nodes being in range.
     const bool blind = m_state == State::GREETING && m_beaconsLeft == m_hellos && m_link.Collides();
-    const size_t frames = std::max<size_t>(2 * (m_neighbours.size() + 2), blind ? m_nodeCount : 0);
-    return static_cast<uint16_t>(std::min<size_t>(frames, m_link.Collides() ? UINT16_MAX : 8));
+    const size_t frames =
+        std::max<size_t>(3 * (m_neighbours.size() + 2) / 2, blind ? m_nodeCount : 0);
+    const size_t most = m_link.Collides() ? UINT16_MAX : FREE_SPACING;
+    return static_cast<uint16_t>(
+        std::max(std::min(frames, most),
+                 m_effort > 0 ? std::min<size_t>(THOROUGH_SPACING, m_nodeCount + 4) : 0));
 }
 
 Time
@@ -122,6 +134,12 @@ TreeBuilder::OnTimer()
         NS_LOG_INFO("node " << m_self << " joins " << m_parent << " in epoch " << m_wave.epoch);
         m_link.Send(m_parent, MakeFrame(FrameKind::JOIN));
         BeginBeacons(State::OFFERING, BASE_OFFERS << m_effort);
+    }
+    else if (m_state == State::OFFERING && m_link.IsSending())
+    {
+        // A frame for a lost peer may hold up the queue, and the wave must not end unheard.
+        m_beaconWindow = m_link.Now();
+        ScheduleBeacon();
     }
     else if (m_beaconsLeft > 0)
     {
@@ -181,7 +199,17 @@ TreeBuilder::Receive(const Frame& frame)
         return false;
     }
     Neighbour& neighbour = GetNeighbour(frame.sender);
-    neighbour.heard = std::max<uint16_t>(neighbour.heard, 1); // It may have moved into range
+    // Links change, and nodes move. So the many offers of a repair correct what the hellos showed.
+    const Time gap = m_link.Now() - std::exchange(neighbour.lastOffer, m_link.Now());
+    const Time spacing = m_link.GetFrameTime() * int64_t{offer->spacing};
+    neighbour.run = gap < spacing * 2 ? neighbour.run + 1 : 1;
+    if (neighbour.run == 1 && offer->effort > 0 && IsCurrent(frame) && neighbour.heard > 0)
+    {
+        neighbour.heard -= neighbour.heard / 3;
+    }
+    neighbour.heard =
+        std::max<uint32_t>(neighbour.heard,
+                           std::clamp(neighbour.run, 1U, offer->effort > 0 ? m_hellos : 1));
     if (IsNewer(frame))
     {
         m_wave = *Wave::Read(frame);
@@ -225,7 +253,8 @@ TreeBuilder::Consider(const Neighbour& sender, const TreeOffer& offer)
         return; // The link seems to be one-way. It gets one try, once a wave has left nodes out.
     }
     const double transmissions =
-        (1 + FAILURE_PENALTY * sender.failures) / (share(sender.heard) * outward);
+        std::pow(FAILURE_PENALTY, std::min(sender.failures, MOST_PENALTIES)) /
+        (share(sender.heard) * outward);
     // Cubed, since a few hellos overrate a poor link, and its retries also disturb its neighbours.
     const double cost = offer.cost + std::pow(transmissions, 3);
     if (m_parent == NO_NODE || cost < m_cost)
@@ -233,8 +262,8 @@ TreeBuilder::Consider(const Neighbour& sender, const TreeOffer& offer)
         m_parent = sender.index;
         m_cost = cost;
         // The random part keeps the nodes that heard one offer from all joining at once.
-        const double hold =
-            std::min(MIN_HOLD * transmissions, MAX_HOLD - 1) + m_random.GetValue(0, 1);
+        const double hold = std::min(MIN_HOLD * transmissions, MAX_HOLD - 2 + (1 << m_effort)) +
+                            m_random.GetValue(0, 1);
         const double spacing = m_link.GetFrameTime().GetSeconds() * offer.spacing;
         m_chooseAt = std::min(m_chooseAt, m_link.Now() + Seconds(spacing * hold));
         m_timer.SetAt(m_chooseAt);

@@ -94,6 +94,8 @@ class TreeBuilder
         NodeIndex index;
         uint16_t heard{0};
         uint16_t failures{0};
+        uint32_t run{0}; ///< Its offers that came with no gap
+        Time lastOffer{};
     };
 
     Neighbour& GetNeighbour(NodeIndex index);

@@ -13,7 +13,7 @@ namespace
 constexpr double COST_UNIT = 0.25;
 constexpr size_t OFFER_WORDS = 4;
 constexpr size_t MAX_HEARD = 24; ///< Fills an 802.15.4 frame
-constexpr size_t CENSUS_WORDS = 8;
+constexpr size_t CENSUS_WORDS = 7;
 
 } // namespace
 
@@ -88,8 +88,7 @@ Census::Read(const Frame& frame)
                   frame.changed,
                   words[4],
                   words[5] != 0,
-                  words[6],
-                  words[7]};
+                  words[6]};
 }
 
 void
@@ -98,8 +97,7 @@ Census::Write(Frame& frame) const
     frame.step = completed;
     frame.last = lagging;
     frame.changed = changed;
-    frame.words.insert(frame.words.end(),
-                       {size, height, members, holder, spoiled, place, siblings});
+    frame.words.insert(frame.words.end(), {size, height, members, holder, spoiled, turn});
 }
 
 void
@@ -129,7 +127,7 @@ Piece::Read(const Frame& frame)
 {
     return frame.words.size() < WORDS
                ? std::nullopt
-               : std::optional(Piece{frame.step, frame.words[1], frame.last});
+               : std::optional(Piece{frame.step, frame.words[1], frame.last, frame.changed});
 }
 
 void
@@ -137,6 +135,7 @@ Piece::Write(Frame& frame) const
 {
     frame.step = leg;
     frame.last = last;
+    frame.changed = continues;
     frame.words.push_back(index);
 }
 

@@ -56,18 +56,17 @@ struct Census
 
     uint16_t size{1};
     uint16_t height{0};
-    uint16_t completed{0}; ///< Phases that the foremost nodes have ended; wraps
+    uint16_t completed{0}; ///< Stages that the foremost nodes have ended; wraps
     bool lagging{false};   ///< Some node has ended fewer
 
     // Of the foremost nodes
     uint16_t members{0};
-    bool changed{false};       ///< Their last phase ended with a change of membership
+    bool changed{false};       ///< Their last stage ended with a change of membership
     NodeIndex holder{NO_NODE}; ///< The lowest of them, if it ended with a total
     bool spoiled{false};       ///< One has used its children's vectors in the next, a pass
 
-    // In a COMMIT, of the child that it goes to
-    uint16_t place{0};
-    uint16_t siblings{0}; ///< With itself
+    /// In a COMMIT: the nodes that a walk over the tree has left before it enters this subtree.
+    uint16_t turn{0};
 };
 
 /// UP, ITEM, PASS and DOWN: one frame's worth of a vector. Its values are the frame's.
@@ -82,6 +81,7 @@ struct Piece
     uint16_t leg{0};   ///< Wraps
     uint16_t index{0}; ///< Wraps
     bool last{false};
+    bool continues{false}; ///< The next leg has more of its vector
 };
 
 /// POLL: what the sender is waiting for from this peer.

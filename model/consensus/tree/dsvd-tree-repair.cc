@@ -197,8 +197,10 @@ Tree::SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame))
 {
     const bool toParent = peer == GetParent();
     Census census = m_census;
-    census.place = toParent ? 0 : std::distance(m_children.begin(), m_children.find(peer));
-    census.siblings = m_children.size();
+    for (auto child = m_children.begin(); !toParent && child->first != peer; ++child)
+    {
+        census.turn += child->second->size;
+    }
     Frame frame = m_builder->MakeFrame(toParent ? FrameKind::REPORT : FrameKind::COMMIT);
     census.Write(frame);
     (GetLink().*send)(peer, std::move(frame));
@@ -223,17 +225,19 @@ Tree::Commit(const Census& census)
                              GetCommissioning().index,
                              GetParent(),
                              {},
-                             census.place,
-                             census.siblings,
+                             {},
+                             census.turn,
+                             census.size,
                              m_broadcastTotal};
     for (const auto& [child, report] : m_children)
     {
         place.children.push_back(child);
+        place.sizes.push_back(report->size);
         SendCensus(child, &Link::Send);
     }
     m_traffic->Attach(std::move(place));
     m_builder->Confirm();
-    GetOutcome().sink = m_builder->GetWave().root;
+
     GetLink().StayAwake(false);
     Enter(State::IDLE);
     ReportParent(GetParent());
@@ -243,14 +247,14 @@ Tree::Commit(const Census& census)
     {
         // A sum of the holder's total and of -0, which leaves every bit of it as it is.
         const bool holds = census.holder == GetCommissioning().index;
-        const std::vector<double> terms =
-            holds ? m_total : std::vector<double>(behind ? m_values->size() : m_total.size(), -0.0);
+        const Reals terms =
+            holds ? m_total : Reals(behind ? m_values->size() : m_total.size(), -0.0);
         Enter(State::CATCHING_UP);
         BeginLeg(FrameKind::UP, terms.data(), terms.size());
     }
     else if (behind)
     {
-        EndPhase(census.changed ? std::optional<uint32_t>(census.members) : std::nullopt, false);
+        EndStage(census.changed ? std::optional<uint32_t>(census.members) : std::nullopt, false);
     }
     else if (m_values)
     {
@@ -308,7 +312,7 @@ Tree::Undelivered(NodeIndex peer, const Frame& frame)
                                   frame.kind == FrameKind::POLL;
     if (needed)
     {
-        IsStanding() ? m_watchdog->Suspect(peer) : OnSilent(peer);
+        IsStanding() ? m_watchdog->OnUndelivered(peer) : OnSilent(peer);
     }
 }
 

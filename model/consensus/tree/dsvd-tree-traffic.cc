@@ -3,7 +3,6 @@
 #include "ns3/dsvd-tree-traffic.h"
 
 #include <algorithm>
-#include <cstdlib>
 #include <utility>
 
 namespace ns3::dsvd
@@ -12,15 +11,16 @@ namespace ns3::dsvd
 namespace
 {
 
-double
-Knob(const char* n, double d)
-{
-    const char* v = std::getenv(n);
-    return v ? std::atof(v) : d;
-}
-
 /// Legs in which a parent sends to each child alone, after one has missed a broadcast.
 constexpr uint32_t UNICAST_LEGS = 500;
+
+// Where frames collide, nodes take turns. These figures were tuned on networks of mean degree 8.
+constexpr double TURN_SHARE = 0.65; ///< Of the time that a frame takes: carrier sense does the rest
+constexpr uint16_t NEIGHBOURHOOD = 30; ///< Nodes further apart in the walk may send at once
+constexpr size_t LONGEST_PAUSE = 10;   ///< Turns that a parent leaves to a child's subtree
+constexpr double DOWN_SHARE = 0.8;     ///< Of the way down, before the next way up starts
+constexpr double PASS_TURNS = 2;       ///< For a node's vector in a pass, since others send more
+constexpr double COLLECT_TURNS = 6;    ///< In a collection, since several hops forward it
 
 /// A longer vector gives its memory back when its leg is over.
 constexpr size_t KEPT_VALUES = 256;
@@ -66,8 +66,10 @@ TreeTraffic::TreeTraffic(Link& link, Listener& listener)
       m_listener(listener),
       m_room(link.GetMtu() - Frame::HEADER_BYTES - 2 * Piece::WORDS),
       m_valueBytes(link.GetValueBytes()),
+      m_pieceSize(m_room / m_valueBytes),
       m_collides(link.Collides()),
-      m_hold(link.GetClock(), [this] { Pump(); })
+      m_hold(link.GetClock(), [this] { Pump(); }),
+      m_downHold(link.GetClock(), [this] { Pump(); })
 {
 }
 
@@ -136,6 +138,7 @@ TreeTraffic::Detach()
 {
     m_attached = GetLeg().begun = false;
     m_hold.Remove();
+    m_downHold.Remove();
 }
 
 void
@@ -147,14 +150,15 @@ TreeTraffic::EndLeg()
 }
 
 void
-TreeTraffic::Begin(FrameKind kind, const double* values, size_t count)
+TreeTraffic::Begin(FrameKind kind, const double* values, size_t count, bool continues)
 {
     Leg& leg = GetLeg();
     leg.begun = true;
     leg.kind = kind;
+    leg.continues = continues;
     leg.length = count;
     leg.up.values.assign(values, values + count);
-    leg.pieceSize = m_room / m_valueBytes;
+    leg.pieceSize = m_pieceSize;
     if (kind == FrameKind::ITEM)
     {
         // Vectors follow each other with no gap, and a piece names those that begin in it.
@@ -167,16 +171,9 @@ TreeTraffic::Begin(FrameKind kind, const double* values, size_t count)
             --leg.pieceSize;
         }
     }
-    if (m_collides && m_place.children.empty())
+    if (kind != FrameKind::PASS)
     {
-        // Leaves all begin at once, and siblings often cannot hear each other. So they take turns.
-        const double share = static_cast<double>(std::min(count, leg.pieceSize)) /
-                             static_cast<double>(leg.pieceSize);
-        const double turn =
-            m_link.GetFrameTime().GetSeconds() * (Knob("T0", 0.5) + Knob("T1", 0.5) * share);
-        m_hold.SetAt(
-            std::max(m_link.Now() + Seconds(turn * m_place.turn),
-                     m_parentBusyUntil + Seconds(turn * m_place.siblings * Knob("T2", 1))));
+        AwaitTurn();
     }
     Progress();
 }
@@ -189,6 +186,7 @@ TreeTraffic::SendUp(const Reals& values)
     leg.length = leg.ready = values.size();
     leg.up.closed = true;
     leg.parent.in.closed |= m_place.parent == NO_NODE;
+    AwaitTurn();
     Pump();
 }
 
@@ -229,7 +227,13 @@ TreeTraffic::IsNext(const TreePoll& poll) const
 int64_t
 TreeTraffic::CountPieces(size_t count) const
 {
-    return static_cast<int64_t>(DivideUp(count, m_room / m_valueBytes));
+    return static_cast<int64_t>(DivideUp(count, GetPieceSize()));
+}
+
+size_t
+TreeTraffic::GetPieceSize() const
+{
+    return m_pieceSize;
 }
 
 std::map<NodeIndex, Reals>
@@ -291,6 +295,7 @@ TreeTraffic::Receive(const Frame& frame)
     ++peer->received;
     peer->asked = false;
     peer->kind = frame.kind;
+    peer->continues = piece->continues;
     Stream& in = peer->in;
     in.values.insert(in.values.end(), frame.values.begin(), frame.values.end());
     in.origins.insert(in.origins.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
@@ -312,7 +317,7 @@ TreeTraffic::CheckChildren()
     {
         const Peer& child = leg.children[i];
         const size_t size = child.in.values.size();
-        bool fits = child.kind == leg.kind;
+        bool fits = child.kind == leg.kind && child.continues == leg.continues;
         if (leg.kind == FrameKind::UP)
         {
             fits &= child.in.closed ? size == leg.length : size < leg.length;
@@ -428,6 +433,10 @@ TreeTraffic::PumpDown(Leg& leg)
     const auto getStream = [&](const Peer& child) -> const Stream& {
         return leg.kind == FrameKind::PASS ? child.out : leg.parent.in;
     };
+    if (m_downHold.IsSet())
+    {
+        return false;
+    }
     Peer* first = nullptr;
     size_t alike = 0;
     for (size_t i = 0; i < leg.children.size() && leg.begun; ++i)
@@ -452,11 +461,58 @@ TreeTraffic::PumpDown(Leg& leg)
                             alike > 1 && m_link.GetCommonWakeTime() == m_link.Now();
     const NodeIndex to = m_place.children[first - leg.children.data()];
     Transmit(broadcasts ? NO_NODE : to, FrameKind::DOWN, leg, getStream(*first), *first);
+    // A short total is left to reach one child's subtree before it goes to the next.
+    const size_t values = getStream(*first).values.size();
+    if (const size_t below = m_place.sizes[first - leg.children.data()] - 1;
+        m_collides && below > 0 && first != &leg.children.back() && getStream(*first).closed &&
+        values <= leg.pieceSize)
+    {
+        m_downHold.SetIn(Seconds(GetTurnSeconds(values) *
+                                 static_cast<double>(1 + std::min(below, LONGEST_PAUSE))));
+    }
     for (size_t i = 0; i < leg.children.size() && broadcasts; ++i)
     {
         leg.children[i].next = leg.children[i].sent = first->next;
     }
     return true;
+}
+
+/// The time that a node is given to send so many values.
+double
+TreeTraffic::GetTurnSeconds(size_t values) const
+{
+    // Access to the channel and the ACK take about as long as a full frame's bytes.
+    const double frames = static_cast<double>(values * m_valueBytes) / static_cast<double>(m_room);
+    return m_link.GetFrameTime().GetSeconds() * TURN_SHARE *
+           (std::max(std::ceil(frames), 1.0) + frames) / 2;
+}
+
+/**
+ * All leaves are ready at once, and many cannot hear each other. So they start in the order of a
+ * walk over the tree, in which those that come close in time are also close enough to be heard.
+ */
+void
+TreeTraffic::AwaitTurn()
+{
+    const Leg& leg = GetLeg();
+    const bool collects = leg.kind == FrameKind::ITEM;
+    if (!m_collides || m_place.parent == NO_NODE || !(m_place.children.empty() || collects))
+    {
+        return;
+    }
+    // A long sum keeps every link busy anyway. A collection all goes through the root, one by one.
+    const double turn = leg.kind == FrameKind::UP
+                            ? GetTurnSeconds(std::min(leg.length, leg.pieceSize))
+                            : GetTurnSeconds(leg.length) * (collects ? COLLECT_TURNS : PASS_TURNS);
+    const size_t place = collects ? m_place.turn : m_place.turn % NEIGHBOURHOOD;
+    // A short total came down in the same order, and others' may still be on their way.
+    const Peer& parent = GetLastLeg().parent;
+    const double down = parent.received > 1
+                            ? 0
+                            : GetTurnSeconds(parent.in.values.size()) *
+                                  std::min(m_place.treeSize, NEIGHBOURHOOD) * DOWN_SHARE;
+    m_hold.SetAt(std::max(m_link.Now() + Seconds(turn * static_cast<double>(place)),
+                          m_parentBusyUntil + Seconds(down)));
 }
 
 bool
@@ -483,7 +539,10 @@ TreeTraffic::Transmit(NodeIndex to,
     const size_t begin = index * leg.pieceSize;
     const size_t end = std::min(begin + leg.pieceSize, stream.values.size());
     Frame frame = m_place.wave.MakeFrame(kind);
-    Piece{leg.number, static_cast<uint16_t>(index), stream.closed && end == stream.values.size()}
+    Piece{leg.number,
+          static_cast<uint16_t>(index),
+          stream.closed && end == stream.values.size(),
+          leg.continues}
         .Write(frame);
     frame.values.assign(stream.values.data() + begin, stream.values.data() + end);
     if (kind == FrameKind::ITEM)
@@ -510,7 +569,7 @@ TreeTraffic::ListAwaited() const
             peers.push_back(m_place.children[i]);
         }
     }
-    if (leg.up.closed && !leg.parent.in.closed)
+    if ((leg.up.closed || leg.parent.stalled) && !leg.parent.in.closed)
     {
         peers.push_back(m_place.parent);
     }

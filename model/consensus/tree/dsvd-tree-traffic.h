@@ -47,8 +47,9 @@ class TreeTraffic
         NodeIndex self{NO_NODE};
         NodeIndex parent{NO_NODE};
         std::vector<NodeIndex> children; ///< Ascending
-        uint16_t turn{0};                ///< Among its parent's children
-        uint16_t siblings{0};
+        std::vector<uint16_t> sizes;     ///< Of their subtrees
+        uint16_t turn{0};                ///< In a walk over the tree, depth first
+        uint16_t treeSize{1};
         bool mayBroadcast{false};
     };
 
@@ -60,9 +61,13 @@ class TreeTraffic
     /// Forgets the tree, and what was under way on it.
     void Detach();
 
-    /// The kind is UP for a sum, ITEM for a collection, or PASS. The listener may be called at
-    /// once.
-    void Begin(FrameKind kind, const double* values, size_t count);
+    /**
+     * The listener may be called at once.
+     *
+     * @param kind UP for a sum, ITEM for a collection, or PASS.
+     * @param continues The next leg has more of the same vector, which it must at all nodes.
+     */
+    void Begin(FrameKind kind, const double* values, size_t count, bool continues);
 
     /// In a pass.
     void SendUp(const Reals& values);
@@ -75,6 +80,9 @@ class TreeTraffic
 
     /// Whether a poll is for the leg that comes next, or is under way.
     bool IsNext(const TreePoll& poll) const;
+
+    /// The values of a sum that fit a frame.
+    size_t GetPieceSize() const;
 
     /// The pieces that so many values take, at least.
     int64_t CountPieces(size_t count) const;
@@ -123,12 +131,13 @@ class TreeTraffic
 
         Stream in;
         FrameKind kind{FrameKind::UP}; ///< Of its pieces
-        size_t received{0};            ///< Pieces
-        bool asked{false};             ///< For the next of them
-        size_t forwarded{0};           ///< In a collection: vectors
-        Stream out;                    ///< In a pass, for a child
-        size_t next{0};                ///< The piece to send it
-        size_t sent{0};                ///< Pieces that it has been sent at least once
+        bool continues{false};
+        size_t received{0};  ///< Pieces
+        bool asked{false};   ///< For the next of them
+        size_t forwarded{0}; ///< In a collection: vectors
+        Stream out;          ///< In a pass, for a child
+        size_t next{0};      ///< The piece to send it
+        size_t sent{0};      ///< Pieces that it has been sent at least once
         bool stalled{false};
     };
 
@@ -137,6 +146,7 @@ class TreeTraffic
         uint16_t number{0};
         bool begun{false};
         bool childrenHeard{false};
+        bool continues{false};
         FrameKind kind{FrameKind::UP};
         size_t length{0};    ///< Of the node's own vector
         size_t pieceSize{1}; ///< Values in a full piece
@@ -159,6 +169,9 @@ class TreeTraffic
     void Concatenate();
     bool PumpDown(Leg& leg);
     bool PumpUp();
+
+    double GetTurnSeconds(size_t values) const;
+    void AwaitTurn();
     void Transmit(NodeIndex to, FrameKind kind, const Leg& leg, const Stream& stream, Peer& peer);
 
     Link& m_link;
@@ -167,13 +180,15 @@ class TreeTraffic
     bool m_attached{false};
     size_t m_room{0}; ///< Bytes of a piece's frame for values and origins
     size_t m_valueBytes{0};
+    size_t m_pieceSize{0};
     bool m_collides{false};
 
     std::array<Leg, 2> m_legs; ///< The children may still need the last one
     size_t m_current{0};
     uint32_t m_unicastLegs{0}; ///< Left before the next try at broadcasting
     Time m_parentBusyUntil;
-    Deadline m_hold; ///< Set while the first piece waits for its turn
+    Deadline m_hold;     ///< Set while the first piece waits for its turn
+    Deadline m_downHold; ///< Set while the last child's subtree has the air
 };
 
 } // namespace ns3::dsvd

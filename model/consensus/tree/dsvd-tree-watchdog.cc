@@ -14,8 +14,10 @@ namespace
 
 constexpr uint32_t MAX_UNANSWERED = 6;
 
-/// Of the wait, while the peers answer that they are still at work.
+/// Of the wait, while the peers are silent, or answer that they are still at work.
 constexpr uint32_t MAX_DOUBLINGS = 3;
+
+constexpr uint32_t FORGIVE_AFTER = 10; ///< Frames
 
 /// Its multiples spread evenly over [0, 1), so the common case costs no random number.
 constexpr double GOLDEN = 0.6180339887;
@@ -35,11 +37,13 @@ TreeWatchdog::TreeWatchdog(Link& link,
 }
 
 void
-TreeWatchdog::Start(const Time& expected, const Time& answer)
+TreeWatchdog::Start(const Time& expected, const Time& answer, bool crowded)
 {
     m_expected =
         TimeStep(static_cast<int64_t>(static_cast<double>(expected.GetTimeStep()) * m_stretch));
     m_answer = answer;
+    m_crowded = crowded;
+
     m_unanswered.clear();
     m_polled = false;
     m_doublings = 0;
@@ -99,7 +103,30 @@ TreeWatchdog::OnTimer()
             return;
         }
         m_listener.Poll(peer);
+        // A peer may be slow to answer because it is trying to reach another.
+        const double patience = 1 << std::min(m_unanswered[peer] - 1, MAX_DOUBLINGS);
+        m_timer.SetIn(Seconds(patience * m_answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
     }
+}
+
+void
+TreeWatchdog::OnUndelivered(NodeIndex peer)
+{
+    // Where frames collide, a fade may pass sooner than a new tree is built. So a link is forgiven
+    // once, and again when the node has sent some more. In a crowd only silence to polls counts.
+    const auto [last, isFirst] = m_forgivenAt.try_emplace(peer, m_sent);
+    if (!m_link.Collides() || (!m_crowded && !isFirst && m_sent - last->second < FORGIVE_AFTER))
+    {
+        Suspect(peer);
+        return;
+    }
+    last->second = m_sent;
+    if (!m_unanswered.try_emplace(peer, 1).second && m_crowded)
+    {
+        return; // It was a poll, whose timer is running
+    }
+    m_polled = true;
+    m_timer.SetIn(Seconds(m_answer.GetSeconds() * m_random.GetValue(0, 0.25)));
 }
 
 void

@@ -34,8 +34,9 @@ class TreeWatchdog
     /**
      * @param expected Well above the wait when nothing is lost, so that no poll is needed then.
      * @param answer The same for the answer to a poll.
+     * @param crowded Neighbours may fill the channel for long, so that even a sound link fails.
      */
-    void Start(const Time& expected, const Time& answer);
+    void Start(const Time& expected, const Time& answer, bool crowded = false);
 
     /// Its event may stay in the simulator's queue, unless `forGood`.
     void Stop(bool forGood);
@@ -43,11 +44,19 @@ class TreeWatchdog
     /// The peer is alive. With `progress`, the wait starts anew.
     void OnHeard(NodeIndex peer, bool progress);
 
-    /// Gives up on a peer, but not before it must have been awake.
-    void Suspect(NodeIndex peer);
+    void OnIdle()
+    {
+        ++m_sent;
+    }
+
+    /// The link has given up on a frame that the peer needs.
+    void OnUndelivered(NodeIndex peer);
 
   private:
     void OnTimer();
+
+    /// Gives up on a peer, but not before it must have been awake.
+    void Suspect(NodeIndex peer);
 
     Link& m_link;
     UniformRandomVariable& m_random;
@@ -58,6 +67,9 @@ class TreeWatchdog
     Time m_answer;
     std::map<NodeIndex, uint32_t> m_unanswered; ///< Polls, by peer
     bool m_polled{false};
+    bool m_crowded{false};
+    uint32_t m_sent{0};                         ///< Times that the queue has run empty
+    std::map<NodeIndex, uint32_t> m_forgivenAt; ///< That count, when a peer's link last failed
     uint32_t m_doublings{0};
     std::optional<Time> m_awakeFrom;
 };

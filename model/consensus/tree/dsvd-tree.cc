@@ -22,6 +22,11 @@ constexpr int64_t ANSWER_SPACINGS = 16;
 /// A long vector is given one more round trip for so many pieces.
 constexpr int64_t PIECES_FOR_A_ROUND_TRIP = 4;
 
+// Pieces in a step. A new tree starts the step again, and a step ends with a pause of one round
+// trip. Where frames collide trees fail more often, and a collection has a step from every node.
+constexpr size_t STEP_PIECES = 128;
+constexpr size_t SHORT_STEP_PIECES = 9;
+
 /// The least for a pass, whose lengths a node does not know beforehand.
 constexpr int64_t PASS_ROUND_TRIPS = 16;
 
@@ -41,7 +46,7 @@ Tree::GetTypeId()
                           MakeUintegerAccessor(&Tree::m_hellos),
                           MakeUintegerChecker<uint32_t>(1, 1000))
             .AddAttribute("MaxRebuilds",
-                          "Trees in a row that may fail to finish a phase before a node gives up",
+                          "Trees in a row that may fail to finish a step before a node gives up",
                           UintegerValue(40),
                           MakeUintegerAccessor(&Tree::m_maxRebuilds),
                           MakeUintegerChecker<uint32_t>(1))
@@ -126,6 +131,7 @@ Tree::DoStop()
 void
 Tree::LinkIdle()
 {
+    m_watchdog->OnIdle();
     m_traffic->Pump();
 }
 
@@ -139,32 +145,47 @@ Tree::Enter(State state)
     }
 }
 
-bool
-Tree::BeginWhole(Operation operation, const Reals& values)
+size_t
+Tree::GetStepSizeFor(Operation operation) const
 {
-    if (operation == Operation::EXCHANGE || operation == Operation::TRY_EXCHANGE)
+    if (operation != Operation::SUM && operation != Operation::COLLECT)
     {
-        return false;
+        return GetStepSize();
     }
-    m_operation = operation;
+    return m_traffic->GetPieceSize() *
+           (operation == Operation::SUM && !GetLink().Collides() ? STEP_PIECES : SHORT_STEP_PIECES);
+}
+
+void
+Tree::BeginPassCall(Operation call, const Reals& values)
+{
+    m_operation = call;
     m_values = &values;
+    m_continues = false;
     if (m_state == State::IDLE || m_state == State::WORKING)
     {
         Work();
     }
-    return true;
 }
 
 void
-Tree::BeginStep(const Step& /* step */)
+Tree::BeginStep(const Step& step)
 {
-    throw std::logic_error("the tree takes its operations whole");
+    m_operation = step.operation;
+    m_values = &step.values;
+    m_continues = !step.last;
+    if (m_state == State::IDLE)
+    {
+        Work();
+    }
 }
 
 /// Starts on the call that the algorithm awaits.
 void
 Tree::Work()
 {
+    // Not at the commit: a node that only catches up must name the sink that the others named.
+    GetOutcome().sink = m_builder->GetWave().root;
     if (m_census.spoiled || m_census.size != GetMembers())
     {
         Enter(State::CHANGING);
@@ -203,7 +224,7 @@ void
 Tree::BeginLeg(FrameKind kind, const double* values, size_t count)
 {
     Watch(kind, count);
-    m_traffic->Begin(kind, values, count);
+    m_traffic->Begin(kind, values, count, m_state == State::WORKING && m_continues);
 }
 
 /// Sets the watchdog for a leg in which this node has so many values.
@@ -220,7 +241,9 @@ Tree::Watch(FrameKind kind, size_t count)
     {
         roundTrips += m_traffic->CountPieces(count * m_census.size) / PIECES_FOR_A_ROUND_TRIP;
     }
-    m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips), m_roundTrip);
+    m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips),
+                      m_roundTrip,
+                      kind != FrameKind::UP);
 }
 
 void
@@ -237,7 +260,7 @@ Tree::OnParentHeard()
     if (m_state == State::CHANGING)
     {
         m_census.spoiled = false;
-        EndPhase(m_census.size, false);
+        EndStage(m_census.size, false);
     }
     else if (m_state == State::CATCHING_UP && m_own.completed == m_census.completed)
     {
@@ -245,18 +268,12 @@ Tree::OnParentHeard()
     }
     else if (m_operation == Operation::SUM)
     {
-        m_total = m_traffic->GetTotal();
-        GetOutcome().total.assign(m_total.begin(), m_total.end());
-        EndPhase(std::nullopt, true);
+        m_total.assign(m_traffic->GetTotal().begin(), m_traffic->GetTotal().end());
+        EndStage(std::nullopt, true);
     }
-    else if (m_operation == Operation::COLLECT)
+    else if (m_operation == Operation::COLLECT || m_operation == Operation::TO_CHILDREN)
     {
-        GetOutcome().byNode = m_traffic->GetCollected();
-        EndPhase(std::nullopt, false);
-    }
-    else if (m_operation == Operation::TO_CHILDREN)
-    {
-        EndPhase(std::nullopt, false);
+        EndStage(std::nullopt, false);
     }
     else if (const auto* values = m_traffic->GetFromParent();
              values && m_operation == Operation::FROM_PARENT)
@@ -276,11 +293,11 @@ void
 Tree::EndCall()
 {
     m_values = nullptr;
-    CompleteWhole();
+    CompletePassCall();
 }
 
 void
-Tree::EndPhase(std::optional<uint32_t> changedMembers, bool hasTotal)
+Tree::EndStage(std::optional<uint32_t> changedMembers, bool hasTotal)
 {
     ++m_own.completed;
     m_own.changed = changedMembers.has_value();
@@ -289,7 +306,18 @@ Tree::EndPhase(std::optional<uint32_t> changedMembers, bool hasTotal)
     m_waves = 0;
     m_values = nullptr;
     Enter(State::IDLE);
-    changedMembers ? ChangeMembers(*changedMembers) : CompleteWhole();
+    if (changedMembers)
+    {
+        ChangeMembers(*changedMembers);
+    }
+    else if (m_operation == Operation::COLLECT)
+    {
+        CompleteCollectStep(m_traffic->GetCollected());
+    }
+    else
+    {
+        hasTotal ? CompleteStep(m_total) : CompletePassCall();
+    }
 }
 
 } // namespace ns3::dsvd

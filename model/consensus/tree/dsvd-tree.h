@@ -19,12 +19,13 @@ namespace ns3::dsvd
 /**
  * Adds up a spanning tree and sends the total down: exact, and the same bits everywhere. It also
  * collects at the root, and carries passes. A TreeBuilder finds the tree, TreeTraffic moves the
- * vectors, and a TreeWatchdog notices a silent peer. This class sees to it that each phase ends
+ * vectors, and a TreeWatchdog notices a silent peer. This class sees to it that each stage ends
  * alike at every survivor.
  *
- * A phase ends with a frame from the root, so no node is ever more than one phase behind another.
+ * A stage is a step or a pass. It ends with a frame from the root, so no node is ever more than one
+ * stage behind another.
  * Each new tree starts with a census, after which those behind catch up. If nodes are missing, the
- * next phase ends for all with a change of membership.
+ * next stage ends for all with a change of membership.
  */
 class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchdog::Listener
 {
@@ -56,7 +57,8 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     void LinkIdle() override;
 
     // Operations: dsvd-tree.cc
-    bool BeginWhole(Operation operation, const Reals& values) override;
+    size_t GetStepSizeFor(Operation operation) const override;
+    void BeginPassCall(Operation call, const Reals& values) override;
     void BeginStep(const Step& step) override;
     void Work();
     void BeginLeg(FrameKind kind, const double* values, size_t count);
@@ -65,7 +67,7 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     void OnParentHeard() override;
     void OnMismatch(NodeIndex child) override;
     void EndCall();
-    void EndPhase(std::optional<uint32_t> changedMembers, bool hasTotal);
+    void EndStage(std::optional<uint32_t> changedMembers, bool hasTotal);
     void Enter(State state);
     bool IsStanding() const;
 
@@ -90,15 +92,16 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     // The call that the algorithm awaits
     const Reals* m_values{nullptr}; ///< Null if there is none
     Operation m_operation{Operation::SUM};
+    bool m_continues{false}; ///< Another step follows in this phase
 
-    Census m_own;                ///< How far this node has got
-    std::vector<double> m_total; ///< Of the last phase, if that was a sum
+    Census m_own;  ///< How far this node has got
+    Reals m_total; ///< Of the last stage, if that was a sum
 
     std::map<NodeIndex, std::optional<Census>> m_children; ///< With their reports
     Census m_census;                                       ///< Its own report, and then the commit
     Time m_roundTrip;
     uint16_t m_shortCensus{0}; ///< What the last census counted, if too few
-    uint32_t m_waves{0};       ///< Since a phase last ended
+    uint32_t m_waves{0};       ///< Since a stage last ended
     uint16_t m_epoch{0};
 
     uint32_t m_hellos{0};

@@ -1,0 +1,108 @@
+#!/usr/bin/python3
+"""Measures the manual's figures on protocols, channels and motes.
+
+Run `./dsvd build`, then `doc/measure_network.py STUDY`. With no study it lists them. `grenoble`
+needs the trace, in the folder that DSVD_DATA_DIR names.
+"""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from measure import Options, run, save, show
+
+SENSITIVITY = -86.5
+# One sum of eleven values by gossip: in each round every node broadcasts one full frame.
+BEACONS: Options = dict(algorithm="raEvd", rank=10, samples=1, consensus="robustPushSum",
+                        agree=False, trace=True)
+
+
+def protocols() -> None:
+    """One sum by each protocol, with no loss and with 30 %."""
+    for loss in (0, 0.3):
+        for name in ("tree", "average", "pushSum", "robustPushSum", "chebyshev", "finiteTime",
+                     "private"):
+            found = run("consensus", consensus=name, loss=loss)
+            show(name, loss, *(found[key] for key in (
+                "network.rounds", "error.sum", "cost.framesSent", "cost.simulatedSeconds",
+                "cost.energyJoules")))
+
+
+def choice() -> None:
+    """The algorithms at rank 4, with 100 samples 10 s apart, on 30 and 300 nodes."""
+    some: list[tuple[str, Options]] = [
+        ("mergeSvd", {}), ("mergeSvd", {"precision": 16}), ("mergeSvd", {"block": 50}),
+        ("collect", {}), ("collect", {"precision": 16}), ("directSvd1", {})]
+    more: list[tuple[str, Options]] = [
+        ("collect", {"block": 1}), ("raSvd1", {}), ("pmSvd1", {"powerIterations": 20}),
+        ("directSvd2", {}), ("raSvd2", {})]
+    for nodes, cases in ((30, some + more), (300, some)):
+        for name, options in cases:
+            found = run("svd", ["nodes"], nodes=nodes, algorithm=name, rank=4, sampleInterval="10s",
+                        **options)
+            each = found["nodes"]
+            show(nodes, name, options, found["cost.airtimeSeconds"],
+                 (each.transmitSeconds + each.receiveSeconds).max(), each.airtimeSeconds.max(),
+                 found["cost.latencySeconds"], found["cost.simulatedSeconds"] - 990,
+                 found["error.reconstruction"], found["status"])
+
+
+def motes() -> None:
+    """A tracker on each mote, with a sample every 31 s."""
+    for mote in ("telosb", "cc2538", "cc2650", "nrf52840"):
+        for bits in (64, 32):
+            found = run("svd", algorithm="directSvd1", rank=4, sampleInterval="31s", sleep=True,
+                        battery=20000, mote=mote, arithmetic=bits)
+            show(mote, bits, found["cost.computeSeconds"] / 100,
+                 found["cost.computeJoules"] / found["cost.energyJoules"], found["cost.dutyCycle"],
+                 found["cost.latencySeconds"], found["cost.lifetimeSeconds"] / 86400,
+                 found["status"])
+
+
+def count_arrivals(found: dict[str, Any]) -> pd.DataFrame:
+    """For each link, its strength and the share of beacons that crossed it."""
+    frames = found["frames"].query("kind == 'gossip' and rssi == rssi")
+    arrived = frames.assign(share=frames.event == "receive").groupby(["peer", "node"])
+    return pd.DataFrame(arrived[["rssi", "share"]].mean())
+
+
+def grenoble() -> None:
+    """Draws what 802.15.4 makes of Grenoble's strengths, beside what was measured there."""
+    path = Path(os.environ["DSVD_DATA_DIR"], "grenoble", "grenoble.k7.gz")
+    trace = pd.read_csv(path, skiprows=1)
+    measured = trace.query("channel == 26").groupby(["src", "dst"])[["mean_rssi", "pdr"]].mean()
+    found = run("svd", ["links", "frames"], links=path, channel=26, sensitivity=SENSITIVITY,
+                rounds=100, **BEACONS)
+    links = found["links"].set_index(["from", "to"])
+    # Gossip does not listen on the poorest links, so for those the PHY's error model stands in.
+    ours = count_arrivals(found).share.reindex(links.index).fillna(links.delivery).to_numpy()
+    show("mean distance", np.abs(ours - measured.pdr).mean())
+    show("middling", *(((share > 0.1) & (share < 0.9)).mean() for share in (measured.pdr, ours)))
+
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4))
+    left.plot(measured.mean_rssi, measured.pdr, ".", color="0.6", label="measured")
+    left.plot(links.rssi, ours, "C0.", markersize=3, label="simulated")
+    left.set(xlabel="RSSI (dBm)", ylabel="share delivered", xlim=(-93, -70))
+    left.legend()
+    channels = range(11, 27)
+    lost = [1 - count_arrivals(run("svd", ["frames"], links=path, channel=channel, rounds=30,
+                                   interference=0.008, **BEACONS)).query("rssi > -75").share.mean()
+            for channel in channels]
+    truly = 1 - trace.query("mean_rssi > -75").groupby("channel").pdr.mean()
+    right.bar(np.array(channels) - 0.2, 100 * truly, 0.4, color="0.6", label="measured")
+    right.bar(np.array(channels) + 0.2, 100 * np.array(lost), 0.4, label="simulated")
+    right.set(xlabel="channel", ylabel="lost on links above -75 dBm (%)", xticks=channels[::3])
+    show("lost", *lost)
+    save(figure, "grenoble")
+
+
+STUDIES = {study.__name__: study for study in (protocols, choice, motes, grenoble)}
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:
+        sys.exit("\n".join(f"{name:18} {study.__doc__}" for name, study in STUDIES.items()))
+    STUDIES[sys.argv[1]]()

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-measured-loss-model.h"
+
+#include <cmath>
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(MeasuredLossModel);
+
+namespace
+{
+
+uint32_t
+MakeKey(NodeIndex from, NodeIndex to)
+{
+    return uint32_t{from} << 16 | to;
+}
+
+} // namespace
+
+TypeId
+MeasuredLossModel::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::MeasuredLossModel")
+                            .SetParent<PropagationLossModel>()
+                            .SetGroupName("Dsvd")
+                            .AddConstructor<MeasuredLossModel>();
+    return tid;
+}
+
+void
+MeasuredLossModel::SetRadios(const std::vector<Ptr<MobilityModel>>& places, double offsetDb)
+{
+    m_offsetDb = offsetDb;
+    for (size_t i = 0; i < places.size(); ++i)
+    {
+        m_indices[PeekPointer(places[i])] = i;
+    }
+}
+
+void
+MeasuredLossModel::SetStrength(NodeIndex from, NodeIndex to, double rssiDbm)
+{
+    m_strengths[MakeKey(from, to)] = rssiDbm;
+}
+
+void
+MeasuredLossModel::Replay(std::shared_ptr<const LinkHistory> history)
+{
+    m_player = HistoryPlayer(std::move(history));
+}
+
+double
+MeasuredLossModel::DoCalcRxPower(double txPowerDbm,
+                                 Ptr<MobilityModel> a,
+                                 Ptr<MobilityModel> b) const
+{
+    constexpr double NO_SIGNAL_DB = -1000;
+    m_player.Advance([&](const LinkChange& change) {
+        m_strengths[MakeKey(change.from, change.to)] = change.rssiDbm;
+    });
+    const auto found =
+        m_strengths.find(MakeKey(m_indices.at(PeekPointer(a)), m_indices.at(PeekPointer(b))));
+    return txPowerDbm + (found == m_strengths.end() || std::isnan(found->second)
+                             ? NO_SIGNAL_DB
+                             : found->second + m_offsetDb);
+}
+
+int64_t
+MeasuredLossModel::DoAssignStreams(int64_t /* stream */)
+{
+    return 0;
+}
+
+} // namespace ns3::dsvd

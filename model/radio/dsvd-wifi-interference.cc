@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-wifi-interference.h"
+
+#include "ns3/double.h"
+#include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/lr-wpan-net-device.h"
+#include "ns3/lr-wpan-phy.h"
+#include "ns3/lr-wpan-spectrum-value-helper.h"
+#include "ns3/simulator.h"
+#include "ns3/spectrum-signal-parameters.h"
+#include "ns3/spectrum-value.h"
+#include "ns3/uinteger.h"
+
+namespace ns3::dsvd
+{
+
+NS_OBJECT_ENSURE_REGISTERED(WifiInterference);
+
+namespace
+{
+
+/// Each Wi-Fi channel covers four 802.15.4 channels, from 11, 16 and 21, and leaves the fifth free.
+constexpr uint32_t FIRST_CHANNEL = 11;
+constexpr uint32_t PERIOD = 5;
+constexpr uint32_t LAST_COVERED = 24;
+
+/// The band over which ns-3 adds up the power on a channel.
+constexpr double CHANNEL_HZ = 5e6;
+
+/// The outer two of the four lie on its flanks.
+constexpr double FLANK_DB = 30;
+
+} // namespace
+
+TypeId
+WifiInterference::GetTypeId()
+{
+    using Self = WifiInterference;
+    static TypeId tid =
+        TypeId("ns3::dsvd::WifiInterference")
+            .SetParent<Object>()
+            .SetGroupName("Dsvd")
+            .AddConstructor<Self>()
+            .AddAttribute("Share",
+                          "Of the time that Wi-Fi is on the air, on each of its three channels",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&Self::m_share),
+                          MakeDoubleChecker<double>(0, 1))
+            .AddAttribute("Channel",
+                          "The 802.15.4 channel that the radios are on",
+                          UintegerValue(11),
+                          MakeUintegerAccessor(&Self::m_channel),
+                          MakeUintegerChecker<uint32_t>(11, 26))
+            .AddAttribute("PowerDbm",
+                          "Of a burst, within an 802.15.4 channel that it covers fully",
+                          DoubleValue(-40),
+                          MakeDoubleAccessor(&Self::m_powerDbm),
+                          MakeDoubleChecker<double>(-150, 30))
+            .AddAttribute("Burst",
+                          "The length of one",
+                          TimeValue(MilliSeconds(1)),
+                          MakeTimeAccessor(&Self::m_burst),
+                          MakeTimeChecker(MicroSeconds(10)));
+    return tid;
+}
+
+WifiInterference::WifiInterference()
+    : m_random(CreateObject<UniformRandomVariable>())
+{
+}
+
+void
+WifiInterference::DoDispose()
+{
+    m_phys.clear();
+    Object::DoDispose();
+}
+
+void
+WifiInterference::Install(const NetDeviceContainer& devices, double offsetDb)
+{
+    m_offsetDb = offsetDb;
+    for (auto each = devices.Begin(); each != devices.End(); ++each)
+    {
+        const auto device = DynamicCast<LrWpanNetDevice>(*each);
+        if (!device)
+        {
+            Refuse("Wi-Fi interference is modelled only for 802.15.4 devices");
+        }
+        m_phys.emplace_back(device->GetPhy());
+        device->GetPhy()->TraceConnectWithoutContext(
+            "PhyTxBegin",
+            MakeCallback(&WifiInterference::OnFrame, this));
+    }
+    devices.Get(0)->AggregateObject(this);
+}
+
+int64_t
+WifiInterference::AssignStreams(int64_t stream)
+{
+    m_random->SetStream(stream);
+    m_key.reset();
+    return 1;
+}
+
+double
+WifiInterference::GetPowerDbm() const
+{
+    const uint32_t place = (m_channel - FIRST_CHANNEL) % PERIOD;
+    if (m_channel > LAST_COVERED || place == PERIOD - 1)
+    {
+        return -std::numeric_limits<double>::infinity();
+    }
+    return m_powerDbm - (place == 0 || place == PERIOD - 2 ? FLANK_DB : 0);
+}
+
+bool
+WifiInterference::IsBusy(const Time& time) const
+{
+    if (!m_key)
+    {
+        m_key = KeyedRandom(static_cast<uint64_t>(m_random->GetValue(0, 0x1p53)));
+    }
+    const KeyedRandom slots = m_key->For((m_channel - FIRST_CHANNEL) / PERIOD);
+    return std::isfinite(GetPowerDbm()) &&
+           slots.For(time.GetTimeStep() / m_burst.GetTimeStep()).GetUniform() < m_share;
+}
+
+double
+WifiInterference::GetChanceToMeet(const Time& airtime) const
+{
+    return std::isfinite(GetPowerDbm())
+               ? 1 - std::pow(1 - m_share, 1 + airtime.GetSeconds() / m_burst.GetSeconds())
+               : 0;
+}
+
+void
+WifiInterference::OnFrame(Ptr<const Packet> /* packet */)
+{
+    // The longest frame and its ACK, and then the backoff and carrier sense of a frame that follows
+    const Time horizon = MilliSeconds(10);
+    const Time now = Simulator::Now();
+    m_nextSlot = std::max(m_nextSlot, now.GetTimeStep() / m_burst.GetTimeStep());
+    for (; m_burst * m_nextSlot < now + horizon; ++m_nextSlot)
+    {
+        if (const Time start = std::max(now, m_burst * m_nextSlot); IsBusy(start))
+        {
+            Simulator::Schedule(start - now,
+                                &WifiInterference::Burst,
+                                this,
+                                m_burst * (m_nextSlot + 1) - start);
+        }
+    }
+}
+
+void
+WifiInterference::Burst(const Time& duration)
+{
+    // On all channels alike, since a PHY need not be tuned to the one that the losses are drawn
+    // for.
+    const auto signal = Create<SpectrumSignalParameters>();
+    signal->psd =
+        LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(GetPowerDbm() - m_offsetDb,
+                                                                 FIRST_CHANNEL);
+    *signal->psd =
+        LrWpanSpectrumValueHelper::TotalAvgPower(signal->psd, FIRST_CHANNEL) / CHANNEL_HZ;
+    signal->duration = duration;
+    Radiate(signal);
+
+    // The PHY judges a frame's bits only when a signal starts or the frame ends, and so would miss
+    // a burst that lies within it. A signal of no power makes it look.
+    const auto nothing = Create<SpectrumSignalParameters>();
+    nothing->psd = Create<SpectrumValue>(signal->psd->GetSpectrumModel());
+    nothing->duration = TimeStep(1);
+    Simulator::Schedule(duration - TimeStep(1), &WifiInterference::Radiate, this, nothing);
+}
+
+void
+WifiInterference::Radiate(Ptr<SpectrumSignalParameters> signal) const
+{
+    for (const Ptr<SpectrumPhy>& phy : m_phys)
+    {
+        phy->StartRx(signal);
+    }
+}
+
+} // namespace ns3::dsvd

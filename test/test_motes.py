@@ -1,0 +1,102 @@
+"""Real motes: currents, computing, 32-bit numbers and clocks that drift."""
+
+import numpy as np
+import pytest
+
+SLEEPY = dict(radio="graph", algorithm="directSvd1", rank=2, nodes=9, topology="grid", sleep=True,
+              sampleInterval="31s")
+
+
+@pytest.mark.parametrize("mote,power,milliamperes", [
+    ("telosb", -10, [11, 18.8, 0.02, 1.8]), ("cc2538", 3, [29, 20, 0.0013, 14]),
+    ("cc2650", 0, [6.1, 5.9, 0.001, 2.9]), ("nrf52840", 8, [16.4, 6.53, 0.0032, 3.3])])
+def test_a_mote_draws_its_currents(dsvd, mote, power, milliamperes):
+    run = dsvd("svd", mote=mote, txPower=power, samples=4, **SLEEPY)
+    nodes = run.table("nodes")
+    for state, current in zip(["transmit", "listen", "sleep", "compute"], milliamperes):
+        assert (nodes[f"{state}Seconds"] > 0).all()
+        np.testing.assert_allclose(nodes[f"{state}Joules"], 3e-3 * current * nodes[f"{state}Seconds"])
+    np.testing.assert_allclose(nodes.filter(like="Joules").sum(axis=1), 2 * nodes.energyJoules)
+    assert run["cost.computeJoules"] == pytest.approx(nodes.computeJoules.sum())
+    assert run["cost.computeSeconds"] == nodes.computeSeconds.max()
+
+
+def test_a_mote_of_ones_own_is_a_set_of_attributes(dsvd):
+    slow, fast = (dsvd("svd", f"--ns3::dsvd::Mote::ProcessorHz={hertz}", mote="cc2650", samples=9,
+                       **SLEEPY) for hertz in (1e5, 1e7))
+    assert slow["cost.computeSeconds"] == pytest.approx(100 * fast["cost.computeSeconds"], rel=1e-3)
+    assert slow["cost.latencySeconds"] > fast["cost.latencySeconds"] + 0.1
+
+
+def test_a_slow_start_up_is_paid_at_every_sample(dsvd):
+    quick, slow = (dsvd("svd", f"--ns3::dsvd::Mote::StartUp={time}", mote="cc2650", clockDrift=0,
+                        samples=101, **SLEEPY).table("nodes") for time in ("0ms", "20ms"))
+    np.testing.assert_allclose(slow.listenSeconds - quick.listenSeconds, 100 * 0.02, rtol=0.02)
+
+
+def test_an_algorithm_that_does_not_fit_is_named(dsvd):
+    run = dsvd("svd", radio="graph", mote="cc2650")
+    assert "does not fit" in run.stderr and run.table("nodes").peakBytes.max() == 8 * 3160
+    assert "does not fit" not in dsvd("svd", radio="graph", mote="cc2650", arithmetic=32).stderr
+
+
+def test_a_node_on_the_mains_has_no_battery(dsvd):
+    run = dsvd("svd", radio="graph", nodes=6, sampleInterval="1s", battery=1, mains="0,5", expect=3)
+    nodes = run.table("nodes")
+    assert list(nodes.state == "dead") == list(nodes.lifetimeSeconds > 0) == [0, 1, 1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("algorithm", ["directSvd1", "raEvd", "raSvd1", "directSvd2", "raSvd2",
+                                       "mergeSvd", "collect", "pmSvd1"])
+@pytest.mark.parametrize("radio", ["ideal", "graph"])
+def test_thirty_two_bits_give_four_digits(dsvd, algorithm, radio):
+    run = dsvd("svd", radio=radio, algorithm=algorithm, arithmetic=32, nodes=6, samples=20, rank=3,
+               spectrum="4.1,2.3,1.1", complex=radio == "ideal")
+    sigma = run.matrix("sigma")
+    assert run["status"] == "ok" and 1e-9 < run["error.sigma"] < 1e-5
+    assert algorithm.startswith(("ra", "pm")) or (sigma == sigma.astype(np.float32)).all()
+
+
+def test_u_stays_orthogonal_on_a_long_stream(dsvd):
+    kept, left = (dsvd("svd", radio="ideal", algorithm="directSvd1", arithmetic=32, nodes=10, rank=4,
+                       samples=20000, reorthogonalize=how)["error.orthogonality"]
+                  for how in ("auto", "never"))
+    assert kept < 1e-5 and kept < left / 5
+
+
+def test_the_intel_lab_keeps_its_values_in_32_bits(dsvd, real_data):
+    run = dsvd("svd", data=real_data / "intel-lab" / "temperatures.txt", rank=8, radio="ideal",
+               algorithm="directSvd1", arithmetic=32)
+    np.testing.assert_allclose(run.matrix("sigma")[0, :4], [12115.679, 647.764, 305.817, 230.090],
+                               rtol=0.005)
+    assert run["status"] == "ok"
+
+
+def test_a_day_of_drift_is_kept_in_check(dsvd):
+    options = SLEEPY | dict(samples=2788, battery=20000)
+    perfect, kept = (dsvd("svd", clockDrift=ppm, **options) for ppm in (0, 30))
+    assert kept["status"] == "ok" and kept["cost.retryFrames"] == 0
+    assert kept["cost.bytesSent"] > perfect["cost.bytesSent"]
+    assert 0.9 < kept["cost.lifetimeSeconds"] / perfect["cost.lifetimeSeconds"] < 1
+    assert kept["cost.latencySeconds"] == pytest.approx(perfect["cost.latencySeconds"], rel=0.2)
+    lost = dsvd("svd", "--ns3::dsvd::SensorApplication::KeepTime=false", clockDrift=30, expect=None,
+                **options)
+    assert lost["status"] != "ok" or lost["cost.dutyCycle"] > 5 * kept["cost.dutyCycle"]
+
+
+@pytest.mark.parametrize("consensus", ["robustPushSum", "pushSum", "chebyshev"])
+def test_gossip_fails_over_a_day_unless_it_keeps_time(dsvd, consensus):
+    options = SLEEPY | dict(nodes=4, samples=5, sampleInterval="6h", clockDrift=30,
+                            consensus=consensus)
+    assert dsvd("svd", **options)["status"] == "ok"
+    if consensus == "pushSum":
+        assert dsvd("svd", "--ns3::dsvd::SensorApplication::KeepTime=false", expect=None,
+                    **options)["status"] != "ok"
+
+
+def test_nodes_that_only_wait_keep_time_with_beacons(dsvd):
+    run = dsvd("svd", clockDrift=30, trace=True, **(SLEEPY | dict(algorithm="collect", samples=600)))
+    beacons = run.table("frames").query("kind == 'sync' and event == 'send'")
+    assert len(beacons) == pytest.approx(9 * 600 / 2, rel=0.02)
+    assert run["cost.setUpFrames"] > len(beacons) and run["cost.retryFrames"] == 0
+    assert run["cost.dutyCycle"] < 0.003
