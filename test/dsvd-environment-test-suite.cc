@@ -8,11 +8,14 @@
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-physical-channel.h"
 #include "ns3/lr-wpan-helper.h"
+#include "ns3/lr-wpan-net-device.h"
 #include "ns3/mobility-helper.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/rectangle.h"
 #include "ns3/single-model-spectrum-channel.h"
 #include "ns3/uinteger.h"
+
+#include <set>
 
 namespace ns3::dsvd
 {
@@ -128,6 +131,50 @@ WifiTakesItsShareOfItsChannels(Test& test)
 }
 
 void
+NotePacket(std::set<uint64_t>* packets, Ptr<const Packet> packet)
+{
+    packets->insert(packet->GetUid());
+}
+
+void
+ABurstWithinAFrameSpoilsIt(Test& test)
+{
+    constexpr int FRAMES = 1000;
+    SmallGrid grid;
+    const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
+    ChannelSpec spec;
+    spec.environment.interference = 0.1;
+    spec.channel = 12;
+    const auto wifi = MakeInterference(spec);
+    wifi->Install(devices);
+    const auto sender = DynamicCast<LrWpanNetDevice>(devices.Get(0))->GetPhy();
+    const auto receiver = DynamicCast<LrWpanNetDevice>(devices.Get(1))->GetPhy();
+    // The PHYs are driven directly, so that no frame waits for a burst to end.
+    sender->SetPdDataConfirmCallback({});
+    sender->SetPlmeSetTRXStateConfirmCallback({});
+    receiver->SetPdDataIndicationCallback({});
+    std::set<uint64_t> lost;
+    receiver->TraceConnectWithoutContext("PhyRxDrop", MakeBoundCallback(&NotePacket, &lost));
+    Simulator::Schedule(MilliSeconds(5),
+                        &LrWpanPhy::PlmeSetTRXStateRequest,
+                        sender,
+                        IEEE_802_15_4_PHY_TX_ON);
+    for (int i = 1; i <= FRAMES; ++i)
+    {
+        Simulator::Schedule(MicroSeconds(20037 * i),
+                            &LrWpanPhy::PdDataRequest,
+                            sender,
+                            119U, // With its preamble, 4 ms
+                            Create<Packet>(119));
+    }
+    Simulator::Run();
+    test.ExpectNear(static_cast<double>(lost.size()) / FRAMES,
+                    wifi->GetChanceToMeet(MilliSeconds(4)),
+                    0.05,
+                    "the share that is lost");
+}
+
+void
 AScriptCanUseTheModelWithMovingNodes(Test& test)
 {
     SmallGrid grid(20);
@@ -219,6 +266,7 @@ Suite g_environmentSuite(
         {"fixed losses have their spread", FixedLossesHaveTheirSpread},
         {"fading is Rician and slow", FadingIsRicianAndSlow},
         {"Wi-Fi takes its share of its channels", WifiTakesItsShareOfItsChannels},
+        {"a burst within a frame spoils it", ABurstWithinAFrameSpoilsIt},
         {"a script can use the model with moving nodes", AScriptCanUseTheModelWithMovingNodes},
         {"every node is charged for its work", EveryNodeIsChargedForItsWork},
     });

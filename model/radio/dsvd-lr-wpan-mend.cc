@@ -52,6 +52,19 @@ struct CancelledMark
 
 template struct CancelledMark<&Owner::m_isRxCanceled>;
 
+void CallCheck(LrWpanPhy& phy);
+
+template <void (LrWpanPhy::*Check)()>
+struct InterferenceCheck
+{
+    friend void CallCheck(LrWpanPhy& phy)
+    {
+        (phy.*Check)();
+    }
+};
+
+template struct InterferenceCheck<&LrWpanPhy::CheckInterference>;
+
 void
 ClearMark(Owner* owner, Ptr<const Packet> /* packet */)
 {
@@ -67,6 +80,12 @@ MendCancelledReceptions(const Ptr<LrWpanPhy>& phy)
     {
         phy->TraceConnectWithoutContext("PhyRxBegin", MakeBoundCallback(&ClearMark, owner));
     }
+}
+
+void
+JudgeReceivedBits(Ptr<LrWpanPhy> phy)
+{
+    CallCheck(*phy);
 }
 
 } // namespace ns3::dsvd

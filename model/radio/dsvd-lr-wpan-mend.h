@@ -19,6 +19,13 @@ namespace ns3::dsvd
  */
 void MendCancelledReceptions(const Ptr<LrWpanPhy>& phy);
 
+/**
+ * Makes a PHY judge the bits that it has received since it last did, by the signals on the air now.
+ * By itself it does so when the frame ends, and in older releases when another signal starts. So it
+ * would miss a signal that ends within the frame.
+ */
+void JudgeReceivedBits(Ptr<LrWpanPhy> phy);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_LR_WPAN_MEND_H

@@ -5,6 +5,7 @@
 #include "ns3/double.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
@@ -31,6 +32,15 @@ constexpr double CHANNEL_HZ = 5e6;
 
 /// The outer two of the four lie on its flanks.
 constexpr double FLANK_DB = 30;
+
+/// Gives a PHY a burst, which counts for just the bits that it covers.
+void
+Strike(const Ptr<LrWpanPhy>& phy, const Ptr<SpectrumSignalParameters>& signal)
+{
+    JudgeReceivedBits(phy);
+    phy->StartRx(signal);
+    Simulator::Schedule(signal->duration - TimeStep(1), &JudgeReceivedBits, phy);
+}
 
 } // namespace
 
@@ -168,13 +178,6 @@ WifiInterference::Burst(const Time& duration)
         LrWpanSpectrumValueHelper::TotalAvgPower(signal->psd, FIRST_CHANNEL) / CHANNEL_HZ;
     signal->duration = duration;
     Radiate(signal);
-
-    // The PHY judges a frame's bits only when a signal starts or the frame ends, and so would miss
-    // a burst that lies within it. A signal of no power makes it look.
-    const auto nothing = Create<SpectrumSignalParameters>();
-    nothing->psd = Create<SpectrumValue>(signal->psd->GetSpectrumModel());
-    nothing->duration = TimeStep(1);
-    Simulator::Schedule(duration - TimeStep(1), &WifiInterference::Radiate, this, nothing);
 }
 
 void
@@ -182,7 +185,7 @@ WifiInterference::Radiate(Ptr<SpectrumSignalParameters> signal) const
 {
     for (const Ptr<SpectrumPhy>& phy : m_phys)
     {
-        phy->StartRx(signal);
+        Strike(DynamicCast<LrWpanPhy>(phy), signal);
     }
 }
 
