@@ -209,6 +209,12 @@ ASilentChildLeadsToANewWave(Test& test)
     test.Expect(bench.link.sent.empty(), "no poll comes before the answer is overdue");
     bench.Wait(1.5);
     bench.Take(CHILD, FrameKind::POLL);
+    test.Expect(bench.tree->GetState() == Tree::State::WORKING, "it polls for longer than that");
+    for (int tenths = 0; tenths < 100 && bench.tree->GetState() == Tree::State::WORKING; ++tenths)
+    {
+        bench.Wait(0.1);
+    }
+    bench.Wait(0.1);
     const Wave wave = *Wave::Read(bench.Take(NO_NODE, FrameKind::OFFER).frame);
     test.Expect(wave.epoch == 2 && wave.root == SELF, "it offers itself as the root");
     test.Expect(bench.tree->GetState() == Tree::State::BUILDING, "the state");

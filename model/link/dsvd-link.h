@@ -44,6 +44,12 @@ class Link
     /// Send(), for a frame that only a loss made necessary. Its airtime counts as retries.
     virtual void Repeat(NodeIndex peer, Frame frame) = 0;
 
+    /// Drops the queued frames that `isStale` picks, and tries none of them again. None is reported
+    /// as undelivered. A link whose frames cannot hold each other up need not do this.
+    virtual void Withdraw(bool (* /* isStale */)(const Frame&))
+    {
+    }
+
     /// Whether frames are still queued.
     virtual bool IsSending() const = 0;
 

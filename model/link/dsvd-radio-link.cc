@@ -147,6 +147,16 @@ RadioLink::Enqueue(NodeIndex peer, Frame&& frame, bool isRepeat)
 }
 
 void
+RadioLink::Withdraw(bool (*isStale)(const Frame&))
+{
+    m_withdrawn |= m_sending && isStale(m_current.frame);
+    m_queue.erase(std::remove_if(m_queue.begin(),
+                                 m_queue.end(),
+                                 [&](const Outgoing& each) { return isStale(each.frame); }),
+                  m_queue.end());
+}
+
+void
 RadioLink::Book()
 {
     // A retry always waits for an event of its own, since the port is still reporting the failure.
@@ -169,7 +179,7 @@ RadioLink::TransmitCurrent()
 void
 RadioLink::OnTransmitted(bool delivered)
 {
-    const bool failed = !delivered && m_current.peer != NO_NODE;
+    const bool failed = !delivered && m_current.peer != NO_NODE && !m_withdrawn;
     if (failed && ++m_tries < m_maxTries)
     {
         Book();
@@ -180,6 +190,7 @@ RadioLink::OnTransmitted(bool delivered)
         m_port.TraceDrop("noAck", m_current.peer, &m_current.frame, m_current.frame.GetSize());
         m_listener->OnUndelivered(m_current.peer, m_current.frame);
     }
+    m_withdrawn = false;
     m_sending = !m_queue.empty();
     if (m_sending)
     {

@@ -68,6 +68,7 @@ class RadioLink : public Link, private Port::Listener
     void SetListener(Link::Listener* listener) override;
     void Send(NodeIndex peer, Frame frame) override;
     void Repeat(NodeIndex peer, Frame frame) override;
+    void Withdraw(bool (*isStale)(const Frame&)) override;
     bool IsSending() const override;
     bool Collides() const override;
     size_t GetMtu() const override;
@@ -107,6 +108,7 @@ class RadioLink : public Link, private Port::Listener
     bool m_scaled{false};
     bool m_open{false};
     bool m_sending{false};
+    bool m_withdrawn{false}; ///< The current frame's try is its last
     uint32_t m_tries{0};
     uint32_t m_maxTries;
     size_t m_mtu;

@@ -141,6 +141,11 @@ Tree::OnNewWave()
     m_children.clear();
     m_traffic->Detach();
     m_watchdog->Stop(false);
+    // Frames for a lost peer could hold up this node's offers until the wave has left it out.
+    GetLink().Withdraw([](const Frame& frame) {
+        return (frame.kind >= FrameKind::OFFER && frame.kind <= FrameKind::WAIT) ||
+               frame.kind == FrameKind::PASS;
+    });
     GetLink().StayAwake(true);
     // The root's answer to another's wave is part of the same try.
     const uint16_t epoch = m_builder->GetWave().epoch / 2;
