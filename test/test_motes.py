@@ -15,7 +15,8 @@ def test_a_mote_draws_its_currents(dsvd, mote, power, milliamperes):
     nodes = run.table("nodes")
     for state, current in zip(["transmit", "listen", "sleep", "compute"], milliamperes):
         assert (nodes[f"{state}Seconds"] > 0).all()
-        np.testing.assert_allclose(nodes[f"{state}Joules"], 3e-3 * current * nodes[f"{state}Seconds"])
+        np.testing.assert_allclose(nodes[f"{state}Joules"],
+                                   3e-3 * current * nodes[f"{state}Seconds"])
     np.testing.assert_allclose(nodes.filter(like="Joules").sum(axis=1), 2 * nodes.energyJoules)
     assert run["cost.computeJoules"] == pytest.approx(nodes.computeJoules.sum())
     assert run["cost.computeSeconds"] == nodes.computeSeconds.max()
@@ -58,8 +59,8 @@ def test_thirty_two_bits_give_four_digits(dsvd, algorithm, radio):
 
 
 def test_u_stays_orthogonal_on_a_long_stream(dsvd):
-    kept, left = (dsvd("svd", radio="ideal", algorithm="directSvd1", arithmetic=32, nodes=10, rank=4,
-                       samples=20000, reorthogonalize=how)["error.orthogonality"]
+    kept, left = (dsvd("svd", radio="ideal", algorithm="directSvd1", arithmetic=32, nodes=10,
+                       rank=4, samples=20000, reorthogonalize=how)["error.orthogonality"]
                   for how in ("auto", "never"))
     assert kept < 1e-5 and kept < left / 5
 
@@ -95,7 +96,8 @@ def test_gossip_fails_over_a_day_unless_it_keeps_time(dsvd, consensus):
 
 
 def test_nodes_that_only_wait_keep_time_with_beacons(dsvd):
-    run = dsvd("svd", clockDrift=30, trace=True, **(SLEEPY | dict(algorithm="collect", samples=600)))
+    run = dsvd("svd", clockDrift=30, trace=True,
+               **(SLEEPY | dict(algorithm="collect", samples=600)))
     beacons = run.table("frames").query("kind == 'sync' and event == 'send'")
     assert len(beacons) == pytest.approx(9 * 600 / 2, rel=0.02)
     assert run["cost.setUpFrames"] > len(beacons) and run["cost.retryFrames"] == 0

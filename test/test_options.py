@@ -18,7 +18,7 @@ from conftest import BIN
     ("--consensus=gossip", "robustPushSum"),
     ("--algorithm=svd", "raSvd1"),
     ("--rank=31", "above the 30 sensors"),
-    ("--precision=16", "64 or 32"),
+    ("--precision=8", "64, 32 or 16"),
     ("--radio=graph --delay=soon", "such as 5ms"),
     ("--delay=5ms", "--radio=graph"),
     ("--radio=ideal --loss=0.1", "--radio=graph"),

@@ -98,7 +98,8 @@ def merge(x, options, rank, losses, run):
     for phase in run.table("phases").query("membershipChanged == 0").itertuples():
         ages = np.arange(phase.sample + 1 - taken)[::-1]
         root = options["forget"] ** 0.5
-        rows = np.hstack([kept * root ** len(ages), terms[:, taken:phase.sample + 1] * root ** ages])
+        block = terms[:, taken:phase.sample + 1] * root ** ages
+        rows = np.hstack([kept * root ** len(ages), block])
         gone = [row for row, sample in losses.items() if sample <= phase.sample]
         rows[gone] = 0
         changes = tree[tree.seconds <= phase.endSeconds]

@@ -91,7 +91,8 @@ def test_rounds_are_not_recorded_for_a_protocol_that_has_none(dsvd):
 
 
 def test_defaults_from_the_environment_are_recorded(dsvd, monkeypatch):
-    monkeypatch.setenv("NS_ATTRIBUTE_DEFAULT", "ns3::dsvd::RaSvd1::Rank=2;ns3::dsvd::Tree::Hellos=3")
+    monkeypatch.setenv("NS_ATTRIBUTE_DEFAULT",
+                       "ns3::dsvd::RaSvd1::Rank=2;ns3::dsvd::Tree::Hellos=3")
     run = dsvd("svd", radio="graph", nodes=5)
     assert run["options.rank"] == run.matrix("sigma").shape[1] == 2
     assert run["options.ns3::dsvd::Tree::Hellos"] == "3"
@@ -123,7 +124,8 @@ def test_losses_are_counted_and_traced_on_every_radio(dsvd, radio):
     lost = frames[frames.reason.isin(["lost", "collision", "weak", "interference", "radioOff"])]
     assert len(lost) == run["cost.framesLost"] == run.table("nodes").framesLost.sum()
     acks = frames[frames.kind == "ack"]
-    assert (acks.reason == "lost").sum() / (acks.event == "send").sum() == pytest.approx(.2, abs=.05)
+    lost = (acks.reason == "lost").sum() / (acks.event == "send").sum()
+    assert lost == pytest.approx(.2, abs=.05)
     # A repeat that keeps its frame's id follows the loss of that frame, or of its ACK.
     tries = frames[frames.event.isin(["send", "retry"]) & (frames.kind != "ack")].id.value_counts()
     assert tries.max() > 2

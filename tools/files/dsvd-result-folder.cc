@@ -42,7 +42,8 @@ const Names RESULT_NAMES{"sigma.csv",     "u.csv",           "v.csv",         "n
                          "positions.csv", "links.csv",       "phases.csv",    "frames.csv",
                          "tracking.csv",  "convergence.csv", "estimates.csv", "statistics.csv",
                          "roc.csv",       "capture.pcap",    "reference.csv", "sums.csv",
-                         "means.csv",     "filled.csv",      "alarms.csv",    "extra.csv", "tree.csv"};
+                         "means.csv",     "filled.csv",      "alarms.csv",    "extra.csv",
+                         "tree.csv"};
 
 /// What "dsvd report" makes of the results.
 const Names REPORT_NAMES{"report.html", "report-files"};
