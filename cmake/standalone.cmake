@@ -35,6 +35,8 @@ set_target_properties(dsvd-module PROPERTIES OUTPUT_NAME dsvd)
 target_include_directories(dsvd-module PUBLIC "$<BUILD_INTERFACE:${dsvd_include}>"
                            "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_compile_features(dsvd-module PUBLIC cxx_std_17)
+# Before ns-3.41 its headers do not compile as C++20, so this is C++17 with coroutines.
+target_compile_options(dsvd-module PUBLIC $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fcoroutines>)
 target_compile_definitions(dsvd-module PUBLIC NS3_LOG_ENABLE NS3_ASSERT_ENABLE
                            DSVD_NS3_MINOR=${ns3_VERSION_MINOR})
 list(TRANSFORM dsvd_ns3_modules PREPEND ns3::lib OUTPUT_VARIABLE dsvd_ns3_libraries)
@@ -47,8 +49,7 @@ if(DSVD_SANITIZE)
   target_link_options(dsvd-module PUBLIC -fsanitize=${DSVD_SANITIZE})
 endif()
 
-# Before ns-3.41 its headers do not compile as C++20, so this is C++17 with coroutines.
-set(dsvd_flags -fcoroutines -Wall -Wextra -Wno-unused-parameter -fno-semantic-interposition)
+set(dsvd_flags -Wall -Wextra -Wno-unused-parameter -fno-semantic-interposition)
 # The pragmas of dsvd-operation.h, which g++ forgets in a precompiled header.
 list(APPEND dsvd_flags -Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow)
 foreach(part module tools)
@@ -66,7 +67,7 @@ if(NOT PROJECT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR)
   return() # Another project wants only the library
 endif()
 
-# What --load runs to compile a user's classes.
+# What compiles a user's classes for --load, and a user's script for "run" and "sweep".
 if(DSVD_SANITIZE)
   set(dsvd_plugin_flags -fsanitize=${DSVD_SANITIZE})
 endif()

@@ -3,6 +3,10 @@
 #ifndef DSVD_OPERATION_H
 #define DSVD_OPERATION_H
 
+// Some of ns-3's headers bring in the macro I of complex.h, and Boost uses that name.
+#pragma push_macro("I")
+#undef I
+
 // g++ reports reads beyond the bounds of Boost's small_vector that cannot happen.
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 11
 #pragma GCC diagnostic push
@@ -14,6 +18,8 @@
 #else
 #include <boost/container/small_vector.hpp>
 #endif
+
+#pragma pop_macro("I")
 
 #include <cstdint>
 #include <map>

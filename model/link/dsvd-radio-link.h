@@ -10,7 +10,11 @@
 #include "ns3/dsvd-schedule.h"
 #include "ns3/random-variable-stream.h"
 
+#pragma push_macro("I") // See dsvd-operation.h
+#undef I
 #include <boost/circular_buffer.hpp>
+#pragma pop_macro("I")
+
 #include <vector>
 
 namespace ns3::dsvd

@@ -11,12 +11,12 @@ foreach(script ${scripts})
   add_executable(${name} "${script}")
   target_link_libraries(${name} dsvd::dsvd)
 endforeach()
-target_compile_options(dsvd-find-sensors PRIVATE -fcoroutines)
 
-# Every header of that release must still be there.
+# Every header of that release must still be there. ns-3's header before them defines the macro I.
 file(STRINGS "${RELEASE}/headers.txt" headers)
+list(PREPEND headers spectrum-module.h)
+list(APPEND headers dsvd-module.h)
 list(TRANSFORM headers REPLACE ".+" "#include \"ns3/\\0\"\n")
 file(WRITE "${PROJECT_BINARY_DIR}/headers.cc" ${headers})
 add_library(headers OBJECT "${PROJECT_BINARY_DIR}/headers.cc")
 target_link_libraries(headers dsvd::dsvd)
-target_compile_options(headers PRIVATE -fcoroutines)
