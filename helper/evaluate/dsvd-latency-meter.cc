@@ -19,7 +19,7 @@ HoldsResult(const Estimate& estimate)
 
 LatencyMeter::LatencyMeter(const std::vector<SensorApplication*>& applications)
     : m_applications(applications),
-      m_included(applications.size())
+      m_newest(applications.size())
 {
     for (SensorApplication* application : applications)
     {
@@ -33,13 +33,16 @@ LatencyMeter::LatencyMeter(const std::vector<SensorApplication*>& applications)
 void
 LatencyMeter::OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
 {
-    if (samples <= m_included[node] || !HoldsResult(estimate))
+    if (!HoldsResult(estimate))
     {
         return;
     }
+    Newest& newest = m_newest[node];
+    const bool revised = samples == newest.included;
+    newest = {revised ? newest.from : newest.included, samples, revised};
     m_waits.resize(std::max<size_t>(m_waits.size(), samples));
     const Time now = std::max(Simulator::Now(), m_applications[node]->GetBusyUntil());
-    for (Index& sample = m_included[node]; sample < samples; ++sample)
+    for (Index sample = newest.from; sample < samples; ++sample)
     {
         m_waits[sample] = std::max(m_waits[sample],
                                    (now - m_applications[node]->GetArrival(sample)).GetTimeStep());
@@ -50,7 +53,11 @@ void
 LatencyMeter::OnFinished(NodeIndex node)
 {
     const SensorApplication& application = *m_applications[node];
-    OnUpdate(node, application.GetCounters().samples, application.GetEstimate());
+    const Index samples = application.GetCounters().samples;
+    if (samples > m_newest[node].included || m_newest[node].revised)
+    {
+        OnUpdate(node, samples, application.GetEstimate());
+    }
 }
 
 std::optional<LatencyMeter::Latency>
@@ -68,7 +75,7 @@ LatencyMeter::GetLatency() const
 Index
 LatencyMeter::GetIncluded(NodeIndex node) const
 {
-    return m_included[node];
+    return m_newest[node].included;
 }
 
 } // namespace ns3::dsvd

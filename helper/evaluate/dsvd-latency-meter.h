@@ -14,7 +14,10 @@ namespace ns3::dsvd
 /// Whether a node has anything to show: values, vectors or results of its own.
 bool HoldsResult(const Estimate& estimate);
 
-/// Times each sample, from its arrival until the last node that gets a result has one with it.
+/**
+ * Times each sample, from its arrival until the last node that gets a result has one with it. A
+ * result that is revised before the next sample is taken counts from its last revision.
+ */
 class LatencyMeter
 {
   public:
@@ -33,12 +36,20 @@ class LatencyMeter
     Index GetIncluded(NodeIndex node) const;
 
   private:
+    /// Of one node.
+    struct Newest
+    {
+        Index from{0}; ///< The first sample that its result added
+        Index included{0};
+        bool revised{false};
+    };
+
     void OnUpdate(NodeIndex node, Index samples, const Estimate& estimate);
     void OnFinished(NodeIndex node);
 
     std::vector<SensorApplication*> m_applications;
-    std::vector<Index> m_included; ///< By node
-    std::vector<int64_t> m_waits;  ///< By sample, in steps of simulated time
+    std::vector<Newest> m_newest;
+    std::vector<int64_t> m_waits; ///< By sample, in steps of simulated time
 };
 
 } // namespace ns3::dsvd

@@ -48,6 +48,10 @@ PmSvd1::Compute(Network& network, Samples& samples)
         u.col(n) = pair.u;
         values[n] = pair.value;
         changes[n] = pair.change;
+        if (n + 1 < CountValues(samples)) // The last comes with the result
+        {
+            samples.Publish(ToSingularValues(values.head(n + 1)), u.leftCols(n + 1));
+        }
     }
 
     // Values that have not converged may be out of order.
@@ -69,6 +73,7 @@ PmSvd1::Compute(Network& network, Samples& samples)
     {
         u = co_await MakeOrthonormal(network, u, kept);
     }
+    samples.Publish(sigma, u);
     estimate.u = u;
     if (!(changes.maxCoeff() <= GetTrustedError() * sigma[0]))
     {

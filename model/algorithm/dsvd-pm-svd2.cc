@@ -65,13 +65,17 @@ PmSvd2::Compute(Network& network, Samples& samples)
         const S turn = sigma > 0 ? Eigen::numext::conj(product) / sigma : S(1);
         v *= turn;
         hats.col(1) *= turn;
+        if (p > 0) // The first vectors are not unit
+        {
+            samples.Publish(Eigen::Matrix<double, 1, 1>(sigma), u);
+        }
         if (p == GetPowerIterations())
         {
             break;
         }
         if (sigma > 0 || !network.IsAgreed())
         {
-            const double shift = p > 0 ? m_shift * sigma : 0; // The first vectors are not unit
+            const double shift = p > 0 ? m_shift * sigma : 0;
             u = x.lazyProduct(hats.col(1)) + shift * u;
             v = y.lazyProduct(hats.col(0)) + shift * v;
         }

@@ -106,7 +106,8 @@ class TrackingLogOf : public TrackingLog
         : m_path(std::move(path)),
           m_monitor(monitor),
           m_reference(std::move(reference)),
-          m_spec(spec)
+          m_spec(spec),
+          m_newest(monitor.GetApplications().size())
     {
         m_table.Add("sample", &Row::sample);
         m_table.Add("seconds", [](const Row&) { return Simulator::Now().GetSeconds(); });
@@ -133,6 +134,9 @@ class TrackingLogOf : public TrackingLog
         double subspaceError;
     };
 
+    /// The samples taken, and how many estimates the node had published with those before.
+    using Moment = std::pair<Index, size_t>;
+
     struct Snapshot
     {
         std::vector<RealVector> sigmas;
@@ -151,7 +155,9 @@ class TrackingLogOf : public TrackingLog
                 m_reference.Amend(*fill);
             }
         }
-        Snapshot& snapshot = m_pending[samples];
+        Moment& moment = m_newest[node];
+        moment = {samples, samples == moment.first ? moment.second + 1 : 0};
+        Snapshot& snapshot = m_pending[moment];
         snapshot.sigmas.push_back(estimate.sigma);
         const std::vector<Index>& sensors = application.GetRows().sensors;
         const bool hasRows = estimate.u.GetRows() == static_cast<Index>(sensors.size());
@@ -161,11 +167,12 @@ class TrackingLogOf : public TrackingLog
                 hasRows ? Column<S>(estimate.u.As<S>().row(i).transpose()) : Column<S>();
         }
         // A sample during which a node died never becomes whole, and has no line.
-        if (snapshot.sigmas.size() == application.GetCounters().members && samples > m_written)
+        if (snapshot.sigmas.size() == application.GetCounters().members && samples > 0 &&
+            moment > m_written)
         {
             Write(samples, snapshot);
-            m_written = samples;
-            m_pending.erase(m_pending.begin(), m_pending.upper_bound(samples));
+            m_written = moment;
+            m_pending.erase(m_pending.begin(), m_pending.upper_bound(moment));
         }
     }
 
@@ -206,8 +213,9 @@ class TrackingLogOf : public TrackingLog
     const Monitor& m_monitor;
     Reference<S> m_reference;
     ScoreSpec m_spec;
-    std::map<Index, Snapshot> m_pending;
-    Index m_written{0};
+    std::vector<Moment> m_newest; ///< By node
+    std::map<Moment, Snapshot> m_pending;
+    Moment m_written;
     CsvTable<Row> m_table;
 };
 
