@@ -250,7 +250,8 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
         Refuse(m_consensus.GetTypeId().GetName(),
                " sends frames of its own, so it needs a radio other than ideal");
     }
-    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 && needs.rounds)
+    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 &&
+        (needs.rounds || needs.neighbours))
     {
         Refuse("gossip needs to know each node's neighbours; call DsvdHelper::SetTopology");
     }
@@ -295,7 +296,7 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
                Spell(" years, and the simulator's clock ends after 292; lower {sampleInterval} or "
                      "{samples}"));
     }
-    if (needs.rounds && ReadAttribute(*application, "Precision") == "16")
+    if ((needs.rounds || needs.neighbours) && ReadAttribute(*application, "Precision") == "16")
     {
         Refuse(Spell("gossip cannot converge in 16 bits; use {precision}=32, or {consensus}=tree"));
     }
@@ -501,7 +502,7 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
         nodes.Add((*device)->GetNode());
         ports.push_back(MakePort(radios, *device));
     }
-    if (!m_topology && GetNeeds().rounds)
+    if (!m_topology && (GetNeeds().rounds || GetNeeds().neighbours))
     {
         SurveyLrWpan(devices, topology);
     }

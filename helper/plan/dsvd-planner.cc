@@ -373,7 +373,7 @@ PlanNetwork(const Topology& topology,
     {
         RequireTwoWay(topology, GetShortName(consensus.GetTypeId()));
     }
-    if (needs.rounds || !topology.links.empty() || topology.range > 0)
+    if (needs.rounds || needs.neighbours || !topology.links.empty() || topology.range > 0)
     {
         RequireConnected(topology, twoWay);
     }
@@ -390,6 +390,18 @@ PlanNetwork(const Topology& topology,
     if (needs.rounds)
     {
         PlanGossip(plan, links, consensus, conditions);
+    }
+    else if (needs.neighbours)
+    {
+        plan.priorKnowledge.insert(plan.priorKnowledge.end(),
+                                   plan.forExchanges.begin(),
+                                   plan.forExchanges.end());
+        plan.priorKnowledge.emplace_back("floodRounds");
+        const uint32_t floodRounds = EstimateFloodRounds(plan.nodes.size(), links, conditions);
+        for (Commissioning& node : plan.nodes)
+        {
+            node.floodRounds = floodRounds;
+        }
     }
     return plan;
 }

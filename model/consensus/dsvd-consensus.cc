@@ -3,6 +3,7 @@
 #include "ns3/dsvd-consensus.h"
 
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-frame-codec.h"
 #include "ns3/log.h"
 
 #include <algorithm>
@@ -89,6 +90,8 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
         Fail(Failure{Failure::NOT_OFFERED, {}, GetName(operation)});
         return;
     }
+    NS_LOG_INFO("node " << m_commissioning.index << " begins " << GetName(operation) << " of "
+                        << count << " values");
     m_input.assign(values, values + count);
     m_offset = 0;
     m_step.operation = operation;
@@ -294,6 +297,7 @@ Consensus::Fail(const Failure& failure)
 bool
 Consensus::OnFrame(const Frame& frame)
 {
+    NS_LOG_LOGIC("node " << m_commissioning.index << " hears " << frame);
     if (m_stopped || frame.sender >= m_commissioning.nodeCount ||
         frame.sender == m_commissioning.index)
     {

@@ -55,6 +55,9 @@ class Consensus : public Object, public Transport, private Link::Listener
 
         /// An algorithm that asks for any other is refused.
         Operations operations{Operation::SUM, Operation::EXCHANGE, Operation::TRY_EXCHANGE};
+
+        /// It has no rounds, but must be told its neighbours, and floodRounds for an Agreement.
+        bool neighbours{false};
     };
 
     static TypeId GetTypeId();

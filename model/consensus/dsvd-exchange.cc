@@ -2,11 +2,15 @@
 
 #include "ns3/dsvd-exchange.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <utility>
 
 namespace ns3::dsvd
 {
+
+NS_LOG_COMPONENT_DEFINE("DsvdExchange");
 
 namespace
 {
@@ -260,6 +264,8 @@ Exchange::CountSilence()
                       m_repeats});
             return false;
         }
+        NS_LOG_WARN("node " << m_self << " takes its silent neighbour " << neighbour
+                            << " for lost");
         Drop(neighbour);
         AnnounceDropped();
     }
@@ -362,6 +368,8 @@ Exchange::CompleteIfAble()
         m_lastNoticeRound = m_number; // Its frames may carry other notices, which are now void
         Exclude(m_lost);
     }
+    NS_LOG_INFO("node " << m_self << " has all of exchange " << m_number << " after " << m_repeats
+                        << " repeats");
     ++m_number;
     Round& recycled = GetRound(m_number + 1);
     recycled.sent = false;

@@ -47,6 +47,17 @@ Take(const uint8_t*& at)
     return boost::endian::endian_load<T, sizeof(T), boost::endian::order::little>(at - sizeof(T));
 }
 
+template <class List>
+void
+PrintList(std::ostream& out, const char* name, const List& list)
+{
+    for (size_t i = 0; i < list.size(); ++i)
+    {
+        (i == 0 ? out << ' ' << name << "=[" : out << ' ') << list[i];
+    }
+    out << (list.empty() ? "" : "]");
+}
+
 } // namespace
 
 bool
@@ -153,6 +164,85 @@ DecodeFrame(const uint8_t* bytes, size_t size)
         frame.values.push_back(frame.narrow ? Take<float>(at) : Take<double>(at));
     }
     return frame;
+}
+
+std::ostream&
+operator<<(std::ostream& out, const Frame& frame)
+{
+    out << GetName(frame.kind) << " sender=" << frame.sender << " step=" << frame.step
+        << " round=" << frame.round << (frame.last ? " last" : "")
+        << (frame.changed ? " changed" : "");
+    if (frame.stamped)
+    {
+        out << " stamp=" << frame.stamp;
+    }
+    PrintList(out, "words", frame.words);
+    PrintList(out, "values", frame.values);
+    return out;
+}
+
+NS_OBJECT_ENSURE_REGISTERED(FrameHeader);
+
+TypeId
+FrameHeader::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::dsvd::FrameHeader")
+                            .SetParent<Header>()
+                            .SetGroupName("Dsvd")
+                            .AddConstructor<FrameHeader>();
+    return tid;
+}
+
+FrameHeader::FrameHeader(const Frame& frame)
+    : m_bytes(EncodeFrame(frame))
+{
+}
+
+std::optional<Frame>
+FrameHeader::GetFrame() const
+{
+    return DecodeFrame(m_bytes.data(), m_bytes.size());
+}
+
+TypeId
+FrameHeader::GetInstanceTypeId() const
+{
+    return GetTypeId();
+}
+
+uint32_t
+FrameHeader::GetSerializedSize() const
+{
+    return m_bytes.size();
+}
+
+void
+FrameHeader::Serialize(Buffer::Iterator start) const
+{
+    start.Write(m_bytes.data(), m_bytes.size());
+}
+
+uint32_t
+FrameHeader::Deserialize(Buffer::Iterator start)
+{
+    Buffer::Iterator end = start;
+    end.Next(start.GetRemainingSize());
+    return Deserialize(start, end);
+}
+
+uint32_t
+FrameHeader::Deserialize(Buffer::Iterator start, Buffer::Iterator end)
+{
+    m_bytes.resize(end.GetDistanceFrom(start));
+    start.Read(m_bytes.data(), m_bytes.size());
+    return m_bytes.size();
+}
+
+void
+FrameHeader::Print(std::ostream& out) const
+{
+    const std::optional<Frame> frame = GetFrame();
+    frame ? out << *frame : out << "malformed";
 }
 
 } // namespace ns3::dsvd

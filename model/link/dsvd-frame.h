@@ -10,7 +10,7 @@
 namespace ns3::dsvd
 {
 
-/// What a frame is for. The numbers go on the air.
+/// What a frame is for. The numbers go on the air, and utils/wireshark/dsvd.lua lists them too.
 enum class FrameKind : uint8_t
 {
     HELLO,    ///< Tree: measures link quality
@@ -32,6 +32,8 @@ enum class FrameKind : uint8_t
     PASS,     ///< Tree: what a pass brings a parent
     SHOUT,    ///< A best-effort exchange
     SYNC,     ///< It only shows the time
+    CALL,     ///< Gossip with no rounds: a node's message to one neighbour
+    ANSWER,   ///< The neighbour's reply
     COUNT,
 };
 
@@ -39,25 +41,10 @@ enum class FrameKind : uint8_t
 inline const char*
 GetName(FrameKind kind)
 {
-    constexpr const char* NAMES[] = {"hello",
-                                     "offer",
-                                     "join",
-                                     "refuse",
-                                     "report",
-                                     "commit",
-                                     "up",
-                                     "down",
-                                     "item",
-                                     "poll",
-                                     "wait",
-                                     "gossip",
-                                     "exchange",
-                                     "vote",
-                                     "decision",
-                                     "user",
-                                     "pass",
-                                     "shout",
-                                     "sync"};
+    constexpr const char* NAMES[] = {"hello",    "offer", "join",     "refuse", "report", "commit",
+                                     "up",       "down",  "item",     "poll",   "wait",   "gossip",
+                                     "exchange", "vote",  "decision", "user",   "pass",   "shout",
+                                     "sync",     "call",  "answer"};
     return NAMES[static_cast<size_t>(kind)];
 }
 

@@ -19,7 +19,10 @@ namespace ns3::dsvd
 namespace
 {
 
-/// The worst node's error after each gossip round of the last phase, before agreement.
+/**
+ * The worst node's error after each gossip round of the last phase, before agreement. Under a
+ * protocol with no rounds, a row stands for as many reports as there are nodes, whoever made them.
+ */
 class Convergence
 {
   public:
@@ -31,12 +34,15 @@ class Convergence
     void Watch(const ApplicationContainer& applications)
     {
         m_monitor = Monitor::Of(applications);
+        const bool hasRounds =
+            m_monitor->GetPlan().consensus.Create<Consensus>()->GetAllNeeds().rounds;
         for (SensorApplication* application : m_monitor->GetApplications())
         {
             application->TraceConnectWithoutContext("PhaseBegin",
                                                     MakeCallback(&Convergence::OnPhase, this));
-            application->TraceConnectWithoutContext("Round",
-                                                    MakeCallback(&Convergence::OnRound, this));
+            application->TraceConnectWithoutContext(
+                "Round",
+                MakeCallback(hasRounds ? &Convergence::OnRound : &Convergence::OnReport, this));
         }
     }
 
@@ -80,6 +86,8 @@ class Convergence
             return;
         }
         m_rounds.clear();
+        m_errors.clear();
+        m_reports = 0;
         m_truth = m_norms = 0;
         for (const SensorApplication* application : m_monitor->GetApplications())
         {
@@ -91,13 +99,37 @@ class Convergence
         }
     }
 
+    double GetError(const Reals& estimate) const
+    {
+        const double distance =
+            std::abs(Complex(estimate[0], estimate.size() > 1 ? estimate[1] : 0) - m_truth);
+        return distance == 0 ? 0 : distance / m_norms;
+    }
+
+    void OnReport(NodeIndex node, uint32_t /* number */, const Reals& estimate)
+    {
+        m_errors[node] = GetError(estimate);
+        if (++m_reports < m_monitor->GetRunningCount())
+        {
+            return;
+        }
+        m_reports = 0;
+        Round round{Simulator::Now().GetSeconds(), m_monitor->CountJoules()};
+        for (const auto& [index, error] : m_errors)
+        {
+            if (m_monitor->GetApplications()[index]->GetState() != SensorApplication::State::DEAD)
+            {
+                round.error = std::max(round.error, error);
+            }
+        }
+        m_rounds.push_back(round);
+    }
+
     void OnRound(NodeIndex /* node */, uint32_t number, const Reals& estimate)
     {
         m_rounds.resize(std::max<size_t>(m_rounds.size(), number + 1));
         Round& round = m_rounds[number];
-        const double distance =
-            std::abs(Complex(estimate[0], estimate.size() > 1 ? estimate[1] : 0) - m_truth);
-        round.error = std::max(round.error, distance == 0 ? 0 : distance / m_norms);
+        round.error = std::max(round.error, GetError(estimate));
         round.seconds = Simulator::Now().GetSeconds();
         if (++round.reports >= m_monitor->GetRunningCount())
         {
@@ -111,6 +143,8 @@ class Convergence
     Complex m_truth;
     double m_norms{0};
     std::vector<Round> m_rounds;
+    std::map<NodeIndex, double> m_errors; ///< Of each node's newest report
+    size_t m_reports{0};                  ///< Since the last row
 };
 
 void

@@ -2,12 +2,16 @@
 
 #include "ns3/dsvd-agreement.h"
 
+#include "ns3/log.h"
+
 #include <algorithm>
 #include <bitset>
 #include <utility>
 
 namespace ns3::dsvd
 {
+
+NS_LOG_COMPONENT_DEFINE("DsvdAgreement");
 
 namespace
 {
@@ -225,6 +229,8 @@ Agreement::Judge()
     {
         if (quiet > FOLLOWER_FACTOR * GetPatience())
         {
+            NS_LOG_WARN("node " << m_commissioning.index << " has no decision from node "
+                                << m_origin << ", and starts a new ballot");
             Propose();
             if (++m_ballot > MAX_BALLOTS)
             {
@@ -285,6 +291,9 @@ Agreement::Conclude()
                       {m_decision->words.begin() + LOST, m_decision->words.end()},
                       m_endCycle,
                       m_decision->last};
+    NS_LOG_INFO("node " << m_commissioning.index << " agrees: " << decision.lost.size()
+                        << " nodes are lost, and the estimates "
+                        << (decision.again ? "are too far apart" : "will do"));
     for (NodeIndex node : decision.lost)
     {
         if (node == m_commissioning.index)

@@ -4,6 +4,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/log.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
@@ -11,6 +12,8 @@
 
 namespace ns3::dsvd
 {
+
+NS_LOG_COMPONENT_DEFINE("DsvdGossip");
 
 NS_OBJECT_ENSURE_REGISTERED(Gossip);
 
@@ -150,6 +153,8 @@ Gossip::BeginStep(const Step& step)
 void
 Gossip::BeginRounds()
 {
+    NS_LOG_INFO("node " << GetCommissioning().index << " begins step " << m_number << ", of "
+                        << GetRounds() << " rounds of " << GetInstanceTypeId().GetName());
     Reset(m_step->values);
     m_round = 0;
     m_scale = 0;
@@ -228,6 +233,7 @@ Gossip::OnCycle()
 void
 Gossip::EndRound()
 {
+    NS_LOG_LOGIC("node " << GetCommissioning().index << " ends round " << m_round);
     Update(m_round++);
     if ((m_round & (m_round - 1)) == 0 && MayAddRounds()) // A few rounds are enough to tell
     {
