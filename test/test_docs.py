@@ -89,6 +89,12 @@ def test_the_manual_builds_with_no_warning(tmp_path):
     assert (tmp_path / "tutorial.html").exists()
 
 
+def test_the_api_pages_build_with_no_warning_and_a_group_for_each_folder(tmp_path):
+    assert run_shell(f"DSVD_API_DIR='{tmp_path}' doxygen doc/Doxyfile 2>&1", ROOT) == ""
+    for group, member in ("helper", "DsvdHelper"), ("consensus__gossip", "AsyncGossip"):
+        assert member in (tmp_path / "html" / f"group__{group}.html").read_text()
+
+
 def test_an_installed_copy_serves_another_project():
     skip_if_sanitized()
     assert "install: passed" in run_shell("utils/check-packaging.sh install", ROOT)

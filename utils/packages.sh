@@ -9,7 +9,7 @@ BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapack-dev libope
     libboost-graph-dev nlohmann-json3-dev zlib1g-dev)
 PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
     python3-tqdm python3-distributed)
-TEST_PACKAGES=(python3-sphinx
+TEST_PACKAGES=(python3-sphinx doxygen
     python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark chromium)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
 

@@ -106,7 +106,7 @@ class Network
         return SendAwaiter<typename Derived::PlainObject>(*this, Operation::TO_PARENT, own);
     }
 
-    /// Awaits the Column<S> that the parent sent to this node; at the root, an empty one.
+    /// Awaits the column that the parent sent to this node; at the root, an empty one.
     template <class S>
     auto ReceiveFromParent()
     {

@@ -25,7 +25,7 @@ CellKind Classify(std::string_view cell);
 
 bool IsGapText(std::string_view cell);
 
-/// Whether it is what a spreadsheet shows for a formula that failed, such as #DIV/0! or Err:502.
+/// Whether it is what a spreadsheet shows for a formula that failed: `#DIV/0!` or `Err:502`.
 bool IsErrorText(std::string_view cell);
 
 /// Whether a spreadsheet would run the text, once rid of any apostrophes that it starts with.
