@@ -19,6 +19,10 @@ install(FILES ${dsvd_headers} "${dsvd_include}/ns3/dsvd-module.h"
 install(PROGRAMS cmake/dsvd-installed.sh DESTINATION "${CMAKE_INSTALL_BINDIR}" RENAME dsvd)
 install(DIRECTORY utils/dsvd DESTINATION "${dsvd_share}" PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY examples DESTINATION "${dsvd_share}" PATTERN CMakeLists.txt EXCLUDE)
+# Wireshark looks in the first of these under ~/.local, and in the second under /usr.
+foreach(folder lib lib/${CMAKE_LIBRARY_ARCHITECTURE})
+  install(FILES utils/wireshark/dsvd.lua DESTINATION "${folder}/wireshark/plugins")
+endforeach()
 install(FILES LICENSE README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 
 install(EXPORT dsvd-targets NAMESPACE dsvd:: DESTINATION "${dsvd_package}")

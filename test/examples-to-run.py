@@ -13,6 +13,7 @@ cpp_examples = [
     ("dsvd-sixlowpan", "True", "False"),
     ("dsvd-other-traffic", "True", "False"),
     ("dsvd-moving-nodes", "True", "False"),
+    ("dsvd-own-channel --trace --pcap --animate", "True", "False"),
 ]
 
 python_examples = []

@@ -7,12 +7,14 @@ import subprocess
 import sys
 import tempfile
 
+import pandas as pd
 import pytest
 from conftest import BIN, ROOT
 
 sys.path.insert(0, str(ROOT / "utils"))
 from dsvd import load_run, load_sweep  # noqa: E402, F401
 
+DISSECTOR = ROOT / "utils" / "wireshark" / "dsvd.lua"
 COMMAND = [sys.executable, "-P", "-m", "dsvd"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT / "utils"), "DSVD_BIN_DIR": str(BIN)}
 
@@ -82,3 +84,12 @@ def browse(pages):
         finally:
             browser.kill()
             browser.wait()
+
+
+def dissect(capture, *fields):
+    """A row for each packet, with these of tshark's fields as text."""
+    listing = subprocess.run(
+        ["tshark", "-n", "-X", f"lua_script:{DISSECTOR}", "-r", capture, "-T", "fields",
+         *(f"-e{field}" for field in fields)], capture_output=True, text=True, check=True)
+    assert "Lua" not in listing.stderr, listing.stderr
+    return pd.DataFrame([line.split("\t") for line in listing.stdout.splitlines()], columns=fields)

@@ -38,6 +38,7 @@ for way in "$@"; do
         cmake --install "$build" --prefix "$work/a prefix" >/dev/null
         build_script installed -DCMAKE_PREFIX_PATH="$work/a prefix"
         use_launcher "$work/a prefix/bin/dsvd"
+        cmp "$root/utils/wireshark/dsvd.lua" "$work/a prefix/lib/wireshark/plugins/dsvd.lua"
         ;;
     deb)
         require_packages dpkg-dev file

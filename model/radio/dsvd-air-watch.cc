@@ -6,6 +6,7 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace ns3::dsvd
 {
@@ -169,9 +170,22 @@ AirWatch::Explain(const Flight& flight, const Arrival& arrival) const
 }
 
 void
-AirWatch::Settle(const Flight* flight)
+AirWatch::SettleBeforeRepeat(uint64_t id)
 {
-    for (const Arrival& arrival : flight->arrivals)
+    for (Flight& flight : m_flights)
+    {
+        if ((flight.frame ? flight.frame->id : flight.acknowledged) == id &&
+            flight.end < Simulator::Now())
+        {
+            Settle(&flight);
+        }
+    }
+}
+
+void
+AirWatch::Settle(Flight* flight)
+{
+    for (const Arrival& arrival : std::exchange(flight->arrivals, {}))
     {
         if (!arrival.heard)
         {

@@ -49,6 +49,9 @@ class AirWatch
     /// A node's radio has decoded a packet, which may be anybody's.
     Reception OnHeard(NodeIndex node, const Packet& packet);
 
+    /// Reports the losses of a frame and its ACK now. Wi-Fi may repeat it before that is due.
+    void SettleBeforeRepeat(uint64_t id);
+
   private:
     struct Station
     {
@@ -80,7 +83,7 @@ class AirWatch
     };
 
     void OnSignal(const MobilityModel* from, const MobilityModel* to, double dbm, bool lost);
-    void Settle(const Flight* flight);
+    void Settle(Flight* flight);
     const char* Explain(const Flight& flight, const Arrival& arrival) const;
 
     std::vector<Station> m_stations;

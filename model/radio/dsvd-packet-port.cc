@@ -46,8 +46,9 @@ PacketPort::DoClose()
 void
 PacketPort::DoTransmit()
 {
-    const std::vector<uint8_t> bytes = EncodeFrame(GetFrame());
-    auto packet = Create<Packet>(bytes.data(), bytes.size());
+    auto packet = Create<Packet>();
+    packet->AddHeader(FrameHeader(GetFrame()));
+    m_wasOnAir = false;
     m_uid = packet->GetUid();
     m_awaitingConfirm = true;
     m_presumedDelivered = false;
@@ -58,7 +59,7 @@ PacketPort::DoTransmit()
         (HasSocket() ? m_socket->SendTo(packet, 0, to ? *to : m_broadcast) >= 0
                      : SendPacket(packet, to)))
     {
-        OnHandedDown(bytes.size());
+        OnHandedDown(GetFrame().GetSize());
     }
     else
     {
@@ -88,6 +89,10 @@ PacketPort::Confirm(bool delivered)
     // In an event of its own, since the MAC that reports is not yet ready for the next packet.
     if (std::exchange(m_awaitingConfirm, false))
     {
+        if (!delivered && !m_wasOnAir)
+        {
+            TraceDrop("notSent", GetPeer(), &GetFrame(), GetFrame().GetSize());
+        }
         m_confirm.Clear();
         Simulator::ScheduleNow(&PacketPort::EndTransmission, this, delivered);
     }
@@ -162,6 +167,10 @@ PacketPort::ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index, uint8_t c
 void
 PacketPort::OnAir(const Packet& packet, const Time& airtime)
 {
+    if (std::exchange(m_wasOnAir, true) && m_watch)
+    {
+        m_watch->SettleBeforeRepeat(GetFrame().id);
+    }
     CountTransmission(packet.GetSize(), airtime);
     if (m_watch)
     {

@@ -100,6 +100,7 @@ class PacketPort : public Port
     uint64_t m_uid{UINT64_MAX};
     bool m_awaitingConfirm{false};
     bool m_presumedDelivered{false};
+    bool m_wasOnAir{false};
     Deadline m_confirm;
 
     std::shared_ptr<AirWatch> m_watch;

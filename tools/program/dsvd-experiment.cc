@@ -4,11 +4,9 @@
 
 #include "ns3/dsvd-channel-options.h"
 #include "ns3/dsvd-error.h"
-#include "ns3/dsvd-frame-log.h"
 #include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-progress-bar.h"
 #include "ns3/dsvd-provenance.h"
-#include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
 #include "ns3/dsvd-type-names.h"
@@ -16,7 +14,6 @@
 
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
-#include <dlfcn.h>
 #include <iomanip>
 #include <iostream>
 #include <utility>
@@ -148,44 +145,6 @@ FindNode(const Topology& topology, const std::string& name, const std::string& o
     return node - topology.names.begin();
 }
 
-void
-PrintCost(const Cost& cost)
-{
-    std::cout << std::setprecision(4) << "cost     " << cost.sums << " sums in " << cost.phases
-              << (cost.phases == 1 ? " phase" : " phases");
-    if (cost.exchanged + cost.passed > 0)
-    {
-        std::cout << ", and " << cost.exchanged + cost.passed << " other numbers";
-    }
-    if (cost.radio)
-    {
-        std::cout << "; " << cost.radio->GetFrames() << " frames, "
-                  << cost.radio->GetAirtimeSeconds() << " s on air, " << cost.simulatedSeconds
-                  << " s simulated";
-    }
-    if (cost.radio && cost.latencySeconds)
-    {
-        std::cout << "\nlatency  " << *cost.latencySeconds << " s from a sample to its result, and "
-                  << *cost.worstLatencySeconds << " s at worst";
-    }
-    if (cost.energyJoules)
-    {
-        std::cout << "\nenergy   " << *cost.energyJoules << " J, of which the busiest node "
-                  << *cost.busiestNodeJoules << " J";
-    }
-    if (cost.computeJoules)
-    {
-        std::cout << "; computing took " << *cost.computeJoules << " J, and up to "
-                  << *cost.computeSeconds << " s a node";
-    }
-    if (cost.lifetimeSeconds)
-    {
-        std::cout << "; the first battery lasts " << *cost.lifetimeSeconds << " s ("
-                  << *cost.lifetimeSeconds / 86400 << " days)";
-    }
-    std::cout << '\n';
-}
-
 } // namespace
 
 void
@@ -221,22 +180,13 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("sleep", APPLICATION, "Sleep");
     options.AddAttribute("battery", "ns3::dsvd::RadioEnergyModel", "BatteryJoules");
     options.AddText("fail", "Nodes that die, by name, such as 7@2.5s,9@1min");
-    options.AddReal("accuracy",
-                    "Relative error beyond which a result is marked inaccurate; with 32-bit "
-                    "arithmetic 1e-4, and with 16-bit frames 2e-3",
-                    1e-6,
-                    1e-16,
-                    1);
-    options.AddText("out", "Folder for the results; by default a new one under results/");
-    options.AddFlag("overwrite", "Replace the results in that folder");
-    options.AddFlag("trace", "Write frames.csv and tracking.csv");
-    options.AddFlag("pcap", "Write every frame sent to capture.pcap");
+    RunRecord::AddOptions(options);
 }
 
 Experiment::Experiment(Options& options)
-    : m_options(options),
-      m_loss(options.GetReal("loss"), options.GetReal("burst")),
-      m_folder(options.GetText("out"), options.GetProgram(), options.GetFlag("overwrite"))
+    : RunRecord(options),
+      m_options(options),
+      m_loss(options.GetReal("loss"), options.GetReal("burst"))
 {
     options.ConfigureDefaults(
         {"schedule", "precision", "sampleInterval", "sleep", "battery", "arithmetic"});
@@ -265,27 +215,6 @@ Experiment::Experiment(Options& options)
     {
         m_helper.SetClockDrift(options.GetReal("clockDrift"));
     }
-
-    // In the order in which the file shows them. Finish() and the program fill them in.
-    m_summary.Set("format", 1);
-    m_summary.Set("version", DSVD_VERSION);
-    m_summary.Set("ns3Version", DSVD_NS3_VERSION);
-    m_summary.Set("blas", DescribeBlas());
-    m_summary.Set("program", options.GetProgram());
-    for (const char* key : {"status",
-                            "warnings",
-                            "error.sum",
-                            "error.sigma",
-                            "error.subspace",
-                            "error.orthogonality",
-                            "error.reconstruction",
-                            "error.edm",
-                            "error.position",
-                            "error.rmse"})
-    {
-        m_summary.SetNull(key);
-    }
-    SummarizeCost(m_summary, Cost());
 }
 
 Topology
@@ -305,18 +234,6 @@ DsvdHelper&
 Experiment::GetHelper()
 {
     return m_helper;
-}
-
-Summary&
-Experiment::GetSummary()
-{
-    return m_summary;
-}
-
-const ResultFolder&
-Experiment::GetFolder() const
-{
-    return m_folder;
 }
 
 void
@@ -348,7 +265,7 @@ Experiment::Install(const Topology& topology)
     ChannelSpec channel = ReadChannelSpec(m_options);
     channel.delay = m_options.GetTime("delay");
     channel.loss = m_loss;
-    channel.capturePath = m_options.GetFlag("pcap") ? m_folder.Stage("capture.pcap") : "";
+    channel.capturePath = GetCapturePath();
     const std::string& kind = m_options.GetText("spectrumChannel");
     channel.nearbyOnly = kind == "nearby" || (kind == "auto" && nodes.GetN() > NEARBY_ABOVE_NODES);
     return m_helper.InstallRadio(nodes, *MakeRadio(m_options.GetText("radio")), channel);
@@ -403,22 +320,15 @@ Experiment::Simulate(const Topology& topology,
     const std::string longRun = WarnOfLongRun(m_workload, radio, monitor->GetRounds());
     std::cerr << longRun;
     Progress progress(first, radio, !longRun.empty());
-    std::optional<FrameLog> frames;
-    if (m_options.GetFlag("trace") && first.GetPort())
-    {
-        frames.emplace(m_folder.Stage("frames.csv"), *monitor);
-    }
     if (installed)
     {
         installed(applications);
     }
 
-    const auto start = std::chrono::steady_clock::now();
+    Watch(applications, m_topology);
     Simulator::Run();
-    m_summary.Set("simulationWallSeconds",
-                  std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     DropSamples(*monitor);
-    Result result = Gather(applications, m_options.GetReal("accuracy"));
+    Result result = Gather(applications);
     for (const std::string& warning : topology.warnings)
     {
         result.Warn(Status::OK, warning);
@@ -434,18 +344,6 @@ Experiment::Simulate(const Topology& topology,
     {
         result.Warn(Status::OK, warning);
     }
-    if (frames)
-    {
-        frames->Close();
-    }
-    m_summary.Set("network.nodes", topology.GetNodeCount());
-    m_summary.Set("network.meanDegree",
-                  static_cast<double>(m_topology.links.size()) /
-                      static_cast<double>(topology.GetNodeCount()));
-    m_summary.Set("network.range",
-                  topology.range > 0 ? std::optional(topology.range) : std::nullopt);
-    m_summary.Set("network.rounds",
-                  monitor->GetRounds() > 0 ? std::optional(monitor->GetRounds()) : std::nullopt);
     Simulator::Destroy();
     return result;
 }
@@ -463,59 +361,14 @@ Experiment::DescribeNetwork() const
 int
 Experiment::Finish(const Result& result)
 {
-    WriteNetworkFiles(m_folder, result, m_topology);
-    m_summary.Set("status", GetName(result.status));
-    m_summary.Set("warnings", result.warnings);
-    m_summary.Set("error.sum", result.sumError);
-    SummarizeCost(m_summary, result.cost);
-    m_summary.Set("priorKnowledge", result.priorKnowledge);
-    m_options.Summarize(m_summary);
-    m_summary.Set(
-        "wallSeconds",
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - m_start).count());
-    m_summary.Write(m_folder.Stage("summary.json"));
-    m_folder.Commit();
-
-    PrintCost(result.cost);
-    std::cout << "status   " << GetName(result.status) << "; results in " << m_folder.GetPath()
-              << std::endl;
-    for (const std::string& warning : result.warnings)
-    {
-        std::cerr << "warning: " << warning << '\n';
-    }
-    return result.status == Status::INCOMPLETE ? 3 : 0;
+    return Commit(result, m_topology);
 }
 
 int
 RunProgram(const std::function<int()>& body)
 {
-    // BLAS threads would fight a sweep for the cores, and make the last bits depend on the machine.
-    if (void* setThreads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
-    {
-        reinterpret_cast<void (*)(int)>(setThreads)(1);
-    }
     g_lowStreamOffset = 0;
-    int status = 1;
-    try
-    {
-        return body();
-    }
-    catch (const InputError& error)
-    {
-        std::cerr << "error: " << error.what() << '\n';
-        status = 2;
-    }
-    catch (const std::bad_alloc&)
-    {
-        std::cerr << "error: out of memory; lower --rank, --samples or --nodes\n";
-        status = 2;
-    }
-    catch (const std::exception& error)
-    {
-        std::cerr << "error: " << error.what() << '\n';
-    }
-    Simulator::Destroy();
-    return status;
+    return RunScript(body);
 }
 
 } // namespace ns3::dsvd

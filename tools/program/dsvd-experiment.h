@@ -5,11 +5,8 @@
 
 #include "ns3/dsvd-budget.h"
 #include "ns3/dsvd-helper.h"
-#include "ns3/dsvd-options.h"
-#include "ns3/dsvd-result-folder.h"
-#include "ns3/dsvd-summary.h"
+#include "ns3/dsvd-run-record.h"
 
-#include <chrono>
 #include <functional>
 
 namespace ns3::dsvd
@@ -19,7 +16,7 @@ namespace ns3::dsvd
  * What the programs share: the options for the network, the radio and the output, one simulation,
  * and the files and lines that report on it. A program adds its data, its algorithm and its scores.
  */
-class Experiment
+class Experiment : public RunRecord
 {
   public:
     /// --radio, --consensus, --topology, --out and the like.
@@ -47,14 +44,10 @@ class Experiment
     Result Run(const Topology& topology,
                const std::function<void(const ApplicationContainer&)>& installed = nullptr);
 
-    Summary& GetSummary();
-    const ResultFolder& GetFolder() const;
-
     /// "30 nodes, tree over lrwpan", for the program's first line.
     std::string DescribeNetwork() const;
 
-    /// Writes the common files, commits the folder, and prints cost and warnings. Returns the exit
-    /// status.
+    /// Commit(), with the network that was run.
     int Finish(const Result& result);
 
   private:
@@ -64,17 +57,14 @@ class Experiment
     void ScheduleFailures(const Topology& topology);
 
     Options& m_options;
-    std::chrono::steady_clock::time_point m_start{std::chrono::steady_clock::now()};
     DsvdHelper m_helper;
     FrameLoss m_loss;
     Topology m_topology;
     Workload m_workload;
     std::vector<std::string> m_warnings;
-    Summary m_summary;
-    ResultFolder m_folder;
 };
 
-/// Runs a program's body, and turns its exceptions into a message and an exit status.
+/// RunScript(), for a program that has no random streams but the module's.
 int RunProgram(const std::function<int()>& body);
 
 } // namespace ns3::dsvd

@@ -29,7 +29,8 @@ GetRound(const Frame* frame)
 } // namespace
 
 FrameLog::FrameLog(const std::string& path, const Monitor& monitor)
-    : m_names(monitor.GetNames())
+    : m_names(monitor.GetNames()),
+      m_causes(m_names.size())
 {
     m_table.Add("seconds", [](const Row&) { return Simulator::Now().GetSeconds(); });
     m_table.Add("node", [this](const Row& row) { return m_names[row.application.GetIndex()]; });
@@ -57,6 +58,7 @@ FrameLog::FrameLog(const std::string& path, const Monitor& monitor)
         return row.event.channel > 0 ? std::optional<int>(row.event.channel) : std::nullopt;
     });
     m_table.Add("rssi", [](const Row& row) { return row.event.rssi; });
+    m_table.Add("cause", [](const Row& row) { return row.cause; });
     m_table.Open(path);
     for (SensorApplication* application : monitor.GetApplications())
     {
@@ -71,7 +73,11 @@ FrameLog::FrameLog(const std::string& path, const Monitor& monitor)
 void
 FrameLog::OnFrame(FrameLog* log, const SensorApplication* application, const FrameEvent& event)
 {
-    log->m_table.Append({*application, event});
+    if (log->m_table.IsOpen()) // A script may simulate on after its record is written
+    {
+        log->m_table.Append(
+            {*application, event, log->m_causes.Take(application->GetIndex(), event)});
+    }
 }
 
 void

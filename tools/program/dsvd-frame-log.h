@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-monitor.h"
+#include "ns3/dsvd-repeat-causes.h"
 
 namespace ns3::dsvd
 {
@@ -28,10 +29,12 @@ class FrameLog
     {
         const SensorApplication& application;
         const FrameEvent& event;
+        const char* cause;
     };
 
     CsvTable<Row> m_table;
     std::vector<std::string> m_names;
+    RepeatCauses m_causes;
 };
 
 } // namespace ns3::dsvd

@@ -83,17 +83,17 @@ ApplyFills(const Result& result, AnyMatrix& x)
 }
 
 void
-ReportGaps(Experiment& experiment, const Result& result, const DataPair& data, bool estimated)
+ReportGaps(RunRecord& record, const Result& result, const DataPair& data, bool estimated)
 {
     const Index count = data.x.gaps.count() + data.gapsOfY.count();
-    experiment.GetSummary().Set("data.gaps", count);
+    record.GetSummary().Set("data.gaps", count);
     if (count == 0)
     {
         return;
     }
     std::vector<std::string> header{"sample", "sensor", "value", "matrix"};
     header.resize(data.y.IsEmpty() ? 3 : 4);
-    CsvWriter file(experiment.GetFolder().Stage("filled.csv"), header);
+    CsvWriter file(record.GetFolder().Stage("filled.csv"), header);
     const auto write = [&](const std::vector<Journal::Fill>& fills, const char* matrix) {
         for (const Journal::Fill& fill : fills)
         {
@@ -110,7 +110,7 @@ ReportGaps(Experiment& experiment, const Result& result, const DataPair& data, b
 }
 
 void
-ReportMeans(Experiment& experiment,
+ReportMeans(RunRecord& record,
             const Result& result,
             const DataPair& data,
             const Weighting& weighting)
@@ -129,7 +129,7 @@ ReportMeans(Experiment& experiment,
     {
         add("meanY", data.y, data.ofY);
     }
-    CsvWriter file(experiment.GetFolder().Stage("means.csv"), header);
+    CsvWriter file(record.GetFolder().Stage("means.csv"), header);
     for (Index sensor : result.sensors)
     {
         file << data.x.names[sensor];
@@ -143,7 +143,7 @@ ReportMeans(Experiment& experiment,
 }
 
 void
-ReportAlarms(Experiment& experiment, Result& result, const std::vector<std::string>& sensors)
+ReportAlarms(RunRecord& record, Result& result, const std::vector<std::string>& sensors)
 {
     size_t judged = 0;
     bool isComplex = false;
@@ -154,7 +154,7 @@ ReportAlarms(Experiment& experiment, Result& result, const std::vector<std::stri
     }
     const std::vector<Journal::Alarm> alarms = JoinJournals(result, &Journal::alarms);
     std::vector<size_t> counts(sensors.size());
-    CsvWriter file(experiment.GetFolder().Stage("alarms.csv"),
+    CsvWriter file(record.GetFolder().Stage("alarms.csv"),
                    {"sample", "sensor", "residual", "threshold"});
     for (const Journal::Alarm& alarm : alarms)
     {
@@ -163,10 +163,10 @@ ReportAlarms(Experiment& experiment, Result& result, const std::vector<std::stri
         ++counts[alarm.sensor];
     }
     file.Close();
-    experiment.GetSummary().Set("alarms.count", alarms.size());
-    experiment.GetSummary().Set("alarms.judged", judged);
-    experiment.GetSummary().Set("alarms.share",
-                                static_cast<double>(alarms.size()) / static_cast<double>(judged));
+    record.GetSummary().Set("alarms.count", alarms.size());
+    record.GetSummary().Set("alarms.judged", judged);
+    record.GetSummary().Set("alarms.share",
+                            static_cast<double>(alarms.size()) / static_cast<double>(judged));
     const auto most = std::max_element(counts.begin(), counts.end());
     std::cout << "alarms   " << alarms.size() << " in " << judged << " readings"
               << (*most > 0
@@ -182,7 +182,7 @@ ReportAlarms(Experiment& experiment, Result& result, const std::vector<std::stri
 }
 
 bool
-ReportExtras(Experiment& experiment, const Result& result)
+ReportExtras(RunRecord& record, const Result& result)
 {
     std::map<std::string, Index> lengths;
     std::vector<NodeResult const*> nodes;
@@ -226,11 +226,11 @@ ReportExtras(Experiment& experiment, const Result& result)
             constexpr Index LONGEST_IN_SUMMARY = 16;
             if (length <= LONGEST_IN_SUMMARY)
             {
-                experiment.GetSummary().Set("extra." + heading, mean);
+                record.GetSummary().Set("extra." + heading, mean);
             }
         }
     }
-    table.Write(experiment.GetFolder().Stage("extra.csv"), nodes);
+    table.Write(record.GetFolder().Stage("extra.csv"), nodes);
     return true;
 }
 

@@ -6,7 +6,7 @@
 #define DSVD_NODE_FINDINGS_H
 
 #include "ns3/dsvd-algorithm-options.h"
-#include "ns3/dsvd-experiment.h"
+#include "ns3/dsvd-run-record.h"
 
 namespace ns3::dsvd
 {
@@ -17,19 +17,19 @@ namespace ns3::dsvd
 void ApplyFills(const Result& result, AnyMatrix& x);
 
 /// filled.csv, if the data has gaps. @param estimated The nodes filled those of X themselves.
-void ReportGaps(Experiment& experiment, const Result& result, const DataPair& data, bool estimated);
+void ReportGaps(RunRecord& record, const Result& result, const DataPair& data, bool estimated);
 
 /// means.csv: what centring took from each surviving sensor.
-void ReportMeans(Experiment& experiment,
+void ReportMeans(RunRecord& record,
                  const Result& result,
                  const DataPair& data,
                  const Weighting& weighting);
 
 /// alarms.csv, and a line on the terminal. Warns if there were too few samples to judge any.
-void ReportAlarms(Experiment& experiment, Result& result, const std::vector<std::string>& sensors);
+void ReportAlarms(RunRecord& record, Result& result, const std::vector<std::string>& sensors);
 
 /// extra.csv, if any node's Estimate has an `extra`. Returns whether one had.
-bool ReportExtras(Experiment& experiment, const Result& result);
+bool ReportExtras(RunRecord& record, const Result& result);
 
 } // namespace ns3::dsvd
 

@@ -380,10 +380,7 @@ Options::Parse(int argc, char** argv)
     }
     CommandLine commandLine("dsvd-" + m_program + ".cc");
     commandLine.Usage(m_description);
-    for (Option& option : m_options)
-    {
-        commandLine.AddValue(option.name, option.help, option.initial);
-    }
+    ListIn(commandLine);
     commandLine.Parse(forNs3);
 
     for (const auto& [name, value] : ReadEnvironmentDefaults())
@@ -401,6 +398,15 @@ Options::Parse(int argc, char** argv)
     if (RngSeedManager::GetSeed() == 0 || RngSeedManager::GetSeed() >= SEED_LIMIT)
     {
         Refuse("--RngSeed must be from 1 to ", SEED_LIMIT - 1, "; to repeat a run, vary --RngRun");
+    }
+}
+
+void
+Options::ListIn(CommandLine& commandLine)
+{
+    for (Option& option : m_options)
+    {
+        commandLine.AddValue(option.name, option.help, option.initial);
     }
 }
 

@@ -3,6 +3,7 @@
 #ifndef DSVD_OPTIONS_H
 #define DSVD_OPTIONS_H
 
+#include "ns3/command-line.h"
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-summary.h"
 #include "ns3/nstime.h"
@@ -65,6 +66,9 @@ class Options
 
     /// Throws InputError. Exits after --PrintHelp and its like.
     void Parse(int argc, char** argv);
+
+    /// Adds the options to the help of a CommandLine, which must not be given them to parse.
+    void ListIn(CommandLine& commandLine);
 
     const std::string& GetProgram() const;
     bool IsGiven(const std::string& name) const;

@@ -2,20 +2,16 @@
 
 #include "ns3/dsvd-algorithm-options.h"
 #include "ns3/dsvd-algorithm.h"
-#include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-evaluation.h"
 #include "ns3/dsvd-experiment.h"
-#include "ns3/dsvd-node-findings.h"
 #include "ns3/dsvd-programs.h"
-#include "ns3/dsvd-result-files.h"
 #include "ns3/dsvd-scene-files.h"
-#include "ns3/dsvd-score.h"
+#include "ns3/dsvd-svd-report.h"
 #include "ns3/dsvd-synthetic.h"
 #include "ns3/dsvd-tracking-log.h"
 #include "ns3/dsvd-type-names.h"
 
-#include <boost/algorithm/string/replace.hpp>
-#include <iomanip>
 #include <iostream>
 
 namespace ns3::dsvd
@@ -128,82 +124,6 @@ PlaceSensors(Experiment& experiment, const Options& options, DataSet& data)
     return topology;
 }
 
-/// The matrix as the algorithm weighs it, with zeros before the window.
-AnyMatrix
-WeighAll(const AnyMatrix& any, const Weighting& weighting)
-{
-    return any.IsEmpty() ? any : any.Visit([&](auto matrix) {
-        const auto weighed = Weigh(matrix, weighting);
-        matrix.setZero();
-        matrix.rightCols(weighed.cols()) = weighed;
-        return AnyMatrix(std::move(matrix));
-    });
-}
-
-void
-PrintValues(const char* label, const RealVector& values, Index count)
-{
-    constexpr Index SHOWN = 5;
-    count = std::min(count, values.size());
-    std::cout << label << std::setprecision(10);
-    for (Index j = 0; j < std::min(count, SHOWN); ++j)
-    {
-        std::cout << ' ' << std::setw(16) << std::left << values[j];
-    }
-    std::cout << (count > SHOWN ? Text(" (", count - SHOWN, " more)") : "") << '\n';
-}
-
-void
-Report(Experiment& experiment, const Result& result, Evaluation::Findings findings)
-{
-    if (result.sigma.size() > 0)
-    {
-        PrintValues("sigma   ", result.sigma, result.sigma.size());
-    }
-    const RealVector& reference = findings.reference;
-    if (reference.size() > 0)
-    {
-        PrintValues("LAPACK  ",
-                    reference,
-                    std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
-    }
-    findings.errors.insert(findings.errors.begin(), {"sum", result.sumError});
-    ReportErrors(experiment.GetSummary(), findings.errors);
-
-    CsvTable<size_t> table;
-    table.Add("index", [](size_t j) { return j + 1; });
-    table.Add("sigma", [&](size_t j) { return reference[j]; });
-    table.WriteNumbered(experiment.GetFolder().Stage("reference.csv"), reference.size());
-    for (const Evaluation::Table& own : findings.tables)
-    {
-        WriteTable(experiment.GetFolder(), own);
-    }
-}
-
-/// Makes the data what the nodes decomposed, and writes what they put in its gaps and took from it.
-void
-ReportReadings(Experiment& experiment,
-               const Options& options,
-               const Result& result,
-               DataPair& data,
-               const Weighting& weighting)
-{
-    const bool estimated = options.GetText("gaps") == "estimate" && data.x.gaps.size() > 0;
-    if (estimated)
-    {
-        ApplyFills(result, data.x.values);
-        for (std::string& warning : data.x.warnings)
-        {
-            boost::replace_last(warning, GAPS_ARE_HELD, "the nodes' estimates are in filled.csv");
-        }
-    }
-    ReportGaps(experiment, result, data, estimated);
-    if (weighting.center && result.status != Status::INCOMPLETE)
-    {
-        ReportMeans(experiment, result, data, weighting);
-    }
-}
-
 Workload
 EstimateWorkload(const Options& options,
                  const Topology& topology,
@@ -236,7 +156,7 @@ Run(int argc, char** argv)
     options.Configure(factory, {"center", "forget", "window", "block", "gaps", "alarm"});
     const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
     const Algorithm::Traits traits = algorithm->GetTraits();
-    const Ptr<const Evaluation> evaluation = MakeEvaluation(traits.evaluation);
+    MakeEvaluation(traits.evaluation); // So that a wrong name is refused before the run
     Experiment experiment(options);
 
     if (options.IsGiven("data"))
@@ -288,41 +208,8 @@ Run(int argc, char** argv)
     }
     std::cout << options.GetText("algorithm") << " of " << x.GetRows() << " sensors and "
               << x.GetColumns() << " samples; " << experiment.DescribeNetwork() << '\n';
-    experiment.GetSummary().Set("data.sensors", x.GetRows());
-    experiment.GetSummary().Set("data.samples", x.GetColumns());
-    ReportReadings(experiment, options, result, data, weighting);
-    if (weighting.center || weighting.forget < 1 || weighting.window > 0)
-    {
-        data.x.values = WeighAll(x, weighting);
-        data.y = WeighAll(data.y, weighting);
-    }
-    Evaluation::Findings findings;
-    if (ReportExtras(experiment, result) && result.sigma.size() == 0 && result.u.IsEmpty() &&
-        traits.evaluation == Algorithm::Traits().evaluation)
-    {
-        result.Warn(
-            Status::OK,
-            "the algorithm gives no factors and has no Evaluation, so only its sums were checked");
-    }
-    else
-    {
-        findings = evaluation->Evaluate(result, x, data.y, spec);
-    }
-    for (const std::string& warning : data.x.warnings)
-    {
-        result.Warn(Status::OK, warning);
-    }
     WarnOfSecondPass(result, options, factory);
-    Report(experiment, result, findings);
-    if (options.GetReal("alarm") > 0)
-    {
-        ReportAlarms(experiment, result, data.x.names);
-    }
-    WriteFactorFiles(experiment.GetFolder(), result, data.x.names, algorithm->GetScenario());
-    if (!data.ofX.empty())
-    {
-        WriteSeparateFactors(experiment.GetFolder(), result, data.x.names, data.ofX, data.ofY);
-    }
+    ReportSvd(experiment, result, *algorithm, data, spec);
     return experiment.Finish(result);
 }
 

@@ -143,7 +143,7 @@ def _tracking(page: Page, run: Run) -> None:
     axes.set(xlabel="simulated time (s)" if timed else "sample", ylabel="error (relative)")
     axes.legend()
     page.heading("Tracking")
-    page.figure("tracking", figure, f"The error after each sample. {ZERO_NOTE}")
+    page.figure("tracking", figure, f"The error of each estimate on the way. {ZERO_NOTE}")
 
 
 def _airtime(page: Page, run: Run) -> None:
@@ -194,6 +194,7 @@ def _trace(page: Page, run: Run, phase: int | None) -> None:
     frames = run["frames"]
     if len(frames) > 0:
         traffic.describe_losses(page, frames)
+        traffic.describe_repeats(page, frames)
         traffic.describe_timeline(page, run, frames, phase)
 
 

@@ -14,7 +14,7 @@ from .page import Page
 from .plotting import COLOURS, label_places, make_figure
 
 # The reasons of a `drop` row that do not say that a frame failed to reach the row's node.
-_NOT_LOSSES = ["notNeeded", "foreign", "malformed", "noAck"]
+_NOT_LOSSES = ["notNeeded", "foreign", "malformed", "noAck", "notSent"]
 _DRAWN_LINKS = 20
 _NAMED_NODES = 50
 
@@ -111,6 +111,19 @@ def describe_losses(page: Page, frames: pd.DataFrame) -> None:
     page.figure("losses", figure, "The links that lost the most frames, ACKs aside, each with the "
                 "share of its frames that this was.")
     page.table("losses-by-link", table.reset_index(), "Every link that lost a frame.")
+
+
+def describe_repeats(page: Page, frames: pd.DataFrame) -> None:
+    """Earlier releases recorded no cause."""
+    repeats = frames[frames.event == "retry"]
+    if repeats.empty or "cause" not in frames:
+        return
+    table = repeats.groupby("cause").bytes.agg(repeats="size", bytes="sum")
+    sent = frames.bytes[frames.event.isin(["send", "retry"])].sum()
+    table["share of all bytes sent (%)"] = (100 * table.bytes / sent).round(1)
+    page.table("repeats", table.sort_values("bytes", ascending=False).reset_index(),
+               "Why frames were repeated. overdue is a request for a frame that has not come, and "
+               "asked is the answer to one. The others say what became of the try before.")
 
 
 def describe_timeline(page: Page, run: Run, frames: pd.DataFrame, phase: int | None) -> None:

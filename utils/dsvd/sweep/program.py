@@ -35,7 +35,27 @@ def _find_in_ns3_tree(name: str) -> Path | None:
     return None
 
 
+def _compile(study: Study) -> Path:
+    """A script that the study names by its source, with the compiler that --load uses."""
+    sources = [path for path in (study.path.parent / study.program, Path(study.program))
+               if path.is_file()]
+    compiler = Path(os.environ.get("DSVD_BIN_DIR", "")).parent / "dsvd-compile-plugin"
+    if not sources:
+        raise InputError(f"{study.path}: {study.program} is no file beside the study or in the "
+                         "current folder")
+    if "DSVD_BIN_DIR" not in os.environ or not compiler.is_file():
+        raise InputError(f"{study.path}: only ./dsvd in a checkout compiles a script; build "
+                         f"{study.program} yourself, and give the name or path of the program")
+    made = subprocess.run(["bash", compiler, sources[0].resolve(), "program"],
+                          stdout=subprocess.PIPE)
+    if made.returncode != 0:
+        raise InputError(f"{sources[0]} does not compile; the compiler's messages are above")
+    return Path(os.fsdecode(made.stdout))
+
+
 def _find_program(study: Study) -> Path:
+    if study.program.endswith(".cc"):
+        return _compile(study)
     name = f"dsvd-{study.program}" if study.program in PROGRAMS else study.program
     places = [] if study.program in PROGRAMS else [study.path.parent / name, Path(name)]
     if "/" not in name and os.environ.get("DSVD_BIN_DIR"):

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-repeat-causes.h"
+
+#include <string_view>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// For a frame that its protocol, and not the link, sends as a repeat.
+const char*
+ExplainProtocol(const Frame& frame)
+{
+    constexpr size_t NOTICE_WORDS = 2; // Those of an exchange that name no missing neighbour
+    switch (frame.kind)
+    {
+    case FrameKind::USER:
+        return "protocol";
+    case FrameKind::POLL:
+    case FrameKind::CALL:
+        return "overdue";
+    case FrameKind::EXCHANGE:
+        return frame.words.size() > (frame.changed ? NOTICE_WORDS : 0) ? "overdue" : "asked";
+    default:
+        return "asked";
+    }
+}
+
+} // namespace
+
+RepeatCauses::RepeatCauses(size_t nodeCount)
+    : m_tries(nodeCount)
+{
+}
+
+const char*
+RepeatCauses::Try::Explain() const
+{
+    if (loss)
+    {
+        return loss;
+    }
+    if (acknowledged)
+    {
+        return "ackLate";
+    }
+    return arrived ? "ackNotSent" : "unknown";
+}
+
+RepeatCauses::Try*
+RepeatCauses::Find(NodeIndex sender, uint64_t id)
+{
+    return sender < m_tries.size() && m_tries[sender].id == id ? &m_tries[sender] : nullptr;
+}
+
+const char*
+RepeatCauses::Take(NodeIndex node, const FrameEvent& event)
+{
+    const std::string_view what = event.event;
+    const char* cause = "";
+    if (what == "retry")
+    {
+        const Try* before = Find(node, event.frame->id);
+        cause = before ? before->Explain() : ExplainProtocol(*event.frame);
+    }
+    if (what == "retry" || what == "send")
+    {
+        m_tries[node] = {event.frame->id};
+    }
+    else if (what == "drop")
+    {
+        TakeDrop(node, event);
+    }
+    else if (Try* own = Find(event.peer, event.frame ? event.frame->id : event.acknowledged))
+    {
+        (what == "ack" ? own->acknowledged : own->arrived) = true;
+    }
+    return cause;
+}
+
+void
+RepeatCauses::TakeDrop(NodeIndex node, const FrameEvent& drop)
+{
+    const std::string_view reason = drop.reason;
+    if (reason == "notSent")
+    {
+        m_tries[node] = {drop.frame->id, drop.reason};
+    }
+    else if (!drop.frame)
+    {
+        if (Try* own = Find(node, drop.acknowledged))
+        {
+            own->loss = "ackLost";
+        }
+    }
+    else if (Try* own = Find(drop.peer, drop.frame->id); own && reason != "notNeeded")
+    {
+        own->loss = drop.reason;
+    }
+}
+
+} // namespace ns3::dsvd

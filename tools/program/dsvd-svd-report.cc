@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-svd-report.h"
+
+#include "ns3/double.h"
+#include "ns3/dsvd-attributes.h"
+#include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-error.h"
+#include "ns3/dsvd-node-findings.h"
+#include "ns3/dsvd-result-files.h"
+
+#include <boost/algorithm/string/replace.hpp>
+#include <iomanip>
+#include <iostream>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// The matrix as the algorithm weighs it, with zeros before the window.
+AnyMatrix
+WeighAll(const AnyMatrix& any, const Weighting& weighting)
+{
+    return any.IsEmpty() ? any : any.Visit([&](auto matrix) {
+        const auto weighed = Weigh(matrix, weighting);
+        matrix.setZero();
+        matrix.rightCols(weighed.cols()) = weighed;
+        return AnyMatrix(std::move(matrix));
+    });
+}
+
+void
+PrintValues(const char* label, const RealVector& values, Index count)
+{
+    constexpr Index SHOWN = 5;
+    count = std::min(count, values.size());
+    std::cout << label << std::setprecision(10);
+    for (Index j = 0; j < std::min(count, SHOWN); ++j)
+    {
+        std::cout << ' ' << std::setw(16) << std::left << values[j];
+    }
+    std::cout << (count > SHOWN ? Text(" (", count - SHOWN, " more)") : "") << '\n';
+}
+
+void
+Report(RunRecord& record, const Result& result, Evaluation::Findings findings)
+{
+    if (result.sigma.size() > 0)
+    {
+        PrintValues("sigma   ", result.sigma, result.sigma.size());
+    }
+    const RealVector& reference = findings.reference;
+    if (reference.size() > 0)
+    {
+        PrintValues("LAPACK  ",
+                    reference,
+                    std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
+    }
+    findings.errors.insert(findings.errors.begin(), {"sum", result.sumError});
+    ReportErrors(record.GetSummary(), findings.errors);
+
+    CsvTable<size_t> table;
+    table.Add("index", [](size_t j) { return j + 1; });
+    table.Add("sigma", [&](size_t j) { return reference[j]; });
+    table.WriteNumbered(record.GetFolder().Stage("reference.csv"), reference.size());
+    for (const Evaluation::Table& own : findings.tables)
+    {
+        WriteTable(record.GetFolder(), own);
+    }
+}
+
+/// Makes the data what the nodes decomposed, and writes what they put in its gaps and took from it.
+void
+ReportReadings(RunRecord& record, const Algorithm& algorithm, const Result& result, DataPair& data)
+{
+    const bool estimated = ReadAttribute(algorithm, "Gaps") == "estimate" && data.x.gaps.size() > 0;
+    if (estimated)
+    {
+        ApplyFills(result, data.x.values);
+        for (std::string& warning : data.x.warnings)
+        {
+            boost::replace_last(warning, GAPS_ARE_HELD, "the nodes' estimates are in filled.csv");
+        }
+    }
+    ReportGaps(record, result, data, estimated);
+    if (const Weighting weighting = algorithm.GetWeighting();
+        weighting.center && result.status != Status::INCOMPLETE)
+    {
+        ReportMeans(record, result, data, weighting);
+    }
+}
+
+} // namespace
+
+void
+ReportSvd(RunRecord& record,
+          Result& result,
+          const Algorithm& algorithm,
+          DataPair& data,
+          const ScoreSpec& spec)
+{
+    const Algorithm::Traits traits = algorithm.GetTraits();
+    const Weighting weighting = algorithm.GetWeighting();
+    const AnyMatrix& x = data.x.values;
+    record.GetSummary().Set("data.sensors", x.GetRows());
+    record.GetSummary().Set("data.samples", x.GetColumns());
+    ReportReadings(record, algorithm, result, data);
+    if (weighting.center || weighting.forget < 1 || weighting.window > 0)
+    {
+        data.x.values = WeighAll(x, weighting);
+        data.y = WeighAll(data.y, weighting);
+    }
+    Evaluation::Findings findings;
+    if (ReportExtras(record, result) && result.sigma.size() == 0 && result.u.IsEmpty() &&
+        traits.evaluation == Algorithm::Traits().evaluation)
+    {
+        result.Warn(
+            Status::OK,
+            "the algorithm gives no factors and has no Evaluation, so only its sums were checked");
+    }
+    else
+    {
+        findings = MakeEvaluation(traits.evaluation)->Evaluate(result, x, data.y, spec);
+    }
+    for (const std::string& warning : data.x.warnings)
+    {
+        result.Warn(Status::OK, warning);
+    }
+    Report(record, result, findings);
+    if (DoubleValue alarm; algorithm.GetAttributeFailSafe("Alarm", alarm) && alarm.Get() > 0)
+    {
+        ReportAlarms(record, result, data.x.names);
+    }
+    WriteFactorFiles(record.GetFolder(), result, data.x.names, algorithm.GetScenario());
+    if (!data.ofX.empty())
+    {
+        WriteSeparateFactors(record.GetFolder(), result, data.x.names, data.ofX, data.ofY);
+    }
+}
+
+} // namespace ns3::dsvd
