@@ -1,5 +1,7 @@
 """The tree on hard networks, and what mergeSvd and collect cost on it."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -84,6 +86,18 @@ def test_the_sink_is_the_root_and_stays_it(dsvd, radio):
     tree = run.table("tree")
     assert set(tree[tree.parent.isna()].node) == set(run.table("sigma").node) == {4}
     assert tree.seconds.max() > 45 and run["status"] == "ok" and "sink" in run["priorKnowledge"]
+
+
+@pytest.mark.parametrize("algorithm", ["mergeSvd", "collect"])
+def test_a_repair_waits_until_sleepers_have_a_block_to_work_on(dsvd, algorithm):
+    options = dict(radio="graph", algorithm=algorithm, topology="grid", nodes=9, samples=14, rank=2,
+                   block=4, sleep=True, sampleInterval="10s")
+    end = dsvd("svd", **options).table("phases").endSeconds[1]
+    for node, early in itertools.product((0, 1), (0.002, 0.005, 0.008, 0.02)):
+        assert dsvd("svd", fail=f"{node}@{end - early:.4f}s", **options)["status"] == "ok"
+    # A death between two blocks does not hold up the next.
+    phases = dsvd("svd", fail="1@45s", **options).table("phases")
+    assert phases.query("sample == 7").endSeconds.max() < 80
 
 
 @pytest.mark.parametrize("algorithm", ["mergeSvd", "collect", "directSvd1", "raSvd1", "directSvd2"])

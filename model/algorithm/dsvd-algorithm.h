@@ -42,6 +42,10 @@ class Algorithm : public Object
         /// In scenario 2, it forms no X Y^H. So a sensor may be in only one, with zeros in the
         /// other.
         bool keepsYApart{false};
+
+        /// It uses the network only after so many samples, or with 0 after the last. Radios sleep
+        /// through the others, so a repair of the tree cannot count on them then.
+        uint32_t block{1};
     };
 
     static TypeId GetTypeId();

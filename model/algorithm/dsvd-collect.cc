@@ -103,6 +103,7 @@ Collect::GetTraits() const
     Traits traits;
     traits.operations = {Operation::COLLECT};
     traits.isBatch = true;
+    traits.block = m_block;
     return traits;
 }
 

@@ -166,6 +166,7 @@ MergeSvd::GetTraits() const
 {
     Traits traits;
     traits.operations = {Operation::PASS};
+    traits.block = m_block;
     return traits;
 }
 

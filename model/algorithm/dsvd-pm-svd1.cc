@@ -28,6 +28,7 @@ PmSvd1::GetTraits() const
 {
     Traits traits;
     traits.isBatch = true;
+    traits.block = 0;
     traits.sumsV = true;
     return traits;
 }

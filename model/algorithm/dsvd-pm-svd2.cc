@@ -37,6 +37,7 @@ PmSvd2::GetTraits() const
 {
     Traits traits;
     traits.isBatch = true;
+    traits.block = 0;
     return traits;
 }
 

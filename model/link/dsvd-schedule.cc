@@ -190,9 +190,14 @@ Schedule::GetCommonWakeTime() const
     {
         return now;
     }
-    const int64_t passed =
-        (now - m_context.firstSample).GetTimeStep() / m_context.sampleInterval.GetTimeStep();
-    return m_context.firstSample + m_context.sampleInterval * (passed + 1);
+    const auto countSamples = [&](const Time& time) {
+        return 1 + (time - m_context.firstSample).GetTimeStep() /
+                       m_context.sampleInterval.GetTimeStep();
+    };
+    const int64_t all = countSamples(m_context.lastSample);
+    const int64_t block = m_context.block > 0 ? m_context.block : all;
+    const int64_t then = std::min((countSamples(now) / block + 1) * block, all);
+    return m_context.firstSample + m_context.sampleInterval * (then - 1);
 }
 
 /// How far two clocks may have parted by then.

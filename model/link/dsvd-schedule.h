@@ -48,6 +48,7 @@ class Schedule : public Object
         Time lastSample;
         Time startUp{};     ///< Of the radio, from sleep
         double driftPpm{0}; ///< The most by which any clock runs fast or slow
+        uint32_t block{1};  ///< The network is used after so many samples; with 0, after the last
     };
 
     /// When and where the frame at the head of the queue goes out.

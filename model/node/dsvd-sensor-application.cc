@@ -248,7 +248,8 @@ SensorApplication::StartApplication()
                                         m_sampleInterval,
                                         lastSample,
                                         m_mote ? m_mote->GetStartUp() : Time(0),
-                                        m_driftPpm};
+                                        m_driftPpm,
+                                        dynamic_cast<Algorithm&>(*m_algorithm).GetTraits().block};
         if (m_schedule->GetInstanceTypeId() != MakeSchedule(m_scheduleName)->GetInstanceTypeId())
         {
             m_schedule = MakeSchedule(m_scheduleName); // The attribute was set after the install

@@ -132,9 +132,10 @@ TreeWatchdog::OnUndelivered(NodeIndex peer)
 void
 TreeWatchdog::Suspect(NodeIndex peer)
 {
-    // A peer that ended the phase may be asleep, and so may those that a new tree would need.
+    // A parent that ended the phase may be asleep, and so may those that a new tree would need.
+    // But no node can have ended it while this one waits for a child.
     m_awakeFrom = m_awakeFrom.value_or(m_link.GetCommonWakeTime());
-    if (m_link.Now() >= *m_awakeFrom)
+    if (peer != m_listener.GetParent() || m_link.Now() >= *m_awakeFrom)
     {
         m_listener.OnSilent(peer);
         return;

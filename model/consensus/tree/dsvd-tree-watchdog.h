@@ -23,6 +23,7 @@ class TreeWatchdog
       public:
         virtual ~Listener() = default;
         virtual std::vector<NodeIndex> ListAwaited() const = 0;
+        virtual NodeIndex GetParent() const = 0;
         virtual void Poll(NodeIndex peer) = 0;
 
         /// The peer is dead, or its link is.

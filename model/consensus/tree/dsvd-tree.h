@@ -47,7 +47,7 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     Needs GetNeeds() const override;
 
     /// NO_NODE at the root, and while there is no tree.
-    NodeIndex GetParent() const;
+    NodeIndex GetParent() const override;
 
     State GetState() const;
 
