@@ -42,6 +42,9 @@ def test_wireshark_shows_each_frames_kind_sender_step_and_values(dsvd, write, op
     (dict(environment="office", nodes=20), {"weak", "collision"}),
     (dict(fail="3@4s", sleep=True, sampleInterval="2s"), {"radioOff"}),
     (dict(radio="wifi", loss=0.3), {"lost", "ackLost"}),
+    # Twice here, the link repeats a frame within 200 us of the MAC's giving it up.
+    (dict(radio="wifi", nodes=14, samples=8, fail="0@9s", sleep=True, sampleInterval="3s",
+          RngRun=802), {"radioOff", "overdue"}),
     (dict(radio="graph", loss=0.3, delay="5ms"), {"lost", "ackLost", "overdue", "asked"}),
     (dict(consensus="chebyshev", loss=0.2, samples=1, nodes=6), {"overdue", "asked"})])
 def test_every_repeat_has_a_cause_that_the_rows_before_it_bear_out(dsvd, options, causes):

@@ -167,7 +167,8 @@ PacketPort::ReportTo(std::shared_ptr<AirWatch> watch, NodeIndex index, uint8_t c
 void
 PacketPort::OnAir(const Packet& packet, const Time& airtime)
 {
-    if (std::exchange(m_wasOnAir, true) && m_watch)
+    m_wasOnAir = true;
+    if (m_watch) // Also for a new packet, which may be the link's repeat of the last frame
     {
         m_watch->SettleBeforeRepeat(GetFrame().id);
     }
