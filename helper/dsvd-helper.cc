@@ -12,6 +12,8 @@
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
+#include "ns3/dsvd-tsch-mac.h"
+#include "ns3/dsvd-tsch-phy-air.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/dsvd-udp-port.h"
 #include "ns3/string.h"
@@ -48,6 +50,24 @@ MakePort(const std::vector<Ptr<Radio>>& radios, const Ptr<NetDevice>& device)
     Refuse("cannot run on a ",
            device->GetInstanceTypeId().GetName(),
            "; give the nodes an IP stack and install on them");
+}
+
+/// Under TSCH the nodes earn their common clock, and are told other things.
+void
+AddTschKnowledge(Plan& plan, const Tsch& tsch)
+{
+    for (std::vector<std::string>* facts : {&plan.priorKnowledge, &plan.forExchanges})
+    {
+        for (const char* earned : {"commonClock", "largestClockDrift", "sampleTimes", "sink"})
+        {
+            facts->erase(std::remove(facts->begin(), facts->end(), earned), facts->end());
+        }
+    }
+    plan.priorKnowledge.insert(plan.priorKnowledge.end(), {"sink", "hopping"});
+    if (tsch.MakeCells()->SleepsBetweenSamples())
+    {
+        plan.priorKnowledge.emplace_back("sampleInterval");
+    }
 }
 
 } // namespace
@@ -266,6 +286,17 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
                               !radio.sendsFrames,
                               {},
                               MakeSchedule(schedule.Get())->GetNeeds()};
+    if (m_tsch)
+    {
+        if (MakeSchedule(schedule.Get())->GetInstanceTypeId() !=
+            MakeSchedule("tdma")->GetInstanceTypeId())
+        {
+            Refuse(Spell(
+                "{schedule} does not apply to {mac}=tsch, whose turns are cells; use {cells}"));
+        }
+        conditions.collides = true;
+        conditions.schedule->turnDelivery = m_tsch->Create<Tsch>()->MakeCells()->GetTurnDelivery();
+    }
     if (conditions.schedule->channels && !radio.tunes)
     {
         Refuse("the schedule ",
@@ -337,6 +368,10 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
     if (!m_owners.empty())
     {
         plan.priorKnowledge.emplace_back("sensorOwners");
+    }
+    if (m_tsch)
+    {
+        AddTschKnowledge(plan, *m_tsch->Create<Tsch>());
     }
     return plan;
 }
@@ -465,6 +500,18 @@ DsvdHelper::EquipPorts(const std::vector<std::unique_ptr<Port>>& ports) const
     }
 }
 
+Radio::Ports
+DsvdHelper::MakeTschPorts(const std::shared_ptr<TschAir>& air) const
+{
+    const Ptr<Tsch> settings = m_tsch->Create<Tsch>();
+    Radio::Ports ports;
+    while (ports.size() < air->GetNodeCount())
+    {
+        ports.push_back(std::make_unique<TschMac>(air, settings));
+    }
+    return ports;
+}
+
 ApplicationContainer
 DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
                            const Plan& plan,
@@ -500,19 +547,29 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         nodes.Add((*device)->GetNode());
-        ports.push_back(MakePort(radios, *device));
+        if (!m_tsch)
+        {
+            ports.push_back(MakePort(radios, *device));
+        }
     }
     if (!m_topology && (GetNeeds().rounds || GetNeeds().neighbours))
     {
         SurveyLrWpan(devices, topology);
     }
     EnsureShortAddresses(devices);
-    return InstallOnPorts(nodes, MakePlan(topology, GetDeviceTraits()), std::move(ports));
+    const Plan plan = MakePlan(topology, GetDeviceTraits());
+    return InstallOnPorts(nodes,
+                          plan,
+                          m_tsch ? MakeTschPorts(MakePhyAir(devices)) : std::move(ports));
 }
 
 ApplicationContainer
 DsvdHelper::Install(const NodeContainer& nodes, uint16_t udpPort) const
 {
+    if (m_tsch)
+    {
+        Refuse("TSCH does not run under UDP; install on the 802.15.4 devices themselves");
+    }
     const Plan plan = MakePlan(GetTopology(nodes.GetN()), GetDeviceTraits());
     std::vector<std::unique_ptr<Port>> ports;
     for (auto node = nodes.Begin(); node != nodes.End(); ++node)
@@ -551,7 +608,21 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
     {
         own.sensitivityDbm = m_mote->GetSensitivityDbm();
     }
-    Radio::Ports ports = radio.Install(nodes, topology, own);
+    Radio::Ports ports;
+    if (m_tsch)
+    {
+        own.hopping = m_tsch->Create<Tsch>()->GetHopping();
+        const std::shared_ptr<TschAir> air = radio.InstallForTsch(nodes, topology, own);
+        if (!own.capturePath.empty())
+        {
+            air->Capture(own.capturePath);
+        }
+        ports = MakeTschPorts(air);
+    }
+    else
+    {
+        ports = radio.Install(nodes, topology, own);
+    }
     if (radio.GetTraits().physical)
     {
         SurveyLinks(topology, own, radio.GetTraits());
@@ -574,6 +645,10 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
 ApplicationContainer
 DsvdHelper::InstallIdeal(const NodeContainer& nodes) const
 {
+    if (m_tsch)
+    {
+        Refuse(Spell("{mac}=tsch needs {radio}=lrwpan or graph"));
+    }
     const Plan plan = MakePlan(GetTopology(nodes.GetN()), MakeRadio("ideal")->GetTraits());
     std::unique_ptr<Lockstep> gossip;
     if (GetNeeds().rounds)

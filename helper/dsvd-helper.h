@@ -51,6 +51,17 @@ class DsvdHelper
 
     void SetConsensus(const ObjectFactory& factory);
 
+    /**
+     * The nodes run TSCH, on 802.15.4 devices or the `graph` radio. Takes pairs of name and value
+     * of the attributes of dsvd::Tsch. The first sample then comes once the network has formed.
+     */
+    template <class... Attributes>
+    void UseTsch(Attributes&&... attributes)
+    {
+        m_tsch.emplace().SetTypeId(dsvd::Tsch::GetTypeId());
+        m_tsch->Set(std::forward<Attributes>(attributes)...);
+    }
+
     /// An attribute of the SensorApplication.
     void SetAttribute(const std::string& name, const AttributeValue& value);
 
@@ -137,6 +148,7 @@ class DsvdHelper
     dsvd::Plan MakePlan(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
     dsvd::Consensus::Needs GetNeeds() const;
     double GetClockDrift() const;
+    dsvd::Radio::Ports MakeTschPorts(const std::shared_ptr<dsvd::TschAir>& air) const;
     void EquipPorts(const std::vector<std::unique_ptr<dsvd::Port>>& ports) const;
     std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
     ApplicationContainer InstallAll(const NodeContainer& nodes,
@@ -149,6 +161,7 @@ class DsvdHelper
     ObjectFactory m_application;
     ObjectFactory m_algorithm;
     ObjectFactory m_consensus;
+    std::optional<ObjectFactory> m_tsch;
     std::shared_ptr<const dsvd::AnyMatrix> m_x;
     std::shared_ptr<const dsvd::AnyMatrix> m_y;
     dsvd::GapMask m_gaps;

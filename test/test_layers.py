@@ -6,7 +6,7 @@ from conftest import BIN, ROOT
 
 # A folder may include those before it.
 LAYERS = ["model/core", "model/linalg", "model/algorithm", "model/scenario", "model/mote",
-          "model/link", "model/radio", "model/consensus", "model/consensus/tree",
+          "model/link", "model/radio", "model/tsch", "model/consensus", "model/consensus/tree",
           "model/consensus/gossip", "model/ideal", "model/node", "helper/generate", "helper/plan",
           "helper/install", "helper/evaluate", "helper", "tools/files", "tools/program"]
 FILES = {path.name: path for top in ("model", "helper", "tools")

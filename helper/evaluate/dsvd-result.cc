@@ -35,6 +35,10 @@ ReadNode(const SensorApplication& application, const Monitor& monitor)
     node.counters = application.GetCounters();
     node.failure = application.GetFailureCause();
     node.hasProcessor = application.GetMote() != nullptr;
+    if (const std::optional<Time> joined = application.GetJoinTime())
+    {
+        node.joinSeconds = joined->GetSeconds();
+    }
     if (node.counters.peakStorage > 0)
     {
         node.peakBytes = node.counters.peakStorage * application.GetNumberBytes();
@@ -103,6 +107,7 @@ AddUpCost(const std::vector<NodeResult>& nodes)
             dutyCycles += *node.dutyCycle;
             cost.dutyCycle = dutyCycles / static_cast<double>(++radios);
         }
+        cost.joinSeconds = std::max(cost.joinSeconds, node.joinSeconds);
         if (node.lifetimeSeconds)
         {
             cost.lifetimeSeconds =
@@ -247,6 +252,51 @@ JudgeLifetime(Result& result, const Monitor& monitor)
                         Spell("the run is too short to tell the lifetime within 10 %; use more "
                               "{samples}"));
         }
+    }
+}
+
+/// Says when a TSCH network's first sample came, and whether its cells keep up with the rest.
+void
+JudgePace(Result& result, const Monitor& monitor)
+{
+    const auto& all = monitor.GetApplications();
+    const auto found = std::find_if(all.begin(), all.end(), [](const SensorApplication* each) {
+        return each->GetState() == State::FINISHED;
+    });
+    if (found == all.end() || !(*found)->GetTsch())
+    {
+        return;
+    }
+    const SensorApplication& node = **found;
+    result.cost.firstSampleSeconds = node.GetArrival(0).GetSeconds();
+    double busy = 0;
+    double until = 0;
+    for (const PhaseRecord& phase : result.phases)
+    {
+        // A repair takes long once, and says nothing of the pace.
+        const bool repaired =
+            std::any_of(result.tree.begin(), result.tree.end(), [&](const ParentChange& change) {
+                return change.seconds > phase.startSeconds && change.seconds <= phase.endSeconds;
+            });
+        busy += repaired || phase.membershipChanged
+                    ? 0
+                    : std::max(0.0, phase.endSeconds - std::max(phase.startSeconds, until));
+        until = std::max(until, phase.endSeconds);
+    }
+    constexpr double MARGIN = 1.1; // For the nodes' own work, and for a slower sample now and then
+    const auto samples = static_cast<double>(node.GetCounters().samples);
+    const double interval = (node.GetArrival(1) - node.GetArrival(0)).GetSeconds();
+    if (interval > 0 && samples > 1 && busy / samples > 0.97 * interval)
+    {
+        const double unit = std::pow(10, std::floor(std::log10(MARGIN * busy / samples)) - 1);
+        result.Warn(Status::OK,
+                    Text("TSCH's cells cannot keep up with a sample every ",
+                         std::setprecision(4),
+                         interval,
+                         Spell(" s, so results fall ever further behind; the shortest "
+                               "{sampleInterval} that they can is about "),
+                         std::ceil(MARGIN * busy / samples / unit) * unit,
+                         " s"));
     }
 }
 
@@ -473,6 +523,7 @@ Gather(const ApplicationContainer& applications, double accuracy)
     WarnOfOverlaps(result);
     WarnOfMemory(result, *monitor);
     JudgeLifetime(result, *monitor);
+    JudgePace(result, *monitor);
     if (const auto latency = monitor->GetLatencyMeter().GetLatency();
         latency && result.status != Status::INCOMPLETE)
     {

@@ -42,6 +42,7 @@ struct NodeResult
     std::optional<Index> samplesAtLoss{};  ///< See Monitor::GetSamplesAtLoss()
     std::optional<size_t> peakBytes{};     ///< Of the numbers that its algorithm kept
     bool hasProcessor{false};              ///< Whether its work took time and energy
+    std::optional<double> joinSeconds{};   ///< Under TSCH
 
     /// Whether it holds a result, whole or partial.
     bool Survived() const
@@ -74,6 +75,10 @@ struct Cost
 
     std::optional<double> computeJoules{};  ///< Over all nodes
     std::optional<double> computeSeconds{}; ///< On the busiest
+
+    // Under TSCH
+    std::optional<double> joinSeconds{}; ///< Of the last node that joined
+    std::optional<double> firstSampleSeconds{};
 };
 
 /**

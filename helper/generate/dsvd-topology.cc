@@ -351,4 +351,34 @@ FindCutOff(size_t nodeCount, const std::vector<Topology::Link>& links)
     return cutOff;
 }
 
+std::vector<Topology::Link>
+AverageLinks(const std::vector<std::vector<Topology::Link>>& channels)
+{
+    std::map<std::pair<NodeIndex, NodeIndex>, std::pair<Topology::Link, double>>
+        sums; // With how many strengths
+    for (const std::vector<Topology::Link>& links : channels)
+    {
+        for (const Topology::Link& link : links)
+        {
+            auto& [sum, heard] = sums.try_emplace({link.from, link.to},
+                                                  Topology::Link{link.from, link.to, 0, link.delay},
+                                                  0)
+                                     .first->second;
+            sum.delivery += link.delivery;
+            if (link.rssiDbm)
+            {
+                const double mean = sum.rssiDbm.value_or(0);
+                sum.rssiDbm = mean + (*link.rssiDbm - mean) / ++heard;
+            }
+        }
+    }
+    std::vector<Topology::Link> means;
+    for (const auto& [ends, sum] : sums)
+    {
+        means.push_back(sum.first);
+        means.back().delivery /= static_cast<double>(channels.size());
+    }
+    return means;
+}
+
 } // namespace ns3::dsvd

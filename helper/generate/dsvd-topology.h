@@ -9,6 +9,7 @@
 #include "ns3/nstime.h"
 #include "ns3/vector.h"
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -57,6 +58,10 @@ struct Topology
 
     /// How those links change over time; null if they do not.
     std::shared_ptr<const LinkHistory> history{};
+
+    /// For TSCH: the links and history of each channel, if they were measured apart. `links` then
+    /// has their means.
+    std::map<uint8_t, std::shared_ptr<const Topology>> channels{};
 };
 
 /// The most nodes that a frame's header can tell apart.
@@ -95,6 +100,10 @@ std::vector<Topology::Link> SelectLinks(const Topology& topology, double minDeli
 
 /// The nodes outside the largest set in which each can reach each other over these links.
 std::vector<NodeIndex> FindCutOff(size_t nodeCount, const std::vector<Topology::Link>& links);
+
+/// The links over a sequence of channels: the mean delivery, and the mean strength where they have
+/// one.
+std::vector<Topology::Link> AverageLinks(const std::vector<std::vector<Topology::Link>>& channels);
 
 } // namespace ns3::dsvd
 

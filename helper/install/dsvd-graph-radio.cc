@@ -3,6 +3,7 @@
 #include "ns3/dsvd-graph-channel.h"
 #include "ns3/dsvd-radio.h"
 #include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-tsch-graph-air.h"
 
 namespace ns3::dsvd
 {
@@ -17,6 +18,9 @@ class GraphRadio : public Radio
     Ports Install(const NodeContainer& nodes,
                   const Topology& topology,
                   const ChannelSpec& spec) const override;
+    std::shared_ptr<TschAir> InstallForTsch(const NodeContainer& nodes,
+                                            const Topology& topology,
+                                            const ChannelSpec& spec) const override;
 };
 
 NS_OBJECT_ENSURE_REGISTERED(GraphRadio);
@@ -62,6 +66,30 @@ GraphRadio::Install(const NodeContainer& nodes,
     }
     channel->Replay(topology.history);
     return ports;
+}
+
+std::shared_ptr<TschAir>
+GraphRadio::InstallForTsch(const NodeContainer& nodes,
+                           const Topology& topology,
+                           const ChannelSpec& spec) const
+{
+    auto air = std::make_shared<TschGraphAir>(nodes.GetN(), spec.loss, RADIO_STREAM);
+    for (uint8_t channel : spec.hopping)
+    {
+        const auto measured = topology.channels.find(channel);
+        const Topology& own = measured == topology.channels.end() ? topology : *measured->second;
+        for (const Topology::Link& link : own.links)
+        {
+            if (link.delay.value_or(spec.delay).IsStrictlyPositive())
+            {
+                Refuse(Spell("TSCH's slots leave no room for a link's delay; leave out {delay} and "
+                             "any in {links}, or use {mac}=csma"));
+            }
+            air->SetLink(link.from, link.to, channel, link.delivery);
+        }
+        air->Replay(channel, own.history);
+    }
+    return air;
 }
 
 } // namespace ns3::dsvd

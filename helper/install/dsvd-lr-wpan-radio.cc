@@ -10,6 +10,7 @@
 #include "ns3/dsvd-lr-wpan-port.h"
 #include "ns3/dsvd-nearby-channel.h"
 #include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-tsch-phy-air.h"
 #include "ns3/global-value.h"
 #include "ns3/lr-wpan-csmaca.h"
 #include "ns3/lr-wpan-net-device.h"
@@ -174,6 +175,18 @@ LrwpanRadio::Install(const NodeContainer& nodes,
                      const ChannelSpec& spec) const
 {
     return MakePorts(InstallLrWpan(nodes, topology, spec));
+}
+
+std::shared_ptr<TschAir>
+LrwpanRadio::InstallForTsch(const NodeContainer& nodes,
+                            const Topology& topology,
+                            const ChannelSpec& spec) const
+{
+    ChannelSpec own = spec;
+    own.capturePath.clear(); // The air's capture shows channels and slots too
+    own.nearbyOnly = false;
+    own.channel = ChannelSpec().channel; // One that Wi-Fi covers
+    return MakePhyAir(InstallLrWpan(nodes, topology, own));
 }
 
 std::unique_ptr<Port>

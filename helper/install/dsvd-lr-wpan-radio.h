@@ -10,7 +10,7 @@
 namespace ns3::dsvd
 {
 
-/// ns-3's IEEE 802.15.4, under CSMA/CA.
+/// ns-3's IEEE 802.15.4, under CSMA/CA or TSCH.
 class LrwpanRadio : public Radio
 {
   public:
@@ -20,6 +20,9 @@ class LrwpanRadio : public Radio
     Ports Install(const NodeContainer& nodes,
                   const Topology& topology,
                   const ChannelSpec& spec) const override;
+    std::shared_ptr<TschAir> InstallForTsch(const NodeContainer& nodes,
+                                            const Topology& topology,
+                                            const ChannelSpec& spec) const override;
     std::unique_ptr<Port> MakePort(const Ptr<NetDevice>& device) const override;
 };
 

@@ -31,11 +31,19 @@ MakeMeanLoss(const Topology& topology,
     {
         const auto measured = CreateObject<MeasuredLossModel>();
         measured->SetRadios(places, spec.measuredGainDb - GetDeafnessDb(spec));
-        for (const Topology::Link& link : topology.links)
+        const auto fill = [&](uint8_t channel, const Topology& own) {
+            measured->Tune(channel);
+            for (const Topology::Link& link : own.links)
+            {
+                measured->SetStrength(link.from, link.to, link.rssiDbm.value_or(NAN));
+            }
+            measured->Replay(own.history);
+        };
+        for (const auto& [channel, own] : topology.channels)
         {
-            measured->SetStrength(link.from, link.to, link.rssiDbm.value_or(NAN));
+            fill(channel, *own);
         }
-        measured->Replay(topology.history);
+        fill(0, topology);
         return measured;
     }
     // The reference point scales with the range, so that positions may be in any unit.

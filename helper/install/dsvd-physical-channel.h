@@ -47,6 +47,9 @@ struct ChannelSpec
     uint8_t channel{11};
     double sensitivityDbm{LR_WPAN_SENSITIVITY_DBM};
     double measuredGainDb{0}; ///< Added to measured strengths, for another transmit power
+
+    /// Under TSCH, its channels. DsvdHelper sets them, so that links are surveyed over all.
+    std::vector<uint8_t> hopping{};
 };
 
 /// none, office and outdoor.

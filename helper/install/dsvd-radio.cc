@@ -24,6 +24,14 @@ Radio::MakePort(const Ptr<NetDevice>& /* device */) const
     return nullptr;
 }
 
+std::shared_ptr<TschAir>
+Radio::InstallForTsch(const NodeContainer& /* nodes */,
+                      const Topology& /* topology */,
+                      const ChannelSpec& /* spec */) const
+{
+    Refuse(Spell("{mac}=tsch needs {radio}=lrwpan or graph"));
+}
+
 Radio::Ports
 Radio::MakePorts(const NetDeviceContainer& devices) const
 {

@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-physical-channel.h"
 #include "ns3/dsvd-port.h"
+#include "ns3/dsvd-tsch-air.h"
 #include "ns3/net-device-container.h"
 #include "ns3/object.h"
 
@@ -66,6 +67,11 @@ class Radio : public Object
     virtual Ports Install(const NodeContainer& nodes,
                           const Topology& topology,
                           const ChannelSpec& spec) const = 0;
+
+    /// In place of Install(): what carries TSCH's frames. By default it throws InputError.
+    virtual std::shared_ptr<TschAir> InstallForTsch(const NodeContainer& nodes,
+                                                    const Topology& topology,
+                                                    const ChannelSpec& spec) const;
 
     /// A port on a device that a script has installed, or null if it is not of this kind.
     virtual std::unique_ptr<Port> MakePort(const Ptr<NetDevice>& device) const;

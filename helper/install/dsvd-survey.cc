@@ -150,6 +150,50 @@ SurveyMeasured(Topology& topology, const ChannelSpec& spec, const Radio::Traits&
     }
 }
 
+void
+SurveyPlaced(Topology& topology, const ChannelSpec& spec, const Radio::Traits& radio)
+{
+    const Ptr<EnvironmentLossModel> environment = MakeEnvironment(spec);
+    const Delivery delivery(spec, radio, *environment);
+    for (Topology::Link& link : topology.links)
+    {
+        // The path loss stops falling at a hundredth of the range.
+        const double distance =
+            std::max(CalculateDistance(topology.positions[link.from], topology.positions[link.to]),
+                     topology.range / 100);
+        const double marginDb = 10 * spec.pathLossExponent * std::log10(topology.range / distance) +
+                                environment->GetFixedDb(link.from, link.to);
+        link.rssiDbm = radio.edgeDbm + GetDeafnessDb(spec) + marginDb;
+        link.delivery =
+            std::min(link.delivery,
+                     delivery.Get(spec.hopping.empty() ? std::max(marginDb, 0.0) : marginDb));
+    }
+}
+
+/// Radios that hop meet the mean of their channels.
+void
+SurveyEachChannel(Topology& topology,
+                  ChannelSpec spec,
+                  const Radio::Traits& radio,
+                  decltype(&SurveyPlaced) survey)
+{
+    if (spec.hopping.empty())
+    {
+        survey(topology, spec, radio);
+        return;
+    }
+    std::vector<std::vector<Topology::Link>> channels;
+    for (uint8_t channel : spec.hopping)
+    {
+        spec.channel = channel;
+        Topology own =
+            topology.channels.count(channel) > 0 ? *topology.channels.at(channel) : topology;
+        survey(own, spec, radio);
+        channels.push_back(std::move(own.links));
+    }
+    topology.links = AverageLinks(channels);
+}
+
 } // namespace
 
 void
@@ -157,7 +201,7 @@ SurveyLinks(Topology& topology, const ChannelSpec& spec, const Radio::Traits& ra
 {
     if (topology.measured)
     {
-        SurveyMeasured(topology, spec, radio);
+        SurveyEachChannel(topology, spec, radio, SurveyMeasured);
         return;
     }
     if (topology.positions.size() != topology.GetNodeCount() || topology.range <= 0)
@@ -183,18 +227,7 @@ SurveyLinks(Topology& topology, const ChannelSpec& spec, const Radio::Traits& ra
                    Spell(" m; raise {range} or {txPower}, or try another RngRun"));
         }
     }
-    const Delivery delivery(spec, radio, *environment);
-    for (Topology::Link& link : topology.links)
-    {
-        // The path loss stops falling at a hundredth of the range.
-        const double distance =
-            std::max(CalculateDistance(topology.positions[link.from], topology.positions[link.to]),
-                     topology.range / 100);
-        const double marginDb = 10 * spec.pathLossExponent * std::log10(topology.range / distance) +
-                                environment->GetFixedDb(link.from, link.to);
-        link.rssiDbm = radio.edgeDbm + GetDeafnessDb(spec) + marginDb;
-        link.delivery = std::min(link.delivery, delivery.Get(std::max(marginDb, 0.0)));
-    }
+    SurveyEachChannel(topology, spec, radio, SurveyPlaced);
 }
 
 void

@@ -48,6 +48,12 @@ class Clock
         m_drift = ppm * 1e-6;
     }
 
+    /// From now on it gains so many ppm more than it did, as when software makes up for a crystal.
+    void AdjustRate(double ppm)
+    {
+        SetDrift(m_drift * 1e6 + ppm);
+    }
+
     /// Sets the clock forward, or back if the time is negative.
     void Shift(const Time& time)
     {

@@ -26,7 +26,7 @@ GetShortName(const TypeId& type)
     {
         name.erase(0, PREFIX.size());
         name[0] = static_cast<char>(std::tolower(name[0]));
-        for (const std::string_view kind : {"Radio", "Schedule"})
+        for (const std::string_view kind : {"Radio", "Schedule", "Cells"})
         {
             if (name.size() > kind.size() && name.substr(name.size() - kind.size()) == kind)
             {

@@ -34,6 +34,8 @@ enum class FrameKind : uint8_t
     SYNC,     ///< It only shows the time
     CALL,     ///< Gossip with no rounds: a node's message to one neighbour
     ANSWER,   ///< The neighbour's reply
+    BEACON,   ///< TSCH: an enhanced beacon. It and the next have no payload on the air.
+    KEEP_ALIVE,
     COUNT,
 };
 
@@ -41,18 +43,33 @@ enum class FrameKind : uint8_t
 inline const char*
 GetName(FrameKind kind)
 {
-    constexpr const char* NAMES[] = {"hello",    "offer", "join",     "refuse", "report", "commit",
-                                     "up",       "down",  "item",     "poll",   "wait",   "gossip",
-                                     "exchange", "vote",  "decision", "user",   "pass",   "shout",
-                                     "sync",     "call",  "answer"};
+    constexpr const char* NAMES[] = {
+        "hello", "offer", "join", "refuse", "report",   "commit", "up",       "down",
+        "item",  "poll",  "wait", "gossip", "exchange", "vote",   "decision", "user",
+        "pass",  "shout", "sync", "call",   "answer",   "beacon", "keepAlive"};
     return NAMES[static_cast<size_t>(kind)];
+}
+
+/// Whether the link sends it by itself, to keep the network's time.
+inline bool
+IsTimeKeeping(FrameKind kind)
+{
+    return kind == FrameKind::SYNC || kind == FrameKind::BEACON || kind == FrameKind::KEEP_ALIVE;
+}
+
+/// Whether it carries part of a vector over the tree.
+inline bool
+IsPiece(FrameKind kind)
+{
+    return kind == FrameKind::UP || kind == FrameKind::DOWN || kind == FrameKind::ITEM ||
+           kind == FrameKind::PASS;
 }
 
 /// Whether the frame builds or repairs the tree, or only keeps time.
 inline bool
 IsSetUp(FrameKind kind)
 {
-    return kind <= FrameKind::COMMIT || kind == FrameKind::SYNC;
+    return kind <= FrameKind::COMMIT || IsTimeKeeping(kind);
 }
 
 /// Whether a 16-bit counter is ahead of another, allowing for wrapping.

@@ -7,8 +7,34 @@
 #include "ns3/dsvd-frame.h"
 #include "ns3/nstime.h"
 
+#include <map>
+#include <vector>
+
 namespace ns3::dsvd
 {
+
+/**
+ * A link that fits its schedule to a tree. What it needs to know travels as words of its own in the
+ * frames that take the tree's census, and in those that bring the result down.
+ */
+class TreeFitter
+{
+  public:
+    using Words = std::vector<uint16_t>;
+    using WordsByNode = std::map<NodeIndex, Words>;
+
+    virtual ~TreeFitter() = default;
+
+    /// What to tell the parent, from what the children told.
+    virtual Words Report(const WordsByNode& children) = 0;
+
+    /// The tree stands. `own` came from the parent, or is the root's report. Returns the
+    /// children's.
+    virtual WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children) = 0;
+
+    /// A new tree is being built.
+    virtual void Drop() = 0;
+};
 
 /// The radio, as a protocol on one node sees it. Frames may be lost, delayed and repeated.
 class Link
@@ -28,7 +54,7 @@ class Link
         /// The turn asked for with RequestTurn() has come.
         virtual void OnTurn() = 0;
 
-        /// The last queued frame has gone.
+        /// The last queued frame has gone; on a tree that is fitted, the last for one peer.
         virtual void OnIdle()
         {
         }
@@ -52,6 +78,18 @@ class Link
 
     /// Whether frames are still queued.
     virtual bool IsSending() const = 0;
+
+    /// Whether a frame to this peer would have to wait for another.
+    virtual bool IsSendingTo(NodeIndex /* peer */) const
+    {
+        return IsSending();
+    }
+
+    /// Null unless frames go in cells, where those to different peers do not wait for each other.
+    virtual TreeFitter* GetFitter()
+    {
+        return nullptr;
+    }
 
     /// Whether frames collide, and long ones are lost sooner than short ones.
     virtual bool Collides() const = 0;

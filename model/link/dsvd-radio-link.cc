@@ -2,9 +2,7 @@
 
 #include "ns3/dsvd-radio-link.h"
 
-#include "ns3/dsvd-error.h"
 #include "ns3/dsvd-jitter-schedule.h"
-#include "ns3/dsvd-scaled-values.h"
 #include "ns3/dsvd-tdma-schedule.h"
 
 #include <algorithm>
@@ -17,15 +15,14 @@ RadioLink::RadioLink(Port& port,
                      const Schedule::Context& context,
                      bool narrow,
                      uint32_t maxTries)
-    : m_port(port),
+    : PortLink(port.GetMtu(), narrow),
+      m_port(port),
       m_schedule(schedule),
       m_clock(*context.clock),
       m_self(context.commissioning->index),
       m_nodeCount(context.commissioning->nodeCount),
       m_nextId(m_self + 1),
-      m_narrow(narrow),
       m_maxTries(std::min<uint64_t>(uint64_t{maxTries} * port.GetTriesLeftToLink(), UINT32_MAX)),
-      m_mtu(port.GetMtu()),
       m_frameTime(port.GetFrameTime()),
       m_wait(m_clock, [this] { TransmitCurrent(); }),
       m_beacon(m_clock, [this] {
@@ -58,19 +55,12 @@ RadioLink::RadioLink(Port& port,
 }
 
 void
-RadioLink::UseScaledValues()
-{
-    m_scaled = true;
-    m_mtu -= Frame::SCALE_BYTES;
-}
-
-void
 RadioLink::KeepTime(Clock& clock, UniformRandomVariable& random)
 {
     m_keptClock = &clock;
     m_random = &random;
     m_lastSent = clock.Now();
-    m_mtu -= Frame::STAMP_BYTES;
+    Reserve(Frame::STAMP_BYTES);
 }
 
 void
@@ -118,17 +108,7 @@ RadioLink::Enqueue(NodeIndex peer, Frame&& frame, bool isRepeat)
     }
     frame.sender = m_self;
     frame.id = std::exchange(m_nextId, m_nextId + m_nodeCount);
-
-    frame.narrow = m_narrow;
-
-    if (Frame::HEADER_BYTES + 2 * frame.words.size() + GetValueBytes() * frame.values.size() >
-        m_mtu)
-    {
-        throw std::logic_error(
-            Text("a frame of ", frame.GetSize(), " bytes exceeds the link's ", m_mtu));
-    }
-    frame.scaled = m_scaled && !frame.values.empty();
-    Quantize(frame.values);
+    Pack(frame);
     if (m_sending)
     {
         if (m_queue.full())
@@ -226,34 +206,6 @@ bool
 RadioLink::Collides() const
 {
     return m_port.Collides();
-}
-
-size_t
-RadioLink::GetMtu() const
-{
-    return m_mtu;
-}
-
-size_t
-RadioLink::GetValueBytes() const
-{
-    return m_scaled ? sizeof(int16_t) : (m_narrow ? sizeof(float) : sizeof(double));
-}
-
-void
-RadioLink::Quantize(Reals& values) const
-{
-    if (m_scaled)
-    {
-        values = ScaledValues::Round(values).Expand();
-    }
-    else if (m_narrow)
-    {
-        for (double& value : values)
-        {
-            value = static_cast<float>(value);
-        }
-    }
 }
 
 Time

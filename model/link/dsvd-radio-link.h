@@ -5,8 +5,7 @@
 
 #include "ns3/dsvd-commissioning.h"
 #include "ns3/dsvd-deadline.h"
-#include "ns3/dsvd-link.h"
-#include "ns3/dsvd-port.h"
+#include "ns3/dsvd-port-link.h"
 #include "ns3/dsvd-schedule.h"
 #include "ns3/random-variable-stream.h"
 
@@ -21,7 +20,7 @@ namespace ns3::dsvd
 {
 
 /// A Link over a Port: the queue and its retries. A Schedule says when the radio sends and sleeps.
-class RadioLink : public Link, private Port::Listener
+class RadioLink : public PortLink, private Port::Listener
 {
   public:
     /**
@@ -52,22 +51,15 @@ class RadioLink : public Link, private Port::Listener
               UniformRandomVariable& random,
               Settings settings);
 
-    void Open(const TracedCallback<const FrameEvent&>* trace);
-
-    /// Drops the queue and the timers, and leaves the radio on or off.
-    void Close(bool awake);
-
-    /// Values travel as ScaledValues. Call it before the protocol starts.
-    void UseScaledValues();
-
     /**
      * Every frame shows the time, and this clock is set forward to any that is ahead of it. So all
      * nodes follow the fastest, with no root to lose. Call it before the protocol starts.
      */
     void KeepTime(Clock& clock, UniformRandomVariable& random);
 
-    /// The node has nothing to do until then.
-    void IdleUntil(const Time& time);
+    void Open(const TracedCallback<const FrameEvent&>* trace) override;
+    void Close(bool awake) override;
+    void IdleUntil(const Time& time) override;
 
     void SetListener(Link::Listener* listener) override;
     void Send(NodeIndex peer, Frame frame) override;
@@ -75,9 +67,6 @@ class RadioLink : public Link, private Port::Listener
     void Withdraw(bool (*isStale)(const Frame&)) override;
     bool IsSending() const override;
     bool Collides() const override;
-    size_t GetMtu() const override;
-    size_t GetValueBytes() const override;
-    void Quantize(Reals& values) const override;
     Time GetFrameTime() const override;
     Time GetCycleTime() const override;
     void RequestTurn() override;
@@ -108,14 +97,11 @@ class RadioLink : public Link, private Port::Listener
     NodeIndex m_self;
     uint32_t m_nodeCount;
     uint64_t m_nextId;
-    bool m_narrow;
-    bool m_scaled{false};
     bool m_open{false};
     bool m_sending{false};
     bool m_withdrawn{false}; ///< The current frame's try is its last
     uint32_t m_tries{0};
     uint32_t m_maxTries;
-    size_t m_mtu;
     Time m_frameTime;
     Time m_cycleTime;
     Outgoing m_current;

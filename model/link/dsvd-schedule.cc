@@ -186,18 +186,12 @@ Time
 Schedule::GetCommonWakeTime() const
 {
     Time now = GetClock().Now();
-    if (!m_context.sleep || now >= m_context.lastSample)
-    {
-        return now;
-    }
-    const auto countSamples = [&](const Time& time) {
-        return 1 + (time - m_context.firstSample).GetTimeStep() /
-                       m_context.sampleInterval.GetTimeStep();
-    };
-    const int64_t all = countSamples(m_context.lastSample);
-    const int64_t block = m_context.block > 0 ? m_context.block : all;
-    const int64_t then = std::min((countSamples(now) / block + 1) * block, all);
-    return m_context.firstSample + m_context.sampleInterval * (then - 1);
+    return m_context.sleep ? FindNextUse(now,
+                                         m_context.firstSample,
+                                         m_context.sampleInterval,
+                                         m_context.lastSample,
+                                         m_context.block)
+                           : now;
 }
 
 /// How far two clocks may have parted by then.
@@ -276,6 +270,25 @@ bool
 Schedule::SendsOnlyInTurns() const
 {
     return m_turnsOnly;
+}
+
+Time
+FindNextUse(const Time& now,
+            const Time& first,
+            const Time& interval,
+            const Time& last,
+            uint32_t block)
+{
+    if (now >= last || interval.IsZero())
+    {
+        return now;
+    }
+    const auto countSamples = [&](const Time& time) {
+        return 1 + (time - first).GetTimeStep() / interval.GetTimeStep();
+    };
+    const int64_t all = countSamples(last);
+    const int64_t size = block > 0 ? block : all;
+    return first + interval * (std::min((countSamples(now) / size + 1) * size, all) - 1);
 }
 
 Ptr<Schedule>

@@ -163,6 +163,13 @@ class Schedule : public Object
     Deadline m_update;
 };
 
+/// When the next block of samples is whole: see Schedule::Context. After the last sample it is now.
+Time FindNextUse(const Time& now,
+                 const Time& first,
+                 const Time& interval,
+                 const Time& last,
+                 uint32_t block);
+
 /// A schedule by its TypeId name, or a short one such as "tdma". Throws InputError.
 Ptr<Schedule> MakeSchedule(const std::string& type);
 

@@ -64,7 +64,7 @@ void
 RadioEnergyModel::DoDispose()
 {
     m_source = nullptr;
-    m_empty = nullptr;
+    m_empty = m_catchUp = nullptr;
     DeviceEnergyModel::DoDispose();
 }
 
@@ -85,6 +85,7 @@ void
 RadioEnergyModel::Stop()
 {
     m_empty = nullptr;
+    CatchUp();
     ChangeState(m_state);
     m_othersJoules = GetOthersJoules();
     m_running = false;
@@ -112,14 +113,14 @@ RadioEnergyModel::ChangeState(int state)
 /// A source only ever asks for the present current. So the difference is drawn from now on, for as
 /// long as the state lasted.
 void
-RadioEnergyModel::BillSource(EnergyUse::State state, const Time& duration)
+RadioEnergyModel::BillSource(EnergyUse::State state, const Time& duration, EnergyUse::State from)
 {
     if (m_running)
     {
         m_joules[state] += duration.GetSeconds() * GetWatts(state);
-        m_joules[EnergyUse::LISTEN] -= duration.GetSeconds() * GetWatts(EnergyUse::LISTEN);
+        m_joules[from] -= duration.GetSeconds() * GetWatts(from);
     }
-    if (const double extra = GetCurrent(state) - m_listenCurrent; m_started && extra != 0)
+    if (const double extra = GetCurrent(state) - GetCurrent(from); m_started && extra != 0)
     {
         AddSurcharge(extra);
         Simulator::Schedule(duration, &RadioEnergyModel::AddSurcharge, Ptr(this), -extra);
@@ -133,9 +134,25 @@ RadioEnergyModel::AddSurcharge(double amperes)
     m_surcharge += amperes;
 }
 
+void
+RadioEnergyModel::SetCatchUp(std::function<void()> catchUp)
+{
+    m_catchUp = std::move(catchUp);
+}
+
+void
+RadioEnergyModel::CatchUp() const
+{
+    if (m_catchUp)
+    {
+        m_catchUp();
+    }
+}
+
 EnergyUse
 RadioEnergyModel::GetUse() const
 {
+    CatchUp();
     std::array<int64_t, EnergyUse::STATES> steps = m_steps;
     if (m_running)
     {

@@ -59,19 +59,24 @@ class RadioEnergyModel : public DeviceEnergyModel
     /// The state is an EnergyUse::State.
     void ChangeState(int state) override;
 
-    /// Counts a stretch of listening as another state, for radios that report it afterwards.
-    void Reassign(EnergyUse::State state, const Time& duration)
+    /// Counts a stretch of one state as another, for radios that report it afterwards.
+    void Reassign(EnergyUse::State state,
+                  const Time& duration,
+                  EnergyUse::State from = EnergyUse::LISTEN)
     {
         if (m_running)
         {
             m_steps[state] += duration.GetTimeStep();
-            m_steps[EnergyUse::LISTEN] -= duration.GetTimeStep();
+            m_steps[from] -= duration.GetTimeStep();
         }
         if (m_source)
         {
-            BillSource(state, duration);
+            BillSource(state, duration, from);
         }
     }
+
+    /// For a radio that reports its states only when it is asked: called before the use is read.
+    void SetCatchUp(std::function<void()> catchUp);
 
     /// The processor draws this current for so long, from now on. It is counted at once.
     void Compute(const Time& duration, double amperes);
@@ -112,9 +117,10 @@ class RadioEnergyModel : public DeviceEnergyModel
     double DoGetCurrentA() const override;
     double GetCurrent(int state) const;
     double GetVoltage() const;
+    void CatchUp() const;
     void CheckBattery();
     void ReportEmpty();
-    void BillSource(EnergyUse::State state, const Time& duration);
+    void BillSource(EnergyUse::State state, const Time& duration, EnergyUse::State from);
     void AddSurcharge(double amperes);
 
     double m_voltage{0};
@@ -125,6 +131,7 @@ class RadioEnergyModel : public DeviceEnergyModel
     double m_batteryJoules{0};
     Ptr<EnergySource> m_source;
     std::function<void()> m_empty;
+    std::function<void()> m_catchUp;
     Deadline m_batteryCheck;
     bool m_mains{false};
     bool m_started{false};

@@ -2,7 +2,7 @@
 
 #include "ns3/dsvd-algorithm-runner.h"
 
-#include "ns3/dsvd-radio-link.h"
+#include "ns3/dsvd-port-link.h"
 
 #include <utility>
 

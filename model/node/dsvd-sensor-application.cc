@@ -7,6 +7,8 @@
 #include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-radio-link.h"
+#include "ns3/dsvd-tree.h"
+#include "ns3/dsvd-tsch-link.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
@@ -93,11 +95,17 @@ SensorApplication::GetTypeId()
                           MakePointerAccessor(&Self::GetConsensus),
                           MakePointerChecker<Consensus>())
             .AddAttribute("LinkSchedule",
-                          "The object that Schedule names; null on the ideal radio",
+                          "The object that Schedule names; null on the ideal radio and under TSCH",
                           TypeId::ATTR_GET,
                           PointerValue(),
                           MakePointerAccessor(&Self::GetSchedule),
                           MakePointerChecker<Schedule>())
+            .AddAttribute("Tsch",
+                          "The settings of its MAC; null unless that is TSCH",
+                          TypeId::ATTR_GET,
+                          PointerValue(),
+                          MakePointerAccessor(&Self::GetTsch),
+                          MakePointerChecker<Tsch>())
             .AddAttribute("EnergyModel",
                           "Its radio's energy model; null if there is none",
                           TypeId::ATTR_GET,
@@ -186,7 +194,7 @@ SensorApplication::SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port
 {
     m_consensus = consensus;
     m_port = std::move(port);
-    m_schedule = MakeSchedule(m_scheduleName);
+    m_schedule = GetTsch() ? nullptr : MakeSchedule(m_scheduleName);
     m_transport = PeekPointer(m_consensus);
     m_index = m_consensus->GetCommissioning().index;
     m_nodeCount = m_counters.members = m_consensus->GetCommissioning().nodeCount;
@@ -238,31 +246,9 @@ SensorApplication::StartApplication()
     }
     if (m_port)
     {
-        const Time lastSample =
-            m_firstSample + m_sampleInterval * std::max<int64_t>(m_rows.x.GetColumns() - 1, 0);
-        const Schedule::Context context{&m_clock,
-                                        &m_consensus->GetCommissioning(),
-                                        PeekPointer(m_linkRandom),
-                                        m_sleep,
-                                        m_firstSample,
-                                        m_sampleInterval,
-                                        lastSample,
-                                        m_mote ? m_mote->GetStartUp() : Time(0),
-                                        m_driftPpm,
-                                        dynamic_cast<Algorithm&>(*m_algorithm).GetTraits().block};
-        if (m_schedule->GetInstanceTypeId() != MakeSchedule(m_scheduleName)->GetInstanceTypeId())
-        {
-            m_schedule = MakeSchedule(m_scheduleName); // The attribute was set after the install
-        }
-        m_link = std::make_unique<RadioLink>(*m_port,
-                                             m_schedule,
-                                             context,
-                                             narrow || m_precision == "32",
-                                             m_maxTries);
-        if (m_driftPpm > 0 && m_keepTime)
-        {
-            m_link->KeepTime(m_clock, *m_linkRandom);
-        }
+        const bool narrowFrames = narrow || m_precision == "32";
+        auto* mac = dynamic_cast<TschMac*>(m_port.get());
+        m_link = mac ? MakeTschLink(*mac, narrowFrames) : MakeRadioLink(narrowFrames);
         if (m_precision == "16")
         {
             m_link->UseScaledValues();
@@ -275,8 +261,80 @@ SensorApplication::StartApplication()
         }
     }
     m_runner = std::make_unique<AlgorithmRunner>(*this);
-    m_transport->Start(m_runner.get());
-    m_runner->Start();
+    if (!GetTsch()) // Whose link says when
+    {
+        m_transport->Start(m_runner.get());
+        m_runner->Start();
+    }
+}
+
+std::unique_ptr<PortLink>
+SensorApplication::MakeRadioLink(bool narrow)
+{
+    const Time lastSample =
+        m_firstSample + m_sampleInterval * std::max<int64_t>(m_rows.x.GetColumns() - 1, 0);
+    const Schedule::Context context{&m_clock,
+                                    &m_consensus->GetCommissioning(),
+                                    PeekPointer(m_linkRandom),
+                                    m_sleep,
+                                    m_firstSample,
+                                    m_sampleInterval,
+                                    lastSample,
+                                    m_mote ? m_mote->GetStartUp() : Time(0),
+                                    m_driftPpm,
+                                    dynamic_cast<Algorithm&>(*m_algorithm).GetTraits().block};
+    if (m_schedule->GetInstanceTypeId() != MakeSchedule(m_scheduleName)->GetInstanceTypeId())
+    {
+        m_schedule = MakeSchedule(m_scheduleName); // The attribute was set after the install
+    }
+    auto link = std::make_unique<RadioLink>(*m_port, m_schedule, context, narrow, m_maxTries);
+    if (m_driftPpm > 0 && m_keepTime)
+    {
+        link->KeepTime(m_clock, *m_linkRandom);
+    }
+    return link;
+}
+
+std::unique_ptr<PortLink>
+SensorApplication::MakeTschLink(TschMac& mac, bool narrow)
+{
+    const Consensus::Needs needs = m_consensus->GetAllNeeds();
+    const bool buildsTree = DynamicCast<Tree>(m_consensus) != nullptr;
+    const TschLink::Settings settings{&m_clock,
+                                      &m_consensus->GetCommissioning(),
+                                      PeekPointer(m_linkRandom),
+                                      m_mote,
+                                      narrow,
+                                      m_keepTime,
+                                      needs.rounds || needs.neighbours,
+                                      buildsTree,
+                                      m_maxTries,
+                                      m_sampleInterval,
+                                      m_rows.x.GetColumns(),
+                                      dynamic_cast<Algorithm&>(*m_algorithm).GetTraits().block};
+    TschMember::Callbacks callbacks;
+    callbacks.start = [this, buildsTree] {
+        if (m_state != State::RUNNING)
+        {
+            return;
+        }
+        m_transport->Start(m_runner.get());
+        if (!buildsTree)
+        {
+            static_cast<Transport::Listener&>(*m_runner).OnReady(); // Joining was all its set-up
+        }
+    };
+    callbacks.sample = [this](const Time& first) {
+        m_firstSample = first;
+        if (m_state == State::RUNNING)
+        {
+            m_runner->Start();
+        }
+    };
+    callbacks.fail = [this](const Failure& failure) {
+        static_cast<Transport::Listener&>(*m_runner).OnFailed(failure);
+    };
+    return std::make_unique<TschLink>(mac, settings, std::move(callbacks));
 }
 
 void
@@ -426,6 +484,20 @@ SensorApplication::GetSchedule() const
     return m_schedule;
 }
 
+Ptr<Tsch>
+SensorApplication::GetTsch() const
+{
+    const auto* mac = dynamic_cast<const TschMac*>(m_port.get());
+    return mac ? mac->GetSettings() : nullptr;
+}
+
+std::optional<Time>
+SensorApplication::GetJoinTime() const
+{
+    const auto* link = dynamic_cast<const TschLink*>(m_link.get());
+    return link ? link->GetJoinTime() : std::nullopt;
+}
+
 Time
 SensorApplication::GetEndTime() const
 {
@@ -472,7 +544,7 @@ SensorApplication::GetArrival(Index sample) const
 bool
 SensorApplication::Sleeps() const
 {
-    return m_sleep;
+    return m_sleep || GetTsch();
 }
 
 void

@@ -10,17 +10,20 @@
 #include "ns3/dsvd-mote.h"
 #include "ns3/dsvd-port.h"
 #include "ns3/dsvd-schedule.h"
+#include "ns3/dsvd-tsch.h"
 #include "ns3/traced-callback.h"
 
 #include <memory>
+#include <optional>
 #include <string>
 
 namespace ns3::dsvd
 {
 
 class AlgorithmRunner;
-class RadioLink;
+class PortLink;
 class SolveCache;
+class TschMac;
 
 /// One operation at one node, as it begins or ends.
 struct PhaseEvent
@@ -107,10 +110,17 @@ class SensorApplication : public Application
     /// The node's clock. It is perfect, unless it drifts or a script changes it.
     Clock& GetClock();
 
-    /// Null on the ideal radio.
+    /// Null on the ideal radio, and under TSCH.
     Ptr<Schedule> GetSchedule() const;
 
-    /// When a sample arrives, by the simulator's clock. It is known from the start on.
+    /// Its MAC's settings; null unless that is TSCH.
+    Ptr<Tsch> GetTsch() const;
+
+    /// When it joined the TSCH network, by the simulator's clock.
+    std::optional<Time> GetJoinTime() const;
+
+    /// When a sample arrives, by the simulator's clock. It is known from the start on, or under
+    /// TSCH from the first sample.
     Time GetArrival(Index sample) const;
 
     /// When the processor will have done the work so far, by the simulator's clock.
@@ -157,6 +167,8 @@ class SensorApplication : public Application
     friend class AlgorithmRunner;
 
     void StartApplication() override;
+    std::unique_ptr<PortLink> MakeRadioLink(bool narrow);
+    std::unique_ptr<PortLink> MakeTschLink(TschMac& mac, bool narrow);
     void StopApplication() override;
     void DoDispose() override;
     void End(State state, const Failure& failure);
@@ -188,7 +200,7 @@ class SensorApplication : public Application
     Ptr<Consensus> m_consensus;
     std::unique_ptr<Port> m_port;
     Ptr<Schedule> m_schedule;
-    std::unique_ptr<RadioLink> m_link;
+    std::unique_ptr<PortLink> m_link;
     std::unique_ptr<Transport> m_idealTransport;
     Ptr<UniformRandomVariable> m_linkRandom;
     Ptr<UniformRandomVariable> m_algorithmRandom;

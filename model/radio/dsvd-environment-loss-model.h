@@ -36,6 +36,12 @@ class EnvironmentLossModel : public PropagationLossModel
     /// The number that a radio has in the draws. By default it is its node's id.
     void Number(const Ptr<MobilityModel>& place, uint32_t number);
 
+    /// Sets the attribute Channel, for radios that hop.
+    void Tune(uint8_t channel)
+    {
+        m_channel = channel;
+    }
+
     /// The gain in dB that never changes, on the channel of the attribute.
     double GetFixedDb(uint32_t from, uint32_t to) const;
 

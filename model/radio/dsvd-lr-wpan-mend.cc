@@ -3,6 +3,7 @@
 #include "ns3/dsvd-lr-wpan-mend.h"
 
 #include "ns3/packet.h"
+#include "ns3/simulator.h"
 
 #include <type_traits>
 
@@ -86,6 +87,14 @@ void
 JudgeReceivedBits(Ptr<LrWpanPhy> phy)
 {
     CallCheck(*phy);
+}
+
+void
+Interfere(Ptr<LrWpanPhy> phy, Ptr<SpectrumSignalParameters> signal)
+{
+    JudgeReceivedBits(phy);
+    phy->StartRx(signal);
+    Simulator::Schedule(signal->duration - TimeStep(1), &JudgeReceivedBits, phy);
 }
 
 } // namespace ns3::dsvd

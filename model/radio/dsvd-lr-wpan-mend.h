@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-compat.h"
 #include "ns3/lr-wpan-phy.h"
+#include "ns3/spectrum-signal-parameters.h"
 
 namespace ns3::dsvd
 {
@@ -25,6 +26,9 @@ void MendCancelledReceptions(const Ptr<LrWpanPhy>& phy);
  * would miss a signal that ends within the frame.
  */
 void JudgeReceivedBits(Ptr<LrWpanPhy> phy);
+
+/// Gives a PHY a signal that is no frame, which counts for just the bits that it covers.
+void Interfere(Ptr<LrWpanPhy> phy, Ptr<SpectrumSignalParameters> signal);
 
 } // namespace ns3::dsvd
 

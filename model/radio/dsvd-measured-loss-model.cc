@@ -41,15 +41,21 @@ MeasuredLossModel::SetRadios(const std::vector<Ptr<MobilityModel>>& places, doub
 }
 
 void
+MeasuredLossModel::Tune(uint8_t channel)
+{
+    m_channel = channel;
+}
+
+void
 MeasuredLossModel::SetStrength(NodeIndex from, NodeIndex to, double rssiDbm)
 {
-    m_strengths[MakeKey(from, to)] = rssiDbm;
+    m_bands[m_channel].strengths[MakeKey(from, to)] = rssiDbm;
 }
 
 void
 MeasuredLossModel::Replay(std::shared_ptr<const LinkHistory> history)
 {
-    m_player = HistoryPlayer(std::move(history));
+    m_bands[m_channel].player = HistoryPlayer(std::move(history));
 }
 
 double
@@ -58,12 +64,13 @@ MeasuredLossModel::DoCalcRxPower(double txPowerDbm,
                                  Ptr<MobilityModel> b) const
 {
     constexpr double NO_SIGNAL_DB = -1000;
-    m_player.Advance([&](const LinkChange& change) {
-        m_strengths[MakeKey(change.from, change.to)] = change.rssiDbm;
+    Band& band = m_bands[m_bands.count(m_channel) > 0 ? m_channel : 0];
+    band.player.Advance([&](const LinkChange& change) {
+        band.strengths[MakeKey(change.from, change.to)] = change.rssiDbm;
     });
     const auto found =
-        m_strengths.find(MakeKey(m_indices.at(PeekPointer(a)), m_indices.at(PeekPointer(b))));
-    return txPowerDbm + (found == m_strengths.end() || std::isnan(found->second)
+        band.strengths.find(MakeKey(m_indices.at(PeekPointer(a)), m_indices.at(PeekPointer(b))));
+    return txPowerDbm + (found == band.strengths.end() || std::isnan(found->second)
                              ? NO_SIGNAL_DB
                              : found->second + m_offsetDb);
 }

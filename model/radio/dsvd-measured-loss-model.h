@@ -21,10 +21,20 @@ class MeasuredLossModel : public PropagationLossModel
     /// The radios, by index, and what to add to every strength to get a gain.
     void SetRadios(const std::vector<Ptr<MobilityModel>>& places, double offsetDb);
 
+    /// The next two, and the gains, are for this channel from now on. One that has no strengths of
+    /// its own takes those of channel 0, to which a new model is tuned.
+    void Tune(uint8_t channel);
+
     void SetStrength(NodeIndex from, NodeIndex to, double rssiDbm);
     void Replay(std::shared_ptr<const LinkHistory> history);
 
   private:
+    struct Band
+    {
+        std::unordered_map<uint32_t, double> strengths;
+        HistoryPlayer player{nullptr};
+    };
+
     double DoCalcRxPower(double txPowerDbm,
                          Ptr<MobilityModel> a,
                          Ptr<MobilityModel> b) const override;
@@ -32,8 +42,8 @@ class MeasuredLossModel : public PropagationLossModel
 
     std::unordered_map<const MobilityModel*, NodeIndex> m_indices;
     double m_offsetDb{0};
-    mutable std::unordered_map<uint32_t, double> m_strengths;
-    mutable HistoryPlayer m_player;
+    uint8_t m_channel{0};
+    mutable std::unordered_map<uint8_t, Band> m_bands;
 };
 
 } // namespace ns3::dsvd

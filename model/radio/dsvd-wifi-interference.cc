@@ -14,6 +14,8 @@
 #include "ns3/spectrum-value.h"
 #include "ns3/uinteger.h"
 
+#include <utility>
+
 namespace ns3::dsvd
 {
 
@@ -32,15 +34,6 @@ constexpr double CHANNEL_HZ = 5e6;
 
 /// The outer two of the four lie on its flanks.
 constexpr double FLANK_DB = 30;
-
-/// Gives a PHY a burst, which counts for just the bits that it covers.
-void
-Strike(const Ptr<LrWpanPhy>& phy, const Ptr<SpectrumSignalParameters>& signal)
-{
-    JudgeReceivedBits(phy);
-    phy->StartRx(signal);
-    Simulator::Schedule(signal->duration - TimeStep(1), &JudgeReceivedBits, phy);
-}
 
 } // namespace
 
@@ -165,8 +158,8 @@ WifiInterference::OnFrame(Ptr<const Packet> /* packet */)
     }
 }
 
-void
-WifiInterference::Burst(const Time& duration)
+Ptr<SpectrumSignalParameters>
+WifiInterference::MakeBurst(const Time& duration) const
 {
     // On all channels alike, since a PHY need not be tuned to the one that the losses are drawn
     // for.
@@ -177,15 +170,45 @@ WifiInterference::Burst(const Time& duration)
     *signal->psd =
         LrWpanSpectrumValueHelper::TotalAvgPower(signal->psd, FIRST_CHANNEL) / CHANNEL_HZ;
     signal->duration = duration;
-    Radiate(signal);
+    return signal;
 }
 
 void
-WifiInterference::Radiate(Ptr<SpectrumSignalParameters> signal) const
+WifiInterference::Burst(const Time& duration)
 {
+    const Ptr<SpectrumSignalParameters> signal = MakeBurst(duration);
     for (const Ptr<SpectrumPhy>& phy : m_phys)
     {
-        Strike(DynamicCast<LrWpanPhy>(phy), signal);
+        Interfere(DynamicCast<LrWpanPhy>(phy), signal);
+    }
+}
+
+void
+WifiInterference::Uninstall()
+{
+    for (const Ptr<SpectrumPhy>& phy : std::exchange(m_phys, {}))
+    {
+        phy->TraceDisconnectWithoutContext("PhyTxBegin",
+                                           MakeCallback(&WifiInterference::OnFrame, this));
+    }
+}
+
+void
+WifiInterference::Disturb(const Ptr<SpectrumPhy>& phy, uint8_t channel, const Time& duration)
+{
+    m_channel = channel;
+    const Time now = Simulator::Now();
+    for (Time start = now; start < now + duration;)
+    {
+        const Time end = m_burst * (start.GetTimeStep() / m_burst.GetTimeStep() + 1);
+        if (IsBusy(start))
+        {
+            Simulator::Schedule(start - now,
+                                &Interfere,
+                                DynamicCast<LrWpanPhy>(phy),
+                                MakeBurst(std::min(end, now + duration) - start));
+        }
+        start = end;
     }
 }
 

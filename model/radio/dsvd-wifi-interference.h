@@ -33,6 +33,13 @@ class WifiInterference : public Object
     /// Disturbs these 802.15.4 devices, which keep this object alive.
     void Install(const NetDeviceContainer& devices, double offsetDb = 0);
 
+    /// For radios that hop: from now on they are disturbed only by Disturb().
+    void Uninstall();
+
+    /// Gives a PHY the bursts on this channel, from now and for so long. Sets the attribute
+    /// Channel.
+    void Disturb(const Ptr<SpectrumPhy>& phy, uint8_t channel, const Time& duration);
+
     int64_t AssignStreams(int64_t stream);
 
     /// Whether the Wi-Fi channel that covers the radios' is busy. False if none does.
@@ -48,7 +55,7 @@ class WifiInterference : public Object
     void DoDispose() override;
     void OnFrame(Ptr<const Packet> packet);
     void Burst(const Time& duration);
-    void Radiate(Ptr<SpectrumSignalParameters> signal) const;
+    Ptr<SpectrumSignalParameters> MakeBurst(const Time& duration) const;
 
     double m_share{0};
     uint32_t m_channel{0};

@@ -273,11 +273,13 @@ WeighByFrames(Survey& survey, const Table& table, size_t column)
     }
 }
 
+/// With no channel, those of all.
 Survey
-ReadLinkRows(const Table& table, int channel, bool isTrace)
+ReadLinkRows(const Table& table, std::optional<int> channel, bool isTrace)
 {
     const LinkColumns columns = FindLinkColumns(table);
-    const std::vector<bool> selected = SelectChannel(table, columns.channel, channel);
+    const std::vector<bool> selected = channel ? SelectChannel(table, columns.channel, *channel)
+                                               : std::vector<bool>(table.GetRowCount(), true);
     Survey survey;
     survey.mayRepeat = isTrace || columns.channel;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
@@ -534,9 +536,9 @@ FindHalfPeriod(const std::vector<LinkChange>& rows)
     return gaps.empty() ? INFINITY : gaps[gaps.size() / 2] / 2;
 }
 
-/// The rows that name both ends on the channel, by time.
-std::vector<LinkChange>
-ReadTimedRows(const Survey& survey, const Table& table, const std::vector<std::string>& names)
+/// Each row's seconds from the trace's start.
+std::vector<double>
+ReadRowTimes(const Survey& survey, const Table& table)
 {
     const Place column = table.FindColumn({"datetime", "time", "timestamp", "seconds"});
     if (!column || !survey.mayRepeat)
@@ -547,8 +549,25 @@ ReadTimedRows(const Survey& survey, const Table& table, const std::vector<std::s
     }
     std::vector<size_t> all(table.GetRowCount());
     std::iota(all.begin(), all.end(), 0);
-    const std::vector<double> seconds = Times(table, {*column}, "").ReadSeconds(all);
+    std::vector<double> seconds = Times(table, {*column}, "").ReadSeconds(all);
     const double start = *std::min_element(seconds.begin(), seconds.end());
+    for (size_t row = 0; row < seconds.size(); ++row)
+    {
+        seconds[row] -= start;
+        if (seconds[row] > 1e9)
+        {
+            Refuse(table.Locate(row, *column), " is over 30 years after the trace's start");
+        }
+    }
+    return seconds;
+}
+
+/// The rows that name both ends on the channel, by time.
+std::vector<LinkChange>
+ListTimedRows(const Survey& survey,
+              const std::vector<double>& seconds,
+              const std::vector<std::string>& names)
+{
     const auto find = [&](const std::string& name) {
         return static_cast<NodeIndex>(
             std::lower_bound(names.begin(), names.end(), name, ComesBefore) - names.begin());
@@ -556,15 +575,11 @@ ReadTimedRows(const Survey& survey, const Table& table, const std::vector<std::s
     std::vector<LinkChange> rows;
     for (const Measurement& each : survey.measurements)
     {
-        if (seconds[each.row] - start > 1e9)
-        {
-            Refuse(table.Locate(each.row, *column), " is over 30 years after the trace's start");
-        }
         if (each.onChannel && !each.from.empty() && !each.to.empty() && each.from != each.to)
         {
             const double delivery =
                 each.delivery ? *each.delivery : GetDeliveryAt(*each.rssiDbm - NOISE_DBM);
-            rows.push_back({Seconds(seconds[each.row] - start),
+            rows.push_back({Seconds(seconds[each.row]),
                             find(each.from),
                             find(each.to),
                             delivery,
@@ -609,8 +624,84 @@ MakeHistory(const std::vector<LinkChange>& rows, size_t nodeCount)
     return history;
 }
 
+/// The links of the rows that are on the channel, among the nodes of `named`.
 Topology
-Read(const std::string& path, int channel, bool withHistory)
+Join(const Survey& survey,
+     const Table& table,
+     const Topology& named,
+     const std::vector<double>& seconds)
+{
+    Topology topology = JoinMeasurements(survey, table, named);
+    if (topology.links.empty())
+    {
+        Refuse(table.GetPath(), " has no link between two named nodes");
+    }
+    if (!seconds.empty())
+    {
+        const std::vector<LinkChange> rows = ListTimedRows(survey, seconds, topology.names);
+        if (rows.empty())
+        {
+            Refuse(table.GetPath(),
+                   " has no row to replay that names both ends of a link on this channel");
+        }
+        topology.history =
+            std::make_shared<const LinkHistory>(MakeHistory(rows, topology.GetNodeCount()));
+    }
+    return topology;
+}
+
+/// Join() for each channel, and their means.
+Topology
+JoinChannels(Survey survey,
+             const Table& table,
+             Topology topology,
+             const std::vector<double>& seconds,
+             const std::vector<uint8_t>& hopping)
+{
+    const size_t column = *FindLinkColumns(table).channel;
+    std::vector<std::set<double>> lists;
+    lists.reserve(table.GetRowCount());
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    {
+        lists.push_back(ReadChannels(table, row, column));
+    }
+    const Topology named = topology;
+    std::vector<std::vector<Topology::Link>> links;
+    for (uint8_t channel : hopping)
+    {
+        bool measured = false;
+        for (Measurement& each : survey.measurements)
+        {
+            each.onChannel = lists[each.row].empty() || lists[each.row].count(channel) > 0;
+            measured |= each.onChannel;
+        }
+        if (!measured)
+        {
+            Refuse(table.GetPath(),
+                   " has no row for channel ",
+                   int{channel},
+                   "; list those that it has in --hopping");
+        }
+        const auto own = std::make_shared<const Topology>(Join(survey, table, named, seconds));
+        topology.channels[channel] = own;
+        links.push_back(own->links);
+        topology.warnings =
+            own->warnings.size() > topology.warnings.size() ? own->warnings : topology.warnings;
+        if (own->history &&
+            (!topology.history || own->history->back().time > topology.history->back().time))
+        {
+            topology.history = own->history;
+        }
+    }
+    topology.links = AverageLinks(links);
+    return topology;
+}
+
+Topology
+Read(const std::string& path,
+     int channel,
+     bool withHistory,
+     const std::vector<uint8_t>& hopping = {})
 try
 {
     std::string text = DecodeText(ReadBytes(path), path);
@@ -618,27 +709,18 @@ try
     const bool isTrace = spec.hasShortRows = boost::starts_with(text, "{\"");
     const size_t declared = isTrace ? ReadNodeCount(text) : 0;
     const Table table(path, std::move(text), spec);
-    const Survey survey =
-        HoldsGains(table) ? ReadGains(table, channel) : ReadLinkRows(table, channel, isTrace);
-    Topology topology;
-    topology.warnings = table.GetWarnings();
-    NameNodes(survey, declared, path, topology);
-    topology = JoinMeasurements(survey, table, std::move(topology));
-    if (topology.links.empty())
-    {
-        Refuse(path, " has no link between two named nodes");
-    }
-    if (withHistory)
-    {
-        const std::vector<LinkChange> rows = ReadTimedRows(survey, table, topology.names);
-        if (rows.empty())
-        {
-            Refuse(path, " has no row to replay that names both ends of a link on this channel");
-        }
-        topology.history =
-            std::make_shared<const LinkHistory>(MakeHistory(rows, topology.GetNodeCount()));
-    }
-    return topology;
+    const bool hops = !hopping.empty() && !HoldsGains(table) && FindLinkColumns(table).channel;
+    Survey survey =
+        HoldsGains(table)
+            ? ReadGains(table, channel)
+            : ReadLinkRows(table, hops ? std::nullopt : std::optional(channel), isTrace);
+    Topology named;
+    named.warnings = table.GetWarnings();
+    NameNodes(survey, declared, path, named);
+    const std::vector<double> seconds =
+        withHistory ? ReadRowTimes(survey, table) : std::vector<double>();
+    return hops ? JoinChannels(std::move(survey), table, named, seconds, hopping)
+                : Join(survey, table, named, seconds);
 }
 
 catch (const std::bad_alloc&)
@@ -663,6 +745,12 @@ Topology
 ReadTrace(const std::string& path, int channel)
 {
     return Read(path, channel, true);
+}
+
+Topology
+ReadHoppingLinks(const std::string& path, const std::vector<uint8_t>& hopping, bool replay)
+{
+    return Read(path, -1, replay, hopping);
 }
 
 } // namespace ns3::dsvd

@@ -45,6 +45,14 @@ Topology ReadLinks(const std::string& path,
  */
 Topology ReadTrace(const std::string& path, int channel = -1);
 
+/**
+ * For TSCH: ReadLinks(), or with `replay` ReadTrace(), on each channel of a hopping sequence. A
+ * file that names no channels holds for all.
+ */
+Topology ReadHoppingLinks(const std::string& path,
+                          const std::vector<uint8_t>& hopping,
+                          bool replay = false);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_NETWORK_FILES_H

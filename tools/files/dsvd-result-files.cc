@@ -126,6 +126,7 @@ WriteNodes(const std::string& path, const Result& result)
         return node.hasProcessor ? node.energy->computeJoules : NAN;
     });
     table.Add("peakBytes", &NodeResult::peakBytes);
+    table.Add("joinSeconds", &NodeResult::joinSeconds);
     table.Write(path, result.nodes);
 }
 
@@ -343,6 +344,8 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.numbersPassed", cost.passed);
     summary.Set("cost.computeJoules", cost.computeJoules);
     summary.Set("cost.computeSeconds", cost.computeSeconds);
+    summary.Set("cost.joinSeconds", cost.joinSeconds);
+    summary.Set("cost.firstSampleSeconds", cost.firstSampleSeconds);
 }
 
 } // namespace ns3::dsvd

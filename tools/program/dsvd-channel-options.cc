@@ -7,6 +7,7 @@
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-radio.h"
+#include "ns3/dsvd-tsch.h"
 
 namespace ns3::dsvd
 {
@@ -185,6 +186,10 @@ ReadChannelSpec(const Options& options)
     }
     spec.sensitivityDbm =
         options.IsGiven("sensitivity") ? options.GetReal("sensitivity") : spec.sensitivityDbm;
+    if (options.IsGiven("mac"))
+    {
+        spec.hopping = CreateObject<Tsch>()->GetHopping();
+    }
     spec.measuredGainDb = options.IsGiven("txPower") ? options.GetReal("txPower") : 0;
     return spec;
 }

@@ -9,6 +9,7 @@
 #include "ns3/dsvd-provenance.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
+#include "ns3/dsvd-tsch-cells.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/simulator.h"
 
@@ -112,7 +113,8 @@ ForbidWhatTheRadioLacks(const Options& options)
             {"loss", "burst", "delay", "schedule", "precision", "sleep", "battery", "pcap"},
             where + ", which sends no frames; use --radio=graph");
     }
-    if (!radio.captures)
+    const bool hops = options.IsGiven("mac");
+    if (!radio.captures && !hops)
     {
         options.Forbid({"pcap"},
                        where + ", whose frames follow no standard; use --trace, or --radio=lrwpan");
@@ -125,6 +127,16 @@ ForbidWhatTheRadioLacks(const Options& options)
     if (!radio.hasNearbyChannel)
     {
         options.Forbid({"spectrumChannel"}, where);
+    }
+    if (hops)
+    {
+        options.Forbid({"channel"}, "to --mac=tsch, which hops; give its channels with --hopping");
+        options.Forbid({"spectrumChannel"},
+                       "to --mac=tsch, which hands a frame only to radios that listen");
+    }
+    else
+    {
+        options.Forbid({"cells", "hopping"}, "without --mac=tsch");
     }
 }
 
@@ -155,6 +167,9 @@ Experiment::AddOptions(Options& options)
                       "On lrwpan, ns-3's channel or a faster one for nearby radios, which auto "
                       "picks above 100 nodes",
                       {"auto", "stock", "nearby"});
+    options.AddChoice("mac", "How nodes share the channel, on lrwpan and graph", {"csma", "tsch"});
+    options.AddAttribute("cells", "ns3::dsvd::Tsch", "Cells");
+    options.AddAttribute("hopping", "ns3::dsvd::Tsch", "Hopping");
     options.AddText("consensus",
                     "How nodes sum: " + ListChoices(ListTypes(Consensus::GetTypeId())),
                     "tree");
@@ -188,12 +203,25 @@ Experiment::Experiment(Options& options)
       m_options(options),
       m_loss(options.GetReal("loss"), options.GetReal("burst"))
 {
-    options.ConfigureDefaults(
-        {"schedule", "precision", "sampleInterval", "sleep", "battery", "arithmetic"});
+    options.ConfigureDefaults({"schedule",
+                               "precision",
+                               "sampleInterval",
+                               "sleep",
+                               "battery",
+                               "arithmetic",
+                               "cells",
+                               "hopping"});
     ForbidWhatTheRadioLacks(options);
     SettleChannelOptions(options);
     m_helper.SetMote(ReadMote(options));
     MakeSchedule(options.GetText("schedule"));
+    if (options.IsGiven("mac"))
+    {
+        const auto tsch = CreateObject<Tsch>();
+        tsch->MakeCells();
+        tsch->GetHopping();
+        m_helper.UseTsch();
+    }
 
     ObjectFactory consensus = DsvdHelper::MakeConsensusFactory(options.GetText("consensus"));
     if (consensus.Create<Consensus>()->GetAllNeeds().exact)
@@ -355,7 +383,8 @@ Experiment::DescribeNetwork() const
                 " nodes, ",
                 m_options.GetText("consensus"),
                 " over ",
-                m_options.GetText("radio"));
+                m_options.GetText("radio"),
+                m_options.IsGiven("mac") ? " with TSCH" : "");
 }
 
 int

@@ -101,6 +101,10 @@ KeepNodes(const Topology& read, const Names& names)
         kept.history =
             history.empty() ? nullptr : std::make_shared<const LinkHistory>(std::move(history));
     }
+    for (auto& [channel, own] : kept.channels)
+    {
+        own = std::make_shared<const Topology>(KeepNodes(*own, names));
+    }
     return kept;
 }
 
@@ -339,8 +343,16 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
         options.Forbid({"txPower"}, "together with --links on this radio");
     }
     const auto channel = static_cast<int>(options.GetInteger("channel"));
-    Topology linked =
-        options.GetFlag("replay") ? ReadTrace(links, channel) : ReadLinks(links, channel);
+    const bool replays = options.GetFlag("replay");
+    Topology linked;
+    if (options.IsGiven("mac"))
+    {
+        linked = ReadHoppingLinks(links, ReadChannelSpec(options).hopping, replays);
+    }
+    else
+    {
+        linked = replays ? ReadTrace(links, channel) : ReadLinks(links, channel);
+    }
     linked.measured = radio.physical;
     if (linked.measured &&
         std::any_of(linked.links.begin(), linked.links.end(), [](const Topology::Link& link) {

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-repeat-causes.h"
 
+#include <algorithm>
 #include <string_view>
 
 namespace ns3::dsvd
@@ -53,7 +54,21 @@ RepeatCauses::Try::Explain() const
 RepeatCauses::Try*
 RepeatCauses::Find(NodeIndex sender, uint64_t id)
 {
-    return sender < m_tries.size() && m_tries[sender].id == id ? &m_tries[sender] : nullptr;
+    if (sender >= m_tries.size())
+    {
+        return nullptr;
+    }
+    auto& lines = m_tries[sender];
+    const auto found = std::find_if(lines.begin(), lines.end(), [&](const auto& line) {
+        return line.second.id == id;
+    });
+    return found == lines.end() ? nullptr : &found->second;
+}
+
+RepeatCauses::Try&
+RepeatCauses::GetLine(NodeIndex sender, const FrameEvent& event)
+{
+    return m_tries[sender][{event.peer, IsTimeKeeping(event.frame->kind)}];
 }
 
 const char*
@@ -68,7 +83,7 @@ RepeatCauses::Take(NodeIndex node, const FrameEvent& event)
     }
     if (what == "retry" || what == "send")
     {
-        m_tries[node] = {event.frame->id};
+        GetLine(node, event) = {event.frame->id};
     }
     else if (what == "drop")
     {
@@ -87,7 +102,7 @@ RepeatCauses::TakeDrop(NodeIndex node, const FrameEvent& drop)
     const std::string_view reason = drop.reason;
     if (reason == "notSent")
     {
-        m_tries[node] = {drop.frame->id, drop.reason};
+        GetLine(node, drop) = {drop.frame->id, drop.reason};
     }
     else if (!drop.frame)
     {

@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-port.h"
 
+#include <map>
 #include <vector>
 
 namespace ns3::dsvd
@@ -20,7 +21,7 @@ class RepeatCauses
     const char* Take(NodeIndex node, const FrameEvent& event);
 
   private:
-    /// What has become of a node's last try. A node has one frame under way at a time.
+    /// What has become of the last try of a frame.
     struct Try
     {
         const char* Explain() const;
@@ -36,7 +37,10 @@ class RepeatCauses
 
     void TakeDrop(NodeIndex node, const FrameEvent& drop);
 
-    std::vector<Try> m_tries;
+    /// A node has one frame under way to each peer, and under TSCH one of the MAC's own beside it.
+    Try& GetLine(NodeIndex sender, const FrameEvent& event);
+
+    std::vector<std::map<std::pair<NodeIndex, bool>, Try>> m_tries;
 };
 
 } // namespace ns3::dsvd

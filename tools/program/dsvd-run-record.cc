@@ -39,6 +39,12 @@ PrintCost(const Cost& cost)
         std::cout << "\nlatency  " << *cost.latencySeconds << " s from a sample to its result, and "
                   << *cost.worstLatencySeconds << " s at worst";
     }
+    if (cost.firstSampleSeconds && cost.dutyCycle)
+    {
+        std::cout << "\ntsch     joining took " << *cost.joinSeconds << " s, and samples began at "
+                  << *cost.firstSampleSeconds << " s; radios were then on " << 100 * *cost.dutyCycle
+                  << " % of the time";
+    }
     if (cost.energyJoules)
     {
         std::cout << "\nenergy   " << *cost.energyJoules << " J, of which the busiest node "

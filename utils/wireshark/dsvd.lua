@@ -11,7 +11,7 @@ end
 local KINDS = {
     [0] = "hello", "offer", "join", "refuse", "report", "commit", "up", "down", "item", "poll",
     "wait", "gossip", "exchange", "vote", "decision", "user", "pass", "shout", "sync", "call",
-    "answer",
+    "answer", "beacon", "keepAlive",
 }
 
 local ETHER_TYPE, FCS_BYTES = 0x88b5, 4

@@ -88,7 +88,8 @@ Census::Read(const Frame& frame)
                   frame.changed,
                   words[4],
                   words[5] != 0,
-                  words[6]};
+                  words[6],
+                  {words.begin() + CENSUS_WORDS, words.end()}};
 }
 
 void
@@ -98,6 +99,7 @@ Census::Write(Frame& frame) const
     frame.last = lagging;
     frame.changed = changed;
     frame.words.insert(frame.words.end(), {size, height, members, holder, spoiled, turn});
+    frame.words.insert(frame.words.end(), cells.begin(), cells.end());
 }
 
 void

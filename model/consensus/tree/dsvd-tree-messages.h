@@ -67,6 +67,8 @@ struct Census
 
     /// In a COMMIT: the nodes that a walk over the tree has left before it enters this subtree.
     uint16_t turn{0};
+
+    std::vector<uint16_t> cells{}; ///< For the link's TreeFitter
 };
 
 /// UP, ITEM, PASS and DOWN: one frame's worth of a vector. Its values are the frame's.

@@ -25,13 +25,6 @@ constexpr int64_t FRAMES_FOR_A_LEVEL = 8;
 constexpr int64_t FRAMES_FOR_A_NEIGHBOUR = 3;
 constexpr int64_t CONTENTION_FACTOR = 2; ///< Where frames collide
 
-bool
-IsPiece(FrameKind kind)
-{
-    return kind == FrameKind::UP || kind == FrameKind::DOWN || kind == FrameKind::ITEM ||
-           kind == FrameKind::PASS;
-}
-
 } // namespace
 
 bool
@@ -141,6 +134,10 @@ Tree::OnNewWave()
     m_children.clear();
     m_traffic->Detach();
     m_watchdog->Stop(false);
+    if (TreeFitter* fitter = GetLink().GetFitter())
+    {
+        fitter->Drop();
+    }
     // Frames for a lost peer could hold up this node's offers until the wave has left it out.
     GetLink().Withdraw([](const Frame& frame) {
         return (frame.kind >= FrameKind::OFFER && frame.kind <= FrameKind::WAIT) ||
@@ -169,8 +166,23 @@ Tree::TakeCensus()
     {
         m_census.Add(*report);
     }
+    if (TreeFitter* fitter = GetLink().GetFitter())
+    {
+        m_census.cells = fitter->Report(ListChildrensCells());
+    }
     m_state = State::REPORTED;
     m_builder->IsRoot() ? JudgeCensus(m_census) : SendCensus(GetParent(), &Link::Send);
+}
+
+TreeFitter::WordsByNode
+Tree::ListChildrensCells() const
+{
+    TreeFitter::WordsByNode cells;
+    for (const auto& [child, report] : m_children)
+    {
+        cells[child] = report->cells;
+    }
+    return cells;
 }
 
 void
@@ -206,6 +218,7 @@ Tree::SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame))
     {
         census.turn += child->second->size;
     }
+    census.cells = toParent ? census.cells : m_handOut[peer];
     Frame frame = m_builder->MakeFrame(toParent ? FrameKind::REPORT : FrameKind::COMMIT);
     census.Write(frame);
     (GetLink().*send)(peer, std::move(frame));
@@ -226,6 +239,10 @@ Tree::Commit(const Census& census)
     m_roundTrip =
         GetLink().GetFrameTime() * (GetLink().Collides() ? CONTENTION_FACTOR : 1) *
         (SPARE_FRAMES + FRAMES_FOR_A_LEVEL * census.height + FRAMES_FOR_A_NEIGHBOUR * neighbours);
+    if (TreeFitter* fitter = GetLink().GetFitter())
+    {
+        m_handOut = fitter->Commit(GetParent(), census.cells, ListChildrensCells());
+    }
     TreeTraffic::Place place{m_builder->GetWave(),
                              GetCommissioning().index,
                              GetParent(),

@@ -67,7 +67,8 @@ TreeTraffic::TreeTraffic(Link& link, Listener& listener)
       m_room(link.GetMtu() - Frame::HEADER_BYTES - 2 * Piece::WORDS),
       m_valueBytes(link.GetValueBytes()),
       m_pieceSize(m_room / m_valueBytes),
-      m_collides(link.Collides()),
+      m_inCells(link.GetFitter() != nullptr),
+      m_contends(link.Collides() && !m_inCells),
       m_hold(link.GetClock(), [this] { Pump(); }),
       m_downHold(link.GetClock(), [this] { Pump(); })
 {
@@ -300,7 +301,7 @@ TreeTraffic::Receive(const Frame& frame)
     in.values.insert(in.values.end(), frame.values.begin(), frame.values.end());
     in.origins.insert(in.origins.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
     in.closed = piece->last;
-    if (fromParent && m_collides)
+    if (fromParent && m_contends)
     {
         m_parentBusyUntil = m_link.Now();
     }
@@ -421,9 +422,10 @@ TreeTraffic::Progress()
 void
 TreeTraffic::Pump()
 {
-    if (m_attached && !m_link.IsSending() && !PumpDown(GetLastLeg()) && !PumpDown(GetLeg()))
+    bool more = m_attached && (m_inCells || !m_link.IsSending());
+    while (more)
     {
-        PumpUp();
+        more = (PumpDown(GetLastLeg()) || PumpDown(GetLeg()) || PumpUp()) && m_inCells;
     }
 }
 
@@ -433,7 +435,8 @@ TreeTraffic::PumpDown(Leg& leg)
     const auto getStream = [&](const Peer& child) -> const Stream& {
         return leg.kind == FrameKind::PASS ? child.out : leg.parent.in;
     };
-    if (m_downHold.IsSet())
+    // A link's cells carry a vector one way at a time.
+    if (m_downHold.IsSet() || (m_inCells && !leg.up.closed))
     {
         return false;
     }
@@ -443,7 +446,7 @@ TreeTraffic::PumpDown(Leg& leg)
     {
         Peer& child = leg.children[i];
         const Stream& stream = getStream(child);
-        if (!child.stalled &&
+        if (!child.stalled && !m_link.IsSendingTo(m_place.children[i]) &&
             HasPiece(child.next, leg.pieceSize, stream.values.size(), stream.closed))
         {
             first = !first || child.next < first->next ? &child : first;
@@ -456,7 +459,7 @@ TreeTraffic::PumpDown(Leg& leg)
     }
     // Nobody confirms a broadcast, so it would often collide unnoticed, and a child that missed it
     // might find its parent asleep.
-    const bool broadcasts = m_place.mayBroadcast && !m_collides && m_unicastLegs == 0 &&
+    const bool broadcasts = m_place.mayBroadcast && !m_link.Collides() && m_unicastLegs == 0 &&
                             leg.kind != FrameKind::PASS && alike == leg.children.size() &&
                             alike > 1 && m_link.GetCommonWakeTime() == m_link.Now();
     const NodeIndex to = m_place.children[first - leg.children.data()];
@@ -464,7 +467,7 @@ TreeTraffic::PumpDown(Leg& leg)
     // A short total is left to reach one child's subtree before it goes to the next.
     const size_t values = getStream(*first).values.size();
     if (const size_t below = m_place.sizes[first - leg.children.data()] - 1;
-        m_collides && below > 0 && first != &leg.children.back() && getStream(*first).closed &&
+        m_contends && below > 0 && first != &leg.children.back() && getStream(*first).closed &&
         values <= leg.pieceSize)
     {
         m_downHold.SetIn(Seconds(GetTurnSeconds(values) *
@@ -496,7 +499,7 @@ TreeTraffic::AwaitTurn()
 {
     const Leg& leg = GetLeg();
     const bool collects = leg.kind == FrameKind::ITEM;
-    if (!m_collides || m_place.parent == NO_NODE || !(m_place.children.empty() || collects))
+    if (!m_contends || m_place.parent == NO_NODE || !(m_place.children.empty() || collects))
     {
         return;
     }
@@ -520,6 +523,7 @@ TreeTraffic::PumpUp()
 {
     Leg& leg = GetLeg();
     if (!leg.begun || m_place.parent == NO_NODE || leg.parent.stalled || m_hold.IsSet() ||
+        m_link.IsSendingTo(m_place.parent) ||
         !HasPiece(leg.parent.next, leg.pieceSize, leg.ready, leg.up.closed))
     {
         return false;
@@ -610,7 +614,7 @@ TreeTraffic::Answer(NodeIndex from, const TreePoll& poll)
         peer.next -= behind; // The piece arrived after all
     }
     // The last piece that was sent may still be on its way.
-    if (behind > (m_link.IsSending() ? 1 : 0) && static_cast<size_t>(behind) <= peer.next)
+    if (behind > (m_link.IsSendingTo(from) ? 1 : 0) && static_cast<size_t>(behind) <= peer.next)
     {
         peer.next -= behind;
         m_unicastLegs = fromParent ? m_unicastLegs : UNICAST_LEGS;

@@ -19,7 +19,8 @@ namespace ns3::dsvd
  * vector travels in pieces of one frame, and each piece goes on as soon as it can. Pieces count
  * only in order, so a peer that misses one has its sender go back to it.
  *
- * It hands the link one frame at a time, so nothing stale is queued when the tree changes.
+ * It hands the link one frame at a time, or in cells one for each peer, so nothing stale is queued
+ * when the tree changes.
  */
 class TreeTraffic
 {
@@ -181,7 +182,8 @@ class TreeTraffic
     size_t m_room{0}; ///< Bytes of a piece's frame for values and origins
     size_t m_valueBytes{0};
     size_t m_pieceSize{0};
-    bool m_collides{false};
+    bool m_inCells{false};
+    bool m_contends{false}; ///< Frames collide, and no schedule keeps them apart
 
     std::array<Leg, 2> m_legs; ///< The children may still need the last one
     size_t m_current{0};

@@ -152,8 +152,9 @@ Tree::GetStepSizeFor(Operation operation) const
     {
         return GetStepSize();
     }
+    const bool contends = GetLink().Collides() && !GetLink().GetFitter();
     return m_traffic->GetPieceSize() *
-           (operation == Operation::SUM && !GetLink().Collides() ? STEP_PIECES : SHORT_STEP_PIECES);
+           (operation == Operation::SUM && !contends ? STEP_PIECES : SHORT_STEP_PIECES);
 }
 
 void

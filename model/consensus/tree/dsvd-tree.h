@@ -77,6 +77,7 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     bool ReceivePoll(NodeIndex peer, const TreePoll& poll);
     void OnNewWave();
     void TakeCensus();
+    TreeFitter::WordsByNode ListChildrensCells() const;
     void JudgeCensus(const Census& census);
     void Commit(const Census& census);
     void SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame));
@@ -99,6 +100,7 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
 
     std::map<NodeIndex, std::optional<Census>> m_children; ///< With their reports
     Census m_census;                                       ///< Its own report, and then the commit
+    TreeFitter::WordsByNode m_handOut; ///< The cells that the link gives each child
     Time m_roundTrip;
     uint16_t m_shortCensus{0}; ///< What the last census counted, if too few
     uint32_t m_waves{0};       ///< Since a stage last ended

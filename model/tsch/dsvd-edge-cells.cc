@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-edge-cells.h"
+
+#include <algorithm>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+enum ReportWord : size_t
+{
+    SPAN_BELOW, ///< The ranks that a subtree needs
+    WIDEST,
+    LEAVES,
+};
+
+enum CommitWord : size_t
+{
+    SPAN,
+    PERIOD,
+    RANK,
+    BRANCH,
+};
+
+/// A receiver listens so many times before it listens half as often.
+constexpr int64_t LISTENS_A_STRIDE = 4;
+
+/// Far from 0 modulo 15 and 16, as are its first multiples.
+constexpr int64_t OFFSETS_A_PERIOD = 7;
+
+/// The longest subtree comes first, so that its frame is the last up and the first down.
+std::vector<NodeIndex>
+OrderChildren(const EdgeCells::WordsByNode& children)
+{
+    std::vector<NodeIndex> order;
+    for (const auto& [child, report] : children)
+    {
+        order.push_back(child);
+    }
+    std::stable_sort(order.begin(), order.end(), [&](NodeIndex a, NodeIndex b) {
+        return children.at(a).at(SPAN_BELOW) > children.at(b).at(SPAN_BELOW);
+    });
+    return order;
+}
+
+} // namespace
+
+EdgeCells::Words
+EdgeCells::Report(const WordsByNode& children)
+{
+    Words own{0, static_cast<uint16_t>(children.size()), children.empty()};
+    uint16_t place = 0;
+    for (NodeIndex child : OrderChildren(children))
+    {
+        const Words& report = children.at(child);
+        own[SPAN_BELOW] = std::max<uint16_t>(own[SPAN_BELOW], ++place + report.at(SPAN_BELOW));
+        own[WIDEST] = std::max(own[WIDEST], report.at(WIDEST));
+        own[LEAVES] += report.at(LEAVES);
+    }
+    return own;
+}
+
+EdgeCells::WordsByNode
+EdgeCells::Commit(NodeIndex parent, const Words& own, const WordsByNode& children)
+{
+    Words given = parent == NO_NODE
+                      ? Words{own.at(SPAN_BELOW), static_cast<uint16_t>(own.at(WIDEST) + 1), 0, 0}
+                      : own;
+    m_span = given.at(SPAN);
+    m_period = given.at(PERIOD);
+    m_edges.clear();
+    // The ends of a link learn of it at different times, so both take its first frame as long
+    // overdue.
+    if (parent != NO_NODE)
+    {
+        m_edges.push_back({parent, true, given.at(RANK), given.at(BRANCH), 0, Timeslot::NEVER});
+    }
+    WordsByNode handOut;
+    for (NodeIndex child : OrderChildren(children))
+    {
+        ++given.at(RANK);
+        handOut[child] = given;
+        m_edges.push_back({child, false, given[RANK], given.at(BRANCH), Timeslot::NEVER, 0});
+        given[BRANCH] += children.at(child).at(LEAVES);
+    }
+    return handOut;
+}
+
+void
+EdgeCells::Drop()
+{
+    m_edges.clear();
+}
+
+EdgeCells::Edge*
+EdgeCells::FindEdge(NodeIndex peer)
+{
+    const auto found = std::find_if(m_edges.begin(), m_edges.end(), [&](const Edge& each) {
+        return each.peer == peer;
+    });
+    return found == m_edges.end() ? nullptr : &*found;
+}
+
+/// Sparse cells are counted from slot 0, so the ends still meet if they differ on when it was due.
+EdgeCells::Cell
+EdgeCells::FindCell(const Edge& edge, bool up, int64_t due, int64_t from, int64_t wake, bool sure)
+    const
+{
+    if (due == Timeslot::NEVER)
+    {
+        return {};
+    }
+    const int64_t place = up ? -edge.rank : edge.rank - 1;
+    due = up ? std::max(due, Timeslot::Next(wake + 1 + m_span, 0, m_period) + place) : due;
+    int64_t slot = std::max(from, due);
+    for (int64_t stride = sure ? MAX_STRIDE : 1;; stride *= 2)
+    {
+        slot = Timeslot::Next(slot, place, m_period * stride);
+        if (stride == MAX_STRIDE || slot < due + m_period * LISTENS_A_STRIDE * (2 * stride - 1))
+        {
+            break;
+        }
+    }
+    // Links that are due together have one rank, and differ in their branch. Those that meet only
+    // when vectors stream are whole periods apart in rank.
+    return {slot, static_cast<uint32_t>(edge.branch + edge.rank / m_period * OFFSETS_A_PERIOD)};
+}
+
+EdgeCells::Cell
+EdgeCells::FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const
+{
+    for (const Edge& edge : m_edges)
+    {
+        if (edge.peer == peer)
+        {
+            return FindCell(edge, edge.toParent, edge.sendFrom, from, wake, sure);
+        }
+    }
+    return {};
+}
+
+EdgeCells::Cell
+EdgeCells::FindListen(int64_t from, int64_t wake) const
+{
+    Cell first;
+    for (const Edge& edge : m_edges)
+    {
+        first = first.Or(FindCell(edge, !edge.toParent, edge.listenFrom, from, wake, false));
+    }
+    return first;
+}
+
+/// When a vector is due the other way, after one has ended in this slot.
+int64_t
+EdgeCells::GetAnswerDue(const Edge& edge, bool cameUp, int64_t slot) const
+{
+    if (cameUp)
+    {
+        return slot + 2 * edge.rank - 1;
+    }
+    const int64_t turnedAt = slot - edge.rank + 1;
+    return Timeslot::Next(turnedAt + 2 * m_span, 0, m_period) - edge.rank;
+}
+
+void
+EdgeCells::OnSent(NodeIndex peer, bool last, int64_t slot)
+{
+    // The ACK may be lost, so the node listens for the answer without one.
+    if (Edge* edge = FindEdge(peer); edge && last)
+    {
+        edge->listenFrom = std::min(edge->listenFrom, GetAnswerDue(*edge, edge->toParent, slot));
+    }
+}
+
+void
+EdgeCells::OnAcknowledged(NodeIndex peer, bool last, int64_t slot)
+{
+    if (Edge* edge = FindEdge(peer))
+    {
+        edge->sendFrom = last ? Timeslot::NEVER : slot + 1;
+    }
+}
+
+void
+EdgeCells::OnReceived(NodeIndex peer, bool last, int64_t slot)
+{
+    if (Edge* edge = FindEdge(peer))
+    {
+        edge->listenFrom = last ? Timeslot::NEVER : slot + 1;
+        edge->sendFrom = last ? GetAnswerDue(*edge, !edge->toParent, slot) : Timeslot::NEVER;
+    }
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-edge-cells.h"
+#include "ns3/dsvd-keyed-random.h"
+#include "ns3/dsvd-schedule.h"
+#include "ns3/dsvd-tsch-cells.h"
+
+#include <algorithm>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+/// The slots from one home cell to the next. Idle listening and a repair's start both follow from
+/// it.
+constexpr int64_t HOME_SLOTS = 797;
+
+/// Home cells are far apart, and few nodes want one at once.
+constexpr uint32_t HOME_EXPONENT = 2;
+
+// The slots in which each node has one of its own, while the tree is built
+constexpr int64_t FEWEST_OWN_SLOTS = 8;
+constexpr int64_t MOST_OWN_SLOTS = 61;
+
+/// After so many tries the peer may have stopped listening, because only an ACK was lost.
+constexpr uint32_t QUICK_TRIES = 4;
+
+/// Cycles for which a node that has finished still listens to neighbours that have not.
+constexpr int64_t LINGER_CYCLES = 6;
+
+/// Beside the offset that turns and set-up frames use, on 16 channels.
+constexpr uint32_t OTHER_OFFSETS = 15;
+
+uint32_t
+Scatter(uint64_t a, uint64_t b = 0)
+{
+    return static_cast<uint32_t>(KeyedRandom(a).For(b).GetUniform() * (1 << 20));
+}
+
+} // namespace
+
+/**
+ * Cells fitted to the protocol's traffic. A node listens only where it expects a frame:
+ * - on the links of the tree, in its EdgeCells;
+ * - in its neighbours' turns, while it gossips or exchanges;
+ * - in every slot while the network forms or the tree is built, when each node sends in its own;
+ * - and always in one slow home cell, which takes whatever else is sent to it.
+ */
+class FittedCells : public TschCells
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid = TypeId("ns3::dsvd::FittedCells")
+                                .SetParent<TschCells>()
+                                .SetGroupName("Dsvd")
+                                .AddConstructor<FittedCells>();
+        return tid;
+    }
+
+    Cell FindSend(const Waiting& waiting, int64_t from) const override
+    {
+        return Shuffle(waiting.peer == NO_NODE ? FindBroadcast(waiting.frame.kind, from)
+                                               : FindUnicast(waiting, from));
+    }
+
+    Cell FindListen(int64_t from) const override
+    {
+        const Cell home = FindHome(situation.commissioning->index, from);
+        Cell open = FindOpen(from);
+        if (!situation.forming && !situation.stayAwake && open.slot >= m_lingerUntil &&
+            open.slot < situation.idleUntil)
+        {
+            open = FindOpen(situation.idleUntil);
+        }
+        return Shuffle(FindEdgeListen(from).Or(home).Or(open));
+    }
+
+    int64_t GetFrameSlots() const override
+    {
+        return std::max<int64_t>(GetOwnPeriod() / 4, 5);
+    }
+
+    int64_t GetTurnSlots() const override
+    {
+        return 1;
+    }
+
+    double GetTurnDelivery() const override
+    {
+        return Schedule::Needs().turnDelivery;
+    }
+
+    bool SleepsBetweenSamples() const override
+    {
+        return true;
+    }
+
+    Words Report(const WordsByNode& children) const override
+    {
+        return EdgeCells::Report(children);
+    }
+
+    WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children) override
+    {
+        m_standing = true;
+        return m_edges.Commit(parent, own, children);
+    }
+
+    void Drop() override
+    {
+        m_standing = false;
+        m_edges.Drop();
+    }
+
+    void OnSent(const Waiting& waiting, int64_t slot) override
+    {
+        Linger(waiting.frame, slot);
+        if (IsPiece(waiting.frame.kind))
+        {
+            m_edges.OnSent(waiting.peer, waiting.frame.last, slot);
+        }
+    }
+
+    void OnAcknowledged(const Waiting& waiting, int64_t slot) override
+    {
+        if (IsPiece(waiting.frame.kind))
+        {
+            m_edges.OnAcknowledged(waiting.peer, waiting.frame.last, slot);
+        }
+    }
+
+    void OnReceived(const Frame& frame, int64_t slot) override
+    {
+        Linger(frame, slot);
+        if (IsPiece(frame.kind))
+        {
+            m_edges.OnReceived(frame.sender, frame.last, slot);
+        }
+    }
+
+    /// A leg comes down only after it has gone up, and the next goes up only after that.
+    bool Answers(const Frame& received, const Frame& sent) const override
+    {
+        const bool sentDown = sent.kind == FrameKind::DOWN;
+        return IsPiece(received.kind) && IsPiece(sent.kind) && sent.last &&
+               received.round == sent.round && sentDown != (received.kind == FrameKind::DOWN) &&
+               received.step == static_cast<uint16_t>(sent.step + (sentDown ? 1 : 0));
+    }
+
+  private:
+    /// All offsets move alike from slot to slot, so that no period keeps a cell on a few channels.
+    static Cell Shuffle(Cell cell)
+    {
+        cell.offset += Scatter(cell.slot);
+        return cell;
+    }
+
+    static Cell SetApart(Cell cell)
+    {
+        cell.offset = 1 + cell.offset % OTHER_OFFSETS;
+        return cell;
+    }
+
+    void Linger(const Frame& frame, int64_t slot)
+    {
+        if (!IsSetUp(frame.kind) && !IsPiece(frame.kind))
+        {
+            m_lingerUntil = slot + LINGER_CYCLES * GetCycleSlots();
+        }
+    }
+
+    Cell FindEdgeListen(int64_t from) const
+    {
+        return SetApart(m_edges.FindListen(from, situation.idleUntil));
+    }
+
+    /// Under gossip it lies in the spare slot of a cycle, where it disturbs no turn.
+    Cell FindHome(NodeIndex node, int64_t from) const
+    {
+        const int64_t cycle = situation.gossips ? GetCycleSlots() : 1;
+        const int64_t period = std::max<int64_t>(HOME_SLOTS / cycle, 1) * cycle;
+        return SetApart({Timeslot::Next(from, Scatter(node, 1) * cycle - 1, period),
+                         Scatter(node, 2),
+                         period,
+                         HOME_EXPONENT});
+    }
+
+    int64_t GetOwnPeriod() const
+    {
+        return situation.gossips ? GetCycleSlots()
+                                 : std::clamp<int64_t>(situation.commissioning->nodeCount,
+                                                       FEWEST_OWN_SLOTS,
+                                                       MOST_OWN_SLOTS);
+    }
+
+    Cell FindTurn(int64_t from) const
+    {
+        return {Timeslot::Next(from, situation.commissioning->slot, GetCycleSlots())};
+    }
+
+    /// In a large network several nodes have the same slot, and other ones in each period.
+    Cell FindOwn(int64_t from) const
+    {
+        if (situation.gossips)
+        {
+            return FindTurn(from);
+        }
+        const int64_t period = GetOwnPeriod();
+        const int64_t index = situation.commissioning->index;
+        for (int64_t start = from - from % period;; start += period)
+        {
+            if (const int64_t slot = start + (index + Scatter(start, index / period)) % period;
+                slot >= from)
+            {
+                return {slot};
+            }
+        }
+    }
+
+    /// Where neighbours' frames may come that follow no link of the tree.
+    Cell FindOpen(int64_t from) const
+    {
+        if (!situation.gossips && (!m_standing || situation.stayAwake))
+        {
+            return {from};
+        }
+        Cell first;
+        if (situation.gossips || situation.takesTurns)
+        {
+            for (uint32_t slot : situation.commissioning->senderSlots)
+            {
+                first = first.Or({Timeslot::Next(from, slot, GetCycleSlots())});
+            }
+        }
+        return first;
+    }
+
+    Cell FindBroadcast(FrameKind kind, int64_t from) const
+    {
+        if (kind != FrameKind::BEACON)
+        {
+            return situation.takesTurns && !IsSetUp(kind) ? FindTurn(from) : FindOwn(from);
+        }
+        if (situation.gossips)
+        {
+            return SetApart({Timeslot::Next(from, -1, GetCycleSlots()),
+                             Scatter(from, situation.commissioning->index)});
+        }
+        Cell cell = FindOwn(from);
+        while (FindEdgeListen(cell.slot).slot == cell.slot)
+        {
+            cell = FindOwn(cell.slot + 1);
+        }
+        return cell;
+    }
+
+    Cell FindUnicast(const Waiting& waiting, int64_t from) const
+    {
+        const Cell home = FindHome(waiting.peer, std::max(from, waiting.sharedFrom));
+        if (waiting.IsOwn())
+        {
+            // A peer that does not answer in the open cells may have started already.
+            return situation.forming && (waiting.tries + 1) % (2 * QUICK_TRIES) != 0
+                       ? home.Or(FindOwn(from))
+                       : home;
+        }
+        if (!m_standing || IsSetUp(waiting.frame.kind))
+        {
+            return home.Or(FindOwn(from));
+        }
+        const Cell edge = SetApart(m_edges.FindSend(waiting.peer,
+                                                    from,
+                                                    situation.idleUntil,
+                                                    waiting.tries >= QUICK_TRIES));
+        if (edge.slot == Timeslot::NEVER || !IsPiece(waiting.frame.kind))
+        {
+            return edge.Or(home);
+        }
+        return waiting.tries > 0 && waiting.tries % (QUICK_TRIES + 1) == 0 ? home : edge;
+    }
+
+    EdgeCells m_edges;
+    bool m_standing{false};
+    int64_t m_lingerUntil{0};
+};
+
+NS_OBJECT_ENSURE_REGISTERED(FittedCells);
+
+} // namespace ns3::dsvd

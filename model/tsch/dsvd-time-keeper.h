@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TIME_KEEPER_H
+#define DSVD_TIME_KEEPER_H
+
+#include "ns3/dsvd-clock.h"
+
+#include <optional>
+
+namespace ns3::dsvd
+{
+
+/// Sets a node's clock by its time source, and learns how fast the two part.
+class TimeKeeper
+{
+  public:
+    explicit TimeKeeper(Clock& clock);
+
+    /// The time source's clock was found to be so far ahead.
+    void Correct(const Time& ahead);
+
+    /// The next correction comes from another source, so it says nothing of the drift.
+    void ChangeSource();
+
+    /// How often it has measured the drift.
+    uint32_t GetEstimates() const;
+
+    /// The least time over which it does.
+    static Time GetShortestSpan();
+
+  private:
+    Clock& m_clock;
+    std::optional<Time> m_since;
+    Time m_gained;   ///< By the corrections since then
+    Time m_baseline; ///< Of all estimates together
+    uint32_t m_estimates{0};
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TIME_KEEPER_H

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TSCH_MEMBER_H
+#define DSVD_TSCH_MEMBER_H
+
+#include "ns3/dsvd-failure.h"
+#include "ns3/dsvd-time-keeper.h"
+#include "ns3/dsvd-tsch-mac.h"
+
+#include <set>
+
+namespace ns3::dsvd
+{
+
+/// What a TSCH node's SYNC frames are for. It is their `round`.
+enum TschSync : uint16_t
+{
+    SYNC_JOINED, ///< To the time source: these nodes have joined. With `last`, it asks for a
+                 ///< notice.
+    SYNC_NOTICE, ///< From the time source
+    SYNC_FLOOD,  ///< The notice of a new term, to every neighbour
+    SYNC_ROUSE,  ///< The tree of the term in `step` is being built anew
+};
+
+/**
+ * One node's membership of a TSCH network: joining, its time source, and when the run starts.
+ *
+ * The sink sends beacons first. A node that hears one asks its sender to be its time source, and
+ * then sends beacons too. The names of those that have joined travel to the sink, which names the
+ * slot at which the protocol starts once it has them all.
+ *
+ * The time sources form a tree, which belongs to a term. A node that loses its source starts a new
+ * term with itself as root, and all follow the newest. So there is no loop, and no node is needed.
+ */
+class TschMember
+{
+  public:
+    using Words = TreeFitter::Words;
+
+    struct Callbacks
+    {
+        std::function<void()> start;      ///< The protocol may start
+        std::function<void(Time)> sample; ///< The first sample, which came at that time, is here
+        std::function<void(const Failure&)> fail;
+    };
+
+    /// The words of a notice.
+    static constexpr size_t NOTICE_WORDS = 9;
+
+    /// With `awaitsTree`, the samples wait for the first tree to stand.
+    TschMember(TschMac& mac,
+               Clock& clock,
+               UniformRandomVariable& random,
+               bool keepsTime,
+               bool awaitsTree,
+               Callbacks callbacks);
+
+    void Start();
+    void Stop();
+
+    // See TschMac::Owner.
+    void OnBeacon(NodeIndex sender, const Time& ahead);
+    void OnHeard(NodeIndex peer, const Time& ahead);
+    void OnData(const Frame& frame);
+    void OnDone(const TschCells::Waiting& waiting, bool delivered);
+
+    /// At the root of a new tree of this height: starts a term, in which time follows that tree.
+    void LeadTree(uint16_t height);
+
+    /// Elsewhere in it, with the parent's notice.
+    void FollowTree(NodeIndex parent, const Words& notice);
+
+    Words GetNotice() const;
+
+    /// The term that a notice is of.
+    static uint16_t ReadTerm(const Words& notice);
+
+    /// By the network's clock; 0 until it is known.
+    Time GetFirstSample() const;
+
+    /// Those that it has heard.
+    const std::set<NodeIndex>& GetNeighbours() const;
+
+    /// When it first had a time source that answered, by the simulator's clock.
+    std::optional<Time> GetJoinTime() const;
+
+  private:
+    struct Notice
+    {
+        static Notice Read(const Words& words);
+        bool Beats(const Notice& other) const;
+
+        uint16_t term{0};
+        NodeIndex root{NO_NODE};
+        uint16_t hops{0};
+        int64_t start{0}; ///< A slot; 0 until it is known
+        int64_t firstSample{0};
+    };
+
+    const Commissioning& GetCommissioning() const;
+    bool Accepts(NodeIndex source) const;
+    void SetSource(NodeIndex source);
+    void Admit();
+    void Follow(NodeIndex source, const Notice& notice);
+    void Lead();
+    void Leave();
+    void Tell(NodeIndex peer, TschSync why, int64_t from = 0);
+    void Flood();
+    void Count(const Frame& joined);
+    void Report(bool asks);
+    void AnnounceStart();
+    void LearnTimes(int64_t start, int64_t firstSample);
+    int64_t GetSlotAfter(uint16_t hops) const;
+    void SetKeepAlive();
+    void SendKeepAlive();
+    void SendBeacon();
+    void OnTimeout();
+    void Withdraw(FrameKind kind);
+
+    TschMac& m_mac;
+    Ptr<const Tsch> m_settings;
+    Clock& m_clock;
+    UniformRandomVariable& m_random;
+    TimeKeeper m_keeper;
+    bool m_keepsTime;
+    bool m_awaitsTree;
+    Callbacks m_callbacks;
+
+    bool m_scanning{true};
+    bool m_admitted{false}; ///< It is the root, or its source has answered
+    Notice m_notice;
+    NodeIndex m_source{NO_NODE};
+    Time m_lastCorrection;
+    uint32_t m_failures{0}; ///< Of frames to the source, in a row
+    uint32_t m_asked{0};
+    std::optional<Time> m_joinTime;
+    std::set<NodeIndex> m_neighbours;
+    std::map<NodeIndex, Time> m_shunned; ///< Sources that failed, and until when that counts
+
+    // While the network forms
+    std::set<NodeIndex> m_joined;     ///< It and those behind it
+    std::set<NodeIndex> m_unreported; ///< Of those
+    std::set<NodeIndex> m_untold;     ///< Followers that have yet to hear of the start
+    uint16_t m_deepest{0};
+
+    Deadline m_keepAlive;
+    Deadline m_beacon;
+    Deadline m_timeout; ///< Of scanning, or of the root's wait for more nodes
+    Deadline m_alone;
+    Deadline m_start;
+    Deadline m_sample;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TSCH_MEMBER_H
