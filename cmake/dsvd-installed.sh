@@ -9,11 +9,11 @@ for program in "${programs[@]}"; do
     [[ ${1:-} != "$program" ]] || exec "$bin/dsvd-$1" "${@:2}"
 done
 case ${1:---help} in
-sweep | report | paper)
+sweep | report | paper | study)
     DSVD_BIN_DIR=$bin PYTHONPATH=$bin/../share/dsvd exec /usr/bin/python3 -BP -m dsvd "$@"
     ;;
 *)
-    echo "usage: dsvd $(printf "%s|" "${programs[@]}")sweep|report|paper [options]"
+    echo "usage: dsvd $(printf "%s|" "${programs[@]}")sweep|report|paper|study [options]"
     [[ ${1:---help} == --help ]] || exit 2
     ;;
 esac

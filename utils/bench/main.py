@@ -18,8 +18,8 @@ def main(names: list[str]) -> int:
     import radios
 
     functions: list[Callable[[], None]] = [radios.airtime, radios.overhead, radios.channel,
-                                           radios.environment, radios.graph, algebra.ideal,
-                                           algebra.samples, sweep]
+                                           radios.environment, radios.tsch, radios.graph,
+                                           algebra.ideal, algebra.samples, sweep]
     benchmarks = {function.__name__: function for function in functions}
     if not set(names) <= set(benchmarks):
         print(f"usage: dsvd bench [{'|'.join(benchmarks)}]...", file=sys.stderr)

@@ -52,6 +52,16 @@ def environment() -> None:
     )
 
 
+def tsch() -> None:
+    """Wall time of TSCH's fitted cells against CSMA with sleep, at a sample every 31 s"""
+    for nodes in (30, 100):
+        csma, fitted = (run("svd", "--algorithm=directSvd1", rank=4, nodes=nodes, mote="cc2650",
+                            sampleInterval="31s", sleep=True, mac=mac, repeats=2)
+                        for mac in ("csma", "tsch"))
+        show(f"wall time, {nodes} nodes", fitted.seconds / csma.seconds,
+             f"{fitted.seconds:.2f} s against {csma.seconds:.2f} s", most=1)
+
+
 def describe_traffic(traced: Run) -> str:
     """The input of dsvd-bench-replay. The MAC adds its own retries and ACKs."""
     positions = traced.table("positions")[["x", "y"]]

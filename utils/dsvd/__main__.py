@@ -1,4 +1,4 @@
-"""The command line: python3 -m dsvd sweep|report|paper."""
+"""The command line: python3 -m dsvd sweep|report|paper|study."""
 
 import argparse
 import dataclasses
@@ -65,7 +65,12 @@ def _make_parser() -> argparse.ArgumentParser:
     size.add_argument("--smoke", action="store_true",
                       help="run a few trials at the smallest sizes, to check an installation")
 
-    for command in sweep, paper:
+    office = add("study", "Compares the paper's algorithms, ours and collect on motes in an "
+                 "office, under CSMA and TSCH.")
+    office.add_argument("--smoke", action="store_true",
+                        help="run a few small networks, to check an installation")
+
+    for command in sweep, paper, office:
         command.add_argument("--out", type=Path, required=True, metavar="DIR",
                              help="the folder for the results")
         command.add_argument("--mixBuilds", action="store_true",
@@ -99,6 +104,11 @@ def _dispatch(arguments: argparse.Namespace) -> int:
 
         scale = "full" if arguments.full else "smoke" if arguments.smoke else "default"
         return reproduce(arguments.out, scale, settings)
+
+    if arguments.command == "study":
+        from .office import run_study
+
+        return run_study(arguments.out, arguments.smoke, settings)
 
     study = read_study(arguments.study)
     study.timeout = arguments.timeout or study.timeout

@@ -4,13 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError
 from ..report.page import Page
 from ..report.plotting import make_figure
 from ..report.points import FINISHED
 from ..results import load_sweep
 from ..sweep.driver import Settings, run_sweep
-from ..sweep.store import DATABASE
+from ..sweep.shipped import require_room
 from . import localization, radar, truncation
 from .plan import EXPERIMENTS, estimate_cpu_seconds, write_studies
 
@@ -57,8 +56,7 @@ def _describe(page: Page, folder: Path, sweeps: dict[str, pd.DataFrame]) -> None
 
 def reproduce(folder: Path, scale: str, settings: Settings) -> int:
     """Runs what the folder lacks, writes its report.html, and returns the exit status."""
-    if (folder / "summary.json").exists() or (folder / DATABASE).exists():
-        raise InputError(f"{folder} holds a run or a sweep; choose another --out")
+    require_room(folder)
     studies = write_studies(folder / "studies", scale)
     seconds = estimate_cpu_seconds(studies) / (1 if settings.dask else settings.jobs)
     span = f"{seconds / 3600:.0f} hours" if seconds > 7200 else f"{seconds / 60:.1f} minutes"

@@ -1,7 +1,6 @@
 """Which studies reproduce the paper, how often each is run, and how long that takes."""
 
 import os
-import re
 import resource
 import subprocess
 import tempfile
@@ -10,8 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError
 from ..sweep.program import Program
+from ..sweep.shipped import copy_study
 from ..sweep.study import Study, read_study, spell
 
 STUDIES = Path(__file__).with_name("studies")
@@ -45,34 +44,15 @@ def read_published(name: str) -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_name("published") / f"{name}.csv")
 
 
-def _set_runs(text: str, runs: int) -> str:
-    return re.sub(r"(?m)^runs = \d+$", f"runs = {runs}", text)
-
-
-def _copy(source: Path, folder: Path, runs: int | None = None) -> Path:
-    text, target = source.read_text(), folder / source.name
-    if target.exists() and _set_runs(target.read_text(errors="replace"), 0) != _set_runs(text, 0):
-        raise InputError(f"{target} is not this release's; move it, or choose another --out")
-    partial = target.with_name(f".{target.name}.partial")
-    partial.write_text(text if runs is None else _set_runs(text, runs))
-    partial.replace(target)
-    return target
-
-
 def write_studies(folder: Path, scale: str) -> dict[Experiment, Study]:
     """Copies the studies of this scale to where users can run and adapt them."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for scene in STUDIES.glob("*.csv"):
-            _copy(scene, folder)
-        return {
-            experiment: read_study(_copy(STUDIES / f"{experiment.name}.toml", folder,
-                                         {"smoke": 1, "full": experiment.full_runs}.get(scale)))
-            for experiment in EXPERIMENTS
-            if _SCALES.index(experiment.smallest_scale) <= _SCALES.index(scale)}
-    except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}; "
-                         "choose another --out") from None
+    for scene in STUDIES.glob("*.csv"):
+        copy_study(scene, folder)
+    return {
+        experiment: read_study(copy_study(STUDIES / f"{experiment.name}.toml", folder,
+                                          {"smoke": 1, "full": experiment.full_runs}.get(scale)))
+        for experiment in EXPERIMENTS
+        if _SCALES.index(experiment.smallest_scale) <= _SCALES.index(scale)}
 
 
 def estimate_cpu_seconds(studies: dict[Experiment, Study]) -> float:
