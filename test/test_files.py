@@ -227,7 +227,10 @@ def test_awkward_names_survive_a_run_from_its_own_results(dsvd, write):
 def test_links_are_read_by_heading_with_units_and_read_back(dsvd, write, content):
     first = dsvd("svd", radio="graph", samples=3, links=write("l.csv", content))
     again = dsvd("svd", radio="graph", samples=3, links=first.folder / "links.csv")
-    assert again.table("links").values.tolist() == [[2, 10, 1, 0.002], [10, 2, 0.9, 0.005]]
+    columns = {"from": [2, 10], "to": [10, 2], "delivery": [1, 0.9], "delay": [0.002, 0.005]}
+    if "RSSI" in content:
+        columns["rssi"] = [-60, -70]
+    assert list(again.table("links").to_dict("list").items()) == list(columns.items())
 
 
 @pytest.mark.parametrize("content, cause", [
@@ -246,7 +249,11 @@ def test_a_k7_trace_gives_each_links_mean_delivery_on_the_channel(dsvd, real_dat
     path = real_data / "grenoble" / "grenoble.k7.gz"
     links = dsvd("svd", radio="ideal", samples=2, links=path, channel=26).table("links")
     trace = pd.read_csv(path, skiprows=1).query("channel == 26")
-    np.testing.assert_allclose(links, trace.groupby(["src", "dst"]).pdr.mean().reset_index())
+    assert list(links) == ["from", "to", "delivery", "rssi"]
+    # A strength is a mean over the frames that arrived.
+    means = trace.assign(rssi=trace.mean_rssi * trace.pdr).groupby(["src", "dst"])[["pdr", "rssi"]]
+    expected = means.mean().eval("rssi = rssi / pdr").reset_index()
+    np.testing.assert_allclose(links, expected)
     assert (len(links), (links.delivery < 0.5).sum()) == (386, 59)
 
 

@@ -124,8 +124,8 @@ def test_losses_are_counted_and_traced_on_every_radio(dsvd, radio):
     lost = frames[frames.reason.isin(["lost", "collision", "weak", "interference", "radioOff"])]
     assert len(lost) == run["cost.framesLost"] == run.table("nodes").framesLost.sum()
     acks = frames[frames.kind == "ack"]
-    lost = (acks.reason == "lost").sum() / (acks.event == "send").sum()
-    assert lost == pytest.approx(.2, abs=.05)
+    share = (acks.reason == "lost").sum() / (acks.event == "send").sum()
+    assert share == pytest.approx(.2, abs=.05)
     # A repeat that keeps its frame's id follows the loss of that frame, or of its ACK.
     tries = frames[frames.event.isin(["send", "retry"]) & (frames.kind != "ack")].id.value_counts()
     assert tries.max() > 2
