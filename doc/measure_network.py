@@ -5,6 +5,7 @@ Run `./dsvd build`, then `doc/measure_network.py STUDY`. With no study it lists 
 needs the trace, in the folder that DSVD_DATA_DIR names.
 """
 
+import itertools
 import os
 import sys
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from measure import Options, run, save, show
+from measure import Options, repeat, run, save, show
 
 SENSITIVITY = -86.5
 # One sum of eleven values by gossip: in each round every node broadcasts one full frame.
@@ -48,7 +49,22 @@ def choice() -> None:
             show(nodes, name, options, found["cost.airtimeSeconds"],
                  (each.transmitSeconds + each.receiveSeconds).max(), each.airtimeSeconds.max(),
                  found["cost.latencySeconds"], found["cost.simulatedSeconds"] - 990,
-                 found["error.reconstruction"], found["status"])
+                 found["error.reconstruction"], found["status"],
+                 "repeats", each.retryAirtimeSeconds.sum() / found["cost.airtimeSeconds"])
+
+
+def environments() -> None:
+    """An SVD by the tree and by gossip in both environments, on ten networks of each size."""
+    cases: list[Options] = [
+        dict(consensus="tree", nodes=30, samples=10), dict(consensus="tree", nodes=100, samples=10),
+        dict(consensus="robustPushSum", nodes=30, samples=2),
+        dict(consensus="robustPushSum", nodes=100, samples=2, spectrumChannel="nearby")]
+    for options, environment in itertools.product(cases, ("office", "outdoor")):
+        found = repeat(10, "svd", algorithm="directSvd1", rank=options["samples"],
+                       environment=environment, **options)
+        show(environment, options, "ok", (found["status"] == "ok").sum(),
+             found["error.sigma"].max(), found["error.reconstruction"].max(),
+             found["cost.framesSent"].median(), found["cost.simulatedSeconds"].median())
 
 
 def motes() -> None:
@@ -100,7 +116,7 @@ def grenoble() -> None:
     save(figure, "grenoble")
 
 
-STUDIES = {study.__name__: study for study in (protocols, choice, motes, grenoble)}
+STUDIES = {study.__name__: study for study in (protocols, choice, environments, motes, grenoble)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:
