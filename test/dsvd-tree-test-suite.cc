@@ -106,7 +106,7 @@ class Bench : public Transport::Listener
         {
             throw std::runtime_error(Text("no ", GetName(kind), " went to node ", peer));
         }
-        const ScriptedLink::Sent sent = *found;
+        ScriptedLink::Sent sent = *found;
         link.sent.erase(found);
         return sent;
     }

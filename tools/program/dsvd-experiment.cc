@@ -329,6 +329,7 @@ Experiment::Simulate(const Topology& topology,
         boost::split(mains, m_options.GetText("mains"), boost::is_any_of(","));
     }
     std::vector<NodeIndex> onMains;
+    onMains.reserve(mains.size());
     for (const std::string& name : mains)
     {
         onMains.push_back(FindNode(topology, name, "mains"));
