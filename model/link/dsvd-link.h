@@ -34,6 +34,9 @@ class TreeFitter
 
     /// A new tree is being built.
     virtual void Drop() = 0;
+
+    /// How much longer than its frame times a sound link of the tree may take now and then.
+    virtual Time GetSlack() const = 0;
 };
 
 /// The radio, as a protocol on one node sees it. Frames may be lost, delayed and repeated.

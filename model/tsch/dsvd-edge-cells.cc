@@ -76,14 +76,14 @@ EdgeCells::Commit(NodeIndex parent, const Words& own, const WordsByNode& childre
     // overdue.
     if (parent != NO_NODE)
     {
-        m_edges.push_back({parent, true, given.at(RANK), given.at(BRANCH), 0, Timeslot::NEVER});
+        m_edges.push_back({parent, given.at(RANK), given.at(BRANCH), {true, 0}, {false}});
     }
     WordsByNode handOut;
     for (NodeIndex child : OrderChildren(children))
     {
         ++given.at(RANK);
         handOut[child] = given;
-        m_edges.push_back({child, false, given[RANK], given.at(BRANCH), Timeslot::NEVER, 0});
+        m_edges.push_back({child, given[RANK], given.at(BRANCH), {false}, {true, 0}});
         given[BRANCH] += children.at(child).at(LEAVES);
     }
     return handOut;
@@ -96,30 +96,33 @@ EdgeCells::Drop()
 }
 
 EdgeCells::Edge*
-EdgeCells::FindEdge(NodeIndex peer)
+EdgeCells::FindEdge(NodeIndex peer, Way Edge::*way, const Frame& piece)
 {
     const auto found = std::find_if(m_edges.begin(), m_edges.end(), [&](const Edge& each) {
         return each.peer == peer;
     });
-    return found == m_edges.end() ? nullptr : &*found;
+    return found == m_edges.end() || IsAhead(((*found).*way).leg, piece.step) ? nullptr : &*found;
 }
 
-/// Sparse cells are counted from slot 0, so the ends still meet if they differ on when it was due.
+/// Sparse cells are counted from slot 0, so the ends still meet if the sender takes the wait for
+/// longer.
 EdgeCells::Cell
-EdgeCells::FindCell(const Edge& edge, bool up, int64_t due, int64_t from, int64_t wake, bool sure)
-    const
+EdgeCells::FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const
 {
-    if (due == Timeslot::NEVER)
+    if (way.due == Timeslot::NEVER)
     {
         return {};
     }
-    const int64_t place = up ? -edge.rank : edge.rank - 1;
-    due = up ? std::max(due, Timeslot::Next(wake + 1 + m_span, 0, m_period) + place) : due;
+    const int64_t place = way.up ? -edge.rank : edge.rank - 1;
+    const int64_t due =
+        way.up ? std::max(way.due, Timeslot::Next(wake + 1 + m_span, 0, m_period) + place)
+               : way.due;
+    const int64_t since = std::max(due, way.since);
     int64_t slot = std::max(from, due);
     for (int64_t stride = sure ? MAX_STRIDE : 1;; stride *= 2)
     {
         slot = Timeslot::Next(slot, place, m_period * stride);
-        if (stride == MAX_STRIDE || slot < due + m_period * LISTENS_A_STRIDE * (2 * stride - 1))
+        if (stride == MAX_STRIDE || slot < since + m_period * LISTENS_A_STRIDE * (2 * stride - 1))
         {
             break;
         }
@@ -136,7 +139,7 @@ EdgeCells::FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const
     {
         if (edge.peer == peer)
         {
-            return FindCell(edge, edge.toParent, edge.sendFrom, from, wake, sure);
+            return FindCell(edge, edge.out, from, wake, sure);
         }
     }
     return {};
@@ -148,7 +151,7 @@ EdgeCells::FindListen(int64_t from, int64_t wake) const
     Cell first;
     for (const Edge& edge : m_edges)
     {
-        first = first.Or(FindCell(edge, !edge.toParent, edge.listenFrom, from, wake, false));
+        first = first.Or(FindCell(edge, edge.in, from, wake, false));
     }
     return first;
 }
@@ -166,31 +169,35 @@ EdgeCells::GetAnswerDue(const Edge& edge, bool cameUp, int64_t slot) const
 }
 
 void
-EdgeCells::OnSent(NodeIndex peer, bool last, int64_t slot)
+EdgeCells::OnSent(NodeIndex peer, const Frame& piece, int64_t slot)
 {
-    // The ACK may be lost, so the node listens for the answer without one.
-    if (Edge* edge = FindEdge(peer); edge && last)
+    // ACKs may be lost, so the answer may follow any try.
+    if (Edge* edge = FindEdge(peer, &Edge::out, piece); edge && piece.last)
     {
-        edge->listenFrom = std::min(edge->listenFrom, GetAnswerDue(*edge, edge->toParent, slot));
+        edge->in.since = GetAnswerDue(*edge, edge->out.up, slot);
+        edge->in.due = std::min(edge->in.due, edge->in.since);
     }
 }
 
 void
-EdgeCells::OnAcknowledged(NodeIndex peer, bool last, int64_t slot)
+EdgeCells::OnAcknowledged(NodeIndex peer, const Frame& piece, int64_t slot)
 {
-    if (Edge* edge = FindEdge(peer))
+    if (Edge* edge = FindEdge(peer, &Edge::out, piece))
     {
-        edge->sendFrom = last ? Timeslot::NEVER : slot + 1;
+        edge->out.due = piece.last ? Timeslot::NEVER : slot + 1;
+        edge->out.leg = piece.step + (piece.last ? 1 : 0);
     }
 }
 
 void
-EdgeCells::OnReceived(NodeIndex peer, bool last, int64_t slot)
+EdgeCells::OnReceived(const Frame& piece, int64_t slot)
 {
-    if (Edge* edge = FindEdge(peer))
+    if (Edge* edge = FindEdge(piece.sender, &Edge::in, piece))
     {
-        edge->listenFrom = last ? Timeslot::NEVER : slot + 1;
-        edge->sendFrom = last ? GetAnswerDue(*edge, !edge->toParent, slot) : Timeslot::NEVER;
+        edge->in.due = piece.last ? Timeslot::NEVER : slot + 1;
+        edge->in.leg = piece.step + (piece.last ? 1 : 0);
+        edge->out.due = piece.last ? GetAnswerDue(*edge, edge->in.up, slot) : Timeslot::NEVER;
+        edge->out.leg = piece.step + (edge->in.up ? 0 : 1);
     }
 }
 

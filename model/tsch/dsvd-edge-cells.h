@@ -42,27 +42,34 @@ class EdgeCells
     Cell FindListen(int64_t from, int64_t wake) const;
 
     /// A piece of a vector has gone to a peer, perhaps in vain.
-    void OnSent(NodeIndex peer, bool last, int64_t slot);
+    void OnSent(NodeIndex peer, const Frame& piece, int64_t slot);
 
-    void OnAcknowledged(NodeIndex peer, bool last, int64_t slot);
-    void OnReceived(NodeIndex peer, bool last, int64_t slot);
+    void OnAcknowledged(NodeIndex peer, const Frame& piece, int64_t slot);
+    void OnReceived(const Frame& piece, int64_t slot);
 
   private:
+    /// One direction of a link.
+    struct Way
+    {
+        bool up;
+        int64_t due{Timeslot::NEVER}; ///< The slot from which its next frame may come
+        int64_t since{0};             ///< The wait counts from here, if that is later
+        uint16_t leg{0};              ///< The first that has not ended on it
+    };
+
     struct Edge
     {
         NodeIndex peer;
-        bool toParent;
         int64_t rank;
         uint32_t branch; ///< The number of the first leaf below it
-
-        // When the next frame is due
-        int64_t sendFrom{Timeslot::NEVER};
-        int64_t listenFrom{Timeslot::NEVER};
+        Way out;
+        Way in;
     };
 
-    Edge* FindEdge(NodeIndex peer);
-    Cell FindCell(const Edge& edge, bool up, int64_t due, int64_t from, int64_t wake, bool sure)
-        const;
+    /// Null also if the piece is of a leg that has ended on that way.
+    Edge* FindEdge(NodeIndex peer, Way Edge::*way, const Frame& piece);
+
+    Cell FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const;
     int64_t GetAnswerDue(const Edge& edge, bool cameUp, int64_t slot) const;
 
     std::vector<Edge> m_edges;

@@ -20,12 +20,19 @@ constexpr int64_t HOME_SLOTS = 797;
 /// Home cells are far apart, and few nodes want one at once.
 constexpr uint32_t HOME_EXPONENT = 2;
 
+/// A piece may wait for a few of them. Polls in that time would only crowd those cells.
+constexpr int64_t SLACK_HOMES = 6;
+
 // The slots in which each node has one of its own, while the tree is built
 constexpr int64_t FEWEST_OWN_SLOTS = 8;
 constexpr int64_t MOST_OWN_SLOTS = 61;
 
-/// After so many tries the peer may have stopped listening, because only an ACK was lost.
+/// After so many tries a piece goes only in cells that a waiting peer is sure to listen in.
 constexpr uint32_t QUICK_TRIES = 4;
+
+/// The peer may have stopped listening, because only an ACK was lost. So one try in so many goes
+/// home.
+constexpr uint32_t HOME_EVERY = 7;
 
 /// Cycles for which a node that has finished still listens to neighbours that have not.
 constexpr int64_t LINGER_CYCLES = 6;
@@ -98,6 +105,11 @@ class FittedCells : public TschCells
         return true;
     }
 
+    int64_t GetSlackSlots() const override
+    {
+        return SLACK_HOMES * HOME_SLOTS;
+    }
+
     Words Report(const WordsByNode& children) const override
     {
         return EdgeCells::Report(children);
@@ -120,7 +132,7 @@ class FittedCells : public TschCells
         Linger(waiting.frame, slot);
         if (IsPiece(waiting.frame.kind))
         {
-            m_edges.OnSent(waiting.peer, waiting.frame.last, slot);
+            m_edges.OnSent(waiting.peer, waiting.frame, slot);
         }
     }
 
@@ -128,7 +140,7 @@ class FittedCells : public TschCells
     {
         if (IsPiece(waiting.frame.kind))
         {
-            m_edges.OnAcknowledged(waiting.peer, waiting.frame.last, slot);
+            m_edges.OnAcknowledged(waiting.peer, waiting.frame, slot);
         }
     }
 
@@ -137,7 +149,7 @@ class FittedCells : public TschCells
         Linger(frame, slot);
         if (IsPiece(frame.kind))
         {
-            m_edges.OnReceived(frame.sender, frame.last, slot);
+            m_edges.OnReceived(frame, slot);
         }
     }
 
@@ -263,7 +275,7 @@ class FittedCells : public TschCells
         if (waiting.IsOwn())
         {
             // A peer that does not answer in the open cells may have started already.
-            return situation.forming && (waiting.tries + 1) % (2 * QUICK_TRIES) != 0
+            return situation.forming && (waiting.tries + 1) % HOME_EVERY != 0
                        ? home.Or(FindOwn(from))
                        : home;
         }
@@ -279,7 +291,7 @@ class FittedCells : public TschCells
         {
             return edge.Or(home);
         }
-        return waiting.tries > 0 && waiting.tries % (QUICK_TRIES + 1) == 0 ? home : edge;
+        return waiting.tries > 0 && waiting.tries % HOME_EVERY == 0 ? home : edge;
     }
 
     EdgeCells m_edges;

@@ -43,6 +43,12 @@ TschCells::Drop()
 {
 }
 
+int64_t
+TschCells::GetSlackSlots() const
+{
+    return 0;
+}
+
 void
 TschCells::OnSent(const Waiting& /* waiting */, int64_t /* slot */)
 {

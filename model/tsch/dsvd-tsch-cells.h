@@ -97,6 +97,9 @@ class TschCells : public Object
     virtual WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children);
     virtual void Drop();
 
+    /// See TreeFitter::GetSlack().
+    virtual int64_t GetSlackSlots() const;
+
     virtual void OnSent(const Waiting& waiting, int64_t slot);
     virtual void OnAcknowledged(const Waiting& waiting, int64_t slot);
     virtual void OnReceived(const Frame& frame, int64_t slot);

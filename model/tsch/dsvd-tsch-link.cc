@@ -339,6 +339,12 @@ TschLink::Drop()
     }
 }
 
+Time
+TschLink::GetSlack() const
+{
+    return Timeslot::GetTime(m_mac.GetCells().GetSlackSlots());
+}
+
 /// Neighbours that listen only in the old tree's cells would miss the new one's wave.
 void
 TschLink::Rouse()

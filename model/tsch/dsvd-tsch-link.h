@@ -70,6 +70,7 @@ class TschLink : public PortLink, private TschMac::Owner, private TreeFitter
     Words Report(const WordsByNode& children) override;
     WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children) override;
     void Drop() override;
+    Time GetSlack() const override;
 
     TschMember::Callbacks Intercept(TschMember::Callbacks callbacks);
     void Rouse();

@@ -242,7 +242,9 @@ Tree::Watch(FrameKind kind, size_t count)
     {
         roundTrips += m_traffic->CountPieces(count * m_census.size) / PIECES_FOR_A_ROUND_TRIP;
     }
-    m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips),
+    const TreeFitter* fitter = GetLink().GetFitter();
+    m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips) +
+                          (fitter ? fitter->GetSlack() : Time(0)),
                       m_roundTrip,
                       kind != FrameKind::UP);
 }
