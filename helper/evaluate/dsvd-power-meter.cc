@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-power-meter.h"
 
+#include "ns3/dsvd-tsch-mac.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -47,7 +49,10 @@ PowerMeter::Reading
 PowerMeter::Read(NodeIndex node) const
 {
     const EnergyUse use = m_models[node]->GetUse();
-    return {GetSeconds(use), use.GetJoules() - GetIdleWatts(node) * GetSeconds(use)};
+    const auto* mac = dynamic_cast<const TschMac*>(m_applications[node]->GetPort());
+    return {GetSeconds(use),
+            use.GetJoules() - GetIdleWatts(node) * GetSeconds(use),
+            mac ? mac->GetUpkeepJoules() : 0};
 }
 
 void
@@ -101,6 +106,7 @@ PowerMeter::OnPhaseEnd(const PhaseEvent& event)
         const Reading now = Read(event.node);
         account.once.seconds += now.seconds - account.repairBegan->seconds;
         account.once.joules += now.joules - account.repairBegan->joules;
+        account.once.upkeep += now.upkeep - account.repairBegan->upkeep;
         account.repairBegan = event.outcome->members > m_alive ? std::optional(now) : std::nullopt;
     }
 }
@@ -149,9 +155,11 @@ PowerMeter::GetLifetime(NodeIndex node) const
     const double span =
         std::max((application.GetArrival(samples) - application.GetArrival(0)).GetSeconds(),
                  whole.seconds - account.once.seconds);
-    const double work = whole.joules - account.once.joules;
+    const double upkeep = whole.upkeep - account.once.upkeep;
+    const double work = whole.joules - account.once.joules - upkeep;
+    const double upkeepWatts = upkeep > 0 ? upkeep / (whole.seconds - account.once.seconds) : 0;
     const double watts =
-        GetIdleWatts(node) + work / span + model->GetOthersJoules() / whole.seconds;
+        GetIdleWatts(node) + upkeepWatts + work / span + model->GetOthersJoules() / whole.seconds;
     if (!(watts > 0) || !std::isfinite(watts))
     {
         return std::nullopt;
@@ -166,7 +174,7 @@ PowerMeter::GetLifetime(NodeIndex node) const
     }
     return Lifetime{
         std::max(whole.seconds, (model->GetCapacityJoules() - account.once.joules) / watts),
-        spread * std::abs(work / span) / watts};
+        spread * std::abs(work / span + upkeepWatts) / watts};
 }
 
 std::optional<double>

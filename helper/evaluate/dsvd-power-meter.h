@@ -41,6 +41,8 @@ class PowerMeter
     {
         double seconds{0};
         double joules{0};
+        double upkeep{
+            0}; ///< Of those, under TSCH: what goes with the time, and not with the samples
     };
 
     struct Account

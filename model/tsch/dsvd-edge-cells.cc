@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-edge-cells.h"
 
+#include "ns3/dsvd-keyed-random.h"
+
 #include <algorithm>
 
 namespace ns3::dsvd
@@ -27,9 +29,6 @@ enum CommitWord : size_t
 
 /// A receiver listens so many times before it listens half as often.
 constexpr int64_t LISTENS_A_STRIDE = 4;
-
-/// Far from 0 modulo 15 and 16, as are its first multiples.
-constexpr int64_t OFFSETS_A_PERIOD = 7;
 
 /// The longest subtree comes first, so that its frame is the last up and the first down.
 std::vector<NodeIndex>
@@ -114,9 +113,7 @@ EdgeCells::FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake
         return {};
     }
     const int64_t place = way.up ? -edge.rank : edge.rank - 1;
-    const int64_t due =
-        way.up ? std::max(way.due, Timeslot::Next(wake + 1 + m_span, 0, m_period) + place)
-               : way.due;
+    const int64_t due = GetDue(edge, way, wake);
     const int64_t since = std::max(due, way.since);
     int64_t slot = std::max(from, due);
     for (int64_t stride = sure ? MAX_STRIDE : 1;; stride *= 2)
@@ -127,9 +124,28 @@ EdgeCells::FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake
             break;
         }
     }
-    // Links that are due together have one rank, and differ in their branch. Those that meet only
-    // when vectors stream are whole periods apart in rank.
-    return {slot, static_cast<uint32_t>(edge.branch + edge.rank / m_period * OFFSETS_A_PERIOD)};
+    // Links that are due together have one rank, and nearby ones have nearby branches. Any other
+    // two meet only by chance, and not again in their next cells.
+    const KeyedRandom group = KeyedRandom(slot).For(edge.rank).For(edge.branch / OFFSETS);
+    return {slot, edge.branch + static_cast<uint32_t>(group.GetUniform() * OFFSETS)};
+}
+
+int64_t
+EdgeCells::GetDue(const Edge& edge, const Way& way, int64_t wake) const
+{
+    return way.up ? std::max(way.due, Timeslot::Next(wake + 1 + m_span, 0, m_period) - edge.rank)
+                  : way.due;
+}
+
+int64_t
+EdgeCells::GetWaitStart(int64_t wake) const
+{
+    int64_t start = Timeslot::NEVER;
+    for (const Edge& edge : m_edges)
+    {
+        start = std::min(start, GetDue(edge, edge.in, wake));
+    }
+    return start;
 }
 
 EdgeCells::Cell

@@ -32,6 +32,9 @@ class EdgeCells
     /// The most cells of a link from one in which its receiver listens to the next.
     static constexpr int64_t MAX_STRIDE = 16;
 
+    /// The channel offsets that it spreads links over: all of 16 but one.
+    static constexpr uint32_t OFFSETS = 15;
+
     static Words Report(const WordsByNode& children);
     WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children);
     void Drop();
@@ -40,6 +43,9 @@ class EdgeCells
     Cell FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const;
 
     Cell FindListen(int64_t from, int64_t wake) const;
+
+    /// When the first of the frames that the node still lacks was due, or Timeslot::NEVER.
+    int64_t GetWaitStart(int64_t wake) const;
 
     /// A piece of a vector has gone to a peer, perhaps in vain.
     void OnSent(NodeIndex peer, const Frame& piece, int64_t slot);
@@ -70,6 +76,7 @@ class EdgeCells
     Edge* FindEdge(NodeIndex peer, Way Edge::*way, const Frame& piece);
 
     Cell FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const;
+    int64_t GetDue(const Edge& edge, const Way& way, int64_t wake) const;
     int64_t GetAnswerDue(const Edge& edge, bool cameUp, int64_t slot) const;
 
     std::vector<Edge> m_edges;

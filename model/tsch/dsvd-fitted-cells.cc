@@ -15,7 +15,12 @@ namespace
 
 /// The slots from one home cell to the next. Idle listening and a repair's start both follow from
 /// it.
-constexpr int64_t HOME_SLOTS = 797;
+constexpr int64_t HOME_SLOTS = 800;
+
+/// The same at a node of the tree that has waited for so long, since polls or a repair may be on
+/// their way.
+constexpr int64_t QUICK_HOME_SLOTS = 100;
+constexpr int64_t LONG_WAIT_SLOTS = 1000;
 
 /// Home cells are far apart, and few nodes want one at once.
 constexpr uint32_t HOME_EXPONENT = 2;
@@ -30,15 +35,12 @@ constexpr int64_t MOST_OWN_SLOTS = 61;
 /// After so many tries a piece goes only in cells that a waiting peer is sure to listen in.
 constexpr uint32_t QUICK_TRIES = 4;
 
-/// The peer may have stopped listening, because only an ACK was lost. So one try in so many goes
-/// home.
+/// The peer may have stopped listening, if only an ACK was lost, or not have begun. So one try in
+/// so many goes home.
 constexpr uint32_t HOME_EVERY = 7;
 
 /// Cycles for which a node that has finished still listens to neighbours that have not.
 constexpr int64_t LINGER_CYCLES = 6;
-
-/// Beside the offset that turns and set-up frames use, on 16 channels.
-constexpr uint32_t OTHER_OFFSETS = 15;
 
 uint32_t
 Scatter(uint64_t a, uint64_t b = 0)
@@ -75,7 +77,11 @@ class FittedCells : public TschCells
 
     Cell FindListen(int64_t from) const override
     {
-        const Cell home = FindHome(situation.commissioning->index, from);
+        const NodeIndex self = situation.commissioning->index;
+        const int64_t worriedFrom =
+            situation.stayAwake ? 0 : m_edges.GetWaitStart(situation.idleUntil) + LONG_WAIT_SLOTS;
+        const Cell home =
+            FindHome(self, from).Or(FindHome(self, std::max(from, worriedFrom), true));
         Cell open = FindOpen(from);
         if (!situation.forming && !situation.stayAwake && open.slot >= m_lingerUntil &&
             open.slot < situation.idleUntil)
@@ -170,9 +176,10 @@ class FittedCells : public TschCells
         return cell;
     }
 
+    /// Away from offset 0, which turns and the frames of the set-up use.
     static Cell SetApart(Cell cell)
     {
-        cell.offset = 1 + cell.offset % OTHER_OFFSETS;
+        cell.offset = 1 + cell.offset % EdgeCells::OFFSETS;
         return cell;
     }
 
@@ -190,10 +197,12 @@ class FittedCells : public TschCells
     }
 
     /// Under gossip it lies in the spare slot of a cycle, where it disturbs no turn.
-    Cell FindHome(NodeIndex node, int64_t from) const
+    Cell FindHome(NodeIndex node, int64_t from, bool quick = false) const
     {
         const int64_t cycle = situation.gossips ? GetCycleSlots() : 1;
-        const int64_t period = std::max<int64_t>(HOME_SLOTS / cycle, 1) * cycle;
+        const int64_t period = quick && !situation.gossips
+                                   ? QUICK_HOME_SLOTS
+                                   : std::max<int64_t>(HOME_SLOTS / cycle, 1) * cycle;
         return SetApart({Timeslot::Next(from, Scatter(node, 1) * cycle - 1, period),
                          Scatter(node, 2),
                          period,
@@ -271,15 +280,20 @@ class FittedCells : public TschCells
 
     Cell FindUnicast(const Waiting& waiting, int64_t from) const
     {
-        const Cell home = FindHome(waiting.peer, std::max(from, waiting.sharedFrom));
+        const Frame& frame = waiting.frame;
+        const int64_t sharedFrom = std::max(from, waiting.sharedFrom);
+        const Cell home = FindHome(waiting.peer, sharedFrom);
+        if (waiting.tries % HOME_EVERY == HOME_EVERY - 1 && (m_standing || waiting.IsOwn()))
+        {
+            return home;
+        }
+        const Cell quickHome = FindHome(waiting.peer, sharedFrom, true);
         if (waiting.IsOwn())
         {
-            // A peer that does not answer in the open cells may have started already.
-            return situation.forming && (waiting.tries + 1) % HOME_EVERY != 0
-                       ? home.Or(FindOwn(from))
-                       : home;
+            const bool rouses = frame.kind == FrameKind::SYNC && frame.round == SYNC_ROUSE;
+            return situation.forming ? home.Or(FindOwn(from)) : (rouses ? quickHome : home);
         }
-        if (!m_standing || IsSetUp(waiting.frame.kind))
+        if (!m_standing || IsSetUp(frame.kind))
         {
             return home.Or(FindOwn(from));
         }
@@ -287,11 +301,7 @@ class FittedCells : public TschCells
                                                     from,
                                                     situation.idleUntil,
                                                     waiting.tries >= QUICK_TRIES));
-        if (edge.slot == Timeslot::NEVER || !IsPiece(waiting.frame.kind))
-        {
-            return edge.Or(home);
-        }
-        return waiting.tries > 0 && waiting.tries % HOME_EVERY == 0 ? home : edge;
+        return edge.slot != Timeslot::NEVER && IsPiece(frame.kind) ? edge : edge.Or(quickHome);
     }
 
     EdgeCells m_edges;

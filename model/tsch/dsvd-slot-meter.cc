@@ -28,8 +28,22 @@ SlotMeter::CatchUp(const TschCells& cells, int64_t slot)
     {
         ++idle;
     }
+    const double before = Read(idle > 0);
     Charge(EnergyUse::LISTEN, (m_startUp + MicroSeconds(Timeslot::LISTEN)) * idle);
     ChargeProcessor(MicroSeconds(Timeslot::LISTEN_START + Timeslot::LISTEN) * idle);
+    m_upkeepJoules += Read(idle > 0) - before;
+}
+
+double
+SlotMeter::Read(bool isUpkeep) const
+{
+    return isUpkeep && m_energy.IsLimited() ? m_energy.GetTotalEnergyConsumption() : 0;
+}
+
+double
+SlotMeter::GetUpkeepJoules() const
+{
+    return m_upkeepJoules;
 }
 
 void
@@ -45,8 +59,9 @@ SlotMeter::GetTurnRound() const
 }
 
 void
-SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack)
+SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack, bool isUpkeep)
 {
+    const double before = Read(isUpkeep);
     Charge(EnergyUse::TRANSMIT, frame);
     Charge(EnergyUse::LISTEN, m_startUp);
     Time end = MicroSeconds(Timeslot::FRAME_START) + frame;
@@ -59,11 +74,13 @@ SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack)
         end += MicroSeconds(Timeslot::ACK_LISTEN_START) + wait + ack;
     }
     ChargeProcessor(end);
+    m_upkeepJoules += Read(isUpkeep) - before;
 }
 
 void
-SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack)
+SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack, bool isUpkeep)
 {
+    const double before = Read(isUpkeep);
     Charge(EnergyUse::LISTEN,
            m_startUp + std::max(start - MicroSeconds(Timeslot::LISTEN_START), Time(0)));
     Charge(EnergyUse::RECEIVE, frame);
@@ -75,6 +92,7 @@ SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack)
         end += MicroSeconds(Timeslot::ACK_START) + ack;
     }
     ChargeProcessor(end);
+    m_upkeepJoules += Read(isUpkeep) - before;
 }
 
 void

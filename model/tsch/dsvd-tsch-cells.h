@@ -13,6 +13,16 @@
 namespace ns3::dsvd
 {
 
+/// What a TSCH node's SYNC frames are for. It is their `round`.
+enum TschSync : uint16_t
+{
+    SYNC_JOINED, ///< To the time source: these nodes have joined. With `last`, it asks for a
+                 ///< notice.
+    SYNC_NOTICE, ///< From the time source
+    SYNC_FLOOD,  ///< The notice of a new term, to every neighbour
+    SYNC_ROUSE,  ///< The tree of the term in `step` is being built anew
+};
+
 /**
  * A TSCH schedule, as one node sees it: the cells in which it may send, and those in which it
  * listens. The answers must follow from what the object has been told, and not from the time at

@@ -53,6 +53,12 @@ TschMac::GetCells() const
     return *m_cells;
 }
 
+double
+TschMac::GetUpkeepJoules() const
+{
+    return m_meter ? m_meter->GetUpkeepJoules() : 0;
+}
+
 void
 TschMac::SetAwake(bool /* awake */)
 {
@@ -281,7 +287,7 @@ TschMac::OnTransmitted(bool delivered)
     Attempt attempt = *std::exchange(m_attempt, std::nullopt);
     Waiting& waiting = attempt.waiting;
     const TschCells::Cell& cell = attempt.cell;
-    m_meter->ChargeSend(attempt.airtime, waiting.peer != NO_NODE, attempt.ackTime);
+    m_meter->ChargeSend(attempt.airtime, waiting.peer != NO_NODE, attempt.ackTime, waiting.IsOwn());
     ++waiting.tries;
     if (!delivered && !attempt.withdrawn && !HasTriedEnough(waiting, cell.slot))
     {
@@ -376,7 +382,8 @@ TschMac::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
         const bool answers = received && frame.to != NO_NODE;
         m_meter->ChargeReceive(m_lockedAt - Timeslot::GetTime(Timeslot::At(m_lockedAt)),
                                airtime,
-                               answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0));
+                               answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0),
+                               IsTimeKeeping(frame.payload.kind));
     }
     if (received && m_joined)
     {

@@ -12,16 +12,6 @@
 namespace ns3::dsvd
 {
 
-/// What a TSCH node's SYNC frames are for. It is their `round`.
-enum TschSync : uint16_t
-{
-    SYNC_JOINED, ///< To the time source: these nodes have joined. With `last`, it asks for a
-                 ///< notice.
-    SYNC_NOTICE, ///< From the time source
-    SYNC_FLOOD,  ///< The notice of a new term, to every neighbour
-    SYNC_ROUSE,  ///< The tree of the term in `step` is being built anew
-};
-
 /**
  * One node's membership of a TSCH network: joining, its time source, and when the run starts.
  *

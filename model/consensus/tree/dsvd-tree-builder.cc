@@ -39,6 +39,12 @@ constexpr double UNLISTED_SHARE = 0.8;
 constexpr double FAILURE_PENALTY = 8;
 constexpr uint16_t MOST_PENALTIES = 4;
 
+// In cells, a parent's energy and a sum's time grow with its children. So its offers grow dearer
+// with each beyond the first few, and nodes choose at more different times, to see that.
+constexpr size_t FREE_CHILDREN = 1;
+constexpr double CHILD_COST = 0.5; ///< A hop over a good link costs 1
+constexpr uint32_t SPREAD_SPACINGS = 6;
+
 } // namespace
 
 TreeBuilder::TreeBuilder(Link& link,
@@ -106,6 +112,18 @@ TreeBuilder::BeginBeacons(State state, uint32_t count)
     ScheduleBeacon();
 }
 
+uint32_t
+TreeBuilder::CountOffers() const
+{
+    return (BASE_OFFERS << m_effort) + (m_link.GetFitter() ? SPREAD_SPACINGS : 0);
+}
+
+void
+TreeBuilder::SetChildCount(size_t count)
+{
+    m_childCount = count;
+}
+
 void
 TreeBuilder::ScheduleBeacon()
 {
@@ -133,7 +151,7 @@ TreeBuilder::OnTimer()
     {
         NS_LOG_INFO("node " << m_self << " joins " << m_parent << " in epoch " << m_wave.epoch);
         m_link.Send(m_parent, MakeFrame(FrameKind::JOIN));
-        BeginBeacons(State::OFFERING, BASE_OFFERS << m_effort);
+        BeginBeacons(State::OFFERING, CountOffers());
     }
     else if (m_state == State::OFFERING && m_link.IsSending())
     {
@@ -175,7 +193,7 @@ TreeBuilder::Restart(uint16_t effort)
     m_effort = std::min(effort, MAX_EFFORT);
     NS_LOG_INFO("node " << m_self << " starts epoch " << m_wave.epoch << " with effort "
                         << m_effort);
-    BeginBeacons(State::OFFERING, BASE_OFFERS << m_effort);
+    BeginBeacons(State::OFFERING, CountOffers());
     m_opened();
 }
 
@@ -224,6 +242,10 @@ TreeBuilder::Receive(const Frame& frame)
         m_state = State::CHOOSING;
         m_chooseAt = Time::Max();
         m_timer.SetIn(GetWaveTime());
+        for (Neighbour& each : m_neighbours)
+        {
+            each.cost = INFINITY;
+        }
         Consider(neighbour, *offer);
         m_opened();
     }
@@ -235,7 +257,7 @@ TreeBuilder::Receive(const Frame& frame)
 }
 
 void
-TreeBuilder::Consider(const Neighbour& sender, const TreeOffer& offer)
+TreeBuilder::Consider(Neighbour& sender, const TreeOffer& offer)
 {
     const auto share = [&](double heard) {
         return std::min(1.0, (heard + 0.1) / (m_hellos + 0.1));
@@ -257,13 +279,23 @@ TreeBuilder::Consider(const Neighbour& sender, const TreeOffer& offer)
         (share(sender.heard) * outward);
     // Cubed, since a few hellos overrate a poor link, and its retries also disturb its neighbours.
     const double cost = offer.cost + std::pow(transmissions, 3);
-    if (m_parent == NO_NODE || cost < m_cost)
+    sender.cost = cost;
+    if (sender.index == m_parent && cost > m_cost && m_link.GetFitter())
+    {
+        const auto best = std::min_element(
+            m_neighbours.begin(),
+            m_neighbours.end(),
+            [](const Neighbour& a, const Neighbour& b) { return a.cost < b.cost; });
+        m_parent = best->index;
+        m_cost = best->cost;
+    }
+    else if (m_parent == NO_NODE || cost < m_cost)
     {
         m_parent = sender.index;
         m_cost = cost;
         // The random part keeps the nodes that heard one offer from all joining at once.
         const double hold = std::min(MIN_HOLD * transmissions, MAX_HOLD - 2 + (1 << m_effort)) +
-                            m_random.GetValue(0, 1);
+                            m_random.GetValue(0, m_link.GetFitter() ? SPREAD_SPACINGS : 1);
         const double spacing = m_link.GetFrameTime().GetSeconds() * offer.spacing;
         m_chooseAt = std::min(m_chooseAt, m_link.Now() + Seconds(spacing * hold));
         m_timer.SetAt(m_chooseAt);
@@ -285,7 +317,12 @@ TreeBuilder::MakeHello() const
 Frame
 TreeBuilder::MakeOffer() const
 {
-    TreeOffer offer{m_cost, m_effort, CountSpacingFrames(), {}};
+    const size_t crowd =
+        m_link.GetFitter() ? std::max(m_childCount, FREE_CHILDREN) - FREE_CHILDREN : 0;
+    TreeOffer offer{m_cost + CHILD_COST * static_cast<double>(crowd),
+                    m_effort,
+                    CountSpacingFrames(),
+                    {}};
     for (const Neighbour& neighbour : m_neighbours)
     {
         offer.heard.emplace_back(neighbour.index, neighbour.heard);

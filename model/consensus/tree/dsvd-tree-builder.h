@@ -51,6 +51,9 @@ class TreeBuilder
     /// This wave's tree stands, so its root is in office.
     void Confirm();
 
+    /// So many children have joined it in this wave.
+    void SetChildCount(size_t count);
+
     /// Makes the link to this peer a poor choice in later waves.
     void Penalize(NodeIndex peer);
 
@@ -96,12 +99,14 @@ class TreeBuilder
         uint16_t failures{0};
         uint32_t run{0}; ///< Its offers that came with no gap
         Time lastOffer{};
+        double cost{INFINITY}; ///< Of the route through it, in this wave
     };
 
     Neighbour& GetNeighbour(NodeIndex index);
-    void Consider(const Neighbour& sender, const TreeOffer& offer);
+    void Consider(Neighbour& sender, const TreeOffer& offer);
     uint16_t CountSpacingFrames() const;
     void BeginBeacons(State state, uint32_t count);
+    uint32_t CountOffers() const;
     void ScheduleBeacon();
     void OnTimer();
     Frame MakeHello() const;
@@ -120,6 +125,7 @@ class TreeBuilder
     uint32_t m_hellos{1};
     uint32_t m_beaconsLeft{0};
     double m_cost{0};
+    size_t m_childCount{0};
     State m_state{State::GREETING};
     Wave m_wave;
     bool m_inOffice{false};

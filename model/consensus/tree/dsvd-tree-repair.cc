@@ -70,6 +70,7 @@ Tree::Receive(const Frame& frame)
             return true;
         }
         m_children[peer];
+        m_builder->SetChildCount(m_children.size());
     }
     const std::optional<Census> census = Census::Read(frame);
     if (frame.kind == FrameKind::REPORT && census && !fromParent && !m_children[peer])
@@ -132,6 +133,7 @@ Tree::OnNewWave()
 {
     m_state = State::BUILDING;
     m_children.clear();
+    m_builder->SetChildCount(0);
     m_traffic->Detach();
     m_watchdog->Stop(false);
     if (TreeFitter* fitter = GetLink().GetFitter())
