@@ -47,6 +47,8 @@ for way in "$@"; do
         trap 'rm -rf "$work"; dpkg --purge dsvd' EXIT
         build_script from-deb
         use_launcher /usr/bin/dsvd
+        dpkg --purge dsvd # Now, so that its headers cannot help the next way
+        trap 'rm -rf "$work"' EXIT
         ;;
     fetch)
         build_script fetched -DDSVD_GIT="file://$root"
