@@ -56,8 +56,9 @@ class Inspector
         const Ptr<AttributeValue> value = attribute.checker->Create();
         const auto* pointer = dynamic_cast<const PointerValue*>(PeekPointer(value));
         const auto* container = dynamic_cast<const ObjectPtrContainerValue*>(PeekPointer(value));
-        if (!(pointer || container || HasUsersDefault(type, attribute.name)) ||
-            attribute.supportLevel != TypeId::SupportLevel::SUPPORTED ||
+        // The support level comes first, since ns-3 aborts when an obsolete name is looked up.
+        if (attribute.supportLevel != TypeId::SupportLevel::SUPPORTED ||
+            !(pointer || container || HasUsersDefault(type, attribute.name)) ||
             !attribute.accessor->HasGetter() || !attribute.accessor->Get(&object, *value))
         {
             return;
