@@ -4,6 +4,7 @@ cpp_examples = [
     ("dsvd-svd --nodes=9 --samples=10", "True", "False"),
     ("dsvd-svd --nodes=9 --samples=10 --radio=wifi --sleep --sampleInterval=5s", "True", "False"),
     ("dsvd-svd --nodes=9 --samples=10 --sleep --sampleInterval=5s --fail=0@20s", "True", "False"),
+    ("dsvd-svd --nodes=9 --samples=10 --mac=tsch --environment=office", "True", "False"),
     ("dsvd-consensus --consensus=robustPushSum --spectrumChannel=nearby", "True", "False"),
     ("dsvd-localize --radio=graph", "True", "False"),
     ("dsvd-radar --radio=ideal --trials=20", "True", "False"),

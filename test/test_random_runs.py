@@ -51,8 +51,11 @@ def draw_options(random, n, t):
     if radio != "ideal":
         options.update(loss=pick(0, 0, 0.1, 0.4), precision=pick(64, 64, 64, 32),
                        sleep=pick(0, 1) if options["sampleInterval"] != "0s" else 0)
+    if radio in ("graph", "lrwpan") and options["RngRun"] % 3 == 0:
+        options.update(mac="tsch", cells=pick("fitted", "fitted", "minimal", "orchestra"))
     if random.random() < 0.4 and not (gossips and radio == "ideal"):
         span = t * float(options["sampleInterval"][:-1]) + (radio != "ideal") * 3
+        span += 300 * ("mac" in options)
         dead = random.choice(n, pick(1, 1, 2) if n > 4 else 1, replace=False)
         options["fail"] = ",".join(f"{node}@{random.uniform(0, span):.4f}s" for node in dead)
     return options

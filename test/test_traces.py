@@ -41,6 +41,8 @@ def test_wireshark_shows_each_frames_kind_sender_step_and_values(dsvd, write, op
     (dict(loss=0.2), {"lost", "ackLost", "collision", "notSent"}),
     (dict(environment="office", nodes=20), {"weak", "collision"}),
     (dict(fail="3@4s", sleep=True, sampleInterval="2s"), {"radioOff"}),
+    (dict(mac="tsch", loss=0.2), {"lost", "ackLost", "radioOff"}),
+    (dict(mac="tsch", radio="graph", cells="minimal"), {"collision"}),
     (dict(radio="wifi", loss=0.3), {"lost", "ackLost"}),
     # Twice here, the link repeats a frame within 200 us of the MAC's giving it up.
     (dict(radio="wifi", nodes=14, samples=8, fail="0@9s", sleep=True, sampleInterval="3s",

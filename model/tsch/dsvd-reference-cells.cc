@@ -117,7 +117,9 @@ class OrchestraCells : public TschCells
 
     static Cell FindUnicast(NodeIndex receiver, int64_t from)
     {
-        return {Timeslot::Next(from, receiver, UNICAST_LENGTH), 2U + receiver, UNICAST_LENGTH};
+        // Contiki-NG counts the common cells towards a back-off too.
+        constexpr int64_t STEP = UNICAST_LENGTH * COMMON_LENGTH / (UNICAST_LENGTH + COMMON_LENGTH);
+        return {Timeslot::Next(from, receiver, UNICAST_LENGTH), 2U + receiver, STEP};
     }
 };
 

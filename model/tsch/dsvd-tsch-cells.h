@@ -45,7 +45,7 @@ class TschCells : public Object
 
         int64_t slot{Timeslot::NEVER};
         uint32_t offset{0};
-        int64_t sharedEvery{0};  ///< If others may send in it too: the slots until it comes again
+        int64_t sharedEvery{0};  ///< If others may send in it too: the slots in a step of back-off
         uint32_t maxExponent{5}; ///< Of the back-off, in a shared cell
     };
 
