@@ -45,6 +45,13 @@ constexpr size_t FREE_CHILDREN = 1;
 constexpr double CHILD_COST = 0.5; ///< A hop over a good link costs 1
 constexpr uint32_t SPREAD_SPACINGS = 6;
 
+/// A wave is slower for that, so a node with a poor link waits up to so much longer for a good
+/// route.
+constexpr double DETOUR_SPACINGS = 20;
+
+/// A link that needs so many times the transmissions of a node's best is left to a thorough wave.
+constexpr double POOR_FACTOR = 2.5;
+
 } // namespace
 
 TreeBuilder::TreeBuilder(Link& link,
@@ -100,7 +107,8 @@ TreeBuilder::GetSpacing() const
 Time
 TreeBuilder::GetWaveTime() const
 {
-    return GetSpacing() * (HOP_SPACINGS * (m_nodeCount + m_hellos));
+    const int64_t hop = HOP_SPACINGS + (m_link.GetFitter() ? SPREAD_SPACINGS : 0);
+    return GetSpacing() * (hop * (m_nodeCount + m_hellos));
 }
 
 void
@@ -135,7 +143,8 @@ TreeBuilder::ScheduleBeacon()
     }
     else
     {
-        const double wait = m_state == State::OFFERING ? MAX_HOLD + (1 << m_effort) : 0;
+        const double detour = m_link.GetFitter() ? DETOUR_SPACINGS : 0;
+        const double wait = m_state == State::OFFERING ? MAX_HOLD + (1 << m_effort) + detour : 0;
         m_timer.SetAt(m_beaconWindow + Seconds(wait * spacing));
     }
 }
@@ -277,6 +286,17 @@ TreeBuilder::Consider(Neighbour& sender, const TreeOffer& offer)
     const double transmissions =
         std::pow(FAILURE_PENALTY, std::min(sender.failures, MOST_PENALTIES)) /
         (share(sender.heard) * outward);
+    if (m_link.GetFitter() && m_effort < THOROUGH_EFFORT)
+    {
+        const auto best = std::max_element(
+            m_neighbours.begin(),
+            m_neighbours.end(),
+            [](const Neighbour& a, const Neighbour& b) { return a.heard < b.heard; });
+        if (transmissions * std::pow(share(best->heard), 2) > POOR_FACTOR)
+        {
+            return;
+        }
+    }
     // Cubed, since a few hellos overrate a poor link, and its retries also disturb its neighbours.
     const double cost = offer.cost + std::pow(transmissions, 3);
     sender.cost = cost;
@@ -294,8 +314,12 @@ TreeBuilder::Consider(Neighbour& sender, const TreeOffer& offer)
         m_parent = sender.index;
         m_cost = cost;
         // The random part keeps the nodes that heard one offer from all joining at once.
-        const double hold = std::min(MIN_HOLD * transmissions, MAX_HOLD - 2 + (1 << m_effort)) +
-                            m_random.GetValue(0, m_link.GetFitter() ? SPREAD_SPACINGS : 1);
+        double hold = std::min(MIN_HOLD * transmissions, MAX_HOLD - 2 + (1 << m_effort)) +
+                      m_random.GetValue(0, m_link.GetFitter() ? SPREAD_SPACINGS : 1);
+        if (m_link.GetFitter())
+        {
+            hold += std::min((cost - offer.cost - 1) * SPREAD_SPACINGS, DETOUR_SPACINGS);
+        }
         const double spacing = m_link.GetFrameTime().GetSeconds() * offer.spacing;
         m_chooseAt = std::min(m_chooseAt, m_link.Now() + Seconds(spacing * hold));
         m_timer.SetAt(m_chooseAt);

@@ -28,6 +28,9 @@ class TreeBuilder
     /// Each step of effort doubles the offers that a node sends, and the wait for its children.
     static constexpr uint16_t MAX_EFFORT = 4;
 
+    /// With offers enough that a live neighbour hears one, and with every link in use.
+    static constexpr uint16_t THOROUGH_EFFORT = 3;
+
     /**
      * @param opened Called when the node enters a new wave.
      * @param closed Called when it has a parent, or is the root, and its children have had time.

@@ -17,7 +17,6 @@ namespace
 {
 
 constexpr uint16_t REPAIR_EFFORT = 2;
-constexpr uint16_t EFFORT_TO_EXCLUDE = 3; ///< Offers enough that a live neighbour hears one
 
 // Frame times for one piece to go up and down, well above what that takes with no loss
 constexpr int64_t SPARE_FRAMES = 10;
@@ -196,7 +195,7 @@ Tree::JudgeCensus(const Census& census)
     {
         // A node is given up only when two thorough waves in a row have missed it.
         if (std::exchange(m_shortCensus, census.size) != census.size ||
-            m_builder->GetEffort() < EFFORT_TO_EXCLUDE)
+            m_builder->GetEffort() < TreeBuilder::THOROUGH_EFFORT)
         {
             m_builder->Restart(std::max<uint16_t>(m_builder->GetEffort() + 1, REPAIR_EFFORT));
             return;

@@ -16,6 +16,11 @@ NS_OBJECT_ENSURE_REGISTERED(Tree);
 namespace
 {
 
+constexpr uint32_t HELLOS = 6;
+
+/// A link differs from channel to channel, and a repeat costs more in cells.
+constexpr uint32_t HOPPING_HELLOS = 24;
+
 /// Beacons' spacings within which a poll is answered while the tree is being built.
 constexpr int64_t ANSWER_SPACINGS = 16;
 
@@ -40,11 +45,12 @@ Tree::GetTypeId()
             .SetParent<Consensus>()
             .SetGroupName("Dsvd")
             .AddConstructor<Tree>()
-            .AddAttribute("Hellos",
-                          "Beacons that each node sends to measure link quality",
-                          UintegerValue(6),
-                          MakeUintegerAccessor(&Tree::m_hellos),
-                          MakeUintegerChecker<uint32_t>(1, 1000))
+            .AddAttribute(
+                "Hellos",
+                "Beacons that each node sends to measure link quality; 0 for 6, or 24 under TSCH",
+                UintegerValue(0),
+                MakeUintegerAccessor(&Tree::m_hellos),
+                MakeUintegerChecker<uint32_t>(0, 1000))
             .AddAttribute("MaxRebuilds",
                           "Trees in a row that may fail to finish a step before a node gives up",
                           UintegerValue(40),
@@ -114,7 +120,8 @@ Tree::DoStart()
                                                 known.index,
                                                 static_cast<TreeWatchdog::Listener&>(*this));
     GetLink().StayAwake(true);
-    m_builder->Start(m_hellos, known.sink);
+    const uint32_t usual = GetLink().GetFitter() ? HOPPING_HELLOS : HELLOS;
+    m_builder->Start(m_hellos > 0 ? m_hellos : usual, known.sink);
 }
 
 void
