@@ -8,13 +8,16 @@
 #include "ns3/double.h"
 #include "ns3/dsvd-frame-codec.h"
 #include "ns3/dsvd-lr-wpan-mend.h"
+#include "ns3/dsvd-lr-wpan-port.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
+#include "ns3/dsvd-packet-port.h"
 #include "ns3/dsvd-wifi-radio.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/ipv6-address-helper.h"
 #include "ns3/lr-wpan-mac.h"
 #include "ns3/lr-wpan-net-device.h"
+#include "ns3/lr-wpan-spectrum-value-helper.h"
 #include "ns3/simple-net-device-helper.h"
 #include "ns3/single-model-spectrum-channel.h"
 #include "ns3/uinteger.h"
@@ -245,6 +248,41 @@ APhyOutlivesACancelledReception(Test& test)
     }
 }
 
+void
+NoteState(DSVD_LR_WPAN_PHY_STATE* last, Time, DSVD_LR_WPAN_PHY_STATE, DSVD_LR_WPAN_PHY_STATE state)
+{
+    *last = state;
+}
+
+void
+ASleeperStaysOffAfterAWeakFrame(Test& test)
+{
+    const auto channel = CreateObject<SingleModelSpectrumChannel>();
+    const auto device = CreateObject<LrWpanNetDevice>();
+    device->SetChannel(channel);
+    CreateObject<Node>()->AddDevice(device);
+    auto state = IEEE_802_15_4_PHY_IDLE;
+    device->GetPhy()->TraceConnectWithoutContext("TrxState", MakeBoundCallback(&NoteState, &state));
+    const TracedCallback<const FrameEvent&> trace;
+    const auto port = MakeLrWpanPort(device);
+    port->Open(nullptr, &trace);
+
+    const auto sender = CreateObject<LrWpanPhy>();
+    sender->SetChannel(channel);
+    sender->SetTxPowerSpectralDensity(
+        LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(-130, 11));
+    sender->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_TX_ON);
+    Simulator::Schedule(MilliSeconds(1),
+                        &LrWpanPhy::PdDataRequest,
+                        sender,
+                        120,
+                        Create<Packet>(120));
+    Simulator::Schedule(MilliSeconds(3), &Port::SetAwake, port.get(), false);
+    Simulator::Run();
+    test.Expect(state == IEEE_802_15_4_PHY_TRX_OFF, "the radio is off after the frame");
+    sender->Dispose();
+}
+
 Suite g_helperSuite(
     "dsvd-helper",
     {
@@ -259,6 +297,7 @@ Suite g_helperSuite(
         {"the batteries of a script are drained", TheUsersBatteriesAreDrained},
         {"sharing solves changes no bit", SharingSolvesChangesNoBit},
         {"a PHY outlives a cancelled reception", APhyOutlivesACancelledReception},
+        {"a sleeper stays off after a weak frame", ASleeperStaysOffAfterAWeakFrame},
     });
 
 } // namespace

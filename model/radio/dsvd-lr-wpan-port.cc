@@ -198,7 +198,7 @@ class LrWpanPort : public PacketPort
         }
     }
 
-    void OnPhyState(Time /* now */, PhyState /* before */, PhyState state)
+    void OnPhyState(Time /* now */, PhyState before, PhyState state)
     {
         m_phyState = state;
         switch (state)
@@ -220,6 +220,21 @@ class LrWpanPort : public PacketPort
         if (m_awake && !m_wantAwake)
         {
             Simulator::ScheduleNow(&LrWpanPort::ApplyPower, this);
+        }
+        else if (!m_awake && before == IEEE_802_15_4_PHY_TRX_OFF &&
+                 state == IEEE_802_15_4_PHY_RX_ON)
+        {
+            Simulator::ScheduleNow(&LrWpanPort::SwitchOffAgain, this);
+        }
+    }
+
+    /// In ns-3.48, a PHY that is switched off during a frame too weak to decode comes on at its
+    /// end.
+    void SwitchOffAgain()
+    {
+        if (!m_awake && m_phyState == IEEE_802_15_4_PHY_RX_ON)
+        {
+            m_mac->SetRxOnWhenIdle(false);
         }
     }
 
