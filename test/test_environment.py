@@ -67,6 +67,17 @@ def test_the_protocols_hold_up(dsvd, environment, consensus):
     assert run["status"] == "ok" and run["error.sigma"] < 1e-9
 
 
+def test_the_nearby_channel_carries_the_longest_links(dsvd):
+    run = dsvd("consensus", nodes=100, environment="office", spectrumChannel="nearby", rounds=20,
+               RngRun=5, **BEACONS)
+    links = run.table("links").query("delivery >= 0.5")
+    places = run.table("positions")[["x", "y"]].to_numpy()
+    lengths = np.linalg.norm(places[links["from"]] - places[links.to], axis=1)
+    assert lengths.max() > 4.6 * run["network.range"]
+    arrived = list_arrivals(run).query("arrived")
+    assert set(zip(links["from"], links.to)) <= set(zip(arrived.peer, arrived.node))
+
+
 def test_a_network_that_shadowing_has_cut_says_so(dsvd):
     run = dsvd("consensus", topology="line", nodes=20, range=21, shadowing=8, expect=2)
     assert "shadowing leaves" in run.stderr

@@ -42,8 +42,7 @@ MakeChannel(const Topology& topology, const ChannelSpec& spec)
     {
         return CreateObject<SingleModelSpectrumChannel>();
     }
-    // The PHY locks on to signals down to 6 dB below the edge of the range.
-    constexpr double MARGIN_DB = 6.5;
+    constexpr double MARGIN_DB = NearbyChannel::MARGIN_DB;
     const auto channel = CreateObject<NearbyChannel>();
     SetUnlessGiven(
         *channel,

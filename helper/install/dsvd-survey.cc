@@ -15,9 +15,6 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Two pairs in 10,000 gain more than so many standard deviations.
-constexpr double DEVIATIONS = 3.5;
-
 /// At the edge, a frame's signal is so far above the noise. Half are lost so far below the edge.
 constexpr double EDGE_OVER_NOISE_DB = 1.03;
 constexpr double HALF_LOST_DB = 1.85;
@@ -55,7 +52,8 @@ ListCandidates(const Topology& topology,
     std::sort(blocked.begin(), blocked.end());
     for (const auto& pair :
          FindPairsWithin(topology.positions,
-                         topology.range * toFactor(DEVIATIONS * environment.GetSpreadDb())))
+                         topology.range * toFactor(EnvironmentLossModel::LINK_DEVIATIONS *
+                                                   environment.GetSpreadDb())))
     {
         if (!std::binary_search(blocked.begin(), blocked.end(), pair))
         {

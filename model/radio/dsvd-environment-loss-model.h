@@ -29,6 +29,9 @@ class EnvironmentLossModel : public PropagationLossModel
     /// A Rician K of so many dB or more means no fading.
     static constexpr double NO_FADING_DB = 100;
 
+    /// Two pairs in 10,000 gain more than so many times the spread. No link is planned for those.
+    static constexpr double LINK_DEVIATIONS = 3.5;
+
     static TypeId GetTypeId();
 
     EnvironmentLossModel();

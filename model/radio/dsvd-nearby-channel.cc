@@ -96,15 +96,18 @@ NearbyChannel::Adopt()
     }
     m_positions.resize(m_radios.size());
 
-    // One pair in 100 gains more, and at the outer radius that still leaves it beyond the range.
+    // Beyond the outer radius, under one pair in 100 could lock on, and no pair has a link.
     constexpr double DEVIATIONS = 2.33;
     m_outerRadius = m_nearRadius;
     for (Ptr<PropagationLossModel> model = m_propagationLoss; model; model = model->GetNext())
     {
         if (const auto environment = DynamicCast<EnvironmentLossModel>(model))
         {
-            m_outerRadius *=
-                std::pow(10, DEVIATIONS * environment->GetSpreadDb() / (10 * m_exponent));
+            const double spreadDb = environment->GetSpreadDb();
+            const double gainDb =
+                std::max(DEVIATIONS * spreadDb,
+                         EnvironmentLossModel::LINK_DEVIATIONS * spreadDb - MARGIN_DB);
+            m_outerRadius *= std::pow(10, gainDb / (10 * m_exponent));
         }
     }
 }
@@ -185,6 +188,7 @@ NearbyChannel::StartTx(Ptr<SpectrumSignalParameters> signal)
                         this,
                         receivers,
                         Ptr<const SpectrumValue>(signal->psd),
+                        origin,
                         now);
 }
 
@@ -192,6 +196,7 @@ NearbyChannel::StartTx(Ptr<SpectrumSignalParameters> signal)
 void
 NearbyChannel::AddFarNoise(const std::vector<size_t>& receivers,
                            const Ptr<const SpectrumValue>& power,
+                           const Vector& origin,
                            int64_t start)
 {
     const int64_t now = Simulator::Now().GetTimeStep();
@@ -199,6 +204,10 @@ NearbyChannel::AddFarNoise(const std::vector<size_t>& receivers,
     std::vector<double> gains(receivers.size());
     for (const Transmission& other : m_recent)
     {
+        if (other.start == start && GetSquaredDistance(other.position, origin) == 0)
+        {
+            continue; // The frame itself, which shadowing may carry beyond the near radius
+        }
         const auto overlap =
             static_cast<double>(std::min(other.end, now) - std::max(other.start, start));
         for (size_t i = 0; i < receivers.size() && overlap > 0; ++i)

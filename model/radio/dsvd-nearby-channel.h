@@ -23,6 +23,10 @@ namespace ns3::dsvd
 class NearbyChannel : public SingleModelSpectrumChannel
 {
   public:
+    /// The PHY locks on to signals 6 dB below the edge of the range. So the near radius is where
+    /// the mean signal is this much below it.
+    static constexpr double MARGIN_DB = 6.5;
+
     static TypeId GetTypeId();
 
     void AddRx(Ptr<SpectrumPhy> phy) override;
@@ -51,6 +55,7 @@ class NearbyChannel : public SingleModelSpectrumChannel
     void RefreshPositions();
     void AddFarNoise(const std::vector<size_t>& receivers,
                      const Ptr<const SpectrumValue>& power,
+                     const Vector& origin,
                      int64_t start);
 
     double m_nearRadius{0};
