@@ -264,12 +264,8 @@ TschLink::OnData(const Frame& frame)
     {
         StopRousing(frame.sender);
     }
-    if (IsTimeKeeping(frame.kind))
-    {
-        m_member.OnData(frame);
-        return true;
-    }
-    return m_listener && m_listener->OnFrame(frame);
+    m_member.OnData(frame);
+    return IsTimeKeeping(frame.kind) || (m_listener && m_listener->OnFrame(frame));
 }
 
 void
@@ -354,7 +350,7 @@ TschLink::Rouse()
     {
         return;
     }
-    for (NodeIndex peer : m_member.GetNeighbours())
+    for (NodeIndex peer : m_member.ListNeighbours())
     {
         Frame frame;
         frame.kind = FrameKind::SYNC;

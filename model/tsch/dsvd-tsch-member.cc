@@ -22,6 +22,12 @@ constexpr uint32_t ENOUGH_ESTIMATES = 8;
 /// Frames that must be given up in a row before a source is. One may have had bad luck.
 constexpr uint32_t FAILURES_TO_LOSE = 2;
 
+/// A neighbour is heard well if it is heard a third as often as the best.
+constexpr uint32_t WELL_HEARD_FRACTION = 3;
+
+/// While the network forms, a node changes to a source of which it has heard so many more beacons.
+constexpr uint32_t BETTER_BY = 4;
+
 constexpr uint32_t MOST_ASKS = 4;
 constexpr size_t NAMES_A_FRAME = 48;
 
@@ -117,10 +123,23 @@ TschMember::GetCommissioning() const
     return *m_mac.GetCells().situation.commissioning;
 }
 
-const std::set<NodeIndex>&
-TschMember::GetNeighbours() const
+std::vector<NodeIndex>
+TschMember::ListNeighbours() const
 {
-    return m_neighbours;
+    uint32_t most = 0;
+    for (const auto& [index, neighbour] : m_neighbours)
+    {
+        most = std::max(most, neighbour.broadcasts);
+    }
+    std::vector<NodeIndex> list;
+    for (const auto& [index, neighbour] : m_neighbours)
+    {
+        if (neighbour.isPeer || neighbour.broadcasts >= most / WELL_HEARD_FRACTION)
+        {
+            list.push_back(index);
+        }
+    }
+    return list;
 }
 
 Time
@@ -230,11 +249,44 @@ TschMember::Admit()
     m_beacon.SetIn(Seconds(m_random.GetValue(0, m_settings->formingBeaconPeriod.GetSeconds())));
 }
 
+/// One that is nearer to the root cannot be following this node.
+NodeIndex
+TschMember::FindOtherSource() const
+{
+    NodeIndex best = NO_NODE;
+    for (const auto& [index, neighbour] : m_neighbours)
+    {
+        if (index != m_source && neighbour.hops < m_notice.hops && Accepts(index) &&
+            (best == NO_NODE || neighbour.broadcasts > m_neighbours.at(best).broadcasts))
+        {
+            best = index;
+        }
+    }
+    return best;
+}
+
+void
+TschMember::SwitchTo(NodeIndex source)
+{
+    SetSource(source);
+    Report(false);
+}
+
+void
+TschMember::EnterTerm(uint16_t term, NodeIndex root)
+{
+    m_notice.term = term;
+    m_notice.root = root;
+    for (auto& [index, neighbour] : m_neighbours)
+    {
+        neighbour.hops = UINT16_MAX;
+    }
+}
+
 void
 TschMember::Follow(NodeIndex source, const Notice& notice)
 {
-    m_notice.term = notice.term;
-    m_notice.root = notice.root;
+    EnterTerm(notice.term, notice.root);
     m_notice.hops = notice.hops + 1;
     m_deepest = std::max(m_deepest, m_notice.hops);
     m_timeout.Clear();
@@ -244,8 +296,7 @@ TschMember::Follow(NodeIndex source, const Notice& notice)
 void
 TschMember::Lead()
 {
-    ++m_notice.term;
-    m_notice.root = GetCommissioning().index;
+    EnterTerm(m_notice.term + 1, GetCommissioning().index);
     m_notice.hops = 0;
     SetSource(NO_NODE);
     if (m_notice.start == 0)
@@ -274,7 +325,6 @@ TschMember::Leave()
 void
 TschMember::OnHeard(NodeIndex peer, const Time& ahead)
 {
-    m_neighbours.insert(peer);
     m_alone.Clear();
     if (peer != m_source)
     {
@@ -359,7 +409,7 @@ TschMember::Tell(NodeIndex peer, TschSync why, int64_t from)
 void
 TschMember::Flood()
 {
-    for (NodeIndex peer : m_neighbours)
+    for (NodeIndex peer : ListNeighbours())
     {
         if (peer != m_source)
         {
@@ -478,6 +528,19 @@ void
 TschMember::OnData(const Frame& frame)
 {
     const NodeIndex peer = frame.sender;
+    Neighbour& neighbour = m_neighbours[peer];
+    neighbour.broadcasts +=
+        frame.kind == FrameKind::BEACON || frame.kind == FrameKind::HELLO ? 1 : 0;
+    neighbour.isPeer |= frame.kind == FrameKind::KEEP_ALIVE || IsPiece(frame.kind);
+    if (frame.kind == FrameKind::BEACON && m_admitted)
+    {
+        neighbour.hops = frame.step;
+        if (m_notice.start == 0 && m_source != NO_NODE && peer == FindOtherSource() &&
+            neighbour.broadcasts >= m_neighbours[m_source].broadcasts + BETTER_BY)
+        {
+            SwitchTo(peer);
+        }
+    }
     if (frame.kind == FrameKind::KEEP_ALIVE && m_notice.start > 0 && m_untold.count(peer) > 0)
     {
         Tell(peer, SYNC_NOTICE);
@@ -544,6 +607,12 @@ TschMember::OnDone(const Waiting& waiting, bool delivered)
         if (!m_admitted)
         {
             Leave();
+            return;
+        }
+        if (const NodeIndex other = FindOtherSource(); other != NO_NODE)
+        {
+            m_neighbours[m_source].hops = UINT16_MAX;
+            SwitchTo(other);
             return;
         }
         Lead();

@@ -19,8 +19,9 @@ namespace ns3::dsvd
  * then sends beacons too. The names of those that have joined travel to the sink, which names the
  * slot at which the protocol starts once it has them all.
  *
- * The time sources form a tree, which belongs to a term. A node that loses its source starts a new
- * term with itself as root, and all follow the newest. So there is no loop, and no node is needed.
+ * The time sources form a tree, which belongs to a term. A node that loses its source takes one
+ * that is nearer to the root. If it knows none, it starts a new term with itself as root, and all
+ * follow the newest. So there is no loop, and no node is needed.
  */
 class TschMember
 {
@@ -51,7 +52,7 @@ class TschMember
     // See TschMac::Owner.
     void OnBeacon(NodeIndex sender, const Time& ahead);
     void OnHeard(NodeIndex peer, const Time& ahead);
-    void OnData(const Frame& frame);
+    void OnData(const Frame& frame); ///< Of any kind
     void OnDone(const TschCells::Waiting& waiting, bool delivered);
 
     /// At the root of a new tree of this height: starts a term, in which time follows that tree.
@@ -68,8 +69,8 @@ class TschMember
     /// By the network's clock; 0 until it is known.
     Time GetFirstSample() const;
 
-    /// Those that it has heard.
-    const std::set<NodeIndex>& GetNeighbours() const;
+    /// Those that it has heard well, or has dealt with.
+    std::vector<NodeIndex> ListNeighbours() const;
 
     /// When it first had a time source that answered, by the simulator's clock.
     std::optional<Time> GetJoinTime() const;
@@ -87,9 +88,19 @@ class TschMember
         int64_t firstSample{0};
     };
 
+    struct Neighbour
+    {
+        uint32_t broadcasts{0};    ///< Its beacons and hellos that were heard
+        uint16_t hops{UINT16_MAX}; ///< As its last beacon in this term showed
+        bool isPeer{false};        ///< A unicast has passed between the two
+    };
+
     const Commissioning& GetCommissioning() const;
     bool Accepts(NodeIndex source) const;
     void SetSource(NodeIndex source);
+    NodeIndex FindOtherSource() const;
+    void SwitchTo(NodeIndex source);
+    void EnterTerm(uint16_t term, NodeIndex root);
     void Admit();
     void Follow(NodeIndex source, const Notice& notice);
     void Lead();
@@ -124,7 +135,7 @@ class TschMember
     uint32_t m_failures{0}; ///< Of frames to the source, in a row
     uint32_t m_asked{0};
     std::optional<Time> m_joinTime;
-    std::set<NodeIndex> m_neighbours;
+    std::map<NodeIndex, Neighbour> m_neighbours;
     std::map<NodeIndex, Time> m_shunned; ///< Sources that failed, and until when that counts
 
     // While the network forms
