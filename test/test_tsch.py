@@ -102,6 +102,9 @@ def test_energy_and_time_add_up_and_joining_is_told_apart(tsch, cells):
     states = nodes[["transmitSeconds", "receiveSeconds", "listenSeconds", "sleepSeconds"]]
     np.testing.assert_allclose(states.sum(axis=1), run["cost.simulatedSeconds"], atol=1e-6)
     np.testing.assert_allclose(nodes.transmitSeconds, nodes.airtimeSeconds, atol=5e-3)
+    parts = nodes.filter(like="Joules").drop(columns="energyJoules")
+    np.testing.assert_allclose(parts.sum(axis=1), nodes.energyJoules)
+    assert (nodes.slotJoules > nodes.computeJoules).all()
     assert 0 == nodes.joinSeconds[0] < nodes.joinSeconds.max() == run["cost.joinSeconds"]
     first = run.table("phases").startSeconds[0]
     assert run["cost.joinSeconds"] < run["cost.firstSampleSeconds"] == pytest.approx(first, abs=.01)
@@ -135,6 +138,15 @@ def test_algorithms_and_protocols_run_on_it(tsch, options):
     run = tsch(**dict(nodes=9, samples=12, sampleInterval="31s") | options)
     assert run["status"] == "ok" and run["error.sigma"] < 1e-5
     assert (run.table("nodes").state == "dead").sum() == ("fail" in options)
+
+
+def test_turns_that_share_a_slot_do_not_collide_in_every_cycle(tsch):
+    run = tsch("consensus", consensus="robustPushSum", environment="office", mote="cc2650",
+               trace=True)
+    gossip = run.table("frames").query("kind == 'gossip'")
+    collisions = gossip[gossip.reason == "collision"].groupby(["peer", "node"]).size()
+    assert 0 < collisions.max() < 0.2 * (gossip.event == "send").sum() / 30
+    assert run["status"] == "ok"
 
 
 def test_both_scenarios_run_on_it(dsvd, tsch):

@@ -161,6 +161,7 @@ RadioEnergyModel::GetUse() const
     EnergyUse use;
     use.computeSeconds = m_computeSeconds;
     use.computeJoules = m_computeJoules;
+    use.slotJoules = m_slotJoules;
     for (int state = 0; state < EnergyUse::STATES; ++state)
     {
         use.seconds[state] = TimeStep(std::max<int64_t>(steps[state], 0)).GetSeconds();
@@ -218,12 +219,24 @@ RadioEnergyModel::UseMains()
 void
 RadioEnergyModel::Compute(const Time& duration, double amperes)
 {
+    m_computeSeconds += m_running ? duration.GetSeconds() : 0;
+    Draw(duration, amperes, m_computeJoules);
+}
+
+void
+RadioEnergyModel::RunSlot(const Time& duration, double amperes)
+{
+    Draw(duration, amperes, m_slotJoules);
+}
+
+void
+RadioEnergyModel::Draw(const Time& duration, double amperes, double& joules)
+{
     if (!m_running)
     {
         return;
     }
-    m_computeSeconds += duration.GetSeconds();
-    m_computeJoules += duration.GetSeconds() * amperes * GetVoltage();
+    joules += duration.GetSeconds() * amperes * GetVoltage();
     if (m_source)
     {
         AddSurcharge(amperes);

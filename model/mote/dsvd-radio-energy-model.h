@@ -29,7 +29,8 @@ struct EnergyUse
 
     double GetJoules() const
     {
-        return joules[TRANSMIT] + joules[RECEIVE] + joules[LISTEN] + joules[SLEEP] + computeJoules;
+        return joules[TRANSMIT] + joules[RECEIVE] + joules[LISTEN] + joules[SLEEP] + computeJoules +
+               slotJoules;
     }
 
     std::array<double, STATES> seconds{};
@@ -38,6 +39,7 @@ struct EnergyUse
     // Of the processor, which runs beside the radio
     double computeSeconds{0};
     double computeJoules{0};
+    double slotJoules{0}; ///< Its part in TSCH's slots, beside the algorithm's work
 };
 
 /**
@@ -81,6 +83,9 @@ class RadioEnergyModel : public DeviceEnergyModel
     /// The processor draws this current for so long, from now on. It is counted at once.
     void Compute(const Time& duration, double amperes);
 
+    /// The same for its part in a TSCH slot.
+    void RunSlot(const Time& duration, double amperes);
+
     /// The node has no battery, whatever the attribute says.
     void UseMains();
 
@@ -118,6 +123,7 @@ class RadioEnergyModel : public DeviceEnergyModel
     double GetCurrent(int state) const;
     double GetVoltage() const;
     void CatchUp() const;
+    void Draw(const Time& duration, double amperes, double& joules);
     void CheckBattery();
     void ReportEmpty();
     void BillSource(EnergyUse::State state, const Time& duration, EnergyUse::State from);
@@ -141,6 +147,7 @@ class RadioEnergyModel : public DeviceEnergyModel
     std::array<int64_t, EnergyUse::STATES> m_steps{}; ///< Of simulated time, up to m_since
     double m_computeSeconds{0};
     double m_computeJoules{0};
+    double m_slotJoules{0};
 
     // With a source, whose voltage may fall
     std::array<double, EnergyUse::STATES> m_joules{}; ///< Up to m_since

@@ -217,9 +217,16 @@ class FittedCells : public TschCells
                                                        MOST_OWN_SLOTS);
     }
 
+    /// Under gossip, two nodes that share a slot and yet disturb each other seldom share a channel.
+    Cell FindTurn(NodeIndex node, uint32_t place, int64_t from) const
+    {
+        const int64_t slot = Timeslot::Next(from, place, GetCycleSlots());
+        return {slot, situation.gossips ? Scatter(slot, 1 + node) : 0};
+    }
+
     Cell FindTurn(int64_t from) const
     {
-        return {Timeslot::Next(from, situation.commissioning->slot, GetCycleSlots())};
+        return FindTurn(situation.commissioning->index, situation.commissioning->slot, from);
     }
 
     /// In a large network several nodes have the same slot, and other ones in each period.
@@ -251,9 +258,10 @@ class FittedCells : public TschCells
         Cell first;
         if (situation.gossips || situation.takesTurns)
         {
-            for (uint32_t slot : situation.commissioning->senderSlots)
+            const Commissioning& known = *situation.commissioning;
+            for (size_t i = 0; i < known.senderSlots.size(); ++i)
             {
-                first = first.Or({Timeslot::Next(from, slot, GetCycleSlots())});
+                first = first.Or(FindTurn(known.senders[i], known.senderSlots[i], from));
             }
         }
         return first;

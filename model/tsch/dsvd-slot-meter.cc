@@ -109,7 +109,7 @@ SlotMeter::ChargeProcessor(const Time& duration)
 {
     if (m_mote && duration.IsStrictlyPositive())
     {
-        m_energy.Compute(duration, m_mote->GetProcessorCurrent());
+        m_energy.RunSlot(duration, m_mote->GetProcessorCurrent());
     }
 }
 

@@ -127,6 +127,9 @@ WriteNodes(const std::string& path, const Result& result)
     });
     table.Add("peakBytes", &NodeResult::peakBytes);
     table.Add("joinSeconds", &NodeResult::joinSeconds);
+    table.Add("slotJoules", [](const NodeResult& node) {
+        return node.hasProcessor ? node.energy->slotJoules : NAN;
+    });
     table.Write(path, result.nodes);
 }
 
