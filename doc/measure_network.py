@@ -79,6 +79,28 @@ def motes() -> None:
                  found["status"])
 
 
+def tsch() -> None:
+    """A tracker on motes under each of TSCH's schedules and under CSMA, on ten networks."""
+    cases: list[Options] = [
+        {}, dict(radio="graph"), dict(environment="office"), dict(nodes=100, samples=30),
+        dict(cells="orchestra"), dict(cells="minimal"), dict(mac="csma", sleep=True),
+        dict(radio="graph", fail="5@600s")]
+    for options in cases:
+        runs = [run("svd", ["phases"], algorithm="directSvd1", rank=4, sampleInterval="31s",
+                    mote="cc2650", battery=20000, RngRun=seed, **{"mac": "tsch", **options})
+                for seed in range(11, 21)]
+        found = pd.DataFrame(runs)
+        figures = pd.DataFrame({
+            "duty cycle, %": 100 * found["cost.dutyCycle"],
+            "days": found["cost.lifetimeSeconds"] / 86400,
+            "latency": found["cost.latencySeconds"], "worst": found["cost.worstLatencySeconds"],
+            "phase": [(each.endSeconds - each.startSeconds).mean() for each in found["phases"]],
+            "repeats, %": 100 * found["cost.retryAirtimeSeconds"] / found["cost.airtimeSeconds"],
+            "first sample": found["cost.firstSampleSeconds"].astype(float)})
+        show(options, "ok", (found["status"] == "ok").sum())
+        show(figures.dropna(axis=1).agg(["median", "min", "max"]).round(3).to_string())
+
+
 def count_arrivals(found: dict[str, Any]) -> pd.DataFrame:
     """For each link, its strength and the share of beacons that crossed it."""
     frames = found["frames"].query("kind == 'gossip' and rssi == rssi")
@@ -116,7 +138,8 @@ def grenoble() -> None:
     save(figure, "grenoble")
 
 
-STUDIES = {study.__name__: study for study in (protocols, choice, environments, motes, grenoble)}
+STUDIES = {study.__name__: study
+           for study in (protocols, choice, environments, motes, tsch, grenoble)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:

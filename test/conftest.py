@@ -43,7 +43,8 @@ class Run:
 
     def table(self, name):
         """A result file. It must have rows, since anything holds for all of none."""
-        table = pd.read_csv(self.folder / f"{name}.csv", float_precision="round_trip")
+        table = pd.read_csv(self.folder / f"{name}.csv", float_precision="round_trip",
+                            low_memory=False)
         assert len(table) > 0, f"{name}.csv is empty"
         return table
 

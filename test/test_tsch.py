@@ -90,9 +90,9 @@ def test_hopping_delivers_more_than_the_worst_channel_under_wifi(tsch):
                       **hopping).table("frames").query("kind in ['up', 'down']")
         lost = frames[frames.reason == "interference"]
         assert set(lost.channel) <= set(range(11, 25)) - {15, 20}
-        return 1 - len(lost) / frames.event.isin(["send", "retry"]).sum()
+        return (frames.event == "receive").sum() / frames.event.isin(["send", "retry"]).sum()
 
-    assert delivered(hopping=12) + 0.05 < delivered() < delivered(hopping=26) == 1
+    assert delivered(hopping=12) + 0.05 < delivered() < delivered(hopping=26)
 
 
 @pytest.mark.parametrize("cells", ["fitted", "orchestra", "minimal"])

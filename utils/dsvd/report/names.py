@@ -20,6 +20,7 @@ _NAMES = {
     "cost.ackFrames": "ACK frames", "cost.ackAirtimeSeconds": "ACK airtime (s)",
     "cost.setUpFrames": "Set-up frames", "cost.setUpAirtimeSeconds": "Set-up airtime (s)",
     "cost.computeJoules": "Energy of computing (J)",
+    "cost.joinSeconds": "Time to join (s)", "cost.firstSampleSeconds": "Time to first sample (s)",
     "cost.computeSeconds": "Busiest node's computing time (s)",
     "cost.numbersExchanged": "Numbers exchanged", "cost.numbersPassed": "Numbers passed on",
     "detection.pd": "Detection probability", "detection.pfa": "False-alarm probability",
