@@ -63,8 +63,12 @@ EdgeCells::Report(const WordsByNode& children)
 }
 
 EdgeCells::WordsByNode
-EdgeCells::Commit(NodeIndex parent, const Words& own, const WordsByNode& children)
+EdgeCells::Commit(NodeIndex parent,
+                  const Words& own,
+                  const WordsByNode& children,
+                  uint32_t channels)
 {
+    m_channels = channels;
     Words given = parent == NO_NODE
                       ? Words{own.at(SPAN_BELOW), static_cast<uint16_t>(own.at(WIDEST) + 1), 0, 0}
                       : own;
@@ -126,8 +130,8 @@ EdgeCells::FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake
     }
     // Links that are due together have one rank, and nearby ones have nearby branches. Any other
     // two meet only by chance, and not again in their next cells.
-    const KeyedRandom group = KeyedRandom(slot).For(edge.rank).For(edge.branch / OFFSETS);
-    return {slot, edge.branch + static_cast<uint32_t>(group.GetUniform() * OFFSETS)};
+    const KeyedRandom group = KeyedRandom(slot).For(edge.rank).For(edge.branch / m_channels);
+    return {slot, edge.branch + static_cast<uint32_t>(group.GetUniform() * m_channels)};
 }
 
 int64_t

@@ -32,11 +32,11 @@ class EdgeCells
     /// The most cells of a link from one in which its receiver listens to the next.
     static constexpr int64_t MAX_STRIDE = 16;
 
-    /// The channel offsets that it spreads links over: all of 16 but one.
-    static constexpr uint32_t OFFSETS = 15;
-
     static Words Report(const WordsByNode& children);
-    WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children);
+    WordsByNode Commit(NodeIndex parent,
+                       const Words& own,
+                       const WordsByNode& children,
+                       uint32_t channels = 16);
     void Drop();
 
     /// With `sure`, only in a cell that the peer listens in however long it has waited.
@@ -80,6 +80,7 @@ class EdgeCells
     int64_t GetAnswerDue(const Edge& edge, bool cameUp, int64_t slot) const;
 
     std::vector<Edge> m_edges;
+    uint32_t m_channels{1};
     int64_t m_span{0};   ///< The highest rank in the tree
     int64_t m_period{1}; ///< One more than the most children of any node
 };

@@ -39,6 +39,8 @@ constexpr uint32_t QUICK_TRIES = 4;
 /// so many goes home.
 constexpr uint32_t HOME_EVERY = 7;
 
+constexpr uint32_t FEW_CHANNELS = 3;
+
 /// Cycles for which a node that has finished still listens to neighbours that have not.
 constexpr int64_t LINGER_CYCLES = 6;
 
@@ -124,7 +126,7 @@ class FittedCells : public TschCells
     WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children) override
     {
         m_standing = true;
-        return m_edges.Commit(parent, own, children);
+        return m_edges.Commit(parent, own, children, situation.channels);
     }
 
     void Drop() override
@@ -176,13 +178,6 @@ class FittedCells : public TschCells
         return cell;
     }
 
-    /// Away from offset 0, which turns and the frames of the set-up use.
-    static Cell SetApart(Cell cell)
-    {
-        cell.offset = 1 + cell.offset % EdgeCells::OFFSETS;
-        return cell;
-    }
-
     void Linger(const Frame& frame, int64_t slot)
     {
         if (!IsSetUp(frame.kind) && !IsPiece(frame.kind))
@@ -193,7 +188,7 @@ class FittedCells : public TschCells
 
     Cell FindEdgeListen(int64_t from) const
     {
-        return SetApart(m_edges.FindListen(from, situation.idleUntil));
+        return m_edges.FindListen(from, situation.idleUntil);
     }
 
     /// Under gossip it lies in the spare slot of a cycle, where it disturbs no turn.
@@ -203,10 +198,10 @@ class FittedCells : public TschCells
         const int64_t period = quick && !situation.gossips
                                    ? QUICK_HOME_SLOTS
                                    : std::max<int64_t>(HOME_SLOTS / cycle, 1) * cycle;
-        return SetApart({Timeslot::Next(from, Scatter(node, 1) * cycle - 1, period),
-                         Scatter(node, 2),
-                         period,
-                         HOME_EXPONENT});
+        return {Timeslot::Next(from, Scatter(node, 1) * cycle - 1, period),
+                Scatter(node, 2),
+                period,
+                HOME_EXPONENT};
     }
 
     int64_t GetOwnPeriod() const
@@ -275,8 +270,8 @@ class FittedCells : public TschCells
         }
         if (situation.gossips)
         {
-            return SetApart({Timeslot::Next(from, -1, GetCycleSlots()),
-                             Scatter(from, situation.commissioning->index)});
+            return {Timeslot::Next(from, -1, GetCycleSlots()),
+                    Scatter(from, situation.commissioning->index)};
         }
         Cell cell = FindOwn(from);
         while (FindEdgeListen(cell.slot).slot == cell.slot)
@@ -305,10 +300,20 @@ class FittedCells : public TschCells
         {
             return home.Or(FindOwn(from));
         }
-        const Cell edge = SetApart(m_edges.FindSend(waiting.peer,
-                                                    from,
-                                                    situation.idleUntil,
-                                                    waiting.tries >= QUICK_TRIES));
+        const auto findEdge = [&](int64_t slot) {
+            return m_edges.FindSend(waiting.peer,
+                                    slot,
+                                    situation.idleUntil,
+                                    waiting.tries >= QUICK_TRIES);
+        };
+        Cell edge = findEdge(from);
+        // On few channels, two links that have collided may well do so again, unless one lets a
+        // cell pass.
+        while (waiting.tries > 0 && situation.channels < FEW_CHANNELS &&
+               edge.slot != Timeslot::NEVER && Scatter(edge.slot, frame.sender) % 2 == 0)
+        {
+            edge = findEdge(edge.slot + 1);
+        }
         return edge.slot != Timeslot::NEVER && IsPiece(frame.kind) ? edge : edge.Or(quickHome);
     }
 

@@ -72,6 +72,7 @@ class TschCells : public Object
     struct Situation
     {
         const Commissioning* commissioning{nullptr};
+        uint32_t channels{1};   ///< In the hopping sequence
         bool gossips{false};    ///< The protocol talks only to the neighbours that it was given
         bool takesTurns{false}; ///< It has asked for a turn
         bool forming{true};     ///< The first sample's time is not known yet

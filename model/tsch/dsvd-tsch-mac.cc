@@ -37,6 +37,7 @@ TschMac::TschMac(std::shared_ptr<TschAir> air, Ptr<Tsch> settings)
       m_ackWait([this] { EndTransmission(m_attempt->waiting.peer == NO_NODE); }),
       m_ackSend([this] { SendAck(); })
 {
+    m_cells->situation.channels = m_hopping.size();
     m_energy = CreateObject<RadioEnergyModel>();
     CountLosses();
 }
