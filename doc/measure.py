@@ -204,13 +204,15 @@ def roc() -> None:
 
 
 def radar_loss() -> None:
-    """The glrt detector on the graph radio against frame loss, from 300 trials."""
+    """The glrt detector against frame loss: decisions on graph, and their cost on lrwpan."""
     for consensus in ("tree", "pushSum"):
         for loss in LOSSES:
             found = run("radar", radio="graph", detector="glrt", trials=300, loss=loss,
                         consensus=consensus)
+            cost = run("radar", detector="glrt", trials=300 if consensus == "tree" else 5,
+                       loss=loss, consensus=consensus)
             show(consensus, loss, found["detection.pd"], found["error.statistic"],
-                 found["perTrial.seconds"], found["perTrial.energyJoules"], found["status"])
+                 cost["perTrial.seconds"], cost["perTrial.energyJoules"], found["status"])
 
 
 STUDIES = {study.__name__: study for study in (

@@ -302,7 +302,8 @@ ReadLinkRows(const Table& table, std::optional<int> channel, bool isTrace)
         }
         // Beside a delivery, a strength that is no dBm, such as a register's value, is passed over.
         if (columns.rssi &&
-            (!columns.delivery || boost::starts_with(table.GetText(row, *columns.rssi), "-")) &&
+            (!columns.delivery || boost::starts_with(table.GetText(row, *columns.rssi), "-") ||
+             boost::starts_with(table.GetText(row, *columns.rssi), "−")) &&
             !(columns.delivery && table.IsGap(row, *columns.rssi)))
         {
             each.rssiDbm = ReadDecibels(table, row, *columns.rssi);
