@@ -149,6 +149,13 @@ def test_turns_that_share_a_slot_do_not_collide_in_every_cycle(tsch):
     assert run["status"] == "ok"
 
 
+def test_gossip_joins_over_links_that_it_uses_only_one_way(tsch, write):
+    ring = "".join(f"{a},{(a + 1) % 4},1\n{(a + 1) % 4},{a},0.4\n" for a in range(4))
+    run = tsch("consensus", consensus="robustPushSum", radio="graph",
+               links=write("ring.csv", "from,to,delivery\n" + ring))
+    assert run["status"] == "ok"
+
+
 def test_both_scenarios_run_on_it(dsvd, tsch):
     assert tsch("localize", nodes=12, mote="cc2650")["error.rmse"] < 1e-6
     ours, exact = tsch("radar", trials=3), dsvd("radar", trials=3, radio="ideal")

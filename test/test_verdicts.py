@@ -27,6 +27,11 @@ def test_truncation_before_a_death_is_excused(dsvd):
     assert run["status"] == "ok" and run["error.sigma"] > 1e-3
 
 
+def test_what_merging_in_blocks_leaves_of_the_data_is_excused(dsvd):
+    run = dsvd("svd", algorithm="mergeSvd", rank=4, block=50, environment="office", RngRun=2)
+    assert run["status"] == "ok" and run["error.reconstruction"] == pytest.approx(0.0588, abs=1e-3)
+
+
 def test_a_tie_at_the_cut_may_go_either_way(dsvd, write):
     data = write("ties.csv", "1,0,0\n0,1,0\n0,0,1\n1,1,0\n0,1,1\n0,0,1\n")
     for algorithm in ("raEvd", "directSvd1"):

@@ -152,6 +152,7 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
     Index taken = 0;
     Tracked<S> tracked{{Matrix<S>(x.rows(), 0), {}, {}}, false};
     Svd<S>& svd = tracked.svd;
+    Matrix<S> rv(x.rows(), 0); // R V
     for (const auto& [phase, changesBefore] : result.passes)
     {
         if (phase >= result.phases.size() || result.phases[phase].membershipChanged)
@@ -169,6 +170,8 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
         {
             a.col(column) = stream.Next();
         }
+        rv.conservativeResizeLike(Matrix<S>::Zero(x.rows(), a.cols()));
+        rv.rightCols(count) = a.rightCols(count);
         std::vector<bool> inTree;
         for (const NodeResult& node : result.nodes)
         {
@@ -218,9 +221,17 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
             svd.sigma = best.sigma.head(kept.cols());
             svd.u.setZero(x.rows(), kept.cols());
             svd.u(whole.sensors, Eigen::all) = whole.u;
+            for (Index j = 0; j < kept.cols(); ++j)
+            {
+                whole.b.row(j) *=
+                    svd.sigma[j] >= std::numeric_limits<double>::min() ? 1 / svd.sigma[j] : 0;
+            }
+            rv = Product<S>(rv, whole.b.adjoint());
+            tracked.along = AdjointProduct(svd.u, rv).diagonal().real();
         }
     }
     svd.sigma.conservativeResizeLike(RealVector::Zero(rank));
+    tracked.along.conservativeResizeLike(RealVector::Zero(rank));
     svd.u.conservativeResizeLike(Matrix<S>::Zero(x.rows(), rank));
     return tracked;
 }

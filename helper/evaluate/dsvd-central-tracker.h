@@ -61,6 +61,9 @@ struct Tracked
 {
     Svd<S> svd;  ///< With a row for every sensor, of zeros for the lost. V only in scenario 2.
     bool metTie; ///< At some sample two values were equal at the cut, so either could have gone
+
+    /// Of merges: each u^H R v, which after several blocks is not quite its singular value.
+    RealVector along{};
 };
 
 /**

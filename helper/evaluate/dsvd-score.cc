@@ -74,7 +74,7 @@ class Judge
             const Tracked<S> central = m_result.passes.empty() || m_y.size() > 0
                                            ? TrackCentrally(m_result, m_x, m_y, tracked, nudge)
                                            : MergeCentrally(m_result, m_x, tracked, nudge);
-            const std::string left = FindFault(MeasureCentral(central.svd, width));
+            const std::string left = FindFault(MeasureCentral(central, width));
             fault = nudge == 0 || left.empty() ? left : fault;
             if (fault.empty())
             {
@@ -217,8 +217,9 @@ class Judge
                            });
     }
 
-    Misses MeasureCentral(const Svd<S>& central, Index width) const
+    Misses MeasureCentral(const Tracked<S>& tracked, Index width) const
     {
+        const Svd<S>& central = tracked.svd;
         std::vector<Index> all(m_counted.size());
         std::iota(all.begin(), all.end(), 0);
         const RealVector sigma = central.sigma.head(width);
@@ -234,8 +235,16 @@ class Judge
         if (!misses.excess)
         {
             // In scenario 1 it has projected R, so what it leaves follows from what it keeps.
+            // Merges project each block anew, which may leave somewhat more.
             const double kept = Relative(Norm<double>(sigma), m_truth.GetNorm());
-            misses.excess = m_truth.GetExcess(std::sqrt(std::max(0.0, 1 - kept * kept)), width);
+            double left = 1 - kept * kept;
+            for (Index j = 0; j < std::min(width, tracked.along.size()) && kept > 0; ++j)
+            {
+                left += 2 * sigma[j] / m_truth.GetNorm() *
+                        ((sigma[j] - tracked.along[j]) / m_truth.GetNorm());
+            }
+            misses.excess =
+                m_truth.GetExcess(std::sqrt(std::max({0.0, left, 1 - kept * kept})), width);
         }
         return misses;
     }

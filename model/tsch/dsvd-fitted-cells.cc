@@ -294,7 +294,11 @@ class FittedCells : public TschCells
         if (waiting.IsOwn())
         {
             const bool rouses = frame.kind == FrameKind::SYNC && frame.round == SYNC_ROUSE;
-            return situation.forming ? home.Or(FindOwn(from)) : (rouses ? quickHome : home);
+            const std::vector<NodeIndex>& listeners = situation.commissioning->listeners;
+            const bool heard = !situation.gossips ||
+                               std::binary_search(listeners.begin(), listeners.end(), waiting.peer);
+            return situation.forming && heard ? home.Or(FindOwn(from))
+                                              : (rouses ? quickHome : home);
         }
         if (!m_standing || IsSetUp(frame.kind))
         {

@@ -192,7 +192,7 @@ TschMember::Withdraw(FrameKind kind)
     m_mac.Withdraw([&](const Waiting& each) { return each.frame.kind == kind; });
 }
 
-/// Under gossip the cells reach only the neighbours that a node was given.
+/// Under gossip it first holds out for a neighbour that it was given both ways, whose link is good.
 bool
 TschMember::Accepts(NodeIndex source) const
 {
@@ -201,7 +201,7 @@ TschMember::Accepts(NodeIndex source) const
     };
     const auto shunned = m_shunned.find(source);
     return (shunned == m_shunned.end() || shunned->second < m_clock.Now()) &&
-           (!m_mac.GetCells().situation.gossips ||
+           (!m_mac.GetCells().situation.gossips || m_clock.Now() > m_choosyUntil ||
             (has(GetCommissioning().senders) && has(GetCommissioning().listeners)));
 }
 
@@ -228,6 +228,7 @@ TschMember::SetSource(NodeIndex source)
 void
 TschMember::OnBeacon(NodeIndex sender, const Time& ahead)
 {
+    m_choosyUntil = std::min(m_choosyUntil, m_clock.Now() + m_settings->leaveAfter);
     if (!Accepts(sender))
     {
         return;

@@ -134,6 +134,7 @@ class TschMember
     Time m_lastCorrection;
     uint32_t m_failures{0}; ///< Of frames to the source, in a row
     uint32_t m_asked{0};
+    Time m_choosyUntil{Time::Max()};
     std::optional<Time> m_joinTime;
     std::map<NodeIndex, Neighbour> m_neighbours;
     std::map<NodeIndex, Time> m_shunned; ///< Sources that failed, and until when that counts

@@ -16,7 +16,7 @@ from ..sweep.study import read_study
 
 STUDIES = Path(__file__).with_name("studies")
 # A column of the table, the result that it comes from, and the factor between them.
-_RESULTS = {"error in the singular values": ("error.sigma", 1),
+_RESULTS = {"error in the singular values, %": ("error.sigma", 100),
             "latency, s": ("cost.latencySeconds", 1),
             "duty cycle, %": ("cost.dutyCycle", 100),
             "first battery, days": ("cost.lifetimeSeconds", 1 / 86400)}
@@ -35,7 +35,8 @@ def _summarize(runs: pd.DataFrame) -> pd.DataFrame:
         finished = own[own.status.isin(FINISHED)]
         row = {"nodes": nodes, "method": method, "mac": mac, "runs": len(own),
                "inaccurate": (own.status == "inaccurate").sum(),
-               "unfinished": len(own) - len(finished)}
+               "unfinished": len(own) - len(finished),
+               "over the RAM": own.warnings.astype(str).str.contains("does not fit").sum()}
         for name, (key, factor) in _RESULTS.items():
             values = finished[key].astype(float) * factor if key in own else pd.Series(dtype=float)
             row |= {name: values.median(), f"{name}, least": values.min(),
@@ -52,20 +53,22 @@ def _draw(table: pd.DataFrame) -> Figure:
         own = table[table.nodes == nodes]
         methods = list(own.method.unique())
         for axes, top, name in zip(row, grid[0], _RESULTS):
+            if axes is not top:
+                axes.sharex(top)
             for shift, (mac, (label, colour, marker)) in zip((-0.15, 0.15), _MACS.items()):
                 points = own[own.mac == mac]
                 places = [methods.index(method) + shift for method in points.method]
                 axes.hlines(places, points[f"{name}, least"], points[f"{name}, most"], colour)
                 axes.plot(points[name], places, marker, color=colour, markersize=5, label=label)
-            axes.set_xscale("log")
+            if not name.startswith("error"):  # Which is zero for collect
+                axes.set_xscale("log")
             axes.set_yticks(range(len(methods)), methods if axes is row[0] else [""] * len(methods))
             axes.set_ylim(len(methods) - 0.5, -0.5)
             axes.set_xlabel(name)
-            if axes is not top:
-                axes.sharex(top)
-                axes.autoscale(axis="x")
+            axes.autoscale(axis="x")
         row[0].set_title(f"{nodes} nodes", loc="left", fontweight="bold")
-    grid[0, -1].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2).set_in_layout(False)
+    figure.get_layout_engine().set(rect=(0, 0, 1, 0.98))
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="upper right", ncols=2)
     return figure
 
 
@@ -75,7 +78,7 @@ def run_study(folder: Path, smoke: bool, settings: Settings) -> int:
     studies = {name: read_study(copy_study(STUDIES / f"{name}.toml", folder / "studies"))
                for name in (["smoke"] if smoke else ["small", "gossip", "large"])}
     if not smoke:
-        print("from nothing, this takes about ten minutes on two cores; it can be stopped and "
+        print("from nothing, this takes five to ten minutes on two cores; it can be stopped and "
               "resumed", flush=True)
     for name, study in studies.items():
         run_sweep(study, folder / name, settings)
