@@ -29,6 +29,7 @@ constexpr uint32_t WELL_HEARD_FRACTION = 3;
 constexpr uint32_t BETTER_BY = 4;
 
 constexpr uint32_t MOST_ASKS = 4;
+constexpr uint32_t BEACONS_AN_ASK = 128;
 constexpr size_t NAMES_A_FRAME = 48;
 
 /// Frame times in which news crosses a hop, with room to spare.
@@ -164,7 +165,6 @@ TschMember::Start()
         m_timeout.SetIn(m_settings->joinTimeout * (1 + known.nodeCount / NODES_A_TIMEOUT));
         return;
     }
-    m_scanning = false;
     m_mac.Join();
     Lead();
     Admit();
@@ -182,8 +182,8 @@ TschMember::Stop()
 void
 TschMember::OnTimeout()
 {
-    m_scanning ? m_callbacks.fail({m_joinTime ? Failure::LEFT_NETWORK : Failure::NEVER_JOINED})
-               : AnnounceStart();
+    m_admitted ? AnnounceStart()
+               : m_callbacks.fail({m_joinTime ? Failure::LEFT_NETWORK : Failure::NEVER_JOINED});
 }
 
 void
@@ -234,7 +234,6 @@ TschMember::OnBeacon(NodeIndex sender, const Time& ahead)
         return;
     }
     m_clock.Shift(ahead);
-    m_scanning = false;
     m_asked = 0;
     m_mac.Join();
     SetSource(sender);
@@ -312,12 +311,10 @@ TschMember::Leave()
 {
     NS_LOG_INFO("node " << GetCommissioning().index << " scans again");
     SetSource(NO_NODE);
-    m_scanning = true;
-    m_admitted = false;
     m_beacon.Clear();
     m_mac.Withdraw([](const Waiting& each) { return each.IsOwn(); });
     m_mac.Scan();
-    if (m_joinTime || !m_timeout.IsSet())
+    if (std::exchange(m_admitted, false))
     {
         m_timeout.SetIn(m_settings->joinTimeout);
     }
@@ -383,6 +380,10 @@ TschMember::SendBeacon()
         period = std::min(period, m_settings->formingBeaconPeriod.GetSeconds() * crowd);
     }
     m_beacon.SetIn(Seconds(period * m_random.GetValue(0.75, 1)));
+    if (m_notice.start == 0 && ++m_asked % BEACONS_AN_ASK == 0)
+    {
+        Report(true); // In case its source takes it for told
+    }
     // A clock that still drifts freely would teach its followers a wrong rate.
     if (m_source == NO_NODE || m_keeper.GetEstimates() > 0 || !m_keepsTime)
     {
@@ -542,7 +543,9 @@ TschMember::OnData(const Frame& frame)
             SwitchTo(peer);
         }
     }
-    if (frame.kind == FrameKind::KEEP_ALIVE && m_notice.start > 0 && m_untold.count(peer) > 0)
+    if (m_notice.start > 0 && m_untold.count(peer) > 0 && !m_mac.Holds([&](const Waiting& each) {
+            return each.peer == peer && IsSync(each.frame, SYNC_NOTICE);
+        }))
     {
         Tell(peer, SYNC_NOTICE);
     }

@@ -127,7 +127,6 @@ class TschMember
     bool m_awaitsTree;
     Callbacks m_callbacks;
 
-    bool m_scanning{true};
     bool m_admitted{false}; ///< It is the root, or its source has answered
     Notice m_notice;
     NodeIndex m_source{NO_NODE};
