@@ -161,6 +161,7 @@ def test_both_scenarios_run_on_it(dsvd, tsch):
     ours, exact = tsch("radar", trials=3), dsvd("radar", trials=3, radio="ideal")
     np.testing.assert_allclose(ours.table("statistics").statistic,
                                exact.table("statistics").statistic, rtol=1e-9)
+    assert "took to form" in ours.stderr and "took to form" not in exact.stderr
 
 
 def test_a_pace_that_is_too_quick_is_warned_of_with_one_that_is_not(tsch):

@@ -215,6 +215,13 @@ ReportCostOfTrial(Summary& summary, Result& result, size_t trials)
     summary.Set("perTrial.framesSent", cost.radio ? mean(cost.radio->GetFrames()) : NAN);
     summary.Set("perTrial.seconds", cost.radio ? mean(cost.simulatedSeconds) : NAN);
     summary.Set("perTrial.energyJoules", mean(cost.energyJoules.value_or(NAN)));
+    if (cost.firstSampleSeconds > 0.1 * cost.simulatedSeconds)
+    {
+        result.Warn(Status::OK,
+                    Text("the cost of a trial includes its share of the ",
+                         std::llround(*cost.firstSampleSeconds),
+                         " s that the TSCH network took to form; raise --trials"));
+    }
     cost.sums = std::llround(mean(cost.sums));
     cost.phases = std::llround(mean(cost.phases));
     if (cost.radio)
