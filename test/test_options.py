@@ -27,7 +27,7 @@ from conftest import BIN
     ("--fail=99@1s", "no node '99'"),
     ("--RngRun=1x", "whole number"),
     ("--ns3::dsvd::Tree::Helos=3", "ns3::dsvd::Tree::Hellos"),
-    ("--ns3::dsvd::Tree::Hellos=0", "at least 1"),
+    ("--ns3::dsvd::Tree::MaxRebuilds=0", "at least 1"),
     ("--data=missing.csv", "missing.csv"),
     ("--topology=ring --degree=3", "--degree does not apply"),
     ("data.csv", "--name=value"),
