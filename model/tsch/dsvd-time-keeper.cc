@@ -21,7 +21,9 @@ TimeKeeper::TimeKeeper(Clock& clock)
 void
 TimeKeeper::Correct(const Time& ahead)
 {
-    const Time shift = Seconds(std::round(ahead.GetSeconds() * CRYSTAL_HZ) / CRYSTAL_HZ);
+    // Not GetSeconds(), which for a negative time is undefined behaviour in ns-3.
+    const double seconds = ahead.GetDouble() / Seconds(1).GetDouble();
+    const Time shift = Seconds(std::round(seconds * CRYSTAL_HZ) / CRYSTAL_HZ);
     m_clock.Shift(shift);
     const Time now = m_clock.Now();
     m_gained += shift;
@@ -34,7 +36,7 @@ TimeKeeper::Correct(const Time& ahead)
         // The mean of all estimates, each weighted by its span. One of the last few alone would
         // amplify its source's jitter, hop by hop.
         m_baseline += now - *m_since;
-        m_clock.AdjustRate(1e6 * m_gained.GetSeconds() / m_baseline.GetSeconds());
+        m_clock.AdjustRate(1e6 * m_gained.GetDouble() / m_baseline.GetDouble());
         ++m_estimates;
     }
     m_since = now;
