@@ -99,7 +99,7 @@ struct BareNetwork
 
     double GetApartMicroseconds(NodeIndex a, NodeIndex b) const
     {
-        return 1e6 * std::abs((nodes[a].clock.Now() - nodes[b].clock.Now()).GetSeconds());
+        return 1e6 * Abs(nodes[a].clock.Now() - nodes[b].clock.Now()).GetSeconds();
     }
 
     std::shared_ptr<TschGraphAir> air;
