@@ -307,6 +307,7 @@ AScriptNeedsOneCall(Test& test)
                         result.nodes[i].energy->GetJoules() + asleep,
                         1e-4,
                         "what its battery lost");
+        sources[i]->Dispose(); // It and its model hold each other
     }
 }
 
