@@ -15,10 +15,10 @@ BIN = Path(os.environ.get("DSVD_BUILD_DIR", ROOT / "build")) / "bin"
 DATA = Path(os.environ.get("DSVD_DATA_DIR", ROOT.parent / "shared" / "data"))
 
 
-def skip_if_sanitized():
+def skip_if_sanitized(reason="a sanitized build is not for installing"):
     if "libasan" in subprocess.run(["ldd", BIN / "dsvd-svd"], capture_output=True,
                                    text=True).stdout:
-        pytest.skip("a sanitized build is not for installing")
+        pytest.skip(reason)
 
 
 class Run:
@@ -66,10 +66,9 @@ def dsvd(tmp_path):
         command = [BIN / f"dsvd-{program}", *arguments]
         command += [f"--{name}={value}" for name, value in options.items()]
         if limit_bytes:
+            skip_if_sanitized("the sanitizers cannot start under a memory limit")
             command = ["prlimit", f"--as={limit_bytes}", *command]
         process = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=600)
-        if limit_bytes and "Sanitizer failed to allocate" in process.stderr:
-            pytest.skip("the sanitizers cannot start under a memory limit")
         assert expect in (None, process.returncode), process.stdout + process.stderr
         return Run(process, tmp_path / options["out"])
 
