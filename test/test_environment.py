@@ -111,6 +111,23 @@ def test_a_link_that_a_sweep_leaves_out_is_dead(dsvd, write, radio):
     assert 120 < change.seconds < 140
 
 
+@pytest.mark.parametrize("listed", [True, False])
+def test_an_outage_between_two_close_sweeps_happens(dsvd, write, listed):
+    """The outage is shorter than the usual time between sweeps. Dead links have a row or none."""
+    rows = [f"2020-01-{time}:{b * (not listed):02}.0,{a},{b},11,-60,{int(not dead)},100\n"
+            for time in ("01T00:00", "01T02:00", "01T02:30", "02T00:00")
+            for a in range(4) for b in range(4)
+            for dead in [time == "01T02:00" and 1 in (a, b)] if a != b and (listed or not dead)]
+    trace = write("trace.k7",
+                  '{"node_count": 4}\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\n'
+                  + "".join(rows))
+    frames = dsvd("svd", links=trace, replay=True, radio="graph", algorithm="raEvd", rank=2,
+                  sampleInterval="1min", samples=200, trace=True, expect=None).table("frames")
+    heard = frames.query("event == 'receive' and node == 1").seconds
+    assert heard.between(7100, 7200).any() and not heard.between(7205, 9000).any()
+    assert frames.query("reason == 'lost'").seconds.min() == pytest.approx(7200, abs=61)
+
+
 def test_grenobles_strengths_give_its_delivery(dsvd, real_data):
     path = real_data / "grenoble" / "grenoble.k7.gz"
     run = dsvd("consensus", links=path, channel=26, sensitivity=-86.5, rounds=1, **BEACONS)

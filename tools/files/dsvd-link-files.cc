@@ -593,31 +593,66 @@ ListTimedRows(const Survey& survey,
     return rows;
 }
 
+/**
+ * Where each sweep begins among one sender's rows. A sweep lasts at most half a period, and
+ * measures a link at one time only. So a link that comes again shows that the next sweep has begun,
+ * at the longest pause since its last row.
+ */
+std::vector<size_t>
+FindSweeps(const std::vector<LinkChange>& rows, double halfPeriod)
+{
+    const auto getPause = [&](size_t row) { return rows[row].time - rows[row - 1].time; };
+    std::vector<size_t> starts;
+    std::map<NodeIndex, size_t> lastRows;
+    for (size_t row = 0; row < rows.size(); ++row)
+    {
+        const size_t last =
+            std::exchange(lastRows.try_emplace(rows[row].to, row).first->second, row);
+        if (row == 0 || (rows[row].time - rows[starts.back()].time).GetSeconds() > halfPeriod)
+        {
+            starts.push_back(row);
+        }
+        else if (last >= starts.back() && rows[last].time < rows[row].time)
+        {
+            size_t start = row;
+            for (size_t other = row - 1; other > last; --other)
+            {
+                start = getPause(other) > getPause(start) ? other : start;
+            }
+            starts.push_back(start);
+        }
+    }
+    return starts;
+}
+
 LinkHistory
 MakeHistory(const std::vector<LinkChange>& rows, size_t nodeCount)
 {
+    std::vector<std::vector<LinkChange>> bySender(nodeCount);
     std::vector<std::set<NodeIndex>> listeners(nodeCount);
     for (const LinkChange& row : rows)
     {
+        bySender[row.from].push_back(row);
         listeners[row.from].insert(row.to);
     }
     const double halfPeriod = FindHalfPeriod(rows);
-    std::map<NodeIndex, std::pair<Time, Time>>
-        sweeps; // Each sender's: when it began, and holds from
     LinkHistory history;
-    for (LinkChange row : rows)
+    for (const std::vector<LinkChange>& own : bySender)
     {
-        const auto [sweep, isFirst] = sweeps.try_emplace(row.from, row.time, Time(0));
-        if (isFirst || (row.time - sweep->second.first).GetSeconds() > halfPeriod)
+        const std::vector<size_t> starts = FindSweeps(own, halfPeriod);
+        Time holdsFrom;
+        for (size_t row = 0; row < own.size(); ++row)
         {
-            sweep->second = {row.time, isFirst ? Time(0) : row.time};
-            for (NodeIndex to : listeners[row.from])
+            if (std::binary_search(starts.begin(), starts.end(), row))
             {
-                history.push_back({sweep->second.second, row.from, to, 0, NAN});
+                holdsFrom = row == 0 ? Time(0) : own[row].time;
+                for (NodeIndex to : listeners[own[row].from])
+                {
+                    history.push_back({holdsFrom, own[row].from, to, 0, NAN});
+                }
             }
+            history.emplace_back(own[row]).time = holdsFrom;
         }
-        row.time = sweep->second.second;
-        history.push_back(row);
     }
     std::stable_sort(history.begin(), history.end(), [](const auto& a, const auto& b) {
         return a.time < b.time;
