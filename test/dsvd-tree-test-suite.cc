@@ -271,27 +271,51 @@ ALateChildAndAOneWayParentAreRefused(Test& test)
     bench.Take(CHILD, FrameKind::REFUSE);
 }
 
+/// Frames of like and unlike sizes, with counts, zeros and an infinity among them.
 void
-ScaledValuesKeepFifteenBitsAndRoundOnce(Test& test)
+ScaledValuesDoNotDependOnEachOther(Test& test)
 {
-    Draws draws(1);
-    for (int trial = 0; trial < 300; ++trial)
+    const Ptr<UniformRandomVariable> random = MakeRandom(DATA_STREAM);
+    for (int trial = 0; trial < 3000; ++trial)
     {
-        const RealVector drawn =
-            draws.Normal<double>(1 + trial % 48, 1) * std::pow(10, trial - 150);
+        const double decades = std::array{0.0, 3.0, 30.0, 300.0}[trial % 4];
         Frame frame;
         frame.scaled = true;
-        frame.values.assign(drawn.begin(), drawn.end());
-        frame.values.push_back(trial % 3 == 0 ? 0 : drawn.squaredNorm());
-        const Reals once = ScaledValues::Round(frame.values).Expand();
-        test.ExpectClose(RealVector::Map(once.data(), drawn.size()),
-                         drawn,
-                         GetLargest<double>(drawn) / 16384,
-                         "the values");
-        test.ExpectNear(once.back(), frame.values.back(), frame.values.back() / 16384, "the norm");
-        frame.values = once;
+        for (uint32_t count = random->GetInteger(1, 60); count > 0; --count)
+        {
+            const double real =
+                random->GetValue(-1, 1) * std::pow(10, random->GetValue(-decades, decades));
+            const double whole = random->GetInteger(0, 1 << random->GetInteger(0, 19));
+            frame.values.push_back(random->GetInteger(0, 3) < trial % 3U ? whole : real);
+        }
+        frame.values.front() = trial % 50 == 0 ? -INFINITY : frame.values.front();
         const std::vector<uint8_t> bytes = EncodeFrame(frame);
-        test.Expect(DecodeFrame(bytes.data(), bytes.size())->values == once, "a second hop");
+        const Frame received = DecodeFrame(bytes.data(), bytes.size()).value();
+        for (size_t i = 0; i < frame.values.size(); ++i)
+        {
+            const double sent = frame.values[i];
+            const double got = received.values.at(i);
+            const bool isCount = sent == std::trunc(sent) && std::abs(sent) <= 1 << 19;
+            test.Expect(got == sent || (!isCount && std::abs(got / sent - 1) <= 0x1p-15),
+                        Text(sent, " arrives as ", got));
+            test.Expect(got == ScaledValues::Round(sent), "its sender can keep the same bits");
+        }
+        test.Expect(EncodeFrame(received) == bytes, "a second hop changes nothing");
+        test.Expect(bytes.size() <= Frame::HEADER_BYTES + 3 + 4 * frame.values.size(),
+                    "no frame takes over four bytes a value");
+    }
+}
+
+void
+ScaledValuesOfLikeSizeTakeTwoBytes(Test& test)
+{
+    Draws draws(1);
+    for (int trial = 0; trial < 100; ++trial)
+    {
+        const RealVector noise = draws.Normal<double>(48, 1) * std::pow(10, trial - 50);
+        const RealVector readings = noise.array() + 10 * std::pow(10, trial - 50);
+        test.Expect(ScaledValues::CountBytes(noise.data(), 48) <= 3 + 2.3 * 48, "about zero");
+        test.Expect(ScaledValues::CountBytes(readings.data(), 48) <= 3 + 2 * 48, "about a mean");
     }
 }
 
@@ -384,7 +408,9 @@ Suite g_treeSuite(
         {"a node that missed the total catches up", ANodeThatMissedTheTotalCatchesUp},
         {"a new tree spoils a pass", ANewTreeSpoilsAPass},
         {"a late child and a one-way parent are refused", ALateChildAndAOneWayParentAreRefused},
-        {"scaled values keep 15 bits and round once", ScaledValuesKeepFifteenBitsAndRoundOnce},
+        {"scaled values keep 15 bits whatever shares their frame",
+         ScaledValuesDoNotDependOnEachOther},
+        {"scaled values of like size take two bytes", ScaledValuesOfLikeSizeTakeTwoBytes},
         {"a plugin passes and tries to exchange",
          [](Test& test) {
              APluginPassesAndTriesToExchange(test, "ideal", 0);

@@ -18,7 +18,7 @@ namespace
 template <class S>
 struct Summary
 {
-    /// Row by row, so that a frame's values are of one size.
+    /// Row by row, since values of like size make a 16-bit frame shorter.
     Column<S> Pack() const
     {
         Column<S> packed(rows.size() + 1);
@@ -45,24 +45,21 @@ struct Summary
 template <class S>
 struct Answer
 {
-    /// In units of a power of two near the largest value, so that one scale suits a frame.
     Column<S> Pack(Index firstRow, Index rows) const
     {
         const Index k = sigma.size();
-        const double unit = k > 0 && sigma[0] > 0 ? std::ldexp(1, std::ilogb(sigma[0])) : 1;
-        Column<S> packed((rows + 1) * k + 2);
+        Column<S> packed((rows + 1) * k + 1);
         Matrix<S>::Map(packed.data(), rows, k) = g.middleRows(firstRow, rows);
-        packed.tail(k + 2) << sigma.cast<S>() / unit, dropped / unit, unit;
+        packed.tail(k + 1) << sigma.cast<S>(), dropped;
         return packed;
     }
 
     static Answer Unpack(const Column<S>& packed, Index rows)
     {
-        const Index k = (packed.size() - 2) / (rows + 1);
-        const double unit = std::real(packed[packed.size() - 1]);
+        const Index k = (packed.size() - 1) / (rows + 1);
         return {Matrix<S>::Map(packed.data(), rows, k),
-                packed.segment(rows * k, k).real() * unit,
-                std::real(packed[packed.size() - 2]) * unit};
+                packed.segment(rows * k, k).real(),
+                std::real(packed[packed.size() - 1])};
     }
 
     Matrix<S> g;

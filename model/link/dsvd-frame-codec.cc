@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-scaled-values.h"
 
+#include <algorithm>
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
 #include <stdexcept>
@@ -93,13 +94,8 @@ EncodeFrame(const Frame& frame)
     }
     if (frame.scaled)
     {
-        const ScaledValues scaled = ScaledValues::Round(frame.values);
-        Put<int16_t>(at, scaled.exponent);
-        Put<int16_t>(at, scaled.lastExponent);
-        for (int16_t integer : scaled.integers)
-        {
-            Put<int16_t>(at, integer);
-        }
+        const std::vector<uint8_t> scaled = ScaledValues::Encode(frame.values);
+        at = std::copy(scaled.begin(), scaled.end(), at);
     }
     for (size_t i = 0; i < frame.values.size() && !frame.scaled; ++i)
     {
@@ -137,9 +133,9 @@ DecodeFrame(const uint8_t* bytes, size_t size)
     frame.round = Take<uint16_t>(at);
     const ptrdiff_t words = Take<uint8_t>(at);
     const ptrdiff_t forValues =
-        static_cast<ptrdiff_t>(size) - static_cast<ptrdiff_t>(frame.GetSize()) - 2 * words;
+        end - at - 2 * words - (frame.stamped ? ptrdiff_t{Frame::STAMP_BYTES} : 0);
     if (frame.kind >= FrameKind::COUNT || forValues < 0 ||
-        forValues % (frame.scaled ? 2 : (frame.narrow ? 4 : 8)) != 0)
+        (!frame.scaled && forValues % (frame.narrow ? 4 : 8) != 0))
     {
         return std::nullopt;
     }
@@ -150,14 +146,13 @@ DecodeFrame(const uint8_t* bytes, size_t size)
     frame.stamp = frame.stamped ? Take<uint32_t>(at) : 0;
     if (frame.scaled)
     {
-        ScaledValues scaled;
-        scaled.exponent = Take<int16_t>(at);
-        scaled.lastExponent = Take<int16_t>(at);
-        while (at < end)
+        std::optional<Reals> values = ScaledValues::Decode(at, forValues);
+        if (!values)
         {
-            scaled.integers.push_back(Take<int16_t>(at));
+            return std::nullopt;
         }
-        frame.values = scaled.Expand();
+        frame.values = std::move(*values);
+        return frame;
     }
     while (at < end)
     {

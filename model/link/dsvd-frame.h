@@ -4,6 +4,7 @@
 #define DSVD_FRAME_H
 
 #include "ns3/dsvd-operation.h"
+#include "ns3/dsvd-scaled-values.h"
 
 #include <cstddef>
 
@@ -83,14 +84,14 @@ IsAhead(uint16_t a, uint16_t b)
 struct Frame
 {
     static constexpr size_t HEADER_BYTES = 11;
-    static constexpr size_t SCALE_BYTES = 4;
     static constexpr size_t STAMP_BYTES = 4;
 
     /// Bytes on the air, without the radio's own headers.
     size_t GetSize() const
     {
         return HEADER_BYTES + 2 * words.size() + (stamped ? STAMP_BYTES : 0) +
-               (scaled ? SCALE_BYTES + 2 * values.size() : (narrow ? 4 : 8) * values.size());
+               (scaled ? ScaledValues::CountBytes(values.data(), values.size())
+                       : (narrow ? 4 : 8) * values.size());
     }
 
     FrameKind kind{FrameKind::USER};
@@ -105,7 +106,7 @@ struct Frame
     Reals values;
 
     // The link sets the rest.
-    bool scaled{false};  ///< Values travel as 16-bit integers and a scale
+    bool scaled{false};  ///< Values travel as ScaledValues
     bool stamped{false}; ///< It shows its sender's time
     uint32_t stamp{0};   ///< That time, in ticks of 1/32768 s; wraps
 

@@ -100,8 +100,20 @@ class Link
     /// The most bytes a frame may have.
     virtual size_t GetMtu() const = 0;
 
-    /// Bytes that a value takes in a frame.
+    /// Bytes to allow for each value of a frame, so that it fits whatever they are.
     virtual size_t GetValueBytes() const = 0;
+
+    /// Bytes that a value takes among others of like size, which in 16 bits is fewer.
+    virtual size_t GetUsualValueBytes() const
+    {
+        return GetValueBytes();
+    }
+
+    /// Bytes of the MTU that just these values take, for a protocol that fills its frames.
+    virtual size_t CountBytes(const double* /* values */, size_t count) const
+    {
+        return count * GetValueBytes();
+    }
 
     /// Rounds values as a frame would, so that their sender keeps the same bits as its receivers.
     virtual void Quantize(Reals& values) const = 0;

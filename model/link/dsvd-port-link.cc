@@ -5,6 +5,8 @@
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-scaled-values.h"
 
+#include <algorithm>
+
 namespace ns3::dsvd
 {
 
@@ -18,7 +20,7 @@ void
 PortLink::UseScaledValues()
 {
     m_scaled = true;
-    Reserve(Frame::SCALE_BYTES);
+    Reserve(ScaledValues::HEADER_BYTES);
 }
 
 void
@@ -31,7 +33,8 @@ void
 PortLink::Pack(Frame& frame) const
 {
     frame.narrow = m_narrow;
-    if (Frame::HEADER_BYTES + 2 * frame.words.size() + GetValueBytes() * frame.values.size() >
+    if (Frame::HEADER_BYTES + 2 * frame.words.size() +
+            CountBytes(frame.values.data(), frame.values.size()) >
         m_mtu)
     {
         throw std::logic_error(
@@ -50,7 +53,20 @@ PortLink::GetMtu() const
 size_t
 PortLink::GetValueBytes() const
 {
-    return m_scaled ? sizeof(int16_t) : (m_narrow ? sizeof(float) : sizeof(double));
+    return m_scaled ? ScaledValues::MOST_VALUE_BYTES : (m_narrow ? sizeof(float) : sizeof(double));
+}
+
+size_t
+PortLink::GetUsualValueBytes() const
+{
+    return m_scaled ? ScaledValues::USUAL_VALUE_BYTES : GetValueBytes();
+}
+
+size_t
+PortLink::CountBytes(const double* values, size_t count) const
+{
+    return m_scaled ? ScaledValues::CountBytes(values, count) - ScaledValues::HEADER_BYTES
+                    : count * GetValueBytes();
 }
 
 void
@@ -58,7 +74,7 @@ PortLink::Quantize(Reals& values) const
 {
     if (m_scaled)
     {
-        values = ScaledValues::Round(values).Expand();
+        std::transform(values.begin(), values.end(), values.begin(), ScaledValues::Round);
     }
     else if (m_narrow)
     {

@@ -29,6 +29,8 @@ class PortLink : public Link
 
     size_t GetMtu() const final;
     size_t GetValueBytes() const final;
+    size_t GetUsualValueBytes() const final;
+    size_t CountBytes(const double* values, size_t count) const final;
     void Quantize(Reals& values) const final;
 
   protected:

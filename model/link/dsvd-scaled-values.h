@@ -5,24 +5,46 @@
 
 #include "ns3/dsvd-operation.h"
 
+#include <optional>
+#include <vector>
+
 namespace ns3::dsvd
 {
 
 /**
- * A frame's values as 16-bit integers, each to be multiplied by a power of two. The last that is
- * not zero has an exponent of its own, since a vector often ends in a norm, whose unit is another.
+ * The values of a 16-bit frame. Each is rounded by itself and keeps a power of two of its own, so
+ * no value depends on those that share its frame. Values of like size take about two bytes each,
+ * since their powers are sent as short distances from the largest.
+ *
+ * The bits follow each other from each byte's lowest, and so do those of a field. The header has
+ * the largest exponent field of IEEE 754's 64-bit format in 11 bits, a Rice parameter k in 4, the
+ * length of a fraction in 5, and a bit each for whether any value is negative and any is zero. Then
+ * each value has its exponent's distance d from the largest, as d >> k zeros, a one and the low k
+ * bits of d; its sign, if any is negative; and the leading bits of its fraction. If any value is
+ * zero, d = 0 stands for that, with no sign or fraction, and the other distances are one greater.
  */
 struct ScaledValues
 {
-    /// Rounds. Values that came from Expand() stay as they are.
-    static ScaledValues Round(const Reals& values);
+    static constexpr size_t HEADER_BYTES = 3;
+    static constexpr size_t USUAL_VALUE_BYTES = 2;
 
-    /// All are NaN if one was not finite.
-    Reals Expand() const;
+    /// Whatever a frame's values are, they take no more than this on average.
+    static constexpr size_t MOST_VALUE_BYTES = 4;
 
-    int16_t exponent{0};
-    int16_t lastExponent{0};
-    boost::container::small_vector<int16_t, 52> integers;
+    /// Whole numbers up to this size are not rounded. A larger limit would break the bound above.
+    static constexpr double MOST_EXACT = 1 << 19;
+
+    /// Rounds to 15 significant bits. A value that has been rounded stays as it is.
+    static double Round(double value);
+
+    /// The length of what Encode() would give for these values.
+    static size_t CountBytes(const double* values, size_t count);
+
+    /// Rounds the values, and loses nothing beyond that.
+    static std::vector<uint8_t> Encode(const Reals& values);
+
+    /// Gives nothing for bytes that Encode() would not have written.
+    static std::optional<Reals> Decode(const uint8_t* bytes, size_t size);
 };
 
 } // namespace ns3::dsvd

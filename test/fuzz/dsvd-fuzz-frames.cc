@@ -22,9 +22,10 @@ Check(const std::vector<uint8_t>& bytes)
         return;
     }
     // Widening a float may change the bits of a NaN.
-    const bool exact = std::none_of(frame->values.begin(), frame->values.end(), [](double value) {
-        return std::isnan(value);
-    });
+    const bool exact =
+        frame->scaled || std::none_of(frame->values.begin(), frame->values.end(), [](double value) {
+            return std::isnan(value);
+        });
     if (frame->kind >= FrameKind::COUNT || frame->GetSize() != bytes.size() ||
         (exact && EncodeFrame(*frame) != bytes))
     {

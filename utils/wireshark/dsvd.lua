@@ -18,10 +18,9 @@ local ETHER_TYPE, FCS_BYTES = 0x88b5, 4
 local DISPATCH, SCALED, STAMPED = 0x2d, 0x02, 0x10
 local KIND, LAST, CHANGED, NARROW = 0x1f, 0x20, 0x40, 0x80
 local WORDS_AT, CRC_BYTES = 9, 2
-local NOT_FINITE = 32767
 
 local fields = {
-    scaled = ProtoField.bool("dsvd.scaled", "Values are 16-bit integers", 8, nil, SCALED),
+    scaled = ProtoField.bool("dsvd.scaled", "Values take about 16 bits", 8, nil, SCALED),
     stamped = ProtoField.bool("dsvd.stamped", "Shows its sender's time", 8, nil, STAMPED),
     kind = ProtoField.string("dsvd.kind", "Kind"),
     last = ProtoField.bool("dsvd.last", "Last", 8, nil, LAST),
@@ -68,34 +67,67 @@ local function measure(tvb)
     end
     local dispatch = tvb(0, 1):uint()
     local frame = { scaled = has(dispatch, SCALED), stamped = has(dispatch, STAMPED), crc_at = crc_at }
-    frame.width = frame.scaled and 2 or has(tvb(1, 1):uint(), NARROW) and 4 or 8
+    frame.width = has(tvb(1, 1):uint(), NARROW) and 4 or 8
     frame.stamp_at = WORDS_AT + 2 * tvb(WORDS_AT - 1, 1):uint()
-    frame.scale_at = frame.stamp_at + (frame.stamped and 4 or 0)
-    frame.values_at = frame.scale_at + (frame.scaled and 4 or 0)
-    if frame.values_at > crc_at or (crc_at - frame.values_at) % frame.width ~= 0
+    frame.values_at = frame.stamp_at + (frame.stamped and 4 or 0)
+    if frame.values_at > crc_at
+        or not frame.scaled and (crc_at - frame.values_at) % frame.width ~= 0
         or checksum(tvb:raw(0, crc_at)) ~= tvb(crc_at, CRC_BYTES):le_uint() then
         return nil
     end
     return frame
 end
 
-local function read_values(tvb, frame)
-    local values, last = {}, nil
+-- Each value comes with the range of bytes that holds it.
+local function read_floats(tvb, frame)
+    local values = {}
     for at = frame.values_at, frame.crc_at - 1, frame.width do
         local range = tvb(at, frame.width)
-        values[#values + 1] = frame.scaled and range:le_int() or range:le_float()
-        last = values[#values] ~= 0 and #values or last
-    end
-    if frame.scaled then
-        -- The last integer that is not zero has an exponent of its own.
-        local exponent = tvb(frame.scale_at, 2):le_int()
-        local own = tvb(frame.scale_at + 2, 2):le_int()
-        for i, integer in ipairs(values) do
-            values[i] = exponent == NOT_FINITE and 0 / 0
-                or integer * 2.0 ^ (i == last and own or exponent)
-        end
+        values[#values + 1] = { value = range:le_float(), range = range }
     end
     return values
+end
+
+-- model/link/dsvd-scaled-values.h gives the layout of these bits.
+local function read_scaled(tvb, frame)
+    local bytes, at, stop = tvb:raw(0, frame.crc_at), 8 * frame.values_at, 8 * frame.crc_at
+    local function take(count)
+        local field = 0
+        for i = 0, count - 1 do
+            local byte = bytes:byte(math.floor(at / 8) + 1) or 0
+            field = field + bit.band(bit.rshift(byte, at % 8), 1) * 2 ^ i
+            at = at + 1
+        end
+        return field
+    end
+    local top = take(11)
+    local rice = take(4)
+    local length = take(5)
+    local signs = take(1)
+    local zeros = take(1)
+    local values = {}
+    while true do
+        local start = at
+        repeat
+            if at >= stop then
+                return values -- Only the last byte's padding was left
+            end
+        until take(1) == 1
+        local first, high = math.floor(start / 8), at - start - 1
+        local distance, value = high * 2 ^ rice + take(rice), 0
+        if distance > 0 or zeros == 0 then
+            local exponent, sign = top + zeros - distance, 1 - 2 * take(signs)
+            local fraction = take(length) / 2 ^ length
+            if exponent == 2047 then
+                value = fraction == 0 and sign * math.huge or 0 / 0
+            else
+                local leading = exponent > 0 and 1 or 0
+                value = sign * (leading + fraction) * 2 ^ (exponent - leading - 1022)
+            end
+        end
+        local last = math.min(math.ceil(at / 8), frame.crc_at)
+        values[#values + 1] = { value = value, range = tvb(first, last - first) }
+    end
 end
 
 local function dissect(tvb, pinfo, root)
@@ -122,8 +154,9 @@ local function dissect(tvb, pinfo, root)
         tree:add_le(fields.stamp, tvb(frame.stamp_at, 4))
     end
     local shown = {}
-    for i, value in ipairs(read_values(tvb, frame)) do
-        tree:add(fields.value, tvb(frame.values_at + (i - 1) * frame.width, frame.width), value)
+    for i, each in ipairs((frame.scaled and read_scaled or read_floats)(tvb, frame)) do
+        local value = each.value
+        tree:add(fields.value, each.range, value)
         if i <= 4 then
             shown[i] = i < 4 and string.format("%.6g", value) or "..."
         end

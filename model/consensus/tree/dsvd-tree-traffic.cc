@@ -3,6 +3,7 @@
 #include "ns3/dsvd-tree-traffic.h"
 
 #include <algorithm>
+#include <boost/range/irange.hpp>
 #include <utility>
 
 namespace ns3::dsvd
@@ -31,13 +32,6 @@ DivideUp(size_t a, size_t b)
     return (a + b - 1) / b;
 }
 
-/// Whether a piece can be sent. The last may be short, and an empty vector has one piece.
-bool
-HasPiece(size_t index, size_t pieceSize, size_t values, bool closed)
-{
-    return closed ? index == 0 || index * pieceSize < values : (index + 1) * pieceSize <= values;
-}
-
 } // namespace
 
 void
@@ -49,6 +43,7 @@ TreeTraffic::Stream::Clear()
         values.shrink_to_fit();
     }
     origins.clear();
+    ends.clear();
     closed = false;
 }
 
@@ -65,7 +60,7 @@ TreeTraffic::TreeTraffic(Link& link, Listener& listener)
     : m_link(link),
       m_listener(listener),
       m_room(link.GetMtu() - Frame::HEADER_BYTES - 2 * Piece::WORDS),
-      m_valueBytes(link.GetValueBytes()),
+      m_valueBytes(link.GetUsualValueBytes()),
       m_pieceSize(m_room / m_valueBytes),
       m_inCells(link.GetFitter() != nullptr),
       m_contends(link.Collides() && !m_inCells),
@@ -300,6 +295,7 @@ TreeTraffic::Receive(const Frame& frame)
     Stream& in = peer->in;
     in.values.insert(in.values.end(), frame.values.begin(), frame.values.end());
     in.origins.insert(in.origins.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
+    in.ends.push_back(in.values.size()); // A total goes on in the pieces that it came in
     in.closed = piece->last;
     if (fromParent && m_contends)
     {
@@ -353,12 +349,11 @@ TreeTraffic::Add()
             leg.up.values[i] += child.in.values[i];
         }
     }
-    for (size_t at = leg.ready; at < end && m_place.parent == NO_NODE; at += leg.pieceSize)
+    if (m_place.parent == NO_NODE)
     {
-        Reals piece(leg.up.values.data() + at,
-                    leg.up.values.data() + std::min(end, at + leg.pieceSize));
-        m_link.Quantize(piece); // So that the root keeps the bits that the others get
-        leg.parent.in.values.insert(leg.parent.in.values.end(), piece.begin(), piece.end());
+        Reals total(leg.up.values.data() + leg.ready, leg.up.values.data() + end);
+        m_link.Quantize(total); // So that the root keeps the bits that the others get
+        leg.parent.in.values.insert(leg.parent.in.values.end(), total.begin(), total.end());
     }
     leg.ready = end;
 }
@@ -429,10 +424,52 @@ TreeTraffic::Pump()
     }
 }
 
+/// The end of the longest piece from `begin` that fits a frame, up to `end`.
+size_t
+TreeTraffic::FitPiece(const Leg& leg, const Stream& stream, size_t begin, size_t end) const
+{
+    const auto fits = [&](size_t to) {
+        const size_t length = std::max<size_t>(leg.length, 1);
+        const size_t origins =
+            stream.origins.empty() ? 0 : DivideUp(to, length) - DivideUp(begin, length);
+        return m_link.CountBytes(stream.values.data() + begin, to - begin) + 2 * origins <= m_room;
+    };
+    if (fits(end))
+    {
+        return end;
+    }
+    const auto ends = boost::irange(begin + 1, end);
+    return begin + (std::partition_point(ends.begin(), ends.end(), fits) - ends.begin());
+}
+
+/**
+ * Whether a piece can be sent, now that so many values are ready. Pieces are cut once, so a repeat
+ * is the same. Only the last may leave room in its frame, and an empty vector has one piece.
+ */
+bool
+TreeTraffic::HasPiece(const Leg& leg, Stream& stream, size_t index, size_t ready) const
+{
+    while (stream.ends.size() <= index)
+    {
+        const size_t begin = stream.ends.empty() ? 0 : stream.ends.back();
+        if (begin == ready && !stream.ends.empty())
+        {
+            return false;
+        }
+        const size_t end = FitPiece(leg, stream, begin, std::min(ready, begin + leg.pieceSize));
+        if (end == ready && end - begin < leg.pieceSize && !stream.closed)
+        {
+            return false;
+        }
+        stream.ends.push_back(end);
+    }
+    return true;
+}
+
 bool
 TreeTraffic::PumpDown(Leg& leg)
 {
-    const auto getStream = [&](const Peer& child) -> const Stream& {
+    const auto getStream = [&](Peer& child) -> Stream& {
         return leg.kind == FrameKind::PASS ? child.out : leg.parent.in;
     };
     // A link's cells carry a vector one way at a time.
@@ -445,9 +482,9 @@ TreeTraffic::PumpDown(Leg& leg)
     for (size_t i = 0; i < leg.children.size() && leg.begun; ++i)
     {
         Peer& child = leg.children[i];
-        const Stream& stream = getStream(child);
+        Stream& stream = getStream(child);
         if (!child.stalled && !m_link.IsSendingTo(m_place.children[i]) &&
-            HasPiece(child.next, leg.pieceSize, stream.values.size(), stream.closed))
+            HasPiece(leg, stream, child.next, stream.values.size()))
         {
             first = !first || child.next < first->next ? &child : first;
             alike += child.next == leg.children.front().next ? 1 : 0;
@@ -523,8 +560,7 @@ TreeTraffic::PumpUp()
 {
     Leg& leg = GetLeg();
     if (!leg.begun || m_place.parent == NO_NODE || leg.parent.stalled || m_hold.IsSet() ||
-        m_link.IsSendingTo(m_place.parent) ||
-        !HasPiece(leg.parent.next, leg.pieceSize, leg.ready, leg.up.closed))
+        m_link.IsSendingTo(m_place.parent) || !HasPiece(leg, leg.up, leg.parent.next, leg.ready))
     {
         return false;
     }
@@ -540,8 +576,8 @@ TreeTraffic::Transmit(NodeIndex to,
                       Peer& peer)
 {
     const size_t index = peer.next++;
-    const size_t begin = index * leg.pieceSize;
-    const size_t end = std::min(begin + leg.pieceSize, stream.values.size());
+    const size_t begin = index == 0 ? 0 : stream.ends[index - 1];
+    const size_t end = stream.ends[index];
     Frame frame = m_place.wave.MakeFrame(kind);
     Piece{leg.number,
           static_cast<uint16_t>(index),

@@ -122,6 +122,7 @@ class TreeTraffic
 
         std::vector<double> values;
         std::vector<NodeIndex> origins; ///< In a collection: whose vectors those are
+        std::vector<size_t> ends;       ///< Of the pieces that have been cut
         bool closed{false};
     };
 
@@ -150,7 +151,7 @@ class TreeTraffic
         bool continues{false};
         FrameKind kind{FrameKind::UP};
         size_t length{0};    ///< Of the node's own vector
-        size_t pieceSize{1}; ///< Values in a full piece
+        size_t pieceSize{1}; ///< The most values in a piece
         size_t ready{0};     ///< Values of `up` that are final
         Stream up;
         Peer parent;
@@ -168,6 +169,8 @@ class TreeTraffic
     bool CheckChildren();
     void Add();
     void Concatenate();
+    size_t FitPiece(const Leg& leg, const Stream& stream, size_t begin, size_t end) const;
+    bool HasPiece(const Leg& leg, Stream& stream, size_t index, size_t ready) const;
     bool PumpDown(Leg& leg);
     bool PumpUp();
 
