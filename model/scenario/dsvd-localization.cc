@@ -146,8 +146,9 @@ Localization::Decompose(Network& network, RealVector row) const
             (factors.sigma.array() > ROUNDING * factors.sigma[0])
                 .select(factors.v.transpose().lazyProduct(row).cwiseQuotient(factors.sigma), 0.0);
     }
-    else if (!estimate.v)
+    else if (!estimate.v || svd->GetTraits().operations.count(Operation::PASS) > 0)
     {
+        // A pass may leave V at the root alone, and all nodes must take the same branch.
         // Of a basis alone: R^T U = V Sigma W^T, and U W goes with that V.
         const RealMatrix products = co_await network.Sum(row.lazyProduct(estimate.u.As<double>()));
         const auto small = network.Solve(DenseSvd<double>, products);
