@@ -141,7 +141,7 @@ def test_a_spike_raises_an_alarm_with_no_extra_frame(svd, algorithm):
     data = low_rank(9, 100)
     data[80, 5] += 3
     options = dict(algorithm=algorithm, rank=3, radio="graph")
-    run, plain = svd(data, alarm=0.001, **options), svd(data, **options)
+    run, plain = svd(data, alarm=0.001, gaps="hold", **options), svd(data, **options)
     assert run.table("alarms").sort_values("residual").values[-1, :2].tolist() == [80, 5]
     assert alarm_mask(run, data.shape)[80].sum() <= 3  # Most of the others hear an echo
     for key in "cost.sums", "cost.framesSent", "cost.bytesSent", "error.sigma":

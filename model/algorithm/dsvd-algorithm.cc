@@ -87,10 +87,10 @@ Algorithm::With(TypeId tid, std::initializer_list<Shared> attributes)
         case GAPS:
             tid.AddAttribute("Gaps",
                              "How a node fills a gap: hold its last value, or estimate it from the "
-                             "tracked subspace",
-                             StringValue("hold"),
+                             "tracked subspace; auto estimates if there are alarms",
+                             StringValue("auto"),
                              MakeStringAccessor(&Algorithm::m_gaps),
-                             MakeChoiceChecker({"hold", "estimate"}));
+                             MakeChoiceChecker({"auto", "hold", "estimate"}));
             break;
         case ALARM:
             tid.AddAttribute(
@@ -253,10 +253,17 @@ Algorithm::ProjectBoth(Network& network,
              WantsSecondPass(network, a.cancelled || b.cancelled));
 }
 
+bool
+Algorithm::EstimatesGaps() const
+{
+    // A held value drifts out of the subspace, and that shows in the healthy sensors' residuals.
+    return m_gaps == "auto" ? m_alarm > 0 : m_gaps == "estimate";
+}
+
 IntakeSpec
 Algorithm::GetIntakeSpec(const Samples& samples) const
 {
-    return {GetWeighting(), m_gaps == "estimate", m_alarm, GetTrackedRank(samples)};
+    return {GetWeighting(), EstimatesGaps(), m_alarm, GetTrackedRank(samples)};
 }
 
 template <class S>

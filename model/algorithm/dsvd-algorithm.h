@@ -64,6 +64,9 @@ class Algorithm : public Object
     /// The attributes Center, Forget and Window.
     Weighting GetWeighting() const;
 
+    /// Whether it fills gaps from the tracked subspace, by the attributes Gaps and Alarm.
+    bool EstimatesGaps() const;
+
     /// The Rank attribute, with 0 resolved to the number of sensors.
     Index GetTrackedRank(const Samples& samples) const;
 
@@ -154,7 +157,7 @@ class Algorithm : public Object
     double m_forget{1};
     uint32_t m_window{0};
     uint32_t m_powerIterations{100};
-    std::string m_gaps{"hold"};
+    std::string m_gaps{"auto"};
     double m_alarm{0};
     bool m_valuesOnly{false};
 };

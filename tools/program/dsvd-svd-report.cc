@@ -75,7 +75,7 @@ Report(RunRecord& record, const Result& result, Evaluation::Findings findings)
 void
 ReportReadings(RunRecord& record, const Algorithm& algorithm, const Result& result, DataPair& data)
 {
-    const bool estimated = ReadAttribute(algorithm, "Gaps") == "estimate" && data.x.gaps.size() > 0;
+    const bool estimated = algorithm.EstimatesGaps() && data.x.gaps.size() > 0;
     if (estimated)
     {
         ApplyFills(result, data.x.values);
