@@ -24,6 +24,9 @@ GetGuard()
 /// So far above the edge of the range, noise alone loses no frame.
 constexpr double STRONG_DB = 2;
 
+/// No radio locks on to a frame that is further below the edge of the range.
+constexpr double AUDIBLE_DB = 10;
+
 } // namespace
 
 void
@@ -102,6 +105,10 @@ AirWatch::OnSignal(const MobilityModel* from, const MobilityModel* to, double db
     {
         return;
     }
+    if (!lost && dbm > m_stations[m_flights.back().sender].antenna.edgeDbm - AUDIBLE_DB)
+    {
+        m_flights.back().strengths.emplace_back(to, dbm);
+    }
     for (Arrival& arrival : m_flights.back().arrivals)
     {
         if (m_stations[arrival.node].antenna.place == to && std::isnan(arrival.dbm))
@@ -128,10 +135,14 @@ AirWatch::OnHeard(NodeIndex node, const Packet& packet)
                         flight->frame ? flight->frame->stampedAt : 0};
     for (Arrival& arrival : flight->arrivals)
     {
-        if (arrival.node == node)
+        arrival.heard |= arrival.node == node;
+    }
+    for (const auto& [place, dbm] : flight->strengths)
+    {
+        if (place == m_stations[node].antenna.place)
         {
-            arrival.heard = true;
-            reception.rssi = arrival.dbm + m_offsetDb;
+            reception.rssi = dbm + m_offsetDb;
+            break;
         }
     }
     return reception;

@@ -80,6 +80,9 @@ class AirWatch
         uint64_t acknowledged;
         size_t bytes;
         boost::container::small_vector<Arrival, 1> arrivals{};
+
+        /// In dBm, at every radio that might decode it, whether or not it is meant for that one.
+        std::vector<std::pair<const MobilityModel*, double>> strengths{};
     };
 
     void OnSignal(const MobilityModel* from, const MobilityModel* to, double dbm, bool lost);
