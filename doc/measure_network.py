@@ -17,6 +17,8 @@ import pandas as pd
 from measure import Options, repeat, run, save, show
 
 SENSITIVITY = -86.5
+INTERFERENCE = 0.045
+STRENGTHS = [-83, -75, -65, -55, 0]  # The bounds of the classes of link, in dBm
 # One sum of eleven values by gossip: in each round every node broadcasts one full frame.
 BEACONS: Options = dict(algorithm="raEvd", rank=10, samples=1, consensus="robustPushSum",
                         agree=False, trace=True)
@@ -127,14 +129,20 @@ def grenoble() -> None:
     left.set(xlabel="RSSI (dBm)", ylabel="share delivered", xlim=(-93, -70))
     left.legend()
     channels = range(11, 27)
-    lost = [1 - count_arrivals(run("svd", ["frames"], links=path, channel=channel, rounds=30,
-                                   interference=0.008, **BEACONS)).query("rssi > -75").share.mean()
-            for channel in channels]
-    truly = 1 - trace.query("mean_rssi > -75").groupby("channel").pdr.mean()
-    right.bar(np.array(channels) - 0.2, 100 * truly, 0.4, color="0.6", label="measured")
+    lost, truly = [], []
+    for channel in channels:
+        simulated = count_arrivals(run("svd", ["frames"], links=path, channel=channel, rounds=100,
+                                       sensitivity=SENSITIVITY, interference=INTERFERENCE,
+                                       **BEACONS))
+        real = trace[trace.channel == channel].groupby(["src", "dst"])[["mean_rssi", "pdr"]].mean()
+        show(channel, "lost by class, %: measured",
+             *100 * (1 - real.groupby(pd.cut(real.mean_rssi, STRENGTHS)).pdr.mean()), "simulated",
+             *100 * (1 - simulated.groupby(pd.cut(simulated.rssi, STRENGTHS)).share.mean()))
+        lost.append(1 - simulated.query("rssi > -83").share.mean())
+        truly.append(1 - real.query("mean_rssi > -83").pdr.mean())
+    right.bar(np.array(channels) - 0.2, 100 * np.array(truly), 0.4, color="0.6", label="measured")
     right.bar(np.array(channels) + 0.2, 100 * np.array(lost), 0.4, label="simulated")
-    right.set(xlabel="channel", ylabel="lost on links above -75 dBm (%)", xticks=channels[::3])
-    show("lost", *lost)
+    right.set(xlabel="channel", ylabel="lost on links above -83 dBm (%)", xticks=channels[::3])
     save(figure, "grenoble")
 
 

@@ -73,7 +73,7 @@ MakeChannelSpec(const std::string& environment)
     {
         spec.referenceLossDb = 52.1;
         spec.pathLossExponent = 3.3;
-        spec.environment = {5.5, 1, 3.5, 22, Seconds(1), 0.008};
+        spec.environment = {5.5, 1, 3.5, 22, Seconds(1), 0.045};
     }
     else if (environment == "outdoor")
     {

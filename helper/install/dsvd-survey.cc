@@ -94,9 +94,8 @@ class Delivery
         std::sort(m_fadesDb.begin(), m_fadesDb.end());
         if (radio.isLrWpan)
         {
-            const Ptr<WifiInterference> wifi = MakeInterference(spec);
-            m_disturbed = wifi->GetChanceToMeet(MilliSeconds(4));
-            m_burstMarginDb = wifi->GetPowerDbm() - GetDeafnessDb(spec) - radio.edgeDbm;
+            m_wifi = MakeInterference(spec);
+            m_edgeDbm = radio.edgeDbm + GetDeafnessDb(spec);
             m_graceDb = HALF_LOST_DB;
         }
     }
@@ -111,13 +110,13 @@ class Delivery
 
     double GetUndisturbed(double marginDb) const
     {
-        return marginDb < m_burstMarginDb ? 1 - m_disturbed : 1;
+        return m_wifi ? 1 - m_wifi->GetChanceToSpoil(MilliSeconds(4), m_edgeDbm + marginDb) : 1;
     }
 
   private:
     std::vector<double> m_fadesDb;
-    double m_disturbed{0};
-    double m_burstMarginDb{0};
+    Ptr<WifiInterference> m_wifi;
+    double m_edgeDbm{0};
     double m_graceDb{1e-9};
 };
 

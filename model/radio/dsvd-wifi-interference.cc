@@ -4,11 +4,13 @@
 
 #include "ns3/double.h"
 #include "ns3/dsvd-compat.h"
+#include "ns3/dsvd-edge.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
+#include "ns3/node.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-signal-parameters.h"
 #include "ns3/spectrum-value.h"
@@ -33,7 +35,25 @@ constexpr uint32_t LAST_COVERED = 24;
 constexpr double CHANNEL_HZ = 5e6;
 
 /// The outer two of the four lie on its flanks.
-constexpr double FLANK_DB = 30;
+constexpr double FLANK_DB = 14;
+
+/// A burst of a millisecond spoils half of the frames than which it is so much stronger.
+constexpr double SPOILING_DB = 1.5;
+
+/// A burst so far below the edge of the range adds under a tenth to the thermal noise.
+constexpr double NEGLIGIBLE_DB = 12;
+
+/// The loss from the middle of a Wi-Fi channel to an 802.15.4 channel; infinite if that is free.
+double
+GetOffCentreDb(uint32_t channel)
+{
+    const uint32_t place = (channel - FIRST_CHANNEL) % PERIOD;
+    if (channel > LAST_COVERED || place == PERIOD - 1)
+    {
+        return std::numeric_limits<double>::infinity();
+    }
+    return place == 0 || place == PERIOD - 2 ? FLANK_DB : 0;
+}
 
 } // namespace
 
@@ -56,11 +76,17 @@ WifiInterference::GetTypeId()
                           UintegerValue(11),
                           MakeUintegerAccessor(&Self::m_channel),
                           MakeUintegerChecker<uint32_t>(11, 26))
-            .AddAttribute("PowerDbm",
-                          "Of a burst, within an 802.15.4 channel that it covers fully",
-                          DoubleValue(-40),
-                          MakeDoubleAccessor(&Self::m_powerDbm),
-                          MakeDoubleChecker<double>(-150, 30))
+            .AddAttribute(
+                "PowerDbm",
+                "The median of a burst at a radio, within an 802.15.4 channel that it covers fully",
+                DoubleValue(-69),
+                MakeDoubleAccessor(&Self::m_powerDbm),
+                MakeDoubleChecker<double>(-150, 30))
+            .AddAttribute("SpreadDb",
+                          "The standard deviation of that power, over bursts and radios",
+                          DoubleValue(8),
+                          MakeDoubleAccessor(&Self::m_spreadDb),
+                          MakeDoubleChecker<double>(0, 50))
             .AddAttribute("Burst",
                           "The length of one",
                           TimeValue(MilliSeconds(1)),
@@ -70,8 +96,13 @@ WifiInterference::GetTypeId()
 }
 
 WifiInterference::WifiInterference()
-    : m_random(CreateObject<UniformRandomVariable>())
+    : m_random(CreateObject<UniformRandomVariable>()),
+      m_milliwatt(LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(0, FIRST_CHANNEL))
 {
+    // It lies on all channels alike, since a PHY need not be tuned to the one that the losses are
+    // drawn for.
+    *m_milliwatt =
+        LrWpanSpectrumValueHelper::TotalAvgPower(m_milliwatt, FIRST_CHANNEL) / CHANNEL_HZ;
 }
 
 void
@@ -111,32 +142,48 @@ WifiInterference::AssignStreams(int64_t stream)
 double
 WifiInterference::GetPowerDbm() const
 {
-    const uint32_t place = (m_channel - FIRST_CHANNEL) % PERIOD;
-    if (m_channel > LAST_COVERED || place == PERIOD - 1)
-    {
-        return -std::numeric_limits<double>::infinity();
-    }
-    return m_powerDbm - (place == 0 || place == PERIOD - 2 ? FLANK_DB : 0);
+    return m_powerDbm - GetOffCentreDb(m_channel);
 }
 
-bool
-WifiInterference::IsBusy(const Time& time) const
+/// The random numbers of the burst that may cover this channel at this time.
+KeyedRandom
+WifiInterference::GetDraws(uint32_t channel, const Time& time) const
 {
     if (!m_key)
     {
         m_key = KeyedRandom(static_cast<uint64_t>(m_random->GetValue(0, 0x1p53)));
     }
-    const KeyedRandom slots = m_key->For((m_channel - FIRST_CHANNEL) / PERIOD);
-    return std::isfinite(GetPowerDbm()) &&
-           slots.For(time.GetTimeStep() / m_burst.GetTimeStep()).GetUniform() < m_share;
+    return m_key->For((channel - FIRST_CHANNEL) / PERIOD)
+        .For(time.GetTimeStep() / m_burst.GetTimeStep());
+}
+
+bool
+WifiInterference::IsBusy(const Time& time) const
+{
+    return std::isfinite(GetPowerDbm()) && GetDraws(m_channel, time).GetUniform() < m_share;
+}
+
+double
+WifiInterference::GetChanceToMeet(const Time& airtime, double share) const
+{
+    return std::isfinite(GetPowerDbm())
+               ? 1 - std::pow(1 - share, 1 + airtime.GetSeconds() / m_burst.GetSeconds())
+               : 0;
 }
 
 double
 WifiInterference::GetChanceToMeet(const Time& airtime) const
 {
-    return std::isfinite(GetPowerDbm())
-               ? 1 - std::pow(1 - m_share, 1 + airtime.GetSeconds() / m_burst.GetSeconds())
-               : 0;
+    return GetChanceToMeet(airtime, m_share);
+}
+
+double
+WifiInterference::GetChanceToSpoil(const Time& airtime, double frameDbm) const
+{
+    const double shortDb = frameDbm + SPOILING_DB - GetPowerDbm();
+    const double strong =
+        m_spreadDb > 0 ? std::erfc(shortDb / m_spreadDb / M_SQRT2) / 2 : (shortDb < 0 ? 1 : 0);
+    return GetChanceToMeet(airtime, m_share * strong);
 }
 
 void
@@ -158,28 +205,30 @@ WifiInterference::OnFrame(Ptr<const Packet> /* packet */)
     }
 }
 
-Ptr<SpectrumSignalParameters>
-WifiInterference::MakeBurst(const Time& duration) const
+/// Gives one radio the burst that is on the air now, at the power that it has there.
+void
+WifiInterference::Strike(Ptr<SpectrumPhy> phy, uint32_t channel, const Time& duration)
 {
-    // On all channels alike, since a PHY need not be tuned to the one that the losses are drawn
-    // for.
-    const auto signal = Create<SpectrumSignalParameters>();
-    signal->psd =
-        LrWpanSpectrumValueHelper().CreateTxPowerSpectralDensity(GetPowerDbm() - m_offsetDb,
-                                                                 FIRST_CHANNEL);
-    *signal->psd =
-        LrWpanSpectrumValueHelper::TotalAvgPower(signal->psd, FIRST_CHANNEL) / CHANNEL_HZ;
-    signal->duration = duration;
-    return signal;
+    const KeyedRandom draws =
+        GetDraws(channel, Simulator::Now()).For(phy->GetDevice()->GetNode()->GetId());
+    const double dbm =
+        m_powerDbm - GetOffCentreDb(channel) + m_spreadDb * draws.GetNormals().real() - m_offsetDb;
+    if (dbm > LR_WPAN_EDGE_DBM - NEGLIGIBLE_DB)
+    {
+        const auto signal = Create<SpectrumSignalParameters>();
+        signal->psd = m_milliwatt->Copy();
+        *signal->psd *= std::pow(10, dbm / 10);
+        signal->duration = duration;
+        Interfere(DynamicCast<LrWpanPhy>(phy), signal);
+    }
 }
 
 void
 WifiInterference::Burst(const Time& duration)
 {
-    const Ptr<SpectrumSignalParameters> signal = MakeBurst(duration);
     for (const Ptr<SpectrumPhy>& phy : m_phys)
     {
-        Interfere(DynamicCast<LrWpanPhy>(phy), signal);
+        Strike(phy, m_channel, duration);
     }
 }
 
@@ -204,9 +253,11 @@ WifiInterference::Disturb(const Ptr<SpectrumPhy>& phy, uint8_t channel, const Ti
         if (IsBusy(start))
         {
             Simulator::Schedule(start - now,
-                                &Interfere,
-                                DynamicCast<LrWpanPhy>(phy),
-                                MakeBurst(std::min(end, now + duration) - start));
+                                &WifiInterference::Strike,
+                                this,
+                                phy,
+                                m_channel,
+                                std::min(end, now + duration) - start);
         }
         start = end;
     }
