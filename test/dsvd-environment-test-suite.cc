@@ -5,7 +5,9 @@
 #include "dsvd-test-support.h"
 
 #include "ns3/double.h"
+#include "ns3/dsvd-lr-wpan-port.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
+#include "ns3/dsvd-packet-port.h"
 #include "ns3/dsvd-physical-channel.h"
 #include "ns3/lr-wpan-helper.h"
 #include "ns3/lr-wpan-net-device.h"
@@ -174,6 +176,54 @@ ABurstWithinAFrameSpoilsIt(Test& test)
                     "the share that is lost");
 }
 
+/// Node 1 receives a long frame from afar, and node 2 beside it sends a short one meanwhile.
+void
+AFrameThatEndsWithinAnotherSpoilsIt(Test& test)
+{
+    constexpr int FRAMES = 50;
+    SmallGrid grid;
+    const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
+    const auto getPhy = [&](int node) {
+        return DynamicCast<LrWpanNetDevice>(devices.Get(node))->GetPhy();
+    };
+    getPhy(2)->GetMobility()->SetPosition(getPhy(1)->GetMobility()->GetPosition() +
+                                          Vector(2, 0, 0));
+    getPhy(1)->SetPdDataIndicationCallback({});
+    const std::unique_ptr<PacketPort> port = MakeLrWpanPort(devices.Get(1));
+    port->Open(nullptr, nullptr);
+    std::set<uint64_t> lost;
+    getPhy(1)->TraceConnectWithoutContext("PhyRxDrop", MakeBoundCallback(&NotePacket, &lost));
+    const auto send = [&](int node, int microseconds, uint32_t bytes) {
+        const auto packet = Create<Packet>(bytes);
+        Simulator::Schedule(MicroSeconds(microseconds),
+                            &LrWpanPhy::PdDataRequest,
+                            getPhy(node),
+                            bytes,
+                            packet);
+        return packet->GetUid();
+    };
+    for (int node : {0, 2})
+    {
+        getPhy(node)->SetPdDataConfirmCallback({});
+        getPhy(node)->SetPlmeSetTRXStateConfirmCallback({});
+        Simulator::Schedule(MilliSeconds(5),
+                            &LrWpanPhy::PlmeSetTRXStateRequest,
+                            getPhy(node),
+                            IEEE_802_15_4_PHY_TX_ON);
+    }
+    std::vector<uint64_t> sent;
+    for (int i = 1; i <= FRAMES; ++i)
+    {
+        sent.push_back(send(0, 20000 * i, 119));
+        send(2, 20000 * i + (i % 2 == 0 ? 1000 : 5000), 10); // Within the long frame, or after it
+    }
+    Simulator::Run();
+    for (int i = 1; i <= FRAMES; ++i)
+    {
+        test.Expect((lost.count(sent[i - 1]) > 0) == (i % 2 == 0), Text("the fate of frame ", i));
+    }
+}
+
 void
 AScriptCanUseTheModelWithMovingNodes(Test& test)
 {
@@ -267,6 +317,7 @@ Suite g_environmentSuite(
         {"fading is Rician and slow", FadingIsRicianAndSlow},
         {"Wi-Fi takes its share of its channels", WifiTakesItsShareOfItsChannels},
         {"a burst within a frame spoils it", ABurstWithinAFrameSpoilsIt},
+        {"a frame that ends within another spoils it", AFrameThatEndsWithinAnotherSpoilsIt},
         {"a script can use the model with moving nodes", AScriptCanUseTheModelWithMovingNodes},
         {"every node is charged for its work", EveryNodeIsChargedForItsWork},
     });

@@ -225,26 +225,29 @@ ASlotsChargeIsNearTheMeasuredOne(Test& test)
         energy->Start([] {});
         SlotMeter meter(*energy, mote);
         charge(meter);
-        test.ExpectNear(energy->GetUse().GetJoules() / 3 * 1e6, measured, 0.2 * measured, slot);
+        test.ExpectNear(energy->GetUse().GetJoules() / 3 * 1e6, measured, 0.1 * measured, slot);
     };
     const Ptr<TschCells> cells =
         CreateObjectWithAttributes<Tsch>("Cells", StringValue("minimal"))->MakeCells();
     expect("idle", 21.8, [&](SlotMeter& meter) { meter.CatchUp(*cells, 1); });
-    const Time frame = TschFrame::GetAirtime(102); // Their 100 bytes, and the checksum
     const Time ack = TschFrame::GetAirtime(TschFrame::ACK_BYTES);
-    const Time start = MicroSeconds(Timeslot::FRAME_START);
-    expect("send", 36.5 + 34.5, [&](SlotMeter& meter) {
-        meter.ChargeSend(frame, true, ack, false);
-    });
-    expect("broadcast", 13.7 + 39.9, [&](SlotMeter& meter) {
-        meter.ChargeSend(frame, false, Time(0), false);
-    });
-    expect("receive", 38.3 + 24.4, [&](SlotMeter& meter) {
-        meter.ChargeReceive(start, frame, ack, false);
-    });
-    expect("overhear", 21.8 + 25.9, [&](SlotMeter& meter) {
-        meter.ChargeReceive(start, frame, Time(0), false);
-    });
+    const Time start = MicroSeconds(mote->GetTimeslot().GetFrameStart());
+    for (int bytes : {0, 65, 116})
+    {
+        const Time frame = TschFrame::GetAirtime(bytes + 2); // Their count leaves out the checksum
+        expect(Text("send ", bytes), 36.5 + 0.345 * bytes, [&](SlotMeter& meter) {
+            meter.ChargeSend(frame, true, ack, false);
+        });
+        expect(Text("broadcast ", bytes), 13.7 + 0.399 * bytes, [&](SlotMeter& meter) {
+            meter.ChargeSend(frame, false, Time(0), false);
+        });
+        expect(Text("receive ", bytes), 38.3 + 0.244 * bytes, [&](SlotMeter& meter) {
+            meter.ChargeReceive(start, frame, ack, false);
+        });
+        expect(Text("overhear ", bytes), 21.8 + 0.259 * bytes, [&](SlotMeter& meter) {
+            meter.ChargeReceive(start, frame, Time(0), false);
+        });
+    }
 }
 
 /// However long a frame is late, and whenever the sample came.
@@ -302,7 +305,7 @@ AScriptNeedsOneCall(Test& test)
     for (size_t i = 0; i < sources.size(); ++i)
     {
         // The source also pays for the sleep after the run.
-        const double asleep = 3e-6 * (1000 - result.cost.simulatedSeconds);
+        const double asleep = 3 * 16e-6 * (1000 - result.cost.simulatedSeconds);
         test.ExpectNear(100 - DynamicCast<EnergySource>(sources[i])->GetRemainingEnergy(),
                         result.nodes[i].energy->GetJoules() + asleep,
                         1e-4,

@@ -9,9 +9,10 @@ SLEEPY = dict(radio="graph", algorithm="directSvd1", rank=2, nodes=9, topology="
 
 @pytest.mark.parametrize("mote,power,milliamperes", [
     ("telosb", -10, [11, 18.8, 0.02, 1.8]), ("cc2538", 3, [29, 20, 0.0013, 14]),
-    ("cc2650", 0, [6.1, 5.9, 0.001, 2.9]), ("nrf52840", 8, [16.4, 6.53, 0.0032, 3.3])])
+    ("cc2650", 0, [6.1, 5.9, 0.016, 2.9]), ("nrf52840", 8, [16.4, 6.53, 0.0032, 3.3])])
 def test_a_mote_draws_its_currents(dsvd, mote, power, milliamperes):
-    run = dsvd("svd", mote=mote, txPower=power, samples=4, **SLEEPY)
+    run = dsvd("svd", "--ns3::dsvd::Mote::StartUp=0s", mote=mote, txPower=power, samples=4,
+               **SLEEPY)
     nodes = run.table("nodes")
     for state, current in zip(["transmit", "listen", "sleep", "compute"], milliamperes):
         assert (nodes[f"{state}Seconds"] > 0).all()
@@ -33,6 +34,8 @@ def test_a_slow_start_up_is_paid_at_every_sample(dsvd):
     quick, slow = (dsvd("svd", f"--ns3::dsvd::Mote::StartUp={time}", mote="cc2650", clockDrift=0,
                         samples=101, **SLEEPY).table("nodes") for time in ("0ms", "20ms"))
     np.testing.assert_allclose(slow.listenSeconds - quick.listenSeconds, 100 * 0.02, rtol=0.02)
+    np.testing.assert_allclose(slow.listenJoules - quick.listenJoules, 100 * 0.02 * 3 * 2.4e-3,
+                               rtol=0.05)
 
 
 def test_an_algorithm_that_does_not_fit_is_named(dsvd):

@@ -243,8 +243,13 @@ Schedule::UpdateRadio()
     actual.until == Time::Max() ? m_update.Clear() : m_update.SetAt(actual.until);
     if (m_context.sleep)
     {
-        m_awake = actual.needed;
+        const bool wasAwake = std::exchange(m_awake, actual.needed);
         m_port->SetAwake(m_awake);
+        if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel();
+            energy && m_awake && !wasAwake)
+        {
+            energy->StartUp(m_context.startUp);
+        }
     }
 }
 

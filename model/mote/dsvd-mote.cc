@@ -39,17 +39,21 @@ GetMotes()
           {"ProcessorCurrentA", "14e-3"},
           {"SensitivityDbm", "-97"},
           {"StartUp", "300us"},
+          {"StartUpCurrentA", "34e-3"},
+          {"Timeslot", "standard"},
           {"ProcessorHz", "32e6"},
-          {"RamBytes", "32768"},
+          {"RamBytes", "16384"},
           {"Cycles32", CORTEX_32},
           {"Cycles64", CORTEX_64}}},
         {"cc2650",
          {{"TxCurrents", "0:6.1 5:9.1"},
           {"RxCurrentA", "5.9e-3"},
-          {"SleepCurrentA", "1e-6"},
+          {"SleepCurrentA", "16e-6"},
           {"ProcessorCurrentA", "2.9e-3"},
           {"SensitivityDbm", "-100"},
-          {"StartUp", "151us"},
+          {"StartUp", "1220us"},
+          {"StartUpCurrentA", "2.4e-3"},
+          {"Timeslot", "cc26xx"},
           {"ProcessorHz", "48e6"},
           {"RamBytes", "20480"},
           {"Cycles32", CORTEX_32},
@@ -61,6 +65,8 @@ GetMotes()
           {"ProcessorCurrentA", "3.3e-3"},
           {"SensitivityDbm", "-100"},
           {"StartUp", "130us"},
+          {"StartUpCurrentA", "9.83e-3"},
+          {"Timeslot", "standard"},
           {"ProcessorHz", "64e6"},
           {"RamBytes", "262144"},
           {"Cycles32", "1 1 14 14"},
@@ -111,17 +117,17 @@ Mote::GetTypeId()
                 MakeStringAccessor(&Mote::m_txCurrents),
                 MakeStringChecker())
             .AddAttribute("RxCurrentA",
-                          "Amperes while the radio receives, listens or starts up",
+                          "Amperes while the radio receives or listens",
                           DoubleValue(18.8e-3),
                           MakeDoubleAccessor(&Mote::m_rxCurrent),
                           MakeDoubleChecker<double>(0))
             .AddAttribute("SleepCurrentA",
-                          "Amperes while all sleeps but a timer",
+                          "Amperes of the whole board while all sleeps but a timer",
                           DoubleValue(20e-6),
                           MakeDoubleAccessor(&Mote::m_sleepCurrent),
                           MakeDoubleChecker<double>(0))
             .AddAttribute("ProcessorCurrentA",
-                          "Amperes more while it computes",
+                          "Amperes more while it computes, or attends to the radio",
                           DoubleValue(1.8e-3),
                           MakeDoubleAccessor(&Mote::m_processorCurrent),
                           MakeDoubleChecker<double>(0))
@@ -135,6 +141,26 @@ Mote::GetTypeId()
                           TimeValue(MicroSeconds(1192)),
                           MakeTimeAccessor(&Mote::m_startUp),
                           MakeTimeChecker(Time(0)))
+            .AddAttribute("StartUpCurrentA",
+                          "Amperes meanwhile, with the processor's",
+                          DoubleValue(20.6e-3),
+                          MakeDoubleAccessor(&Mote::m_startUpCurrent),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("SendChargeC",
+                          "Coulombs for each frame or ACK that it sends, whatever the length",
+                          DoubleValue(1.5e-6),
+                          MakeDoubleAccessor(&Mote::m_sendCharge),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("ReceiveChargeC",
+                          "The same for each that it takes",
+                          DoubleValue(8.7e-6),
+                          MakeDoubleAccessor(&Mote::m_receiveCharge),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("Timeslot",
+                          "The timing of its TSCH slots: standard, cc2420 or cc26xx",
+                          StringValue("cc2420"),
+                          MakeStringAccessor(&Mote::m_timeslot),
+                          MakeChoiceChecker({"standard", "cc2420", "cc26xx"}))
             .AddAttribute("ProcessorHz",
                           "Cycles a second",
                           DoubleValue(3.9e6),
@@ -146,7 +172,7 @@ Mote::GetTypeId()
                           MakeDoubleAccessor(&Mote::m_driftPpm),
                           MakeDoubleChecker<double>(0, 1e4))
             .AddAttribute("RamBytes",
-                          "Its memory",
+                          "The memory that keeps its contents during that sleep",
                           UintegerValue(10240),
                           MakeUintegerAccessor(&Mote::m_ramBytes),
                           MakeUintegerChecker<uint32_t>(1))
@@ -209,6 +235,10 @@ Mote::Configure(RadioEnergyModel& model) const
     SetUnlessGiven(model, "RxCurrentA", DoubleValue(m_rxCurrent));
     SetUnlessGiven(model, "ListenCurrentA", DoubleValue(m_rxCurrent));
     SetUnlessGiven(model, "SleepCurrentA", DoubleValue(m_sleepCurrent));
+    SetUnlessGiven(model, "StartUpCurrentA", DoubleValue(m_startUpCurrent));
+    SetUnlessGiven(model, "FrameCurrentA", DoubleValue(m_processorCurrent));
+    SetUnlessGiven(model, "SendChargeC", DoubleValue(m_sendCharge));
+    SetUnlessGiven(model, "ReceiveChargeC", DoubleValue(m_receiveCharge));
 }
 
 Time
@@ -248,6 +278,27 @@ Time
 Mote::GetStartUp() const
 {
     return m_startUp;
+}
+
+/// These are Contiki-NG's, from cc2420-tsch-15ms.c and cc13xx-cc26xx-def.h.
+Timeslot
+Mote::GetTimeslot() const
+{
+    Timeslot timeslot;
+    if (m_timeslot == "cc2420")
+    {
+        timeslot.length = 15000;
+        timeslot.txOffset = 4000;
+        timeslot.txAckDelay = 4000;
+        timeslot.ackWait = 800;
+    }
+    else if (m_timeslot == "cc26xx")
+    {
+        timeslot.rxWait = 1800;
+        timeslot.detectDelay = 352;
+        timeslot.radioStaysOn = true;
+    }
+    return timeslot;
 }
 
 Choices

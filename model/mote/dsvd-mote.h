@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-choice.h"
 #include "ns3/dsvd-radio-energy-model.h"
+#include "ns3/dsvd-timeslot.h"
 #include "ns3/dsvd-work.h"
 #include "ns3/nstime.h"
 #include "ns3/object.h"
@@ -38,6 +39,9 @@ class Mote : public Object
     uint32_t GetRamBytes() const;
     Time GetStartUp() const;
 
+    /// The timing of its slots under TSCH.
+    Timeslot GetTimeslot() const;
+
   private:
     double GetTxCurrent() const;
 
@@ -48,6 +52,10 @@ class Mote : public Object
     double m_processorCurrent{0};
     double m_sensitivityDbm{0};
     Time m_startUp;
+    double m_startUpCurrent{0};
+    double m_sendCharge{0};
+    double m_receiveCharge{0};
+    std::string m_timeslot;
     double m_hertz{0};
     double m_driftPpm{0};
     uint32_t m_ramBytes{0};

@@ -46,6 +46,26 @@ RadioEnergyModel::GetTypeId()
                           DoubleValue(20e-6),
                           MakeDoubleAccessor(&RadioEnergyModel::m_sleepCurrent),
                           MakeDoubleChecker<double>(0))
+            .AddAttribute("StartUpCurrentA",
+                          "Amperes while a mote's radio starts up",
+                          DoubleValue(18.8e-3),
+                          MakeDoubleAccessor(&RadioEnergyModel::m_startUpCurrent),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("FrameCurrentA",
+                          "Amperes more, for the processor, while the node sends or takes a frame",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&RadioEnergyModel::m_frameCurrent),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("SendChargeC",
+                          "Coulombs for each frame or ACK that the node sends, whatever its length",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&RadioEnergyModel::m_sendCharge),
+                          MakeDoubleChecker<double>(0))
+            .AddAttribute("ReceiveChargeC",
+                          "The same for each that it takes",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&RadioEnergyModel::m_receiveCharge),
+                          MakeDoubleChecker<double>(0))
             .AddAttribute(
                 "BatteryJoules",
                 "Joules in each node's battery, which dies when they are spent; 0 for no limit",
@@ -171,6 +191,7 @@ RadioEnergyModel::GetUse() const
                 ? m_joules[state] + TimeStep(steps[state] - m_steps[state]).GetSeconds() * watts
                 : use.seconds[state] * GetCurrent(state) * GetVoltage();
     }
+    use.joules[EnergyUse::LISTEN] += m_startUpJoules;
     return use;
 }
 
@@ -227,6 +248,25 @@ void
 RadioEnergyModel::RunSlot(const Time& duration, double amperes)
 {
     Draw(duration, amperes, m_slotJoules);
+}
+
+void
+RadioEnergyModel::HandleFrame(EnergyUse::State state, const Time& airtime)
+{
+    const double charge = state == EnergyUse::TRANSMIT ? m_sendCharge : m_receiveCharge;
+    if ((m_frameCurrent > 0 || charge > 0) && airtime.IsStrictlyPositive())
+    {
+        Draw(airtime, m_frameCurrent + charge / airtime.GetSeconds(), m_slotJoules);
+    }
+}
+
+void
+RadioEnergyModel::StartUp(const Time& duration)
+{
+    if (duration.IsStrictlyPositive())
+    {
+        Draw(duration, m_startUpCurrent - m_listenCurrent, m_startUpJoules);
+    }
 }
 
 void

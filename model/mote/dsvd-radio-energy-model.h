@@ -39,7 +39,7 @@ struct EnergyUse
     // Of the processor, which runs beside the radio
     double computeSeconds{0};
     double computeJoules{0};
-    double slotJoules{0}; ///< Its part in TSCH's slots, beside the algorithm's work
+    double slotJoules{0}; ///< Its work for the MAC: on each frame, and in TSCH's slots
 };
 
 /**
@@ -85,6 +85,14 @@ class RadioEnergyModel : public DeviceEnergyModel
 
     /// The same for its part in a TSCH slot.
     void RunSlot(const Time& duration, double amperes);
+
+    /// The processor attends to a frame or an ACK that the node sends (TRANSMIT) or takes
+    /// (RECEIVE).
+    void HandleFrame(EnergyUse::State state, const Time& airtime);
+
+    /// So much of the listening from now on is the radio's start-up, which has a current of its
+    /// own.
+    void StartUp(const Time& duration);
 
     /// The node has no battery, whatever the attribute says.
     void UseMains();
@@ -134,6 +142,10 @@ class RadioEnergyModel : public DeviceEnergyModel
     double m_receiveCurrent{0};
     double m_listenCurrent{0};
     double m_sleepCurrent{0};
+    double m_startUpCurrent{0};
+    double m_frameCurrent{0};
+    double m_sendCharge{0};
+    double m_receiveCharge{0};
     double m_batteryJoules{0};
     Ptr<EnergySource> m_source;
     std::function<void()> m_empty;
@@ -148,6 +160,7 @@ class RadioEnergyModel : public DeviceEnergyModel
     double m_computeSeconds{0};
     double m_computeJoules{0};
     double m_slotJoules{0};
+    double m_startUpJoules{0}; ///< Beyond those of listening for as long, so perhaps negative
 
     // With a source, whose voltage may fall
     std::array<double, EnergyUse::STATES> m_joules{}; ///< Up to m_since

@@ -89,13 +89,15 @@ class GraphPort : public Port
                (link.delivery < 1 && random.GetValue() >= link.delivery);
     }
 
-    /// Counts the time before `end` in a state, but none of it twice: here frames may overlap.
+    /// Charges for a frame that ends at `end`. No time counts twice, though frames may overlap
+    /// here.
     void Occupy(EnergyUse::State state, int64_t end, int64_t duration)
     {
         const int64_t overlap = std::clamp<int64_t>(m_countedUntil - (end - duration), 0, duration);
         m_energy->Reassign(state,
                            TimeStep(state == EnergyUse::TRANSMIT ? duration : duration - overlap));
         m_countedUntil = std::max(m_countedUntil, end);
+        m_energy->HandleFrame(state, TimeStep(duration));
     }
 
     void DoTransmit() override

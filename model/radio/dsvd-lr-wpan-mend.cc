@@ -5,7 +5,9 @@
 #include "ns3/packet.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
 #include <type_traits>
+#include <vector>
 
 namespace ns3::dsvd
 {
@@ -72,7 +74,74 @@ ClearMark(Owner* owner, Ptr<const Packet> /* packet */)
     GetCancelledMark(*owner) = false;
 }
 
+/// Follows the frames at one PHY, which reports each that it does not lock on to as a drop.
+class OverlapWatch : public SimpleRefCount<OverlapWatch>
+{
+  public:
+    explicit OverlapWatch(LrWpanPhy& phy)
+        : m_phy(phy),
+          m_byteTime(Seconds(8 / phy.GetDataOrSymbolRate(true)))
+    {
+    }
+
+    void OnLock(Ptr<const Packet> packet)
+    {
+        m_locked = packet;
+        m_lockedUntil = GetEnd(*packet);
+        std::for_each(m_ends.begin(), m_ends.end(), [&](const Time& end) { JudgeBefore(end); });
+    }
+
+    void OnDrop(Ptr<const Packet> packet)
+    {
+        if (packet == m_locked)
+        {
+            return; // It has ended, and was corrupt
+        }
+        const Time now = Simulator::Now();
+        m_ends.erase(std::remove_if(m_ends.begin(),
+                                    m_ends.end(),
+                                    [&](const Time& end) { return end <= now; }),
+                     m_ends.end());
+        if (now < m_lockedUntil)
+        {
+            JudgeReceivedBits(&m_phy); // The bits so far are not charged with the new signal
+        }
+        JudgeBefore(m_ends.emplace_back(GetEnd(*packet)));
+    }
+
+  private:
+    Time GetEnd(const Packet& packet) const
+    {
+        constexpr int64_t PHY_HEADER_BYTES = 6;
+        return Simulator::Now() + m_byteTime * (packet.GetSize() + PHY_HEADER_BYTES);
+    }
+
+    /// This comes just early enough that the signal still counts however its duration was rounded.
+    void JudgeBefore(const Time& end)
+    {
+        const Time wait = end - NanoSeconds(2) - Simulator::Now();
+        if (wait.IsStrictlyPositive() && end < m_lockedUntil)
+        {
+            Simulator::Schedule(wait, &JudgeReceivedBits, Ptr(&m_phy));
+        }
+    }
+
+    LrWpanPhy& m_phy; ///< Its traces own this object
+    Time m_byteTime;
+    Ptr<const Packet> m_locked;
+    Time m_lockedUntil;
+    std::vector<Time> m_ends; ///< Of the other frames on the air
+};
+
 } // namespace
+
+void
+MendOverlappingFrames(const Ptr<LrWpanPhy>& phy)
+{
+    const auto watch = Create<OverlapWatch>(*phy);
+    phy->TraceConnectWithoutContext("PhyRxBegin", MakeCallback(&OverlapWatch::OnLock, watch));
+    phy->TraceConnectWithoutContext("PhyRxDrop", MakeCallback(&OverlapWatch::OnDrop, watch));
+}
 
 void
 MendCancelledReceptions(const Ptr<LrWpanPhy>& phy)

@@ -27,6 +27,10 @@ void MendCancelledReceptions(const Ptr<LrWpanPhy>& phy);
  */
 void JudgeReceivedBits(Ptr<LrWpanPhy> phy);
 
+/// From now on, another frame that ends within the one that a PHY receives harms the bits it
+/// covers.
+void MendOverlappingFrames(const Ptr<LrWpanPhy>& phy);
+
 /// Gives a PHY a signal that is no frame, which counts for just the bits that it covers.
 void Interfere(Ptr<LrWpanPhy> phy, Ptr<SpectrumSignalParameters> signal);
 

@@ -94,6 +94,7 @@ class LrWpanPort : public PacketPort
   private:
     void DoOpen() override
     {
+        MendOverlappingFrames(m_phy);
         m_ackWindow = Seconds(ACK_WINDOW_SYMBOLS / m_phy->GetDataOrSymbolRate(false));
         m_byteTime = Seconds(8 / m_phy->GetDataOrSymbolRate(true));
         m_mac->TraceConnectWithoutContext("MacRx", MakeCallback(&LrWpanPort::OnMacRx, this));
@@ -138,6 +139,7 @@ class LrWpanPort : public PacketPort
         {
             return;
         }
+        m_energy->HandleFrame(EnergyUse::RECEIVE, GetAirtime(packet->GetSize()));
         m_ackDue = header.IsAckReq() ? Simulator::Now() + m_ackWindow : Time(0);
         m_ackPeer = NO_NODE;
         if (!HasSocket())
@@ -156,6 +158,10 @@ class LrWpanPort : public PacketPort
     {
         if (IsOurs(*packet))
         {
+            if (GetPeer() != NO_NODE)
+            {
+                m_energy->HandleFrame(EnergyUse::RECEIVE, GetAirtime(ACK_BYTES));
+            }
             RestoreRetries();
             Confirm(true);
         }
@@ -182,6 +188,7 @@ class LrWpanPort : public PacketPort
     {
         const size_t bytes = packet->GetSize();
         const Time airtime = m_byteTime * static_cast<int64_t>(bytes + PHY_HEADER_BYTES);
+        m_energy->HandleFrame(EnergyUse::TRANSMIT, airtime);
         if (IsOurs(*packet))
         {
             // Only for our frame, so that a script's own keep their retries.

@@ -2,7 +2,6 @@
 
 #include "ns3/dsvd-slot-meter.h"
 
-#include <algorithm>
 #include <utility>
 
 namespace ns3::dsvd
@@ -11,6 +10,7 @@ namespace ns3::dsvd
 SlotMeter::SlotMeter(RadioEnergyModel& energy, Ptr<Mote> mote)
     : m_energy(energy),
       m_mote(mote),
+      m_timeslot(mote ? mote->GetTimeslot() : Timeslot()),
       m_startUp(mote ? mote->GetStartUp() : Time(0))
 {
 }
@@ -29,8 +29,8 @@ SlotMeter::CatchUp(const TschCells& cells, int64_t slot)
         ++idle;
     }
     const double before = Read(idle > 0);
-    Charge(EnergyUse::LISTEN, (m_startUp + MicroSeconds(Timeslot::LISTEN)) * idle);
-    ChargeProcessor(MicroSeconds(Timeslot::LISTEN_START + Timeslot::LISTEN) * idle);
+    ChargeLeadIn(MicroSeconds(m_timeslot.GetListenStart()), idle);
+    ChargeListening(MicroSeconds(m_timeslot.GetListenEnd() - m_timeslot.GetListenStart()) * idle);
     m_upkeepJoules += Read(idle > 0) - before;
 }
 
@@ -52,28 +52,20 @@ SlotMeter::SkipTo(int64_t slot)
     m_counted = slot;
 }
 
-Time
-SlotMeter::GetTurnRound() const
-{
-    return std::min(m_startUp, MicroSeconds(Timeslot::ACK_LISTEN_START));
-}
-
 void
 SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack, bool isUpkeep)
 {
     const double before = Read(isUpkeep);
-    Charge(EnergyUse::TRANSMIT, frame);
-    Charge(EnergyUse::LISTEN, m_startUp);
-    Time end = MicroSeconds(Timeslot::FRAME_START) + frame;
+    ChargeLeadIn(MicroSeconds(m_timeslot.GetFrameStart()));
+    ChargeFrame(EnergyUse::TRANSMIT, frame);
     if (unicast)
     {
-        const Time wait = MicroSeconds(
-            ack.IsZero() ? Timeslot::ACK_LISTEN : Timeslot::ACK_START - Timeslot::ACK_LISTEN_START);
-        Charge(EnergyUse::LISTEN, GetTurnRound() + wait);
-        Charge(EnergyUse::RECEIVE, ack);
-        end += MicroSeconds(Timeslot::ACK_LISTEN_START) + wait + ack;
+        const int64_t listenStart = m_timeslot.GetAckListenStart();
+        ChargeTurnRound(MicroSeconds(listenStart));
+        ChargeListening(MicroSeconds(ack.IsZero() ? m_timeslot.ackWait + m_timeslot.detectDelay
+                                                  : m_timeslot.GetAckStart() - listenStart));
+        ChargeFrame(EnergyUse::RECEIVE, ack);
     }
-    ChargeProcessor(end);
     m_upkeepJoules += Read(isUpkeep) - before;
 }
 
@@ -81,22 +73,55 @@ void
 SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack, bool isUpkeep)
 {
     const double before = Read(isUpkeep);
-    Charge(EnergyUse::LISTEN,
-           m_startUp + std::max(start - MicroSeconds(Timeslot::LISTEN_START), Time(0)));
-    Charge(EnergyUse::RECEIVE, frame);
-    Time end = start + frame;
+    const Time listenStart = MicroSeconds(m_timeslot.GetListenStart());
+    ChargeLeadIn(listenStart);
+    ChargeListening(start - listenStart);
+    ChargeFrame(EnergyUse::RECEIVE, frame);
     if (!ack.IsZero())
     {
-        Charge(EnergyUse::LISTEN, GetTurnRound());
-        Charge(EnergyUse::TRANSMIT, ack);
-        end += MicroSeconds(Timeslot::ACK_START) + ack;
+        ChargeTurnRound(MicroSeconds(m_timeslot.GetAckStart()));
+        ChargeFrame(EnergyUse::TRANSMIT, ack);
     }
-    ChargeProcessor(end);
     m_upkeepJoules += Read(isUpkeep) - before;
 }
 
 void
-SlotMeter::Charge(EnergyUse::State state, const Time& duration)
+SlotMeter::ChargeLeadIn(const Time& pause, int64_t slots)
+{
+    ChargeStartUp(m_startUp * slots);
+    const Time rest = (pause - m_startUp) * slots;
+    m_timeslot.radioStaysOn ? ChargeListening(rest) : ChargeProcessor(rest);
+}
+
+void
+SlotMeter::ChargeTurnRound(const Time& pause)
+{
+    m_timeslot.radioStaysOn || pause < m_startUp ? ChargeListening(pause) : ChargeLeadIn(pause);
+}
+
+void
+SlotMeter::ChargeStartUp(const Time& duration)
+{
+    ChargeRadio(EnergyUse::LISTEN, duration);
+    m_energy.StartUp(duration);
+}
+
+void
+SlotMeter::ChargeListening(const Time& duration)
+{
+    ChargeRadio(EnergyUse::LISTEN, duration);
+    ChargeProcessor(duration);
+}
+
+void
+SlotMeter::ChargeFrame(EnergyUse::State state, const Time& airtime)
+{
+    ChargeRadio(state, airtime);
+    m_energy.HandleFrame(state, airtime);
+}
+
+void
+SlotMeter::ChargeRadio(EnergyUse::State state, const Time& duration)
 {
     if (duration.IsStrictlyPositive())
     {

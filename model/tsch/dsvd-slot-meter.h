@@ -11,8 +11,8 @@ namespace ns3::dsvd
 
 /**
  * Charges a TSCH node for its slots. The radio is on for what it sends and hears, for its guard
- * times, and for its start-up before each. A mote's processor runs from the start of a slot until
- * the radio's last use in it.
+ * times, and for its start-up before each, unless it stays on through the slot. A mote's processor
+ * runs from the start of a slot until the radio's last use in it.
  */
 class SlotMeter
 {
@@ -42,14 +42,21 @@ class SlotMeter
     /// The joules so far, if upkeep is to be counted, and else 0.
     double Read(bool isUpkeep) const;
 
-    void Charge(EnergyUse::State state, const Time& duration);
-    void ChargeProcessor(const Time& duration);
+    /// Charges for the time from the start of so many slots until the radio is needed in each.
+    void ChargeLeadIn(const Time& pause, int64_t slots = 1);
 
-    /// Between a frame and its ACK the radio is off, if it can wake in time.
-    Time GetTurnRound() const;
+    /// Between a frame and its ACK the radio is off, if it may be and can start up in time.
+    void ChargeTurnRound(const Time& pause);
+
+    void ChargeStartUp(const Time& duration);
+    void ChargeListening(const Time& duration);
+    void ChargeFrame(EnergyUse::State state, const Time& airtime);
+    void ChargeRadio(EnergyUse::State state, const Time& duration);
+    void ChargeProcessor(const Time& duration);
 
     RadioEnergyModel& m_energy;
     Ptr<Mote> m_mote;
+    Timeslot m_timeslot;
     Time m_startUp;
     int64_t m_counted{0};
     double m_upkeepJoules{0};

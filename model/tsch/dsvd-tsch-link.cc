@@ -56,6 +56,7 @@ TschLink::TschLink(TschMac& mac, const Settings& settings, TschMember::Callbacks
       m_calm(*settings.clock, [this] { UpdateWakefulness(); }),
       m_turn(*settings.clock, [this] { m_listener->OnTurn(); })
 {
+    m_mac.SetMote(settings.mote);
     m_mac.Change([&](TschCells& cells) {
         cells.situation.commissioning = settings.commissioning;
         cells.situation.gossips = settings.gossips;
@@ -87,7 +88,6 @@ TschLink::Open(const TracedCallback<const FrameEvent&>* trace)
                  m_settings.clock,
                  m_settings.random,
                  trace,
-                 m_settings.mote,
                  std::max(m_settings.maxTries / TRIES_A_ROUND, 1U)});
     m_member.Start();
 }
@@ -107,7 +107,7 @@ TschLink::IdleUntil(const Time& time)
 {
     m_mac.Change([&](TschCells& cells) {
         cells.situation.forming = false;
-        cells.situation.idleUntil = Timeslot::At(time);
+        cells.situation.idleUntil = m_mac.GetTimeslot().At(time);
     });
 }
 
@@ -170,7 +170,7 @@ TschLink::GetFrameTime() const
 Time
 TschLink::GetCycleTime() const
 {
-    return Timeslot::GetTime(m_mac.GetCells().GetCycleSlots());
+    return m_mac.GetTimeslot().GetTime(m_mac.GetCells().GetCycleSlots());
 }
 
 void
@@ -184,9 +184,9 @@ TschLink::RequestTurn()
     {
         UseTurnsOnly();
     }
-    const Time offset =
-        Timeslot::GetTime(m_mac.GetCells().GetTurnSlots() * m_settings.commissioning->slot,
-                          TURN_AT);
+    const Time offset = m_mac.GetTimeslot().GetTime(m_mac.GetCells().GetTurnSlots() *
+                                                        m_settings.commissioning->slot,
+                                                    TURN_AT);
     m_lastTurnCycle = std::max(GetCycle(), m_lastTurnCycle + 1);
     m_lastTurnCycle += GetCycleTime() * m_lastTurnCycle + offset < Now() ? 1 : 0;
     m_turn.SetAt(GetCycleTime() * m_lastTurnCycle + offset);
@@ -229,7 +229,7 @@ TschLink::GetCommonWakeTime() const
 Time
 TschLink::GetGuard() const
 {
-    return MicroSeconds(Timeslot::GUARD);
+    return MicroSeconds(m_mac.GetTimeslot().GetGuard());
 }
 
 const Clock&
@@ -338,7 +338,7 @@ TschLink::Drop()
 Time
 TschLink::GetSlack() const
 {
-    return Timeslot::GetTime(m_mac.GetCells().GetSlackSlots());
+    return m_mac.GetTimeslot().GetTime(m_mac.GetCells().GetSlackSlots());
 }
 
 /// Neighbours that listen only in the old tree's cells would miss the new one's wave.
@@ -359,7 +359,7 @@ TschLink::Rouse()
         m_mac.Queue(peer,
                     std::move(frame),
                     false,
-                    Timeslot::At(Now()) + m_settings.random->GetInteger(0, ROUSE_SLOTS));
+                    m_mac.GetTimeslot().At(Now()) + m_settings.random->GetInteger(0, ROUSE_SLOTS));
     }
 }
 

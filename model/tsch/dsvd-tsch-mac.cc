@@ -14,12 +14,6 @@ namespace ns3::dsvd
 namespace
 {
 
-/// When a slot's frame is handed to the radio.
-constexpr int64_t SEND_AT = Timeslot::FRAME_START - TschAir::LEAD;
-
-/// The most that an ACK corrects, in microseconds.
-constexpr int64_t MAX_CORRECTION = Timeslot::LISTEN / 4;
-
 /// A scanning node stays so long on a channel.
 constexpr int64_t SCAN_SLOTS = 100;
 
@@ -54,6 +48,19 @@ TschMac::GetCells() const
     return *m_cells;
 }
 
+void
+TschMac::SetMote(Ptr<Mote> mote)
+{
+    m_timeslot = mote ? mote->GetTimeslot() : Timeslot();
+    m_meter.emplace(*m_energy, mote);
+}
+
+const Timeslot&
+TschMac::GetTimeslot() const
+{
+    return m_timeslot;
+}
+
 double
 TschMac::GetUpkeepJoules() const
 {
@@ -75,7 +82,7 @@ TschMac::GetMtu() const
 Time
 TschMac::GetFrameTime() const
 {
-    return Timeslot::GetTime(m_cells->GetFrameSlots());
+    return m_timeslot.GetTime(m_cells->GetFrameSlots());
 }
 
 bool
@@ -95,7 +102,6 @@ TschMac::Start(const Context& context)
     {
         timer->UseClock(*context.clock);
     }
-    m_meter.emplace(*m_energy, context.mote);
     m_energy->SetCatchUp([this] { CatchUp(); });
     m_air->Attach(m_self, *this, known.listeners);
     Open(this, context.trace);
@@ -129,7 +135,7 @@ void
 TschMac::Join()
 {
     m_joined = true;
-    m_free = Timeslot::At(m_context.clock->Now()) + 1;
+    m_free = m_timeslot.At(m_context.clock->Now()) + 1;
     m_meter->SkipTo(m_free);
     m_energy->ChangeState(EnergyUse::SLEEP);
     Plan();
@@ -141,9 +147,8 @@ TschMac::CatchUp()
     if (m_joined)
     {
         // The slots whose time to listen is over
-        const Time rest =
-            MicroSeconds(Timeslot::LENGTH - Timeslot::LISTEN_START - Timeslot::LISTEN);
-        m_meter->CatchUp(*m_cells, Timeslot::At(m_context.clock->Now() + rest));
+        const Time rest = MicroSeconds(m_timeslot.length - m_timeslot.GetListenEnd());
+        m_meter->CatchUp(*m_cells, m_timeslot.At(m_context.clock->Now() + rest));
     }
 }
 
@@ -215,9 +220,10 @@ TschMac::Plan()
     {
         return;
     }
+    const int64_t sendAt = m_timeslot.GetFrameStart() - TschAir::LEAD;
     const int64_t from =
         std::max(m_free,
-                 Timeslot::At(m_context.clock->Now() + MicroSeconds(Timeslot::LENGTH - SEND_AT)));
+                 m_timeslot.At(m_context.clock->Now() + MicroSeconds(m_timeslot.length - sendAt)));
     std::tuple best{Timeslot::NEVER, false, false};
     for (auto each = m_queue.begin(); each != m_queue.end(); ++each)
     {
@@ -237,7 +243,7 @@ TschMac::Plan()
     }
     if (std::get<0>(best) < Timeslot::NEVER)
     {
-        m_send.SetAt(Timeslot::GetTime(m_nextCell.slot, SEND_AT));
+        m_send.SetAt(m_timeslot.GetTime(m_nextCell.slot, sendAt));
     }
 }
 
@@ -268,7 +274,7 @@ TschMac::DoTransmit()
     CountTransmission(frame.GetSize(), m_attempt->airtime);
     m_air->Send(std::move(frame));
     m_frameEnd = m_context.clock->Now() + MicroSeconds(TschAir::LEAD) + m_attempt->airtime;
-    const Time ackOver = MicroSeconds(Timeslot::ACK_LISTEN_START + Timeslot::ACK_LISTEN) +
+    const Time ackOver = MicroSeconds(m_timeslot.GetAckListenStart() + m_timeslot.ackWait) +
                          TschFrame::GetAirtime(TschFrame::ACK_BYTES);
     m_ackWait.SetAt(m_frameEnd + (GetPeer() == NO_NODE ? Time(0) : ackOver));
 }
@@ -320,24 +326,25 @@ TschMac::FindDeafness(const TschFrame& frame) const
     const Time now = m_context.clock->Now();
     if (m_attempt)
     {
-        const int64_t late = (now - m_frameEnd).GetMicroSeconds() - Timeslot::ACK_START;
+        const int64_t late = (now - m_frameEnd).GetMicroSeconds() - m_timeslot.GetAckStart();
         if (frame.channel != m_tracedChannel)
         {
             return "otherChannel";
         }
-        return frame.isAck && GetPeer() != NO_NODE && std::abs(late) <= Timeslot::ACK_LISTEN / 2
+        return frame.isAck && GetPeer() != NO_NODE && std::abs(late) <= m_timeslot.ackWait / 2
                    ? nullptr
                    : "collision";
     }
-    const int64_t slot = Timeslot::At(now);
+    const int64_t slot = m_timeslot.At(now);
     if (!m_joined)
     {
         const double place = KeyedRandom(m_self).For(slot / SCAN_SLOTS).GetUniform();
         const auto index = static_cast<size_t>(place * static_cast<double>(m_hopping.size()));
         return frame.IsBeacon() && m_hopping[index] == frame.channel ? nullptr : "otherChannel";
     }
-    const int64_t late = now.GetMicroSeconds() - slot * Timeslot::LENGTH - Timeslot::FRAME_START;
-    if (slot < m_free || frame.isAck || std::abs(late) > Timeslot::GUARD)
+    const int64_t late =
+        now.GetMicroSeconds() - slot * m_timeslot.length - m_timeslot.GetFrameStart();
+    if (slot < m_free || frame.isAck || std::abs(late) > m_timeslot.GetGuard())
     {
         return "radioOff";
     }
@@ -359,7 +366,7 @@ TschMac::OnFrameStart()
     m_lockedAt = m_context.clock->Now();
     if (m_joined && !m_attempt)
     {
-        UseSlot(Timeslot::At(m_lockedAt));
+        UseSlot(m_timeslot.At(m_lockedAt));
     }
 }
 
@@ -381,7 +388,7 @@ TschMac::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
     if (m_joined)
     {
         const bool answers = received && frame.to != NO_NODE;
-        m_meter->ChargeReceive(m_lockedAt - Timeslot::GetTime(Timeslot::At(m_lockedAt)),
+        m_meter->ChargeReceive(m_lockedAt - m_timeslot.GetTime(m_timeslot.At(m_lockedAt)),
                                airtime,
                                answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0),
                                IsTimeKeeping(frame.payload.kind));
@@ -395,7 +402,7 @@ TschMac::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
         m_isDuplicate = false;
         Deliver(frame.payload, rssi);
         m_context.owner->OnBeacon(frame.from,
-                                  Timeslot::GetTime(frame.slot, Timeslot::FRAME_START) -
+                                  m_timeslot.GetTime(frame.slot, m_timeslot.GetFrameStart()) -
                                       m_lockedAt);
     }
 }
@@ -403,17 +410,18 @@ TschMac::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
 void
 TschMac::Take(const TschFrame& frame, double rssi)
 {
-    const int64_t slot = Timeslot::At(m_lockedAt);
-    const Time early = Timeslot::GetTime(slot, Timeslot::FRAME_START) - m_lockedAt;
+    const int64_t slot = m_timeslot.At(m_lockedAt);
+    const Time early = m_timeslot.GetTime(slot, m_timeslot.GetFrameStart()) - m_lockedAt;
     m_context.owner->OnHeard(frame.from, early);
     m_isDuplicate = false;
     if (frame.to != NO_NODE)
     {
-        const auto correction = static_cast<int16_t>(
-            std::clamp(early.GetMicroSeconds(), -MAX_CORRECTION, MAX_CORRECTION));
+        const int64_t most = m_timeslot.GetGuard() / 2; // That an ACK corrects
+        const auto correction =
+            static_cast<int16_t>(std::clamp(early.GetMicroSeconds(), -most, most));
         m_ack = {m_self, frame.from, frame.sequence, frame.channel, slot, true, correction};
         m_ack.payload.id = frame.payload.id;
-        m_ackSend.SetIn(MicroSeconds(Timeslot::ACK_START - TschAir::LEAD));
+        m_ackSend.SetIn(MicroSeconds(m_timeslot.GetAckStart() - TschAir::LEAD));
         int& last = m_peers[frame.from].heard[IsTimeKeeping(frame.payload.kind) ? 1 : 0];
         m_isDuplicate = std::exchange(last, frame.sequence) == frame.sequence;
     }

@@ -52,7 +52,6 @@ class TschMac : public Port, private Port::Listener, private TschAir::Station
         const Clock* clock{nullptr};
         UniformRandomVariable* random{nullptr};
         const TracedCallback<const FrameEvent&>* trace{nullptr};
-        Ptr<Mote> mote{};
         uint32_t rounds{1}; ///< Times that a frame may use up its retries, if they come quickly
     };
 
@@ -60,6 +59,11 @@ class TschMac : public Port, private Port::Listener, private TschAir::Station
 
     Ptr<Tsch> GetSettings() const;
     const TschCells& GetCells() const;
+
+    /// Takes the timing of slots and their charges from a mote, which may be null. Before Start().
+    void SetMote(Ptr<Mote> mote);
+
+    const Timeslot& GetTimeslot() const;
 
     /// See SlotMeter. Read the energy model first, so that it is up to date.
     double GetUpkeepJoules() const;
@@ -132,6 +136,7 @@ class TschMac : public Port, private Port::Listener, private TschAir::Station
     Ptr<TschCells> m_cells;
     std::vector<uint8_t> m_hopping;
     Context m_context;
+    Timeslot m_timeslot;
     NodeIndex m_self{NO_NODE};
     std::optional<SlotMeter> m_meter;
     bool m_joined{false};

@@ -111,10 +111,11 @@ TschMember::TschMember(TschMac& mac,
                   m_callbacks.start();
                   if (m_notice.firstSample > 0)
                   {
-                      m_sample.SetAt(Timeslot::GetTime(m_notice.firstSample));
+                      m_sample.SetAt(m_mac.GetTimeslot().GetTime(m_notice.firstSample));
                   }
               }),
-      m_sample(clock, [this] { m_callbacks.sample(Timeslot::GetTime(m_notice.firstSample)); })
+      m_sample(clock,
+               [this] { m_callbacks.sample(m_mac.GetTimeslot().GetTime(m_notice.firstSample)); })
 {
 }
 
@@ -146,7 +147,7 @@ TschMember::ListNeighbours() const
 Time
 TschMember::GetFirstSample() const
 {
-    return Timeslot::GetTime(m_notice.firstSample);
+    return m_mac.GetTimeslot().GetTime(m_notice.firstSample);
 }
 
 std::optional<Time>
@@ -417,7 +418,7 @@ TschMember::Flood()
         {
             Tell(peer,
                  SYNC_FLOOD,
-                 Timeslot::At(m_clock.Now()) + m_random.GetInteger(0, FLOOD_SLOTS));
+                 m_mac.GetTimeslot().At(m_clock.Now()) + m_random.GetInteger(0, FLOOD_SLOTS));
         }
     }
 }
@@ -473,7 +474,7 @@ TschMember::Count(const Frame& joined)
 int64_t
 TschMember::GetSlotAfter(uint16_t hops) const
 {
-    return Timeslot::At(m_clock.Now()) +
+    return m_mac.GetTimeslot().At(m_clock.Now()) +
            (hops + 1) * FRAMES_A_HOP * m_mac.GetCells().GetFrameSlots();
 }
 
@@ -492,14 +493,14 @@ TschMember::LearnTimes(int64_t start, int64_t firstSample)
     if (learnsStart)
     {
         m_notice.start = start;
-        m_start.SetAt(Timeslot::GetTime(start));
+        m_start.SetAt(m_mac.GetTimeslot().GetTime(start));
     }
     if (m_notice.firstSample == 0 && firstSample > 0)
     {
         m_notice.firstSample = firstSample;
         if (!m_start.IsSet())
         {
-            m_sample.SetAt(Timeslot::GetTime(firstSample));
+            m_sample.SetAt(m_mac.GetTimeslot().GetTime(firstSample));
         }
     }
     for (auto follower = m_untold.begin(); learnsStart && follower != m_untold.end(); ++follower)
