@@ -205,6 +205,12 @@ DsvdHelper::SetMains(std::vector<NodeIndex> nodes)
 }
 
 void
+DsvdHelper::UseGateway()
+{
+    m_gateway = true;
+}
+
+void
 DsvdHelper::Fail(NodeIndex node, const Time& time)
 {
     m_failures.emplace_back(node, time);
@@ -338,6 +344,11 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
                    ? Text("there is no node with index ", *m_sink, " to be the sink")
                    : GetShortName(m_consensus.GetTypeId()) +
                          Spell(" has no root; {sink} needs {consensus}=tree"));
+    }
+    if (m_gateway && needs.operations.count(Operation::PASS) == 0)
+    {
+        Refuse(GetShortName(m_consensus.GetTypeId()),
+               Spell(" has no sink; {gateway} needs {consensus}=tree, so use {mains}"));
     }
     if ((m_mote && !radio.takesMotes) || (GetClockDrift() > 0 && !radio.sendsFrames))
     {
@@ -488,7 +499,8 @@ DsvdHelper::EquipPorts(const std::vector<std::unique_ptr<Port>>& ports) const
         {
             m_mote->Configure(*model);
         }
-        if (model && std::count(m_mains.begin(), m_mains.end(), i) > 0)
+        if (model && (std::count(m_mains.begin(), m_mains.end(), i) > 0 ||
+                      (m_gateway && i == m_sink.value_or(0))))
         {
             model->UseMains();
         }
@@ -529,6 +541,10 @@ DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
         consensus->Commission(plan.nodes[index]);
         application.SetRadio(consensus, std::move(ports[index]));
         application.SetMote(m_mote);
+        if (m_gateway && index == plan.nodes[index].sink)
+        {
+            application.MakeGateway();
+        }
         application.SetClockDrift(GetClockDrift());
     });
 }

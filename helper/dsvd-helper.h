@@ -102,6 +102,10 @@ class DsvdHelper
     /// These nodes have no battery.
     void SetMains(std::vector<dsvd::NodeIndex> nodes);
 
+    /// The sink is wired to a computer: it has no battery and no limit on memory, and computes for
+    /// free. Its radio stays that of the others.
+    void UseGateway();
+
     /// The node dies at that time.
     void Fail(dsvd::NodeIndex node, const Time& time);
 
@@ -174,6 +178,7 @@ class DsvdHelper
     std::vector<dsvd::NodeIndex> m_mains;
     std::vector<std::pair<dsvd::NodeIndex, Time>> m_failures;
     std::vector<Ptr<Object>> m_sources;
+    bool m_gateway{false};
     bool m_shareSolves{true};
 };
 

@@ -38,10 +38,50 @@ def test_a_slow_start_up_is_paid_at_every_sample(dsvd):
                                rtol=0.05)
 
 
-def test_an_algorithm_that_does_not_fit_is_named(dsvd):
-    run = dsvd("svd", radio="graph", mote="cc2650")
-    assert "does not fit" in run.stderr and run.table("nodes").peakBytes.max() == 8 * 3160
-    assert "does not fit" not in dsvd("svd", radio="graph", mote="cc2650", arithmetic=32).stderr
+def test_a_run_that_overflows_its_mote_is_not_ok_and_has_no_lifetime(dsvd):
+    options = dict(radio="graph", mote="cc2650", algorithm="raSvd1", rank=4, battery=20000)
+    run = dsvd("svd", samples=700, **options)
+    assert run["status"] == "inaccurate" and "does not fit" in run.stderr
+    assert run["cost.peakBytes"] == run.table("nodes").peakBytes.max() == 8 * (700 * 5 + 8)
+    assert run["cost.lifetimeSeconds"] is None and run.table("nodes").lifetimeSeconds.isna().all()
+    narrow = dsvd("svd", samples=700, arithmetic=32, **options)
+    assert narrow["status"] == "ok" and narrow["cost.lifetimeSeconds"] > 0
+
+
+def test_the_samples_of_a_window_take_memory(dsvd):
+    short, long = (dsvd("svd", radio="ideal", algorithm="raEvd", nodes=4, window=window)
+                   for window in (10, 60))
+    assert long["cost.peakBytes"] - short["cost.peakBytes"] == 8 * 50
+
+
+@pytest.mark.parametrize("options", [dict(algorithm="directSvd1"),
+                                     dict(algorithm="mergeSvd", block=50)])
+def test_memory_does_not_grow_with_the_stream_and_v_is_still_given(dsvd, write, options):
+    random = np.random.default_rng(1)
+    x = random.normal(size=(6, 4)) @ random.normal(size=(4, 100_000))
+    x += 1e-6 * random.normal(size=x.shape)
+    np.save(path := write("x.npy", b""), x.T)
+    short, long = (dsvd("svd", radio="ideal", data=path, rank=4, samples=samples, **options)
+                   for samples in (100, 100_000))
+    assert short["cost.peakBytes"] == long["cost.peakBytes"] < 10_000
+    v = long.table("v").to_numpy()[:, 1:]
+    np.testing.assert_allclose(long.matrix("u") * long.matrix("sigma")[0] @ v.T, x, atol=1e-5)
+
+
+def test_a_gateway_has_no_battery_no_limit_on_memory_and_computes_for_free(dsvd):
+    options = SLEEPY | dict(algorithm="collect", mote="cc2650", battery=20000, samples=400, sink=4)
+    mote, wired = dsvd("svd", **options), dsvd("svd", gateway=True, **options)
+    assert mote["status"] == "inaccurate" and "try --gateway" in mote.stderr
+    nodes = wired.table("nodes")
+    assert wired["status"] == "ok" and list(nodes.lifetimeSeconds.isna()) == list(nodes.node == 4)
+    assert nodes.computeJoules[4] == 0 < mote.table("nodes").computeJoules[4]
+    assert wired["cost.peakBytes"] == 8 * 400 < nodes.peakBytes[4]
+
+
+@pytest.mark.parametrize("options,words", [(dict(radio="ideal"), "--radio=graph"),
+                                           (dict(consensus="pushSum"), "--consensus=tree")])
+def test_a_gateway_needs_a_radio_and_a_sink(dsvd, options, words):
+    assert words in dsvd("svd", gateway=True, expect=2, **options).stderr
 
 
 def test_a_node_on_the_mains_has_no_battery(dsvd):

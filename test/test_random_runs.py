@@ -8,8 +8,9 @@ import pytest
 
 FIRST, END = map(int, os.environ.get("DSVD_RANDOM_RUNS", "0:300").split(":"))
 BATCH = {"pmSvd1", "pmSvd2", "collect"}
-# The verdict turns at 1e-6. Between these two, either is fair.
-RIGHT, WRONG = 3e-8, 2e-5
+# The verdict turns at the accuracy. Between these multiples of it, either is fair.
+RIGHT, WRONG = 0.03, 20
+ROUNDING = 1e-12  # Smaller shares of the largest value are zeros
 
 
 def draw_matrix(random, n, t, is_complex):
@@ -18,7 +19,7 @@ def draw_matrix(random, n, t, is_complex):
 
     rank = random.integers(1, n + 1) if random.random() < 0.3 else n
     x = normal(n, rank) * random.choice([1, 0.6, 0.1]) ** np.arange(rank) @ normal(rank, t)
-    return (x + random.choice([0, 0, 5])) * random.choice([1, 1, 1e-6, 1e6])
+    return (x + random.choice([0, 0, 5, 1e3, 1e5])) * random.choice([1, 1, 1e-6, 1e6])
 
 
 def draw_options(random, n, t):
@@ -48,8 +49,10 @@ def draw_options(random, n, t):
     if algorithm in ("collect", "mergeSvd"):
         options.update(block=pick(0, 1, 5), sink=pick(0, n - 1))
     options["sampleInterval"] = pick("0s", "1s", "20s")
+    options["arithmetic"] = pick(64, 64, 64, 32)
     if radio != "ideal":
-        options.update(loss=pick(0, 0, 0.1, 0.4), precision=pick(64, 64, 64, 32),
+        options.update(loss=pick(0, 0, 0.1, 0.4),
+                       precision=pick(64, 64, 32, 64 if gossips else 16),
                        sleep=pick(0, 1) if options["sampleInterval"] != "0s" else 0)
     if radio in ("graph", "lrwpan") and options["RngRun"] % 3 == 0:
         options.update(mac="tsch", cells=pick("fitted", "fitted", "minimal", "orchestra"))
@@ -74,7 +77,9 @@ def make_terms(x, options):
 
 def weigh(x, options):
     weights = options.get("forget", 1) ** np.arange(x.shape[1])[::-1]
-    return (x - options["center"] * (x @ weights / weights.sum())[:, None]) * np.sqrt(weights)
+    for _ in range(2 * options["center"]):  # The second takes out the rounding of a large mean
+        x = x - (x @ weights / weights.sum())[:, None]
+    return x * np.sqrt(weights)
 
 
 def cut(matrix, rank):
@@ -127,7 +132,50 @@ def list_histories(run, samples):
     changes = run.table("phases").query("membershipChanged == 1")["sample"].astype(int)
     times = {*changes, *(samples for t in changes if t == samples - 1)}
     times |= {np.inf} if "covers its data" in run.stderr or not times else set()
+    times |= set() if run["options.agree"] in (True, None) else {0}  # No node learnt of it
     return [dict(zip(dead, each)) for each in itertools.product(times, repeat=len(dead))]
+
+
+def form_truth(x, y, options, losses):
+    """The matrix to decompose, with zeros for the sensors that were lost."""
+    counted = np.array([losses.get(row, np.inf) == np.inf for row in range(len(x))])[:, None]
+    r = weigh(x * counted, options)
+    return (r if y is None else r @ weigh(y * counted, options).conj().T), counted.sum()
+
+
+def recompute_errors(run, x, y, options, losses):
+    """The errors as the manual defines them. One that rounding could decide is left out."""
+    truth, counted = form_truth(x, y, options, losses)
+    sigmas, u, rows = run.matrix("sigma").real, run.matrix("u"), run.table("u").sensor.to_numpy()
+    left, sigma, _ = np.linalg.svd(truth, full_matrices=False)
+    d = u.shape[1]
+    errors = {"sigma": np.linalg.norm(sigmas - sigma[:d], axis=1).max() / np.linalg.norm(sigma[:d])}
+    if len(rows) < counted:
+        return errors
+    errors["orthogonality"] = np.linalg.norm(u.conj().T @ u - np.eye(d))
+    if (run.folder / "v.csv").exists():
+        rest = truth[rows][:, slice(None) if y is None else rows]
+        rest = rest - u * sigmas[0] @ run.matrix("v").conj().T
+        errors["reconstruction"] = np.linalg.norm(rest) / np.linalg.norm(truth)
+    k = min(d, (sigma > ROUNDING * sigma[0]).sum())
+    if sigma[k - 1] - np.append(sigma, 0)[k] > 1e-8 * sigma[0] and errors["orthogonality"] < 0.5:
+        found = np.linalg.qr(u[:, :k])[0]
+        errors["subspace"] = np.linalg.norm(
+            found - left[rows, :k] @ (left[rows, :k].conj().T @ found), 2)
+    return errors
+
+
+def measure_each(run, x, y, options, losses):
+    """The worst miss of a value, and of a value or its vector, as a share of its own size."""
+    truth, counted = form_truth(x, y, options, losses)
+    sigmas, u, rows = run.matrix("sigma").real, run.matrix("u"), run.table("u").sensor.to_numpy()
+    left, sigma, _ = np.linalg.svd(truth, full_matrices=False)
+    k = min(u.shape[1], (sigma > ROUNDING * sigma[0]).sum())
+    misses = np.abs(sigmas[:, :k] - sigma[:k])
+    cosines = np.abs((left[rows, :k].conj() * u[:, :k]).sum(axis=0))
+    sines = np.sqrt(np.abs(1 - cosines ** 2)) if len(rows) == counted else np.zeros(1)
+    return (((misses - 2 * ROUNDING * sigma[0]) / sigma[:k]).max(),
+            max((misses / sigma[:k]).max(), sines.max()))
 
 
 def measure(run, x, y, options, losses):
@@ -175,12 +223,22 @@ def check(dsvd, write, seed):
     if run.code == 3:
         assert "fail" in options or options["loss"] > 0, story
         return "incomplete"
-    distance, excuse = min(measure(run, x, y, options, losses)
-                           for losses in list_histories(run, t))
+    histories = list_histories(run, t)
+    recomputed = [recompute_errors(run, x, y, options, losses) for losses in histories]
+    assert any(all(run[f"error.{name}"] == pytest.approx(error, rel=1e-4, abs=1e-7)
+                   for name, error in errors.items())
+               for errors in recomputed), f"numpy has {recomputed}, not {run['error']}; {story}"
+    accuracy = run["options.accuracy"]
+    (distance, excuse), (value_miss, own_miss) = min(
+        (measure(run, x, y, options, losses), measure_each(run, x, y, options, losses))
+        for losses in histories)
     if run["status"] == "ok":
-        assert distance < WRONG + excuse / 2, f"{distance} off and ok; {story}"
-    else:
-        assert distance > RIGHT or run["error.sum"] > 1e-6, f"right and inaccurate; {story}"
+        assert distance < WRONG * accuracy + excuse / 2, f"{distance} off and ok; {story}"
+        truncates = options["algorithm"] not in BATCH and 0 < options["rank"] < n
+        assert truncates or value_miss <= accuracy ** 0.5, f"a value is {value_miss} off; {story}"
+    elif accuracy == 1e-6 or "not converged" not in run.stderr:  # Which is judged at 1e-6
+        assert (distance > RIGHT * accuracy or own_miss > accuracy ** 0.5 / 2
+                or run["error.sum"] > accuracy), f"right and inaccurate; {story}"
     return run["status"]
 
 

@@ -53,7 +53,7 @@ def test_a_trackers_latency_ends_with_the_last_phase_of_each_sample(dsvd, algori
     run = dsvd("svd", radio="graph", algorithm=algorithm, nodes=9, samples=12, rank=2,
                sampleInterval="10s", reorthogonalize="never")
     phases = run.table("phases")[:-1 if algorithm == "raSvd1" else None]
-    waits = phases.groupby("sample").endSeconds.max() - 10 * np.arange(12)
+    waits = (phases.groupby("sample").endSeconds.max() - 10 * np.arange(12))[1:]  # After the set-up
     assert run["cost.latencySeconds"] == pytest.approx(waits.mean())
     assert run["cost.worstLatencySeconds"] == pytest.approx(waits.max())
 

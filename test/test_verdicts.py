@@ -1,6 +1,31 @@
 """What a run says of itself: its status, its warnings, and what it refuses."""
 
+import numpy as np
+import pandas as pd
 import pytest
+from conftest import ROOT
+
+PRESSURES = dict(data=ROOT / "test" / "cases" / "pressures.csv", rank=4, degree=4, RngRun=1001)
+
+
+def test_no_error_depends_on_the_accuracy(dsvd):
+    loose, strict = (dsvd("svd", radio="ideal", rank=4, RngRun=1001, accuracy=accuracy)
+                     for accuracy in (0.1, 1e-9))
+    assert loose["error"] == strict["error"]
+    assert loose["error.subspace"] == pytest.approx(0.122, abs=0.001)
+
+
+@pytest.mark.parametrize("options", [dict(precision=16), dict(arithmetic=32)])
+def test_an_offset_excuses_no_loss_of_the_signal(dsvd, options):
+    run = dsvd("svd", **PRESSURES, **options)
+    x = pd.read_csv(PRESSURES["data"]).to_numpy().T
+    u, sigma, _ = np.linalg.svd(x, full_matrices=False)
+    found = np.linalg.qr(run.matrix("u"))[0]
+    angle = np.linalg.norm(found - u[:, :4] @ (u[:, :4].T @ found), 2)
+    assert run["error.subspace"] == pytest.approx(angle)
+    assert angle > 0.05 or np.abs(run.matrix("sigma")[0] / sigma[:4] - 1).max() > 0.05
+    assert run["status"] == "inaccurate" and "--center" in run.stderr
+    assert dsvd("svd", center=True, **PRESSURES, **options)["status"] == "ok"
 
 
 def test_a_late_death_does_not_skip_the_checks_of_the_vectors(dsvd):

@@ -87,6 +87,10 @@ SuggestBetterFactors(const Monitor& monitor)
     }
     AddBetterSums(remedies, monitor);
     const auto& own = dynamic_cast<const Algorithm&>(*algorithm);
+    if (!ReadAttribute(own, "Center").empty() && !own.GetWeighting().center)
+    {
+        remedies.push_back(Spell("{center} if the readings share an offset"));
+    }
     const std::string direct = Text("directSvd", own.GetScenario());
     if (GetShortName(own.GetInstanceTypeId()) != direct && !own.GetTraits().keepsYApart &&
         own.GetTraits().operations.count(Operation::SUM) > 0)

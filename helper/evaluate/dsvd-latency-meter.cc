@@ -5,7 +5,6 @@
 #include "ns3/simulator.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace ns3::dsvd
 {
@@ -60,16 +59,16 @@ LatencyMeter::OnFinished(NodeIndex node)
     }
 }
 
-std::optional<LatencyMeter::Latency>
-LatencyMeter::GetLatency() const
+Index
+LatencyMeter::GetSampleCount() const
 {
-    if (m_waits.empty())
-    {
-        return std::nullopt;
-    }
-    const double steps = std::accumulate(m_waits.begin(), m_waits.end(), 0.0);
-    return Latency{steps / static_cast<double>(m_waits.size()) / Seconds(1).GetDouble(),
-                   TimeStep(*std::max_element(m_waits.begin(), m_waits.end())).GetSeconds()};
+    return static_cast<Index>(m_waits.size());
+}
+
+double
+LatencyMeter::GetWait(Index sample) const
+{
+    return TimeStep(m_waits[sample]).GetSeconds();
 }
 
 Index

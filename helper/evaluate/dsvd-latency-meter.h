@@ -5,7 +5,6 @@
 
 #include "ns3/dsvd-sensor-application.h"
 
-#include <optional>
 #include <vector>
 
 namespace ns3::dsvd
@@ -21,16 +20,13 @@ bool HoldsResult(const Estimate& estimate);
 class LatencyMeter
 {
   public:
-    struct Latency
-    {
-        double meanSeconds;
-        double worstSeconds;
-    };
-
     explicit LatencyMeter(const std::vector<SensorApplication*>& applications);
 
-    /// Empty if no node has had a result.
-    std::optional<Latency> GetLatency() const;
+    /// The samples that have entered a result.
+    Index GetSampleCount() const;
+
+    /// In seconds, for one of those.
+    double GetWait(Index sample) const;
 
     /// The samples in a node's newest result.
     Index GetIncluded(NodeIndex node) const;

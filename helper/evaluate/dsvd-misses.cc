@@ -79,10 +79,10 @@ template <class S>
 double
 Truth<S>::GetExcess(double residual, Index rank) const
 {
-    constexpr double ROUNDING = 1e-13; // Of the two squares
+    constexpr double SQUARES_ROUNDING = 1e-13;
     const Index beyond = std::max<Index>(m_svd.sigma.size() - rank, 0);
     const double best = Relative(Norm<double>(m_svd.sigma.tail(beyond)), m_norm);
-    const double square = residual * residual - best * best - ROUNDING * best;
+    const double square = residual * residual - best * best - SQUARES_ROUNDING * best;
     return square < 0 ? 0 : std::sqrt(square);
 }
 
@@ -119,6 +119,23 @@ Truth<S>::MeasureVectors(const RealVector& sigma,
 }
 
 template <class S>
+RealVector
+Truth<S>::MeasureColumns(const Matrix<S>& u) const
+{
+    const RealVector& sigma = m_svd.sigma;
+    const Matrix<S> along = AdjointProduct(m_svd.u, u);
+    const Matrix<S> outside = u - Product(m_svd.u, along);
+    RealVector misses = RealVector::Zero(u.cols());
+    for (Index j = 0; j < std::min(u.cols(), sigma.size()) && sigma[j] > ROUNDING * sigma[0]; ++j)
+    {
+        const RealVector distances = (sigma.array() / sigma[j] - 1).abs().min(1.0);
+        misses[j] = std::hypot(along.col(j).cwiseAbs().cwiseProduct(distances).norm(),
+                               outside.col(j).norm());
+    }
+    return misses;
+}
+
+template <class S>
 Misses
 Truth<S>::Measure(const RealVector& sigma,
                   const Matrix<S>& u,
@@ -135,6 +152,7 @@ Truth<S>::Measure(const RealVector& sigma,
     if (sigma.size() >= leading.cols())
     {
         misses.vectors = MeasureVectors(sigma.head(leading.cols()), leading, rows);
+        misses.columns = missing == 0 ? MeasureColumns(leading) : RealVector();
     }
     else if (missing == 0)
     {

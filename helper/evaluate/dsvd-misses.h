@@ -13,6 +13,9 @@
 namespace ns3::dsvd
 {
 
+/// Values that differ by less than this share of the largest are the same to LAPACK's rounding.
+constexpr double ROUNDING = 1e-12;
+
 /// a / b, where nothing out of nothing is no error.
 double Relative(double a, double b);
 
@@ -24,6 +27,7 @@ double Norm(const Matrix<S>& a);
 struct Misses
 {
     RealVector values;                    ///< Each value's, as a share of the largest true one
+    RealVector columns;                   ///< See Truth::MeasureColumns(); empty if U lacks rows
     std::optional<double> orthogonality;  ///< |U^H U - I|
     std::optional<double> vectors;        ///< |(R R^H)^1/2 U - U Sigma| / |R|
     std::optional<double> span;           ///< With no values: what U leaves of R beyond the best
@@ -62,6 +66,12 @@ class Truth
     double GetNorm() const;
 
   private:
+    /**
+     * The share of each column of U that lies along the vectors of other values, however small its
+     * own value is. A value that is close to the column's counts less, by their relative distance.
+     */
+    RealVector MeasureColumns(const Matrix<S>& u) const;
+
     double MeasureVectors(const RealVector& sigma,
                           const Matrix<S>& u,
                           const std::vector<Index>& rows) const;

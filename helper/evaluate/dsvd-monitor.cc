@@ -61,7 +61,7 @@ Monitor::Watch(const ApplicationContainer& applications,
         m_applications.push_back(PeekPointer(application));
     }
     m_latency.emplace(m_applications);
-    m_power.emplace(m_applications);
+    m_steadyState.emplace(m_applications);
     m_running = m_applications.size();
     m_endedPhases.resize(m_running);
     // A tracker has one or two phases a sample. Room that is never used costs no memory, but moving
@@ -84,7 +84,6 @@ Monitor::ScheduleKill(NodeIndex node, const Time& time)
 void
 Monitor::OnPhaseBegin(const PhaseEvent& event)
 {
-    m_power->OnPhaseBegin(event);
     const bool isSum = event.operation == Operation::SUM;
     const auto length = static_cast<Index>(event.reals);
     if (event.phase == m_phases.size())
@@ -114,7 +113,6 @@ Monitor::OnPhaseBegin(const PhaseEvent& event)
 void
 Monitor::OnPhaseEnd(const PhaseEvent& event)
 {
-    m_power->OnPhaseEnd(event);
     if (event.outcome->membershipChanged)
     {
         ForgetWhatDiedWithItsNodes(event.phase);
@@ -340,16 +338,10 @@ Monitor::GetPlan() const
     return m_plan;
 }
 
-const LatencyMeter&
-Monitor::GetLatencyMeter() const
+SteadyState::Figures
+Monitor::MeasureSteadyState() const
 {
-    return *m_latency;
-}
-
-const PowerMeter&
-Monitor::GetPowerMeter() const
-{
-    return *m_power;
+    return m_steadyState->Measure(*m_latency);
 }
 
 std::optional<Index>

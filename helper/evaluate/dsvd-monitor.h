@@ -6,8 +6,8 @@
 #include "ns3/application-container.h"
 #include "ns3/dsvd-latency-meter.h"
 #include "ns3/dsvd-planner.h"
-#include "ns3/dsvd-power-meter.h"
 #include "ns3/dsvd-sensor-application.h"
+#include "ns3/dsvd-steady-state.h"
 #include "ns3/object.h"
 
 #include <deque>
@@ -75,8 +75,9 @@ class Monitor : public Object
     const std::map<uint64_t, size_t>& GetPasses() const;
 
     const Plan& GetPlan() const;
-    const LatencyMeter& GetLatencyMeter() const;
-    const PowerMeter& GetPowerMeter() const;
+
+    /// Latency, duty cycles and lifetimes, as far as the run has got.
+    SteadyState::Figures MeasureSteadyState() const;
 
     /// The samples in the survivors' results when they learnt of this node's death, if they have.
     std::optional<Index> GetSamplesAtLoss(NodeIndex node) const;
@@ -122,7 +123,7 @@ class Monitor : public Object
     std::vector<std::string> m_names;
     Plan m_plan; ///< Without its nodes
     std::optional<LatencyMeter> m_latency;
-    std::optional<PowerMeter> m_power;
+    std::optional<SteadyState> m_steadyState;
     std::map<NodeIndex, Index> m_samplesAtLoss;
     std::vector<ParentChange> m_parentChanges;
     std::map<NodeIndex, NodeIndex> m_parents;

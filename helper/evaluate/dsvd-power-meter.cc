@@ -2,8 +2,6 @@
 
 #include "ns3/dsvd-power-meter.h"
 
-#include "ns3/dsvd-tsch-mac.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -14,181 +12,93 @@ namespace ns3::dsvd
 namespace
 {
 
-/// With fewer samples a tracker is still filling its basis, and their spread says nothing.
-constexpr Index FEWEST_SAMPLES = 20;
+/// With fewer periods their spread says little.
+constexpr double FEWEST_PERIODS = 5;
 
-double
-GetSeconds(const EnergyUse& use)
-{
-    return std::accumulate(use.seconds.begin(), use.seconds.end(), 0.0);
-}
+/// Then one period's work is taken to be known to within this share, as retries come by chance.
+constexpr double WORK_SPREAD = 0.5;
 
 } // namespace
 
-PowerMeter::PowerMeter(const std::vector<SensorApplication*>& applications)
-    : m_applications(applications),
-      m_accounts(applications.size()),
-      m_alive(applications.size())
+Spending
+Spending::Read(const SensorApplication& node)
 {
-    for (SensorApplication* application : applications)
+    const Ptr<RadioEnergyModel> model = node.GetEnergyModel();
+    if (!model)
     {
-        m_models.push_back(application->GetEnergyModel());
-        application->TraceConnectWithoutContext("Ended", MakeCallback(&PowerMeter::OnEnded, this));
-        application->TraceConnectWithoutContext("Ready", MakeCallback(&PowerMeter::OnReady, this));
+        return {};
+    }
+    const EnergyUse use = model->GetUse();
+    const double seconds = std::accumulate(use.seconds.begin(), use.seconds.end(), 0.0);
+    return {seconds, seconds - use.seconds[EnergyUse::SLEEP], use.GetJoules()};
+}
+
+Spending
+Spending::operator+(const Spending& other) const
+{
+    return {seconds + other.seconds, radioSeconds + other.radioSeconds, joules + other.joules};
+}
+
+Spending
+Spending::operator-(const Spending& other) const
+{
+    return {seconds - other.seconds, radioSeconds - other.radioSeconds, joules - other.joules};
+}
+
+void
+PowerMeter::Add(const Spending& period, double workJoules, bool isTypical)
+{
+    m_total = m_total + period;
+    m_workJoules += workJoules;
+    if (isTypical)
+    {
+        m_count += 1;
+        m_sum += period.joules;
+        m_squares += period.joules * period.joules;
     }
 }
 
 double
-PowerMeter::GetIdleWatts(NodeIndex node) const
+PowerMeter::GetUncertainJoules(double idleWatts) const
 {
-    return m_models[node]->GetWatts(m_applications[node]->Sleeps() ? EnergyUse::SLEEP
-                                                                   : EnergyUse::LISTEN);
+    if (m_count < FEWEST_PERIODS)
+    {
+        return std::min(WORK_SPREAD * m_workJoules / std::sqrt(m_count + 1),
+                        std::abs(m_total.joules - idleWatts * m_total.seconds));
+    }
+    const double variance = (m_squares - m_sum * m_sum / m_count) / (m_count - 1);
+    return 2 * std::sqrt(std::max(variance, 0.0) * m_count); // Two standard errors
 }
 
-PowerMeter::Reading
-PowerMeter::Read(NodeIndex node) const
+PowerMeter::Forecast
+PowerMeter::Predict(const SensorApplication& node, double dueSeconds, bool isTrusted) const
 {
-    const EnergyUse use = m_models[node]->GetUse();
-    const auto* mac = dynamic_cast<const TschMac*>(m_applications[node]->GetPort());
-    return {GetSeconds(use),
-            use.GetJoules() - GetIdleWatts(node) * GetSeconds(use),
-            mac ? mac->GetUpkeepJoules() : 0};
-}
+    const Ptr<RadioEnergyModel> model = node.GetEnergyModel();
+    if (!model || !(m_total.seconds > 0))
+    {
+        return {};
+    }
+    const double idleWatts = model->GetWatts(node.Sleeps() ? EnergyUse::SLEEP : EnergyUse::LISTEN);
+    const double idle = std::max(dueSeconds - m_total.seconds, 0.0);
+    const Spending window = m_total + Spending{idle, node.Sleeps() ? 0 : idle, idleWatts * idle};
+    Forecast forecast{window.radioSeconds / window.seconds, std::nullopt};
 
-void
-PowerMeter::OnReady(NodeIndex node)
-{
-    if (!m_models[node])
+    const Spending spent = Spending::Read(node);
+    const double others = model->GetOthersJoules();
+    const double watts = window.joules / window.seconds + others / spent.seconds;
+    if (!model->IsLimited() || !(watts > 0))
     {
-        return;
+        return forecast;
     }
-    Account& account = m_accounts[node];
-    account.atReady = m_models[node]->GetUse();
-    account.once = Read(node);
-    for (std::optional<Reading>* mark : {&account.phaseBegan, &account.repairBegan})
-    {
-        *mark = *mark ? std::optional(account.once) : std::nullopt;
-    }
-}
+    const double left = std::max(model->GetCapacityJoules() - spent.joules - others, 0.0) / watts;
+    forecast.lifetimeSeconds = spent.seconds + left;
 
-void
-PowerMeter::OnPhaseBegin(const PhaseEvent& event)
-{
-    if (!m_models[event.node] || !m_models[event.node]->IsLimited())
-    {
-        return;
-    }
-    Account& account = m_accounts[event.node];
-    const Reading& now = account.phaseBegan.emplace(Read(event.node));
-    if (event.sample > account.sample && !account.repairBegan)
-    {
-        const double recurring = now.joules - account.once.joules;
-        if (account.sample > 0)
-        {
-            const double work = (recurring - account.recurring) /
-                                static_cast<double>(event.sample - account.sample);
-            account.count += 1;
-            account.sum += work;
-            account.squares += work * work;
-        }
-        account.sample = event.sample;
-        account.recurring = recurring;
-    }
-}
-
-void
-PowerMeter::OnPhaseEnd(const PhaseEvent& event)
-{
-    Account& account = m_accounts[event.node];
-    account.phaseBegan.reset();
-    if (event.outcome->membershipChanged && account.repairBegan)
-    {
-        const Reading now = Read(event.node);
-        account.once.seconds += now.seconds - account.repairBegan->seconds;
-        account.once.joules += now.joules - account.repairBegan->joules;
-        account.once.upkeep += now.upkeep - account.repairBegan->upkeep;
-        account.repairBegan = event.outcome->members > m_alive ? std::optional(now) : std::nullopt;
-    }
-}
-
-void
-PowerMeter::OnEnded(NodeIndex node)
-{
-    if (m_applications[node]->GetState() != SensorApplication::State::DEAD)
-    {
-        return;
-    }
-    --m_alive;
-    for (size_t other = 0; other < m_accounts.size(); ++other)
-    {
-        Account& account = m_accounts[other];
-        if (m_models[other] && m_models[other]->IsLimited() && !account.repairBegan)
-        {
-            account.repairBegan = account.phaseBegan.value_or(Read(other));
-        }
-    }
-}
-
-std::optional<PowerMeter::Lifetime>
-PowerMeter::GetLifetime(NodeIndex node) const
-{
-    const SensorApplication& application = *m_applications[node];
-    const Ptr<RadioEnergyModel>& model = m_models[node];
-    if (!model || !model->IsLimited())
-    {
-        return std::nullopt;
-    }
-    const Reading whole = Read(node);
-    if (application.GetFailureCause().cause == Failure::BATTERY_EMPTY)
-    {
-        return Lifetime{whole.seconds, 0};
-    }
-    // A node that was killed, or that gave up, has no steady state.
-    if (application.GetState() == SensorApplication::State::DEAD ||
-        application.GetState() == SensorApplication::State::FAILED)
-    {
-        return std::nullopt;
-    }
-    // Each sample's work lasts for one interval, also if it was done late, or all at the end.
-    const Account& account = m_accounts[node];
-    const Index samples = application.GetCounters().samples;
-    const double span =
-        std::max((application.GetArrival(samples) - application.GetArrival(0)).GetSeconds(),
-                 whole.seconds - account.once.seconds);
-    const double upkeep = whole.upkeep - account.once.upkeep;
-    const double work = whole.joules - account.once.joules - upkeep;
-    const double upkeepWatts = upkeep > 0 ? upkeep / (whole.seconds - account.once.seconds) : 0;
-    const double watts =
-        GetIdleWatts(node) + upkeepWatts + work / span + model->GetOthersJoules() / whole.seconds;
-    if (!(watts > 0) || !std::isfinite(watts))
-    {
-        return std::nullopt;
-    }
-    double spread = samples < FEWEST_SAMPLES ? 1 : 0;
-    if (samples >= FEWEST_SAMPLES && account.count > 1 && account.sum != 0)
-    {
-        // Two standard errors of the mean work, as a share of it
-        const double mean = account.sum / account.count;
-        const double variance = (account.squares - account.sum * mean) / (account.count - 1);
-        spread = 2 * std::sqrt(std::max(variance, 0.0) / account.count) / std::abs(mean);
-    }
-    return Lifetime{
-        std::max(whole.seconds, (model->GetCapacityJoules() - account.once.joules) / watts),
-        spread * std::abs(work / span + upkeepWatts) / watts};
-}
-
-std::optional<double>
-PowerMeter::GetDutyCycle(NodeIndex node) const
-{
-    if (!m_models[node])
-    {
-        return std::nullopt;
-    }
-    const EnergyUse now = m_models[node]->GetUse();
-    const EnergyUse& before = m_accounts[node].atReady;
-    const double seconds = GetSeconds(now) - GetSeconds(before);
-    const double asleep = now.seconds[EnergyUse::SLEEP] - before.seconds[EnergyUse::SLEEP];
-    return seconds > 0 ? std::optional(1 - asleep / seconds) : std::nullopt;
+    // A sleeping node is not quite idle between samples, so the time that was added is in doubt.
+    const double active = std::abs(m_total.joules - idleWatts * m_total.seconds);
+    const double uncertain =
+        isTrusted ? GetUncertainJoules(idleWatts) + active * idle / m_total.seconds : active;
+    forecast.doubt = uncertain / (watts * window.seconds) * left / *forecast.lifetimeSeconds;
+    return forecast;
 }
 
 } // namespace ns3::dsvd

@@ -11,65 +11,55 @@
 namespace ns3::dsvd
 {
 
-/**
- * Splits what each node spends in three: the power that it draws when idle, the work that recurs
- * with the samples, and what is spent once, on the set-up and on the repair after each death.
- */
+/// What one node spent in some stretch of time.
+struct Spending
+{
+    /// All that the node has spent so far; nothing if its energy is not modelled.
+    static Spending Read(const SensorApplication& node);
+
+    Spending operator+(const Spending& other) const;
+    Spending operator-(const Spending& other) const;
+
+    double seconds{0};
+    double radioSeconds{0}; ///< Those in which the radio was on
+    double joules{0};
+};
+
+/// Adds up what one node spends in a window of periods, and predicts its future from that.
 class PowerMeter
 {
   public:
-    struct Lifetime
+    struct Forecast
     {
-        double seconds;
-        double doubt; ///< The share by which a longer run might change it
+        std::optional<double> dutyCycle;
+        std::optional<double> lifetimeSeconds; ///< Empty if the node has no battery
+        double doubt{0};                       ///< The share by which that may be wrong
     };
 
-    explicit PowerMeter(const std::vector<SensorApplication*>& applications);
+    /**
+     * @param workJoules The part that it spent while the network was at work on the samples.
+     * @param isTypical False for a period that says nothing of how much periods differ.
+     */
+    void Add(const Spending& period, double workJoules, bool isTypical);
 
-    void OnPhaseBegin(const PhaseEvent& event);
-    void OnPhaseEnd(const PhaseEvent& event);
-
-    /// When the battery ran out, or would if the run went on. Empty if there is no such time.
-    std::optional<Lifetime> GetLifetime(NodeIndex node) const;
-
-    /// The share of the time after the set-up for which the radio was on.
-    std::optional<double> GetDutyCycle(NodeIndex node) const;
+    /**
+     * @param dueSeconds The time that the window's samples span. A run ends with its last result,
+     *        so the window may be shorter, and the node is taken to be idle for the difference.
+     * @param isTrusted False if the window may not stand for the time to come.
+     */
+    Forecast Predict(const SensorApplication& node, double dueSeconds, bool isTrusted) const;
 
   private:
-    /// A node's time, and its energy above the idle power.
-    struct Reading
-    {
-        double seconds{0};
-        double joules{0};
-        double upkeep{
-            0}; ///< Of those, under TSCH: what goes with the time, and not with the samples
-    };
+    /// The joules by which the window's energy may differ from that of other such windows.
+    double GetUncertainJoules(double idleWatts) const;
 
-    struct Account
-    {
-        EnergyUse atReady;
-        Reading once;
-        std::optional<Reading> phaseBegan;
-        std::optional<Reading> repairBegan;
+    Spending m_total;
+    double m_workJoules{0};
 
-        // The work for each sample, as the algorithm turns to the next
-        Index sample{0};
-        double recurring{0};
-        double count{0};
-        double sum{0};
-        double squares{0};
-    };
-
-    Reading Read(NodeIndex node) const;
-    double GetIdleWatts(NodeIndex node) const;
-    void OnReady(NodeIndex node);
-
-    void OnEnded(NodeIndex node);
-
-    std::vector<SensorApplication*> m_applications;
-    std::vector<Ptr<RadioEnergyModel>> m_models;
-    std::vector<Account> m_accounts;
-    size_t m_alive;
+    // Of the joules of typical periods
+    double m_count{0};
+    double m_sum{0};
+    double m_squares{0};
 };
 
 } // namespace ns3::dsvd

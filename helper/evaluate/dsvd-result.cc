@@ -23,7 +23,9 @@ namespace
 using State = SensorApplication::State;
 
 NodeResult
-ReadNode(const SensorApplication& application, const Monitor& monitor)
+ReadNode(const SensorApplication& application,
+         const Monitor& monitor,
+         const PowerMeter::Forecast& forecast)
 {
     const NodeIndex index = application.GetIndex();
     NodeResult node;
@@ -34,6 +36,7 @@ ReadNode(const SensorApplication& application, const Monitor& monitor)
     node.estimate = application.GetEstimate();
     node.counters = application.GetCounters();
     node.failure = application.GetFailureCause();
+    node.isGateway = application.IsGateway();
     node.hasProcessor = application.GetMote() != nullptr;
     if (const std::optional<Time> joined = application.GetJoinTime())
     {
@@ -53,11 +56,8 @@ ReadNode(const SensorApplication& application, const Monitor& monitor)
     {
         node.energy = model->GetUse();
     }
-    node.dutyCycle = monitor.GetPowerMeter().GetDutyCycle(index);
-    if (const auto lifetime = monitor.GetPowerMeter().GetLifetime(index))
-    {
-        node.lifetimeSeconds = lifetime->seconds;
-    }
+    node.dutyCycle = forecast.dutyCycle;
+    node.lifetimeSeconds = forecast.lifetimeSeconds;
     return node;
 }
 
@@ -74,6 +74,10 @@ AddUpCost(const std::vector<NodeResult>& nodes)
         cost.passed += node.counters.passed;
         cost.phases = std::max(cost.phases, node.counters.sumPhases);
         cost.storagePerNode = std::max(cost.storagePerNode, node.counters.peakStorage);
+        if (!node.isGateway)
+        {
+            cost.peakBytes = std::max(cost.peakBytes, node.peakBytes);
+        }
         if (node.radio)
         {
             RadioCounters& all = cost.radio ? *cost.radio : cost.radio.emplace();
@@ -208,15 +212,16 @@ WarnOfMissedKills(Result& result, const Monitor& monitor)
     }
 }
 
+/// A mote that runs out of memory would have stopped, so such a run has no lifetime.
 void
-WarnOfMemory(Result& result, const Monitor& monitor)
+JudgeMemory(Result& result, const Monitor& monitor)
 {
     const Ptr<Mote> mote = monitor.GetApplications().front()->GetMote();
     std::vector<std::string> names;
     size_t most = 0;
     for (const NodeResult& node : result.nodes)
     {
-        if (mote && node.peakBytes > mote->GetRamBytes())
+        if (mote && !node.isGateway && node.peakBytes > mote->GetRamBytes())
         {
             names.push_back(node.name);
             most = std::max(most, *node.peakBytes);
@@ -225,79 +230,97 @@ WarnOfMemory(Result& result, const Monitor& monitor)
     if (!names.empty())
     {
         const bool wide = monitor.GetApplications().front()->GetNumberBytes() > sizeof(float);
-        result.Warn(Status::OK,
+        result.cost.lifetimeSeconds.reset();
+        for (NodeResult& node : result.nodes)
+        {
+            node.lifetimeSeconds.reset();
+        }
+        const NodeIndex sink =
+            monitor.GetApplications().front()->GetConsensus()->GetCommissioning().sink;
+        const bool sinkAlone = names == std::vector{result.nodes[sink].name};
+        result.Warn(Status::INACCURATE,
                     Text("the algorithm does not fit the mote's ",
                          mote->GetRamBytes(),
                          " bytes of RAM: it keeps up to ",
                          most,
                          " on ",
                          NameNodes(names),
-                         Spell("; try a lower {rank}, fewer {samples} at a time"),
+                         Spell(sinkAlone ? "; try {gateway}, " : "; try "),
+                         Spell("a lower {rank}, fewer {samples} at a time"),
                          wide ? Spell(", {arithmetic}=32") : "",
                          " or another mote"));
     }
 }
 
-/// Says so if the first battery's lifetime rests on too few samples.
+/// Says so if some battery may well run out a tenth sooner or later than the first is said to.
 void
-JudgeLifetime(Result& result, const Monitor& monitor)
+JudgeLifetime(Result& result, const SteadyState::Figures& steady)
 {
     constexpr double TOLERATED = 0.1;
-    for (size_t node = 0; node < result.nodes.size() && result.cost.lifetimeSeconds; ++node)
+    double earliest = INFINITY;
+    double latest = INFINITY;
+    for (const PowerMeter::Forecast& node : steady.nodes)
     {
-        if (result.nodes[node].lifetimeSeconds == result.cost.lifetimeSeconds &&
-            monitor.GetPowerMeter().GetLifetime(node)->doubt > TOLERATED)
-        {
-            result.Warn(Status::OK,
-                        Spell("the run is too short to tell the lifetime within 10 %; use more "
-                              "{samples}"));
-        }
+        earliest = std::min(earliest, node.lifetimeSeconds.value_or(INFINITY) / (1 + node.doubt));
+        latest = std::min(latest, node.lifetimeSeconds.value_or(INFINITY) * (1 + node.doubt));
+    }
+    if (const std::optional<double> first = result.cost.lifetimeSeconds;
+        first && std::max(*first / earliest, latest / *first) > 1 + TOLERATED)
+    {
+        result.Warn(Status::OK,
+                    Spell("the run is too short to tell the lifetime within 10 %; use more "
+                          "{samples}"));
     }
 }
 
-/// Says when a TSCH network's first sample came, and whether its cells keep up with the rest.
+/// Says so if samples come faster than the network can work them off.
 void
-JudgePace(Result& result, const Monitor& monitor)
+JudgePace(Result& result, const SensorApplication& node, double busySeconds)
 {
-    const auto& all = monitor.GetApplications();
-    const auto found = std::find_if(all.begin(), all.end(), [](const SensorApplication* each) {
-        return each->GetState() == State::FINISHED;
-    });
-    if (found == all.end() || !(*found)->GetTsch())
-    {
-        return;
-    }
-    const SensorApplication& node = **found;
-    result.cost.firstSampleSeconds = node.GetArrival(0).GetSeconds();
-    double busy = 0;
-    double until = 0;
-    for (const PhaseRecord& phase : result.phases)
-    {
-        // A repair takes long once, and says nothing of the pace.
-        const bool repaired =
-            std::any_of(result.tree.begin(), result.tree.end(), [&](const ParentChange& change) {
-                return change.seconds > phase.startSeconds && change.seconds <= phase.endSeconds;
-            });
-        busy += repaired || phase.membershipChanged
-                    ? 0
-                    : std::max(0.0, phase.endSeconds - std::max(phase.startSeconds, until));
-        until = std::max(until, phase.endSeconds);
-    }
-    constexpr double MARGIN = 1.1; // For the nodes' own work, and for a slower sample now and then
-    const auto samples = static_cast<double>(node.GetCounters().samples);
+    constexpr double MARGIN = 1.1; // For a slower sample now and then
     const double interval = (node.GetArrival(1) - node.GetArrival(0)).GetSeconds();
-    if (interval > 0 && samples > 1 && busy / samples > 0.97 * interval)
+    if (interval > 0 && node.GetCounters().samples > 1 && busySeconds > 0.97 * interval)
     {
-        const double unit = std::pow(10, std::floor(std::log10(MARGIN * busy / samples)) - 1);
+        const double unit = std::pow(10, std::floor(std::log10(MARGIN * busySeconds)) - 1);
         result.Warn(Status::OK,
-                    Text("TSCH's cells cannot keep up with a sample every ",
+                    Text("the network cannot keep up with a sample every ",
                          std::setprecision(4),
                          interval,
-                         Spell(" s, so results fall ever further behind; the shortest "
-                               "{sampleInterval} that they can is about "),
-                         std::ceil(MARGIN * busy / samples / unit) * unit,
+                         Spell(" s, so the latency grows with the run; the shortest "
+                               "{sampleInterval} that it can is about "),
+                         std::ceil(MARGIN * busySeconds / unit) * unit,
                          " s"));
     }
+}
+
+/// The figures that hold for the network as a whole.
+void
+ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figures& steady)
+{
+    Cost& cost = result.cost;
+    const auto& all = monitor.GetApplications();
+    if (const Port* port = all.front()->GetPort())
+    {
+        cost.oneOffs = steady.oneOffs;
+        cost.isBound = !port->Collides() && !all.front()->GetTsch();
+    }
+    if (result.status != Status::INCOMPLETE && steady.latencySeconds)
+    {
+        cost.latencySeconds = steady.latencySeconds;
+        cost.worstLatencySeconds = steady.worstLatencySeconds;
+    }
+    const auto finished = std::find_if(all.begin(), all.end(), [](const SensorApplication* each) {
+        return each->GetState() == State::FINISHED;
+    });
+    if (finished != all.end())
+    {
+        if ((*finished)->GetTsch())
+        {
+            cost.firstSampleSeconds = (*finished)->GetArrival(0).GetSeconds();
+        }
+        JudgePace(result, **finished, steady.busySeconds.value_or(0));
+    }
+    JudgeLifetime(result, steady);
 }
 
 void
@@ -413,12 +436,12 @@ StackRows(const Result& result, AnyMatrix Estimate::*part)
 
 template <class S>
 void
-AssembleFactors(Result& result, const Estimate& first)
+AssembleFactors(Result& result, const Estimate& first, const AnyMatrix* wholeV)
 {
     Matrix<S> u = first.wholeU.IsEmpty()
                       ? StackRows<S>(result, &Estimate::u)
                       : Matrix<S>(first.wholeU.As<S>()(result.sensors, Eigen::all));
-    Matrix<S> v = first.v ? first.v->As<S>() : StackRows<S>(result, &Estimate::vRows);
+    Matrix<S> v = wholeV ? wholeV->As<S>() : StackRows<S>(result, &Estimate::vRows);
     for (Index j = 0; j < u.cols() && u.rows() > 0; ++j)
     {
         // Entries of almost one size count as equal, so that rounding does not pick the sign.
@@ -445,6 +468,7 @@ void
 Assemble(Result& result)
 {
     const NodeResult* first = nullptr;
+    std::shared_ptr<const AnyMatrix> v; // Which may be at the sink alone
     bool isComplex = false;
     for (const NodeResult& node : result.nodes)
     {
@@ -452,9 +476,9 @@ Assemble(Result& result)
         {
             const bool better =
                 !first || (first->estimate.sigma.size() == 0 && node.estimate.sigma.size() > 0) ||
-                (!first->counted && node.counted) ||
-                (node.counted && node.estimate.v && !first->estimate.v);
+                (!first->counted && node.counted);
             first = better ? &node : first;
+            v = better || (!v && node.counted) ? node.estimate.v : v;
             isComplex |= node.estimate.u.IsComplex() || node.estimate.wholeU.IsComplex();
             result.sensors.insert(result.sensors.end(), node.sensors.begin(), node.sensors.end());
             for (const std::string& warning : node.estimate.warnings)
@@ -467,8 +491,8 @@ Assemble(Result& result)
     if (first)
     {
         result.sigma = first->estimate.sigma;
-        isComplex ? AssembleFactors<Complex>(result, first->estimate)
-                  : AssembleFactors<double>(result, first->estimate);
+        isComplex ? AssembleFactors<Complex>(result, first->estimate, v.get())
+                  : AssembleFactors<double>(result, first->estimate, v.get());
     }
 }
 
@@ -495,10 +519,12 @@ Gather(const ApplicationContainer& applications, double accuracy)
 {
     const Ptr<Monitor> monitor = Monitor::Of(applications);
     Result result;
+    const SteadyState::Figures steady = monitor->MeasureSteadyState();
     Time end;
     for (const SensorApplication* application : monitor->GetApplications())
     {
-        result.nodes.push_back(ReadNode(*application, *monitor));
+        result.nodes.push_back(
+            ReadNode(*application, *monitor, steady.nodes[application->GetIndex()]));
         end = std::max(end, application->GetEndTime());
     }
     result.cost = AddUpCost(result.nodes);
@@ -521,15 +547,8 @@ Gather(const ApplicationContainer& applications, double accuracy)
     JudgeSums(result, *monitor, accuracy);
     WarnOfMissedKills(result, *monitor);
     WarnOfOverlaps(result);
-    WarnOfMemory(result, *monitor);
-    JudgeLifetime(result, *monitor);
-    JudgePace(result, *monitor);
-    if (const auto latency = monitor->GetLatencyMeter().GetLatency();
-        latency && result.status != Status::INCOMPLETE)
-    {
-        result.cost.latencySeconds = latency->meanSeconds;
-        result.cost.worstLatencySeconds = latency->worstSeconds;
-    }
+    JudgeMemory(result, *monitor);
+    ReadSteadyState(result, *monitor, steady);
     Assemble(result);
     return result;
 }

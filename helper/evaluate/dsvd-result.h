@@ -38,11 +38,12 @@ struct NodeResult
     std::optional<EnergyUse> energy;
     std::optional<double> lifetimeSeconds; ///< Until its battery ran out, or would in steady state
     Failure failure{};                     ///< Why it did not finish
-    std::optional<double> dutyCycle{};     ///< Its radio's share of the time after the set-up
+    std::optional<double> dutyCycle{};     ///< The share of the steady state with its radio on
     std::optional<Index> samplesAtLoss{};  ///< See Monitor::GetSamplesAtLoss()
     std::optional<size_t> peakBytes{};     ///< Of the numbers that its algorithm kept
     bool hasProcessor{false};              ///< Whether its work took time and energy
     std::optional<double> joinSeconds{};   ///< Under TSCH
+    bool isGateway{false};
 
     /// Whether it holds a result, whole or partial.
     bool Survived() const
@@ -63,7 +64,8 @@ struct Cost
     std::optional<double> busiestNodeJoules;
     std::optional<double> lifetimeSeconds; ///< Of the first battery to run out
 
-    /// From a sample's arrival until the last node that gets a result has one that includes it.
+    /// From a sample's arrival until the last node that gets a result has one that includes it. The
+    /// mean is that of the steady state, and the worst also covers the repairs.
     std::optional<double> latencySeconds{};
     std::optional<double> worstLatencySeconds{};
 
@@ -79,6 +81,12 @@ struct Cost
     // Under TSCH
     std::optional<double> joinSeconds{}; ///< Of the last node that joined
     std::optional<double> firstSampleSeconds{};
+
+    std::optional<SteadyState::OneOffs> oneOffs{};
+    std::optional<size_t> peakBytes{}; ///< The most on any node but a gateway
+
+    /// No frame collided, so a real network has at least this latency and at most this lifetime.
+    bool isBound{false};
 };
 
 /**

@@ -185,8 +185,7 @@ class Judge
         m_scores.reconstruction = m_misses.reconstruction;
         if (m_rows.size() == m_counted.size())
         {
-            m_scores.subspace =
-                GetSubspaceError(u, m_truth.GetSvd(), std::min(m_rank, u.cols()), m_spec.accuracy);
+            m_scores.subspace = GetSubspaceError(u, m_truth.GetSvd(), std::min(m_rank, u.cols()));
             return;
         }
         std::vector<std::string> names;
@@ -260,13 +259,25 @@ class Judge
                     Resized(m_scores.reference, m_rank)[j]);
     }
 
+    /// As a share of the largest value. A large offset must not excuse losing the small values.
+    double GetAllowedMiss(Index j) const
+    {
+        const RealVector& truth = m_scores.reference;
+        const double share = j < truth.size() ? Relative(truth[j], truth[0]) : 0;
+        return share > ROUNDING
+                   ? std::min(m_spec.accuracy, std::sqrt(m_spec.accuracy) * share + ROUNDING)
+                   : m_spec.accuracy;
+    }
+
     /// The first miss that is larger than the accuracy and its excuse together, or "".
     std::string FindFault(const Misses& excuse) const
     {
         const auto exceeds = [&](std::optional<double> miss, std::optional<double> excused) {
             return miss && !(*miss <= SLACK * excused.value_or(0) + m_spec.accuracy);
         };
-        const auto describe = [](const char* what, double miss, std::optional<double> excused) {
+        const auto describe = [](const std::string& what,
+                                 double miss,
+                                 std::optional<double> excused) {
             return Text(
                 what,
                 std::setprecision(2),
@@ -278,7 +289,7 @@ class Judge
         const RealVector excusedValues = Resized(excuse.values, m_misses.values.size());
         for (Index j = 0; j < m_misses.values.size(); ++j)
         {
-            if (exceeds(m_misses.values[j], excusedValues[j]))
+            if (!(m_misses.values[j] <= SLACK * excusedValues[j] + GetAllowedMiss(j)))
             {
                 return DescribeValue(j) +
                        (excuse.values.size() > 0 ? ", which truncation does not explain" : "");
@@ -296,6 +307,17 @@ class Judge
         if (exceeds(m_misses.vectors, excuse.vectors))
         {
             return describe("the columns of U are ", *m_misses.vectors, excuse.vectors);
+        }
+        const RealVector excusedColumns = Resized(excuse.columns, m_misses.columns.size());
+        for (Index j = 0; j < m_misses.columns.size(); ++j)
+        {
+            if (!(m_misses.columns[j] <= SLACK * excusedColumns[j] + std::sqrt(m_spec.accuracy)))
+            {
+                return describe(Text("column ", j + 1, " of U is "),
+                                m_misses.columns[j],
+                                excuse.columns.size() > 0 ? std::optional(excusedColumns[j])
+                                                          : std::nullopt);
+            }
         }
         if (exceeds(m_misses.span, excuse.span))
         {
@@ -315,7 +337,7 @@ class Judge
         const RealVector truth = Resized(m_scores.reference, m_rank) / m_scores.reference[0];
         for (Index j = 0; j < m_misses.values.size(); ++j)
         {
-            if (m_misses.values[j] > NOTABLE_VALUE * truth[j] + m_spec.accuracy)
+            if (m_misses.values[j] > NOTABLE_VALUE * truth[j] + GetAllowedMiss(j))
             {
                 m_result.Warn(Status::OK, DescribeValue(j) + remedy);
                 return;
@@ -362,9 +384,9 @@ GetValueError(const RealVector& sigma, const RealVector& reference, Index rank)
 
 template <class S>
 double
-GetSubspaceError(const Matrix<S>& u, const Svd<S>& truth, Index rank, double accuracy)
+GetSubspaceError(const Matrix<S>& u, const Svd<S>& truth, Index rank)
 {
-    const double tolerance = accuracy * truth.sigma[0];
+    const double tolerance = ROUNDING * truth.sigma[0];
     rank = std::min<Index>(rank, (truth.sigma.array() > tolerance).count());
     if (rank == 0)
     {
@@ -388,7 +410,7 @@ Score(Result& result, const AnyMatrix& x, const AnyMatrix& y, const ScoreSpec& s
                                           : ScoreAs(result, x.As<double>(), y.As<double>(), spec);
 }
 
-template double GetSubspaceError(const RealMatrix&, const Svd<double>&, Index, double);
-template double GetSubspaceError(const ComplexMatrix&, const Svd<Complex>&, Index, double);
+template double GetSubspaceError(const RealMatrix&, const Svd<double>&, Index);
+template double GetSubspaceError(const ComplexMatrix&, const Svd<Complex>&, Index);
 
 } // namespace ns3::dsvd

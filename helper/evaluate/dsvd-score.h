@@ -24,8 +24,12 @@ struct Scores
 struct ScoreSpec
 {
     Index rank{0}; ///< How many leading values the errors cover; 0 for all that were tracked
-    double accuracy{1e-6}; ///< The miss that is allowed, as a share of the largest singular value
-    bool isBatch{false};   ///< The algorithm sees all data at once, so a low rank excuses no miss
+
+    /// The miss that is allowed, as a share of the largest singular value. Each value and vector
+    /// may also miss by no more than the square root of this, as a share of its own size.
+    double accuracy{1e-6};
+
+    bool isBatch{false}; ///< The algorithm sees all data at once, so a low rank excuses no miss
 };
 
 /**
@@ -44,10 +48,11 @@ double GetValueError(const RealVector& sigma, const RealVector& reference, Index
 
 /**
  * The sine of the largest angle between the first `rank` columns of u and the true ones. Values
- * within `accuracy` of the last scored one have no order, so all their vectors count as right.
+ * that equal the last scored one, to rounding, have no order, so all their vectors count as right.
+ * Values that are zero to rounding have no vectors to compare.
  */
 template <class S>
-double GetSubspaceError(const Matrix<S>& u, const Svd<S>& truth, Index rank, double accuracy);
+double GetSubspaceError(const Matrix<S>& u, const Svd<S>& truth, Index rank);
 
 } // namespace ns3::dsvd
 

@@ -165,6 +165,18 @@ Algorithm::WantValuesOnly()
     m_valuesOnly = true;
 }
 
+void
+Algorithm::LogV()
+{
+    m_logsV = true;
+}
+
+size_t
+Algorithm::CountKeptOfV(size_t reals) const
+{
+    return m_logsV ? 0 : reals;
+}
+
 Index
 Algorithm::CountValues(const Samples& samples) const
 {

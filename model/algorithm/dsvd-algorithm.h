@@ -73,6 +73,12 @@ class Algorithm : public Object
     /// Says that the caller reads only Sigma, so that no sums need go into finishing U and V.
     void WantValuesOnly();
 
+    /**
+     * Says that no code on the node reads V. An algorithm whose steps turn V may then write them
+     * to the sink's log, from which V is put together after the run, and keep none of it.
+     */
+    void LogV();
+
   protected:
     /// Attributes that several algorithms have.
     enum Shared
@@ -94,6 +100,24 @@ class Algorithm : public Object
     Index CountValues(const Samples& samples) const;
 
     bool NeedsVectors() const;
+
+    /// Returns work(), which makes V. If V is logged, that costs the node no time and no digits.
+    template <class Function>
+    auto WorkOnV(Function work) const
+    {
+        const Processor node = g_processor;
+        if (m_logsV)
+        {
+            g_processor.narrow = false;
+        }
+        auto result = work();
+        g_processor = m_logsV ? node : g_processor;
+        return result;
+    }
+
+    /// Of the reals that V takes, those that the node must keep.
+    size_t CountKeptOfV(size_t reals) const;
+
     uint32_t GetPowerIterations() const;
     std::string DescribeNoConvergence() const;
 
@@ -160,6 +184,7 @@ class Algorithm : public Object
     std::string m_gaps{"auto"};
     double m_alarm{0};
     bool m_valuesOnly{false};
+    bool m_logsV{false};
 };
 
 /**

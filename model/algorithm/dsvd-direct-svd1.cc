@@ -81,14 +81,15 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Ind
     const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
     left.values = k->sigma;
     split.Turn(left.u, k->u, k->u.cols());
-    factors.right = network.Solve(RightVectors<S>::Append, factors.right, k);
+    factors.right =
+        WorkOnV([&] { return network.Solve(RightVectors<S>::Append, factors.right, k); });
     network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
-                        factors.right->reals + intake.CountReals());
+                        CountKeptOfV(factors.right->reals) + intake.CountReals());
 }
 
 template <class S>
 Task<>
-DirectSvd1::Recover(Network& network, Factors<S>& factors)
+DirectSvd1::Recover(Network& network, Factors<S>& factors) const
 {
     bool settled = false;
     for (int pass = 0; !settled; ++pass)
@@ -99,7 +100,8 @@ DirectSvd1::Recover(Network& network, Factors<S>& factors)
         if (factors.right)
         {
             const auto step = network.Solve(GetSvd<S>, remainder);
-            factors.right = network.Solve(RightVectors<S>::Append, factors.right, step);
+            factors.right = WorkOnV(
+                [&] { return network.Solve(RightVectors<S>::Append, factors.right, step); });
         }
         settled = remainder->settled;
     }
@@ -115,7 +117,9 @@ DirectSvd1::Conclude(Network& network, const Samples& samples, const Factors<S>&
     estimate.sigma = Resized(factors.left.values, kept);
     estimate.u = co_await Complete(network, factors.left.u, kept);
     const Weighting weighting = GetWeighting();
-    estimate.v = network.Solve(FinishV<S>, factors.right, kept, weighting.center, weighting.forget);
+    estimate.v = WorkOnV([&] {
+        return network.Solve(FinishV<S>, factors.right, kept, weighting.center, weighting.forget);
+    });
     co_return estimate;
 }
 

@@ -41,7 +41,7 @@ class DirectSvd1 : public AlgorithmOf<DirectSvd1>
 
     /// Makes the factors those of the surviving rows.
     template <class S>
-    static Task<> Recover(Network& network, Factors<S>& factors);
+    Task<> Recover(Network& network, Factors<S>& factors) const;
 };
 
 } // namespace ns3::dsvd

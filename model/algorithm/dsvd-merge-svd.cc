@@ -133,6 +133,17 @@ Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
     co_return merged;
 }
 
+/// V after a block of `count` samples, from V before it and that of the matrix that was merged.
+template <class S>
+Matrix<S>
+ExtendV(Matrix<S> v, const Matrix<S>& merged, Index count)
+{
+    Rotate<S>(v, merged.topRows(v.cols()));
+    v.conservativeResize(v.rows() + count, Eigen::NoChange);
+    v.bottomRows(count) = merged.bottomRows(count);
+    return v;
+}
+
 /// A dead node's rows simply drop out, so the block is merged again as it is.
 Task<>
 KeepBlock()
@@ -188,10 +199,9 @@ MergeSvd::Compute(Network& network, Samples& samples)
         // A root that took over from a dead one lacks V of the earlier blocks.
         if (merged.v.size() > 0 && v.rows() + count == samples.GetTaken())
         {
-            Rotate<S>(v, merged.v.topRows(v.cols()));
-            v.conservativeResize(v.rows() + count, Eigen::NoChange);
-            v.bottomRows(count) = merged.v.bottomRows(count);
-            network.NoteKept(v, own);
+            v = WorkOnV([&] { return ExtendV(std::move(v), merged.v, count); });
+            network.NoteStorage(CountKeptOfV(Network::CountReals(v)) +
+                                Network::CountReals(own, merged.v));
         }
         samples.Publish(result.sigma, result.g);
     }

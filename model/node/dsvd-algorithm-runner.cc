@@ -14,6 +14,8 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
       m_application(application),
       m_agreed(application.m_transport->IsAgreed()),
       m_narrow(application.GetNumberBytes() == sizeof(float)),
+      m_realsInSample((application.m_rows.x.GetRows() + application.m_rows.y.GetRows()) *
+                      (IsComplex() ? 2 : 1)),
       m_work(application.m_clock, [this] { (this->*m_afterWork)(); }),
       m_nextSample(application.m_clock, [this] { Resume(); }),
       m_task(Run())
@@ -38,7 +40,7 @@ void
 AlgorithmRunner::Charge()
 {
     g_processor.narrow = false;
-    const Mote* mote = PeekPointer(m_application.m_mote);
+    const Mote* mote = m_application.m_isGateway ? nullptr : PeekPointer(m_application.m_mote);
     if (const Time duration = mote ? mote->GetDuration(g_processor.work, m_narrow) : Time(0);
         duration.IsStrictlyPositive())
     {
@@ -74,6 +76,8 @@ AlgorithmRunner::Run()
     try
     {
         auto& algorithm = dynamic_cast<Algorithm&>(*m_application.m_algorithm);
+        algorithm.LogV();
+        m_window = algorithm.GetWeighting().window;
         m_application.m_estimate = co_await algorithm.Run(*this, *this);
         if (m_inPass)
         {
@@ -255,7 +259,7 @@ void
 AlgorithmRunner::NoteStorage(size_t reals)
 {
     size_t& peak = m_application.m_counters.peakStorage;
-    peak = std::max(peak, reals);
+    peak = std::max(peak, reals + m_realsInSample * std::min(m_window, GetTaken()));
 }
 
 SolveCache*

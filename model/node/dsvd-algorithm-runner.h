@@ -68,6 +68,8 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     bool m_agreed;
     bool m_ready{false};
     bool m_narrow;
+    size_t m_realsInSample;
+    Index m_window{0}; ///< So many samples are kept, to be taken out again
     std::coroutine_handle<> m_suspended;
     const Outcome* m_outcome{nullptr};
     PhaseEvent m_phase{};

@@ -554,6 +554,18 @@ SensorApplication::SetMote(Ptr<Mote> mote)
 }
 
 void
+SensorApplication::MakeGateway()
+{
+    m_isGateway = true;
+}
+
+bool
+SensorApplication::IsGateway() const
+{
+    return m_isGateway;
+}
+
+void
 SensorApplication::SetClockDrift(double ppm)
 {
     m_driftPpm = ppm;

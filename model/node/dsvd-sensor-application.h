@@ -76,6 +76,9 @@ class SensorApplication : public Application
     /// Null for a node whose radio wakes at once, and whose arithmetic is free.
     void SetMote(Ptr<Mote> mote);
 
+    /// The node is wired to a computer, so it computes for free and has all the memory it needs.
+    void MakeGateway();
+
     /// Its clock's rate will be drawn from within so many ppm.
     void SetClockDrift(double ppm);
 
@@ -127,6 +130,7 @@ class SensorApplication : public Application
     Time GetBusyUntil() const;
 
     Ptr<Mote> GetMote() const;
+    bool IsGateway() const;
 
     /// Bytes of each number that it keeps.
     size_t GetNumberBytes() const;
@@ -215,6 +219,7 @@ class SensorApplication : public Application
     std::string m_precision;
     std::string m_arithmetic;
     Ptr<Mote> m_mote;
+    bool m_isGateway{false};
     double m_driftPpm{0};
     bool m_keepTime{true};
     bool m_sleep{false};

@@ -349,6 +349,18 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.computeSeconds", cost.computeSeconds);
     summary.Set("cost.joinSeconds", cost.joinSeconds);
     summary.Set("cost.firstSampleSeconds", cost.firstSampleSeconds);
+    const SteadyState::OneOffs once = cost.oneOffs.value_or(SteadyState::OneOffs());
+    const auto onlyIf = [](bool measured, auto value) {
+        return measured ? std::optional(value) : std::nullopt;
+    };
+    summary.Set("cost.setUpSeconds", once.setUpSeconds);
+    summary.Set("cost.setUpJoules",
+                onlyIf(once.setUpSeconds && cost.energyJoules, once.setUpJoules));
+    summary.Set("cost.repairs", onlyIf(cost.oneOffs.has_value(), once.repairs));
+    summary.Set("cost.worstRepairSeconds", onlyIf(once.repairs > 0, once.worstRepairSeconds));
+    summary.Set("cost.repairJoules", onlyIf(cost.energyJoules.has_value(), once.repairJoules));
+    summary.Set("cost.peakBytes", cost.peakBytes);
+    summary.Set("cost.isBound", cost.isBound);
 }
 
 } // namespace ns3::dsvd

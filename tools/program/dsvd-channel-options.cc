@@ -44,7 +44,7 @@ ForbidWhatCannotBeModelled(const Options& options, const Radio::Traits& radio)
     }
     if (!radio.sendsFrames)
     {
-        options.Forbid({"clockDrift", "mains"},
+        options.Forbid({"clockDrift", "mains", "gateway"},
                        where + ", which sends no frames; use --radio=graph");
     }
     if (options.IsGiven("links"))
@@ -116,6 +116,9 @@ AddChannelOptions(Options& options)
         0,
         1e4);
     options.AddText("mains", "Nodes with no battery, by name, such as 0,7");
+    options.AddFlag("gateway",
+                    "The sink is wired to a computer: no battery, no limit on memory, and it "
+                    "computes for free");
 }
 
 void

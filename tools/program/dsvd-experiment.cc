@@ -335,6 +335,10 @@ Experiment::Simulate(const Topology& topology,
         onMains.push_back(FindNode(topology, name, "mains"));
     }
     m_helper.SetMains(onMains);
+    if (m_options.GetFlag("gateway"))
+    {
+        m_helper.UseGateway();
+    }
     if (m_options.IsGiven("sink"))
     {
         m_helper.SetSink(FindNode(topology, m_options.GetText("sink"), "sink"));

@@ -37,13 +37,30 @@ PrintCost(const Cost& cost)
     if (cost.radio && cost.latencySeconds)
     {
         std::cout << "\nlatency  " << *cost.latencySeconds << " s from a sample to its result, and "
-                  << *cost.worstLatencySeconds << " s at worst";
+                  << *cost.worstLatencySeconds << " s at worst"
+                  << (cost.isBound ? "; lower bounds, since no frame collides" : "");
+    }
+    if (cost.oneOffs && cost.oneOffs->setUpSeconds)
+    {
+        std::cout << "\nset-up   " << *cost.oneOffs->setUpSeconds << " s"
+                  << (cost.energyJoules
+                          ? Text(std::setprecision(4), " and ", cost.oneOffs->setUpJoules, " J")
+                          : "");
+    }
+    if (cost.oneOffs && cost.oneOffs->repairs > 0)
+    {
+        std::cout
+            << "\nrepairs  " << cost.oneOffs->repairs << ", of up to "
+            << cost.oneOffs->worstRepairSeconds << " s"
+            << (cost.energyJoules
+                    ? Text(std::setprecision(4), ", and ", cost.oneOffs->repairJoules, " J in all")
+                    : "");
     }
     if (cost.firstSampleSeconds && cost.dutyCycle)
     {
         std::cout << "\ntsch     joining took " << *cost.joinSeconds << " s, and samples began at "
-                  << *cost.firstSampleSeconds << " s; radios were then on " << 100 * *cost.dutyCycle
-                  << " % of the time";
+                  << *cost.firstSampleSeconds << " s; radios are on " << 100 * *cost.dutyCycle
+                  << " % of the steady state";
     }
     if (cost.energyJoules)
     {
@@ -58,7 +75,8 @@ PrintCost(const Cost& cost)
     if (cost.lifetimeSeconds)
     {
         std::cout << "; the first battery lasts " << *cost.lifetimeSeconds << " s ("
-                  << *cost.lifetimeSeconds / 86400 << " days)";
+                  << *cost.lifetimeSeconds / 86400 << " days)"
+                  << (cost.isBound ? ", an upper bound, since no frame collides" : "");
     }
     std::cout << '\n';
 }

@@ -204,9 +204,7 @@ class TrackingLogOf : public TrackingLog
         }
         m_table.Append({samples - 1,
                         sigmaError,
-                        u.size() > 0 && u.allFinite()
-                            ? GetSubspaceError(u, truth, width, m_spec.accuracy)
-                            : NAN});
+                        u.size() > 0 && u.allFinite() ? GetSubspaceError(u, truth, width) : NAN});
     }
 
     std::string m_path;

@@ -1,0 +1,323 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/dsvd-steady-state.h"
+
+#include "ns3/dsvd-algorithm.h"
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ns3::dsvd
+{
+
+namespace
+{
+
+using State = SensorApplication::State;
+
+/// With fewer samples a tracker is still filling its basis, and slow upkeep has not been seen.
+constexpr Index FEWEST_SAMPLES = 20;
+
+double
+AddJoules(const std::vector<Spending>& readings)
+{
+    return std::accumulate(readings.begin(), readings.end(), Spending()).joules;
+}
+
+} // namespace
+
+SteadyState::SteadyState(const std::vector<SensorApplication*>& applications)
+    : m_applications(applications),
+      m_present(applications.size())
+{
+    using Self = SteadyState;
+    const size_t meters = applications.front()->GetPort() ? applications.size() : 0;
+    m_period.start = m_period.undone = m_atTakeUp = m_atClose = Readings(meters);
+    m_windows.fill({std::vector<PowerMeter>(meters)});
+    for (SensorApplication* each : applications)
+    {
+        each->TraceConnectWithoutContext("Ready", MakeCallback(&Self::OnReady, this));
+        each->TraceConnectWithoutContext("Parent", MakeCallback(&Self::OnParent, this));
+        each->TraceConnectWithoutContext("Ended", MakeCallback(&Self::OnEnded, this));
+        each->TraceConnectWithoutContext("PhaseBegin", MakeCallback(&Self::OnPhaseBegin, this));
+        each->TraceConnectWithoutContext("PhaseEnd", MakeCallback(&Self::OnPhaseEnd, this));
+    }
+}
+
+void
+SteadyState::ReadAll(Readings& readings) const
+{
+    for (size_t node = 0; node < readings.size(); ++node)
+    {
+        readings[node] = Spending::Read(*m_applications[node]);
+    }
+}
+
+void
+SteadyState::OnReady(NodeIndex node)
+{
+    if (m_closedPhases == 0 && !m_atClose.empty())
+    {
+        m_oneOffs.setUpSeconds = m_closed = m_takenUp = Simulator::Now().GetSeconds();
+        m_atClose[node] = m_atTakeUp[node] = Spending::Read(*m_applications[node]);
+        m_oneOffs.setUpJoules += m_atClose[node].joules;
+        m_rebuilt = false;
+    }
+}
+
+void
+SteadyState::OnParent(NodeIndex /* node */, NodeIndex /* parent */)
+{
+    m_rebuilt = true;
+}
+
+void
+SteadyState::OnEnded(NodeIndex node)
+{
+    const State state = m_applications[node]->GetState();
+    state == State::FINISHED ? ++m_finished : --m_present;
+    if (state == State::FAILED && !m_atClose.empty())
+    {
+        m_atCutOff[node] = m_atClose[node];
+    }
+}
+
+void
+SteadyState::OnPhaseBegin(const PhaseEvent& event)
+{
+    if (event.phase >= m_begunPhases &&
+        std::exchange(m_begunPhases, event.phase + 1) == m_closedPhases)
+    {
+        m_takenUp = Simulator::Now().GetSeconds();
+        ReadAll(m_atTakeUp);
+    }
+}
+
+void
+SteadyState::OnPhaseEnd(const PhaseEvent& event)
+{
+    if (event.phase < m_closedPhases)
+    {
+        return;
+    }
+    OpenPhase& open = m_open[event.phase];
+    open.lostNodes |= event.outcome->membershipChanged;
+    if (++open.ends >= std::min<size_t>(event.outcome->members, m_present))
+    {
+        // An earlier phase is still open only if it waits for a node that has been cut off.
+        const auto end = m_open.upper_bound(event.phase);
+        const bool lostNodes = std::any_of(m_open.begin(), end, [](const auto& each) {
+            return each.second.lostNodes;
+        });
+        m_open.erase(m_open.begin(), end);
+        ClosePhase(event, lostNodes);
+    }
+}
+
+void
+SteadyState::ClosePhase(const PhaseEvent& event, bool lostNodes)
+{
+    if (m_closedPhases == 0 || event.sample > m_period.samples)
+    {
+        if (m_closedPhases > 0)
+        {
+            EndPeriod(false);
+        }
+        const Time arrival = m_applications[event.node]->GetArrival(event.sample - 1);
+        m_period = {m_period.samples,
+                    event.sample,
+                    arrival.GetSeconds(),
+                    m_closed,
+                    m_atClose,
+                    m_atTakeUp,
+                    Readings(m_atClose.size()),
+                    0,
+                    std::nullopt};
+    }
+    m_closedPhases = event.phase + 1;
+    m_closed = Simulator::Now().GetSeconds();
+    ReadAll(m_atClose);
+
+    // A new tree may finish the phase that stalled, and tell of the loss only in the next one.
+    const bool stalled = lostNodes || (m_rebuilt && m_present < event.outcome->members);
+    if (stalled && !m_period.stall)
+    {
+        m_period.stall = {m_takenUp, AddJoules(m_atTakeUp)};
+    }
+    if (lostNodes)
+    {
+        m_undone.emplace_back(m_takenUp, m_closed);
+        m_period.undoneSeconds += m_closed - m_takenUp;
+        for (size_t node = 0; node < m_atClose.size(); ++node)
+        {
+            m_period.undone[node] = m_period.undone[node] + (m_atClose[node] - m_atTakeUp[node]);
+        }
+        m_oneOffs.repairs += 1;
+    }
+    m_rebuilt = false;
+    m_takenUp = m_closed;
+    m_atTakeUp = m_atClose;
+}
+
+void
+SteadyState::EndPeriod(bool isLast)
+{
+    const Period& period = m_period;
+    const Index samples = period.samples - period.from;
+    if (period.stall)
+    {
+        m_oneOffs.worstRepairSeconds =
+            std::max(m_oneOffs.worstRepairSeconds, m_closed - period.stall->first);
+        m_oneOffs.repairJoules += AddJoules(m_atClose) - period.stall->second;
+        m_windows[RECENT] = {std::vector<PowerMeter>(m_atClose.size())};
+        m_firstRecent = period.samples;
+    }
+    m_isBehind = period.stall || period.from == 0 || (m_isBehind && period.arrival < period.began);
+    const auto& algorithm = dynamic_cast<const Algorithm&>(*m_applications[0]->GetAlgorithm());
+    const bool isSteady = !m_isBehind && !(isLast && samples < algorithm.GetTraits().block);
+    if (!m_firstAfterSetUp && (isSteady || period.stall))
+    {
+        m_firstAfterSetUp = period.from;
+    }
+
+    for (Kind kind : {RECENT, STEADY, DISTURBED})
+    {
+        Window& window = m_windows[kind];
+        if (isSteady == (kind == DISTURBED) || (!isSteady && !m_isBehind))
+        {
+            continue; // A block that was cut short counts only if it is the first
+        }
+        // The last period may hold work that finishes the run, such as the sums for V.
+        if (!isLast || window.samples == 0)
+        {
+            window.pacedSamples += samples;
+            window.busySeconds +=
+                m_closed - std::max(period.began, period.arrival) - period.undoneSeconds;
+        }
+        window.samples += samples;
+        for (size_t node = 0; node < window.nodes.size(); ++node)
+        {
+            const Spending until = m_atClose[node] - period.undone[node];
+            window.nodes[node].Add(until - period.start[node],
+                                   (until - period.workStart[node]).joules,
+                                   !isLast);
+        }
+    }
+
+    Stretch stretch{period.samples, isSteady, 0, 0};
+    stretch.setUpSeconds = std::max(m_oneOffs.setUpSeconds.value_or(0) - period.arrival, 0.0);
+    for (const auto& [from, until] : m_undone)
+    {
+        stretch.repairSeconds += std::max(until - std::max(from, period.arrival), 0.0);
+    }
+    if (!m_stretches.empty() && m_stretches.back().isSteady == isSteady &&
+        m_stretches.back().setUpSeconds == stretch.setUpSeconds &&
+        m_stretches.back().repairSeconds == stretch.repairSeconds)
+    {
+        m_stretches.pop_back();
+    }
+    m_stretches.push_back(stretch);
+}
+
+SteadyState::Kind
+SteadyState::ChooseWindow() const
+{
+    const Index recent = m_windows[RECENT].samples;
+    const Index steady = m_windows[STEADY].samples;
+    return steady == 0 ? DISTURBED : recent >= std::min(steady, FEWEST_SAMPLES) ? RECENT : STEADY;
+}
+
+PowerMeter::Forecast
+SteadyState::Predict(NodeIndex node, Kind kind) const
+{
+    const SensorApplication& application = *m_applications[node];
+    const Spending spent = Spending::Read(application);
+    if (application.GetFailureCause().cause == Failure::BATTERY_EMPTY)
+    {
+        return {std::nullopt, spent.seconds};
+    }
+    if (application.GetState() == State::DEAD)
+    {
+        return {};
+    }
+    // A node that is left outside goes on as it has since, and so do all if no phase has ended.
+    const auto cutOff = m_atCutOff.find(node);
+    if (cutOff != m_atCutOff.end() || m_closedPhases == 0)
+    {
+        const Spending since =
+            spent - (cutOff != m_atCutOff.end() ? cutOff->second : m_atClose[node]);
+        if (since.seconds > 0)
+        {
+            PowerMeter meter;
+            meter.Add(since, 0, false);
+            return meter.Predict(application, 0, true);
+        }
+    }
+    const Window& window = m_windows[kind];
+    // After a repair the nodes have other loads than before it.
+    const bool spansRepair = kind != RECENT && m_firstRecent > 0;
+    return window.nodes[node].Predict(
+        application,
+        (application.GetArrival(window.samples) - application.GetArrival(0)).GetSeconds(),
+        window.samples >= FEWEST_SAMPLES && !spansRepair);
+}
+
+void
+SteadyState::MeasureLatency(const LatencyMeter& latency, Kind kind, Figures& figures) const
+{
+    // Samples that no phase followed, as when an algorithm needs no network, stand for themselves.
+    std::vector<Stretch> stretches = m_stretches;
+    stretches.push_back({latency.GetSampleCount(), false, 0, 0});
+    double sum = 0;
+    double count = 0;
+    Index sample = 0;
+    for (const Stretch& stretch : stretches)
+    {
+        for (; sample < std::min(stretch.end, latency.GetSampleCount()); ++sample)
+        {
+            const double wait = std::max(latency.GetWait(sample) - stretch.setUpSeconds, 0.0);
+            if (kind == DISTURBED ||
+                (stretch.isSteady && (kind == STEADY || sample >= m_firstRecent)))
+            {
+                sum += std::max(wait - stretch.repairSeconds, 0.0);
+                figures.latencySeconds = sum / ++count;
+            }
+            if (sample >= m_firstAfterSetUp.value_or(0))
+            {
+                figures.worstLatencySeconds =
+                    std::max(figures.worstLatencySeconds.value_or(0), wait);
+            }
+        }
+    }
+}
+
+SteadyState::Figures
+SteadyState::Measure(const LatencyMeter& latency) const
+{
+    SteadyState ended = *this; // The run may go on, so its last period ends only in a copy
+    if (m_closedPhases > 0)
+    {
+        if (m_finished > 0 && m_finished >= m_present)
+        {
+            ReadAll(ended.m_atClose); // With what the nodes computed after the last phase
+        }
+        ended.EndPeriod(true);
+    }
+    const Kind kind = ended.ChooseWindow();
+    Figures figures;
+    figures.oneOffs = ended.m_oneOffs;
+    figures.nodes.resize(m_applications.size());
+    for (size_t node = 0; node < m_atClose.size(); ++node)
+    {
+        figures.nodes[node] = ended.Predict(node, kind);
+    }
+    ended.MeasureLatency(latency, kind, figures);
+    if (const Window& window = ended.m_windows[kind]; window.pacedSamples > 0)
+    {
+        figures.busySeconds = window.busySeconds / static_cast<double>(window.pacedSamples);
+    }
+    return figures;
+}
+
+} // namespace ns3::dsvd

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_STEADY_STATE_H
+#define DSVD_STEADY_STATE_H
+
+#include "ns3/dsvd-latency-meter.h"
+#include "ns3/dsvd-power-meter.h"
+
+#include <array>
+#include <map>
+#include <optional>
+#include <vector>
+
+namespace ns3::dsvd
+{
+
+/**
+ * Picks the window of a run from which its latency, duty cycles and lifetimes all come.
+ *
+ * A period lasts from the end of one result's last phase to the end of the next one's, so it holds
+ * the wait for a sample or a block, and the work on it. A period is steady unless it holds the
+ * set-up or a repair, works off the samples that queued meanwhile, or is a block that was cut
+ * short. A repair follows a loss of nodes. A tree that is rebuilt with no loss is part of the
+ * steady state, since poor links make that happen again and again.
+ */
+class SteadyState
+{
+  public:
+    /// What the set-up and the repairs cost, each of which is paid once.
+    struct OneOffs
+    {
+        std::optional<double> setUpSeconds; ///< Empty if the protocol needs no set-up
+        double setUpJoules{0};
+        uint32_t repairs{0};
+        double worstRepairSeconds{0};
+        double repairJoules{0};
+    };
+
+    struct Figures
+    {
+        OneOffs oneOffs;
+        std::vector<PowerMeter::Forecast> nodes;
+        std::optional<double> latencySeconds;      ///< The window's mean
+        std::optional<double> worstLatencySeconds; ///< After the set-up, with the repairs
+        std::optional<double> busySeconds;         ///< The time that the network needs for a sample
+    };
+
+    /// It listens to the applications' traces, so it must not move.
+    explicit SteadyState(const std::vector<SensorApplication*>& applications);
+
+    Figures Measure(const LatencyMeter& latency) const;
+
+  private:
+    using Readings = std::vector<Spending>; ///< By node
+
+    /// The windows, from the best to the last resort.
+    enum Kind : uint8_t
+    {
+        RECENT,    ///< The steady periods since the last repair, whose tree still stands
+        STEADY,    ///< All steady periods
+        DISTURBED, ///< The others, less the time of the set-up and of phases that a loss undid
+        KINDS,
+    };
+
+    struct Window
+    {
+        std::vector<PowerMeter> nodes;
+        Index samples{0};
+        Index pacedSamples{0}; ///< Those that `busySeconds` covers
+        double busySeconds{0};
+    };
+
+    /// Samples in a row whose latency counts alike.
+    struct Stretch
+    {
+        Index end;
+        bool isSteady;
+        double setUpSeconds;  ///< The part of their wait that went on the set-up
+        double repairSeconds; ///< The same for repairs
+    };
+
+    struct OpenPhase
+    {
+        size_t ends{0};
+        bool lostNodes{false};
+    };
+
+    /// The period whose phases ended last.
+    struct Period
+    {
+        Index from{0};
+        Index samples{0};  ///< Taken by its end
+        double arrival{0}; ///< Of its last sample
+        double began{0};
+        Readings start;
+        Readings workStart;
+        Readings undone; ///< Spent on phases that a loss of nodes undid
+        double undoneSeconds{0};
+        std::optional<std::pair<double, double>> stall; ///< Its time, and all joules until then
+    };
+
+    void OnReady(NodeIndex node);
+    void OnParent(NodeIndex node, NodeIndex parent);
+    void OnEnded(NodeIndex node);
+    void OnPhaseBegin(const PhaseEvent& event);
+    void OnPhaseEnd(const PhaseEvent& event);
+
+    void ClosePhase(const PhaseEvent& event, bool lostNodes);
+    void EndPeriod(bool isLast);
+    void ReadAll(Readings& readings) const;
+    Kind ChooseWindow() const;
+    PowerMeter::Forecast Predict(NodeIndex node, Kind kind) const;
+    void MeasureLatency(const LatencyMeter& latency, Kind kind, Figures& figures) const;
+
+    std::vector<SensorApplication*> m_applications;
+    size_t m_present; ///< Nodes that have neither died nor given up
+    size_t m_finished{0};
+    std::map<uint64_t, OpenPhase> m_open;
+    uint64_t m_begunPhases{0};
+    uint64_t m_closedPhases{0};
+
+    // When the network took up the oldest open phase, and when it closed the one before
+    double m_takenUp{0};
+    Readings m_atTakeUp;
+    double m_closed{0};
+    Readings m_atClose;
+    bool m_rebuilt{false}; ///< A node has had a new place in the tree since then
+
+    Period m_period;
+    bool m_isBehind{true};                    ///< Samples may still queue from a one-off
+    std::map<NodeIndex, Spending> m_atCutOff; ///< Of nodes that gave up, at the last close before
+    std::array<Window, KINDS> m_windows;
+    std::vector<Stretch> m_stretches;
+    std::vector<std::pair<double, double>> m_undone; ///< From when until when
+    Index m_firstRecent{0};
+    std::optional<Index> m_firstAfterSetUp;
+    OneOffs m_oneOffs;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_STEADY_STATE_H
