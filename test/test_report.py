@@ -42,6 +42,13 @@ def figures(folder):
     return {path.stem for path in (folder / "report-files").glob("*.pdf")}
 
 
+def test_a_report_says_when_latencies_and_lifetimes_are_bounds(dsvd, sweep):
+    runs = {radio: dsvd("svd", radio=radio, nodes=4, samples=4) for radio in ("graph", "lrwpan")}
+    for folder, bound in (sweep, True), (runs["graph"].folder, True), (runs["lrwpan"].folder, False):
+        tool("report", folder)
+        assert ("lower bound" in (folder / "report.html").read_text()) == bound
+
+
 def test_every_kind_of_report_opens_offline_with_all_its_figures(dsvd, write, sweep):
     named = pd.DataFrame(np.eye(4) + 1, columns=[HOSTILE, "_b", "c", "d"]).to_csv(index=False)
     shared = {"network", "phases", "airtime"}

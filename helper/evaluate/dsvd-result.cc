@@ -349,6 +349,7 @@ ReadSettings(Result& result, const Monitor& monitor)
             known.push_back(fact);
         }
     }
+    std::sort(result.priorKnowledge.begin(), result.priorKnowledge.end());
 }
 
 /// Only on the graph radio can a node's frames overlap, and so take longer than the run did.

@@ -23,7 +23,8 @@ _RESULTS = {"error in the singular values, %": ("error.sigma", 100),
 _MACS = {"csma": ("CSMA, asleep between samples", COLOURS[1], "s"),
          "tsch": ("TSCH, fitted cells", COLOURS[0], "o")}
 _SETTING = ("Each node is a CC2650 mote in an office, with a battery of 20 kJ and a sample every "
-            "31 s. The nodes keep rank 4. The study files are in studies/.")
+            "31 s. The nodes keep rank 4. On the tree, the sink is a gateway and frames carry 16 "
+            "bits a number. The study files are in studies/.")
 _LEFT_OUT = ("Left out as too slow to simulate: the power method, and gossip on 300 nodes. The "
              "paper's push-sum is replaced by robustPushSum, since every lost frame would bias it.")
 
@@ -36,7 +37,7 @@ def _summarize(runs: pd.DataFrame) -> pd.DataFrame:
         row = {"nodes": nodes, "method": method, "mac": mac, "runs": len(own),
                "inaccurate": (own.status == "inaccurate").sum(),
                "unfinished": len(own) - len(finished),
-               "over the RAM": own.warnings.astype(str).str.contains("does not fit").sum()}
+               "lifetime in doubt": own.warnings.astype(str).str.contains("too short").sum()}
         for name, (key, factor) in _RESULTS.items():
             values = finished[key].astype(float) * factor if key in own else pd.Series(dtype=float)
             row |= {name: values.median(), f"{name}, least": values.min(),
@@ -96,7 +97,7 @@ def run_study(folder: Path, smoke: bool, settings: Settings) -> int:
                          "the results.csv of their studies.")
         page.figure("study", _draw(table), "Medians, with lines from the least to the most.")
         page.table("study", shown, "Medians over the runs that finished, inaccurate ones too. Duty "
-                   "cycles are the nodes' mean after the set-up.")
+                   "cycles are the nodes' mean in the steady state.")
         page.text(_LEFT_OUT)
     print(page.path)
     return 3 if table.unfinished.any() else 0

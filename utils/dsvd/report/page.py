@@ -19,6 +19,8 @@ from ..escaping import FORMULA, for_csv
 from ..report_folder import FILES, PAGE, remove_report
 from .latex import TEXT_INCHES, Grid, write_grid
 
+BOUND_NOTE = ("On the graph radio with CSMA no frame collides, so a latency is a lower bound and a "
+              "lifetime an upper one.")
 _SHOWN_ROWS = 200
 _SUBJECTS = ".subjects.json"
 

@@ -15,7 +15,7 @@ from ..results import Run
 from . import analysis, traffic
 from .latex import Grid
 from .names import Names
-from .page import Page, show
+from .page import BOUND_NOTE, Page, show
 from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
 from .scenarios import describe_decisions, describe_estimates, describe_roc
 
@@ -187,7 +187,8 @@ def _headlines(page: Page, summary: dict[str, Any]) -> None:
                      100 * summary["cost.retryAirtimeSeconds"] / summary["cost.airtimeSeconds"]))
     if rows:
         page.table("main-results", pd.DataFrame(rows, columns=["Result", "Value"], dtype=object),
-                   "The main results. All are at the end of the page.")
+                   "The main results. All are at the end of the page."
+                   + (f" {BOUND_NOTE}" if summary.get("cost.isBound") else ""))
 
 
 def _trace(page: Page, run: Run, phase: int | None) -> None:

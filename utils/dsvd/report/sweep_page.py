@@ -11,7 +11,7 @@ from ..errors import InputError
 from .choice import Choice, select
 from .latex import TEXT_INCHES
 from .names import Names, spell
-from .page import Page
+from .page import BOUND_NOTE, Page
 from .pairs import Baseline, find_baseline
 from .plotting import PRINT_STYLE, ZERO_NOTE
 from .points import COUNTS, FINISHED, find_results, find_swept, identify, summarize
@@ -123,6 +123,8 @@ def _describe_runs(page: Page, runs: pd.DataFrame, options: list[str]) -> None:
               "of its runs were inaccurate, and 3u that three did not finish. On a logarithmic "
               f"axis, an interval that includes zero runs down to the foot. {ZERO_NOTE} "
               "Where points coincide, one marker is drawn around the other.")
+    if "cost.isBound" in runs and runs["cost.isBound"].any():
+        page.text(BOUND_NOTE)
     if (runs.status != "ok").any():
         page.warning(f"{(runs.status != 'ok').sum()} runs are not ok. Means leave out those that "
                      "did not finish, which may flatter a point.")
