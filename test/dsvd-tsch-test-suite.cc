@@ -236,16 +236,16 @@ ASlotsChargeIsNearTheMeasuredOne(Test& test)
     {
         const Time frame = TschFrame::GetAirtime(bytes + 2); // Their count leaves out the checksum
         expect(Text("send ", bytes), 36.5 + 0.345 * bytes, [&](SlotMeter& meter) {
-            meter.ChargeSend(frame, true, ack, false);
+            meter.ChargeSend(frame, true, ack);
         });
         expect(Text("broadcast ", bytes), 13.7 + 0.399 * bytes, [&](SlotMeter& meter) {
-            meter.ChargeSend(frame, false, Time(0), false);
+            meter.ChargeSend(frame, false, Time(0));
         });
         expect(Text("receive ", bytes), 38.3 + 0.244 * bytes, [&](SlotMeter& meter) {
-            meter.ChargeReceive(start, frame, ack, false);
+            meter.ChargeReceive(start, frame, ack);
         });
         expect(Text("overhear ", bytes), 21.8 + 0.259 * bytes, [&](SlotMeter& meter) {
-            meter.ChargeReceive(start, frame, Time(0), false);
+            meter.ChargeReceive(start, frame, Time(0));
         });
     }
 }

@@ -28,22 +28,8 @@ SlotMeter::CatchUp(const TschCells& cells, int64_t slot)
     {
         ++idle;
     }
-    const double before = Read(idle > 0);
     ChargeLeadIn(MicroSeconds(m_timeslot.GetListenStart()), idle);
     ChargeListening(MicroSeconds(m_timeslot.GetListenEnd() - m_timeslot.GetListenStart()) * idle);
-    m_upkeepJoules += Read(idle > 0) - before;
-}
-
-double
-SlotMeter::Read(bool isUpkeep) const
-{
-    return isUpkeep && m_energy.IsLimited() ? m_energy.GetTotalEnergyConsumption() : 0;
-}
-
-double
-SlotMeter::GetUpkeepJoules() const
-{
-    return m_upkeepJoules;
 }
 
 void
@@ -53,9 +39,8 @@ SlotMeter::SkipTo(int64_t slot)
 }
 
 void
-SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack, bool isUpkeep)
+SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack)
 {
-    const double before = Read(isUpkeep);
     ChargeLeadIn(MicroSeconds(m_timeslot.GetFrameStart()));
     ChargeFrame(EnergyUse::TRANSMIT, frame);
     if (unicast)
@@ -66,13 +51,11 @@ SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack, bool isU
                                                   : m_timeslot.GetAckStart() - listenStart));
         ChargeFrame(EnergyUse::RECEIVE, ack);
     }
-    m_upkeepJoules += Read(isUpkeep) - before;
 }
 
 void
-SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack, bool isUpkeep)
+SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack)
 {
-    const double before = Read(isUpkeep);
     const Time listenStart = MicroSeconds(m_timeslot.GetListenStart());
     ChargeLeadIn(listenStart);
     ChargeListening(start - listenStart);
@@ -82,7 +65,6 @@ SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack, 
         ChargeTurnRound(MicroSeconds(m_timeslot.GetAckStart()));
         ChargeFrame(EnergyUse::TRANSMIT, ack);
     }
-    m_upkeepJoules += Read(isUpkeep) - before;
 }
 
 void

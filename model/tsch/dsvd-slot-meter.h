@@ -27,21 +27,12 @@ class SlotMeter
     void SkipTo(int64_t slot);
 
     /// A frame was sent. A unicast's ACK took so long, or did not come if that is 0.
-    void ChargeSend(const Time& frame, bool unicast, const Time& ack, bool isUpkeep);
+    void ChargeSend(const Time& frame, bool unicast, const Time& ack);
 
     /// A frame began so long into its slot, and was answered with an ACK unless that is 0.
-    void ChargeReceive(const Time& start, const Time& frame, const Time& ack, bool isUpkeep);
-
-    /**
-     * What idle listening and keeping time have cost so far, above sleep. That goes on with or
-     * without samples. It is counted only for a node with a battery.
-     */
-    double GetUpkeepJoules() const;
+    void ChargeReceive(const Time& start, const Time& frame, const Time& ack);
 
   private:
-    /// The joules so far, if upkeep is to be counted, and else 0.
-    double Read(bool isUpkeep) const;
-
     /// Charges for the time from the start of so many slots until the radio is needed in each.
     void ChargeLeadIn(const Time& pause, int64_t slots = 1);
 
@@ -59,7 +50,6 @@ class SlotMeter
     Timeslot m_timeslot;
     Time m_startUp;
     int64_t m_counted{0};
-    double m_upkeepJoules{0};
 };
 
 } // namespace ns3::dsvd

@@ -61,12 +61,6 @@ TschMac::GetTimeslot() const
     return m_timeslot;
 }
 
-double
-TschMac::GetUpkeepJoules() const
-{
-    return m_meter ? m_meter->GetUpkeepJoules() : 0;
-}
-
 void
 TschMac::SetAwake(bool /* awake */)
 {
@@ -294,7 +288,7 @@ TschMac::OnTransmitted(bool delivered)
     Attempt attempt = *std::exchange(m_attempt, std::nullopt);
     Waiting& waiting = attempt.waiting;
     const TschCells::Cell& cell = attempt.cell;
-    m_meter->ChargeSend(attempt.airtime, waiting.peer != NO_NODE, attempt.ackTime, waiting.IsOwn());
+    m_meter->ChargeSend(attempt.airtime, waiting.peer != NO_NODE, attempt.ackTime);
     ++waiting.tries;
     if (!delivered && !attempt.withdrawn && !HasTriedEnough(waiting, cell.slot))
     {
@@ -390,8 +384,7 @@ TschMac::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
         const bool answers = received && frame.to != NO_NODE;
         m_meter->ChargeReceive(m_lockedAt - m_timeslot.GetTime(m_timeslot.At(m_lockedAt)),
                                airtime,
-                               answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0),
-                               IsTimeKeeping(frame.payload.kind));
+                               answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0));
     }
     if (received && m_joined)
     {

@@ -65,9 +65,6 @@ class TschMac : public Port, private Port::Listener, private TschAir::Station
 
     const Timeslot& GetTimeslot() const;
 
-    /// See SlotMeter. Read the energy model first, so that it is up to date.
-    double GetUpkeepJoules() const;
-
     /// Starts to scan. The cells must have their commissioning.
     void Start(const Context& context);
 
