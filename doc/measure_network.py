@@ -105,9 +105,12 @@ def tsch() -> None:
 
 def count_arrivals(found: dict[str, Any]) -> pd.DataFrame:
     """For each link, its strength and the share of beacons that crossed it."""
-    frames = found["frames"].query("kind == 'gossip' and rssi == rssi")
-    arrived = frames.assign(share=frames.event == "receive").groupby(["peer", "node"])
-    return pd.DataFrame(arrived[["rssi", "share"]].mean())
+    frames = found["frames"].query("kind == 'gossip'")
+    sent = frames.query("event == 'send'").groupby("node").size()
+    arrived = frames.query("event == 'receive'").groupby(["peer", "node"]).size()
+    links = found["links"].set_index(["from", "to"])
+    counts = arrived.reindex(links.index, fill_value=0)
+    return pd.DataFrame(links.assign(share=counts / sent[found["links"]["from"]].to_numpy()))
 
 
 def grenoble() -> None:
@@ -117,9 +120,8 @@ def grenoble() -> None:
     measured = trace.query("channel == 26").groupby(["src", "dst"])[["mean_rssi", "pdr"]].mean()
     found = run("svd", ["links", "frames"], links=path, channel=26, sensitivity=SENSITIVITY,
                 rounds=100, **BEACONS)
-    links = found["links"].set_index(["from", "to"])
-    # Gossip does not listen on the poorest links, so for those the PHY's error model stands in.
-    ours = count_arrivals(found).share.reindex(links.index).fillna(links.delivery).to_numpy()
+    links = count_arrivals(found)
+    ours = links.share.to_numpy()
     show("mean distance", np.abs(ours - measured.pdr).mean())
     show("middling", *(((share > 0.1) & (share < 0.9)).mean() for share in (measured.pdr, ours)))
 
@@ -131,9 +133,9 @@ def grenoble() -> None:
     channels = range(11, 27)
     lost, truly = [], []
     for channel in channels:
-        simulated = count_arrivals(run("svd", ["frames"], links=path, channel=channel, rounds=100,
-                                       sensitivity=SENSITIVITY, interference=INTERFERENCE,
-                                       **BEACONS))
+        simulated = count_arrivals(run("svd", ["links", "frames"], links=path, channel=channel,
+                                       rounds=100, sensitivity=SENSITIVITY,
+                                       interference=INTERFERENCE, **BEACONS))
         real = trace[trace.channel == channel].groupby(["src", "dst"])[["mean_rssi", "pdr"]].mean()
         show(channel, "lost by class, %: measured",
              *100 * (1 - real.groupby(pd.cut(real.mean_rssi, STRENGTHS)).pdr.mean()), "simulated",

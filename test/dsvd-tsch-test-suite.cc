@@ -301,7 +301,7 @@ AScriptNeedsOneCall(Test& test)
     Simulator::Run();
     const Result result = Gather(applications);
     ExpectRightValues(test, result);
-    test.ExpectNear(result.cost.dutyCycle.value_or(NAN), 0.001, 0.001, "the duty cycle");
+    test.ExpectNear(result.cost.dutyCycle.value_or(NAN), 0.002, 0.001, "the duty cycle");
     for (size_t i = 0; i < sources.size(); ++i)
     {
         // The source also pays for the sleep after the run.

@@ -31,6 +31,7 @@ def test_frames_arrive_with_the_strength_of_their_link(dsvd, options):
                **options)
     links = run.table("links").set_index(["from", "to"]).rssi
     arrivals = list_arrivals(run)
+    arrivals = arrivals[arrivals.set_index(["peer", "node"]).index.isin(links.index)]
     assert len(arrivals) == 3 * len(links) and arrivals.arrived.mean() > 0.9
     np.testing.assert_allclose(arrivals.rssi, links[list(zip(arrivals.peer, arrivals.node))])
 

@@ -81,4 +81,5 @@ def test_each_estimate_of_one_sample_has_its_row(dsvd, options, rows):
     tracking = run.table("tracking")
     assert tracking["sample"].tolist() == rows * [7] and (tracking.seconds.diff()[1:] > 0).all()
     assert tracking.sigmaError.iloc[-1] == pytest.approx(run["error.sigma"], abs=1e-14)
-    assert run["cost.latencySeconds"] == run["cost.simulatedSeconds"]
+    assert run["cost.latencySeconds"] == pytest.approx(
+        run["cost.simulatedSeconds"] - run["cost.setUpSeconds"])

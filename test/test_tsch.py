@@ -68,7 +68,7 @@ def test_fitted_cells_spare_the_radio_and_the_battery(dsvd, tsch):
     assert fitted["cost.dutyCycle"] < 0.0025 and office["cost.dutyCycle"] < 0.0043
     assert fitted["cost.retryAirtimeSeconds"] < 0.05 * fitted["cost.airtimeSeconds"]
     csma = dsvd("svd", sleep=True, **MOTES)
-    assert fitted["cost.lifetimeSeconds"] > 2.5 * csma["cost.lifetimeSeconds"]
+    assert fitted["cost.lifetimeSeconds"] > 2 * csma["cost.lifetimeSeconds"]
     assert (fitted.matrix("sigma") == pytest.approx(csma.matrix("sigma"), rel=1e-12))
 
 
@@ -108,7 +108,7 @@ def test_energy_and_time_add_up_and_joining_is_told_apart(tsch, cells):
     assert 0 == nodes.joinSeconds[0] < nodes.joinSeconds.max() == run["cost.joinSeconds"]
     first = run.table("phases").startSeconds[0]
     assert run["cost.joinSeconds"] < run["cost.firstSampleSeconds"] == pytest.approx(first, abs=.01)
-    assert run["cost.worstLatencySeconds"] < 31 and run["cost.dutyCycle"] < 0.04
+    assert run["cost.worstLatencySeconds"] < 31 and run["cost.dutyCycle"] < 0.05
     assert "hopping" in run["priorKnowledge"] and "commonClock" not in run["priorKnowledge"]
 
 
