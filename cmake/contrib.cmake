@@ -32,19 +32,17 @@ list(APPEND dsvd_includes ${DSVD_BOOST_INCLUDE})
 set(dsvd_external ${LAPACK_LIBRARIES})
 
 # ns-3 builds one library for a module, so here the tools are a part of it that can be left out.
-option(DSVD_TOOLS "Build dsvd's file readers and programs, which need zlib and nlohmann/json" ON)
-find_package(ZLIB QUIET)
-find_path(DSVD_JSON_INCLUDE nlohmann/json.hpp)
+option(DSVD_TOOLS "Build dsvd's file readers and programs, which need more libraries" ON)
+include("${CMAKE_CURRENT_LIST_DIR}/tool-libraries.cmake")
 set(dsvd_has_tools OFF)
-if(DSVD_TOOLS AND ZLIB_FOUND AND DSVD_JSON_INCLUDE)
+if(DSVD_TOOLS AND NOT dsvd_tool_missing)
   set(dsvd_has_tools ON)
   list(APPEND dsvd_sources ${dsvd_tool_sources})
   list(APPEND dsvd_headers ${dsvd_tool_headers})
-  list(APPEND dsvd_includes ${DSVD_JSON_INCLUDE} ${ZLIB_INCLUDE_DIRS})
-  list(APPEND dsvd_external ${ZLIB_LIBRARIES} ${CMAKE_DL_LIBS})
+  list(APPEND dsvd_includes ${dsvd_tool_includes})
+  list(APPEND dsvd_external ${dsvd_tool_libraries})
 elseif(DSVD_TOOLS)
-  message(STATUS "Skipping the programs of contrib/dsvd. Install: zlib (zlib1g-dev) "
-                 "nlohmann/json (nlohmann-json3-dev)")
+  message(STATUS "Skipping the programs of contrib/dsvd. Install:${dsvd_tool_missing}")
 endif()
 
 set(dsvd_minor 999) # 3-dev

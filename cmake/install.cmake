@@ -37,7 +37,7 @@ execute_process(
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   OUTPUT_VARIABLE dsvd_depends
 )
-string(REPLACE " " ", " CPACK_DEBIAN_PACKAGE_DEPENDS "python3 ${dsvd_depends}")
+string(REPLACE " " ", " CPACK_DEBIAN_PACKAGE_DEPENDS "python3 tzdata ${dsvd_depends}")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "g++, cmake, libopenblas0")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)

@@ -8,8 +8,10 @@ find_package(ns3 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost REQUIRED)
 find_package(LAPACK REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(ZLIB REQUIRED)
+include(cmake/tool-libraries.cmake)
+if(dsvd_tool_missing)
+  message(FATAL_ERROR "dsvd lacks libraries. Install:${dsvd_tool_missing}")
+endif()
 
 # As in ns-3's own build, every header is included as ns3/NAME.
 set(dsvd_include "${PROJECT_BINARY_DIR}/include")
@@ -42,8 +44,8 @@ target_compile_definitions(dsvd-module PUBLIC NS3_LOG_ENABLE NS3_ASSERT_ENABLE
 list(TRANSFORM dsvd_ns3_modules PREPEND ns3::lib OUTPUT_VARIABLE dsvd_ns3_libraries)
 target_link_libraries(dsvd-module PUBLIC ${dsvd_ns3_libraries} Eigen3::Eigen Boost::headers
                       PRIVATE LAPACK::LAPACK)
-target_link_libraries(dsvd-tools PUBLIC dsvd-module
-                      PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS})
+target_link_libraries(dsvd-tools PUBLIC dsvd-module PRIVATE ${dsvd_tool_libraries})
+target_include_directories(dsvd-tools SYSTEM PRIVATE ${dsvd_tool_includes})
 if(DSVD_SANITIZE)
   target_compile_options(dsvd-module PUBLIC -fsanitize=${DSVD_SANITIZE} -fno-sanitize-recover=all)
   target_link_options(dsvd-module PUBLIC -fsanitize=${DSVD_SANITIZE})

@@ -90,6 +90,13 @@ def write(tmp_path):
 
 
 @pytest.fixture
+def read(dsvd, write):
+    """read(content) runs svd on a data file, with exact sums."""
+    return lambda content, **options: dsvd(
+        "svd", radio="ideal", data=write("data.csv", content), **options)
+
+
+@pytest.fixture
 def real_data():
     """The folder of measured data, which is not part of the project."""
     if not DATA.is_dir():

@@ -30,18 +30,13 @@ def product(run):
     return ((run.matrix("u") * run.matrix("sigma")[0]) @ run.matrix("v").conj().T).T
 
 
-@pytest.fixture
-def read(dsvd, write):
-    return lambda content, **options: dsvd(
-        "svd", radio="ideal", data=write("data.csv", content), **options)
-
-
 SAVED_AS = {
     "clean": CLEAN,
     "CRLF and a BOM": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR": CLEAN.replace("\n", "\r"),
     "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "UTF-32": CLEAN.encode("utf-32"),
     "Windows-1252": GERMAN.encode("cp1252"),
     "gzip": gzip.compress(CLEAN.encode()),
     "thousands points": GERMAN.replace("1234,5", "1.234,5"),
@@ -79,6 +74,13 @@ def test_a_file_saved_another_way_gives_the_same_named_matrix(read, form):
     assert list(run.table("u").sensor) == NAMES
     np.testing.assert_allclose(product(run), VALUES, atol=1e-7)
     assert "3 sensors and 6 samples from" in run.stdout
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+@pytest.mark.parametrize("names", ["séjour value date", "entrée hall Århus", "baño µm °C"])
+def test_a_few_accented_names_above_numbers_keep_their_letters(read, names, encoding):
+    content = FRAME.set_axis(names.split(), axis=1).to_csv(index=False).encode(encoding)
+    assert list(read(content, timeColumn="none").table("u").sensor) == names.split()
 
 
 UNNAMED = {
@@ -130,8 +132,8 @@ def test_the_run_says_which_column_was_the_time(read):
 
 def test_a_rising_column_is_never_a_sensor_in_silence(read):
     uneven = FRAME.set_axis([0, 1, 3, 4, 9, 11]).to_csv(header=False)
-    assert "--timeColumn" in read(uneven).stderr
-    assert "rises like a time" in read(npy(np.c_[VALUES, range(6)])).stderr
+    assert "--timeColumn" in read(uneven, expect=2).stderr
+    assert "--skipColumns=4" in read(npy(np.c_[VALUES, range(6)]), expect=2).stderr
     np.testing.assert_allclose(product(read(uneven, timeColumn=1)), VALUES, atol=1e-7)
     kept = read(FRAME.to_csv(header=False), timeColumn="none")
     assert (kept["data.sensors"], kept["warnings"]) == (4, [])
@@ -151,7 +153,7 @@ def test_other_cells_decide_what_a_comma_before_three_digits_means(read):
     ("a,b\n1,2\n3,inf\n", "line 3, column 2: 'inf'"),
     ("a,b\n1,2\n3,(4)\n5,6\n", "'(4)'"),
     ("oops,2\n3,4\n1,6\n", "line 1, column 1: 'oops'"),
-    ("a,b\n1,2 V\n3,4 V\n", "'2 V'"),
+    ("a,b\n1,2 V\n3,4 mV\n", "'4 mV'"),
     ('a,b\n1,"2\n3,4\n', "line 2 opens a quote"),
     ("a,a\n1,2\n", "names two sensors 'a'"),
     ("1,,2\n3,,4\n", "column 2 has no value"),
@@ -160,14 +162,14 @@ def test_other_cells_decide_what_a_comma_before_three_digits_means(read):
     (FRAME.rename_axis("Messung").to_csv(), "--timeColumn=1"),
     (FRAME.T.to_csv(header=False), "--layout=sensorRows"),
     ("0,1,2.5\n0,2,3.5\n1,1,4.5\n1,2,1.5\n", "--layout=long"),
-    ("time,sensor,value\n0,a,1\n0,b,2\n0,a,3\n", "line 4: sensor 'a' has a second value"),
+    ("time,sensor,value\n0,a,1\n0,b,2\n0,a,3\n", "line 4 repeats the time of line 2"),
     ("time,sensor,value\n0,a,1\n0.1,b,2\n1,a,3\n1.1,b,4\n", "--resample"),
     ("time,node,heat,light\n0,a,1,2\n0,b,2,3\n1,a,3,4\n", "--valueColumn"),
-    (b"PK\3\4rest", "save the table as CSV"),
+    (b"PK\3\4rest", "zip archive that is damaged"),
     (b"1,2\n\0\0\0\1", "is not text"),
     (gzip.compress(CLEAN.encode())[:-12], "cut short"),
     (npy(VALUES)[:-8], "its shape needs 144"),
-    (npy(np.zeros((2, 2, 2))), "shape '2, 2, 2'"),
+    (npy(np.zeros((2, 2, 2))), "3 dimensions"),
     (npy(np.array([["a"]])), "plain numbers"),
 ], ids=lambda value: value if isinstance(value, str) and "\n" not in value else "")
 def test_a_faulty_or_ambiguous_file_is_refused_with_the_cause(read, content, cause):

@@ -5,12 +5,14 @@
 # Debian's ns-3 CMake package loads only with the Python, XML, GSL and SQLite headers installed.
 LINK_PACKAGES=(ns3 libns3-dev libpython3-dev libxml2-dev libgsl-dev libsqlite3-dev libeigen3-dev
     libboost-dev)
+mapfile -t TOOL_PACKAGES <"${BASH_SOURCE[0]%/*}/../cmake/tool-libraries.txt"
 BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapack-dev libopenblas-dev
-    libboost-graph-dev nlohmann-json3-dev zlib1g-dev)
+    libboost-graph-dev tzdata "${TOOL_PACKAGES[@]%% *}")
 PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
     python3-tqdm python3-distributed)
 TEST_PACKAGES=(python3-sphinx doxygen
-    python3-pytest python3-pytest-xdist python3-numpy python3-pandas tshark chromium)
+    python3-pytest python3-pytest-xdist python3-numpy python3-pandas python3-h5py
+    python3-venv python3-setuptools python3-wheel tshark chromium)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
 
 # Installs those of the packages that are missing. Where it cannot, it says what to install.

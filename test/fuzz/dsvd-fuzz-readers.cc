@@ -76,6 +76,14 @@ LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size)
     logger.resampleSeconds = size % 2 == 0 ? 30 : 0;
     logger.skipBadRows = true;
     attempt(CheckData, logger);
+    DataSpec clocked;
+    clocked.resampleSeconds = size % 2 == 0 ? 600 : 0;
+    clocked.samples = 2;
+    clocked.firstRow = size % 5;
+    clocked.where.assign(size % 7 == 0 ? 1 : 0, "2=north");
+    clocked.timeZone = "Europe/Berlin";
+    clocked.timeOrder = size % 3 == 0 ? "any" : "restarts";
+    attempt(CheckData, clocked);
     attempt(CheckLinks, size % 2 == 0 ? -1 : 26);
     attempt(CheckPositions);
     return 0;

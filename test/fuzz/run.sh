@@ -9,11 +9,13 @@ cd "$(dirname "$0")/../.."
 source utils/packages.sh
 
 target=${1:-}
+seeds=()
 case $target in
 readers)
+    seeds=(test/cases)
     sources=(tools/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
-        tools/files/dsvd-{npy-file,long-form,wide-form,data-file,network-files}.cc
-        tools/files/dsvd-{columns,times,suspects,link-files,utm,csv-writer}.cc)
+        tools/files/dsvd-{array-file,npy-file,mat-file,long-form,wide-form,data-file}.cc
+        tools/files/dsvd-{columns,times,sampling,suspects,network-files,link-files,csv-writer}.cc)
     ;;
 frames) sources=(model/link/dsvd-frame-codec.cc) ;;
 *)
@@ -34,7 +36,10 @@ for source in "${sources[@]}" "test/fuzz/dsvd-fuzz-$target.cc"; do
     objects+=("$work/$(basename "$source").o")
     ${CMAKE_CXX_COMPILER_LAUNCHER:-} clang++ "${flags[@]}" -c "$source" -o "${objects[-1]}"
 done
-clang++ "${flags[@]}" "${objects[@]}" -lz -lns3-core -lns3-lr-wpan -L"$build" -ldsvd \
+read -ra libraries < <(awk '{ for (i = 3; i <= NF; i++) printf "-l%s ", $i } END { print "" }' \
+    cmake/tool-libraries.txt)
+clang++ "${flags[@]}" "${objects[@]}" "${libraries[@]}" -lns3-core -lns3-lr-wpan -L"$build" -ldsvd \
     -Wl,-rpath,"$(realpath "$build")" -o "$work/fuzzer"
-"$work/fuzzer" -max_total_time="${2:-60}" -max_len=600 -timeout=10 -print_final_stats=1 \
-    -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target"
+"$work/fuzzer" -max_total_time="${2:-60}" -max_len=4000 -timeout=10 -print_final_stats=1 \
+    -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target" \
+    "${seeds[@]}"

@@ -6,40 +6,24 @@
 #include <boost/algorithm/string.hpp>
 #include <charconv>
 #include <cmath>
-#include <cstdio>
-#include <ctime>
 
 namespace ns3::dsvd
 {
 
-const std::vector<std::string> NAME_KEYS{"sensor",
-                                         "sensorid",
-                                         "sensorname",
-                                         "node",
-                                         "nodeid",
-                                         "nodename",
-                                         "mote",
-                                         "moteid",
-                                         "device",
-                                         "deviceid",
-                                         "station",
-                                         "stationid",
-                                         "entityid",
-                                         "variable",
-                                         "name",
-                                         "id"};
-const std::vector<std::string>
-    FROM_KEYS{"from", "src", "source", "sender", "tx", "transmitter", "node1", "nodea", "fromnode"};
-const std::vector<std::string> TO_KEYS{"to",
-                                       "dst",
-                                       "dest",
-                                       "destination",
-                                       "target",
-                                       "receiver",
-                                       "rx",
-                                       "node2",
-                                       "nodeb",
-                                       "tonode"};
+std::vector<std::string>
+Words(std::string_view text)
+{
+    std::vector<std::string> words;
+    return boost::split(words, text, boost::is_any_of(" "));
+}
+
+const std::vector<std::string> NAME_KEYS =
+    Words("sensor sensorid sensorname node nodeid nodename mote moteid device deviceid station "
+          "stationid entityid variable name id");
+const std::vector<std::string> FROM_KEYS =
+    Words("from src source sender tx transmitter node1 nodea fromnode");
+const std::vector<std::string> TO_KEYS =
+    Words("to dst dest destination target receiver rx node2 nodeb tonode");
 
 namespace
 {
@@ -125,8 +109,7 @@ bool
 LooksLikeStamp(std::string_view cell)
 {
     // The cell's shape: a 9 for each run of digits, an M for a month, an a for any other word.
-    static const std::vector<std::string>
-        months{"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"};
+    static const auto months = Words("jan feb mar apr may jun jul aug sep oct nov dec");
     std::string shape;
     for (size_t i = 0; i < cell.size(); ++i)
     {
@@ -142,14 +125,13 @@ LooksLikeStamp(std::string_view cell)
         }
     }
     const auto starts = [&](const char* start) { return boost::starts_with(shape, start); };
-    const auto is = [&](const char* whole) { return shape == whole; };
     const auto startsOfDates = {"9-9-9 ", "9-9-9a", "9/9/9",  "9.9.9 ", "9.9.9,", "9:9 ",
                                 "9:9.",   "9:9,",   "9:9:9 ", "9:9:9.", "9:9:9,", "9:9:9a",
                                 "9:9:9+", "9a9:9",  "9 M 9",  "9. M 9", "9-M-9",  "9/M/9",
                                 "M 9, 9", "M 9 9",  "a M 9",  "a, 9 M", "9 a 9:9"};
     const auto wholeDates = {"9-9-9", "9.9.9", "9:9", "9:9:9", "9-M", "M-9"};
     return std::any_of(startsOfDates.begin(), startsOfDates.end(), starts) ||
-           std::any_of(wholeDates.begin(), wholeDates.end(), is);
+           Has(wholeDates, shape);
 }
 
 } // namespace
@@ -163,18 +145,14 @@ IsDigits(std::string_view cell)
 bool
 IsGapText(std::string_view cell)
 {
-    static const std::vector<std::string> gaps{
-        "",         "-",          "--",       "–",       "—",           "?",
-        "nan",      "-nan",       "na",       "n/a",     "#n/a",        "#nv",
-        "<na>",     "null",       "none",     "missing", "nan+0j",      "(nan+0j)",
-        "nan+nanj", "(nan+nanj)", "nan+nani", "nan+0i",  "unavailable", "unknown"};
-    if (!cell.empty() && cell.back() >= '0' && cell.back() <= '9')
-    {
-        return false;
-    }
-    return std::any_of(gaps.begin(), gaps.end(), [&](const std::string& gap) {
+    static const auto gaps =
+        Words("- -- – — ? nan -nan na n/a #n/a #nv <na> null none missing nan+0j (nan+0j) nan+nanj "
+              "(nan+nanj) nan+nani nan+0i unavailable unknown");
+    const auto is = [&](const std::string& gap) {
         return gap.size() == cell.size() && boost::iequals(cell, gap);
-    });
+    };
+    return cell.empty() ||
+           (DIGITS.find(cell.back()) == NONE && std::any_of(gaps.begin(), gaps.end(), is));
 }
 
 bool
@@ -240,35 +218,15 @@ Classify(std::string_view cell)
     return cell.size() <= LONGEST && LooksLikeStamp(cell) ? CellKind::STAMP : CellKind::TEXT;
 }
 
-std::optional<double>
-ParseStamp(std::string_view cell)
+std::pair<std::string_view, std::string_view>
+SplitUnit(std::string_view cell)
 {
-    const std::string text(cell);
-    std::tm time{};
-    const char* rest = nullptr;
-    for (const char* format : {"%Y-%m-%d", "%Y/%m/%d"})
-    {
-        rest = rest || !IsDigits(cell.substr(0, 4)) ? rest : strptime(text.c_str(), format, &time);
-    }
-    if (rest && *rest != 0)
-    {
-        rest = *rest == 'T' || *rest == ' ' ? strptime(rest + 1, "%H:%M", &time) : nullptr;
-    }
-    double seconds = 0;
-    if (rest && *rest == ':')
-    {
-        const auto [end, error] =
-            std::from_chars(rest + 1, text.data() + text.size(), seconds, std::chars_format::fixed);
-        rest = error == std::errc() && seconds >= 0 && seconds < 61 ? end : nullptr;
-    }
-    std::tm zone{};
-    if (rest && *rest != 0 && !boost::equals(rest, " UTC"))
-    {
-        rest = strptime(rest, "%z", &zone);
-        rest = rest && *rest == 0 ? rest : nullptr;
-    }
-    return rest ? std::optional(static_cast<double>(timegm(&time) - zone.tm_gmtoff) + seconds)
-                : std::nullopt;
+    // A unit that stands apart may hold digits itself, as in "12 µg/m3".
+    const size_t word = cell.find_first_not_of(' ', cell.find(' '));
+    const bool apart = word != NONE && DIGITS.find(cell[word]) == NONE;
+    const size_t end = cell.find_last_of("0123456789.", apart ? word - 1 : NONE) + 1;
+    const std::string_view unit = cell.substr(end);
+    return {cell.substr(0, end), unit.substr(std::min(unit.find_first_not_of(' '), unit.size()))};
 }
 
 std::string
@@ -297,36 +255,21 @@ GetUnit(std::string_view heading)
 bool
 HasKey(std::string_view heading, const std::vector<std::string>& keys)
 {
-    return std::find(keys.begin(), keys.end(), ToKey(heading)) != keys.end();
+    return Has(keys, ToKey(heading));
 }
 
 bool
 IsTimeHeading(std::string_view heading)
 {
-    static const std::vector<std::string> words{
-        "time",        "timestamp", "date",        "datetime", "epoch",   "unixtime", "elapsed",
-        "elapsedtime", "index",     "idx",         "sample",   "row",     "step",     "timestep",
-        "seq",         "sequence",  "seconds",     "millis",   "minutes", "hours",    "unnamed0",
-        "zeit",        "uhrzeit",   "zeitstempel", "datum",    "temps",   "heure",    "fecha",
-        "hora",        "tiempo",    "时间",        "時間",     "время"};
-    static const std::vector<std::string> endings{"",
-                                                  "s",
-                                                  "ms",
-                                                  "us",
-                                                  "ns",
-                                                  "sec",
-                                                  "secs",
-                                                  "seconds",
-                                                  "min",
-                                                  "h",
-                                                  "utc",
-                                                  "id",
-                                                  "no",
-                                                  "number",
-                                                  "index"};
+    static const auto words = Words(
+        "time timestamp date datetime epoch unixtime elapsed elapsedtime index idx sample row "
+        "step timestep seq sequence seconds millis minutes hours unnamed0 xvalue zeit uhrzeit "
+        "zeitstempel datum temps heure fecha hora tiempo 时间 時間 время");
+    static const auto endings = Words("s ms us ns sec secs seconds min h utc id no number index");
     const std::string key = ToKey(heading);
     return heading == "#" || std::any_of(words.begin(), words.end(), [&](const std::string& word) {
-               return boost::starts_with(key, word) && HasKey(key.substr(word.size()), endings);
+               return key == word ||
+                      (boost::starts_with(key, word) && HasKey(key.substr(word.size()), endings));
            });
 }
 
@@ -345,11 +288,11 @@ IsIdentifierHeading(std::string_view heading)
 bool
 MayBeTimeHeading(std::string_view heading)
 {
+    static const auto words =
+        Words("t ts tms n k i id no nr ms sec second minute hour day month year "
+              "tick frame count scan record");
     const std::string key = ToKey(heading);
-    return HasKey(key, {"t",    "ts",   "tms",   "n",      "k",      "i",     "id",  "no",
-                        "nr",   "ms",   "sec",   "second", "minute", "hour",  "day", "month",
-                        "year", "tick", "frame", "count",  "scan",   "record"}) ||
-           boost::contains(key, "time") || boost::contains(key, "date");
+    return HasKey(key, words) || boost::contains(key, "time") || boost::contains(key, "date");
 }
 
 std::string
@@ -362,12 +305,17 @@ Quote(std::string_view cell)
         ++size; // Inside a character of several bytes
     }
     std::string text(cell.substr(0, size));
-    std::replace_if(
-        text.begin(),
-        text.end(),
-        [](unsigned char byte) { return byte < ' '; },
-        ' ');
+    std::replace_if(text.begin(), text.end(), boost::is_from_range('\0', '\x1f'), ' ');
     return "'" + text + (size < cell.size() ? "...'" : "'");
+}
+
+std::string
+ToArgument(const std::string& text)
+{
+    const std::string item = boost::contains(text, ",") ? '"' + text + '"' : text;
+    return boost::all(item, boost::is_alnum() || boost::is_any_of("_-+.:/"))
+               ? item
+               : "'" + boost::replace_all_copy(item, "'", "'\\''") + "'";
 }
 
 } // namespace ns3::dsvd

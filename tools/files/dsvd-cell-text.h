@@ -3,14 +3,23 @@
 #ifndef DSVD_CELL_TEXT_H
 #define DSVD_CELL_TEXT_H
 
+#include <algorithm>
 #include <complex>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace ns3::dsvd
 {
+
+template <class Items, class Item>
+bool
+Has(const Items& items, const Item& item)
+{
+    return std::find(std::begin(items), std::end(items), item) != std::end(items);
+}
 
 /// What a cell holds, judged alone.
 enum class CellKind
@@ -41,8 +50,8 @@ bool IsDigits(std::string_view cell);
  */
 std::optional<std::complex<double>> ParseNumber(std::string_view cell, char mark);
 
-/// Seconds since 1970 of a date that starts with its year, as in ISO 8601.
-std::optional<double> ParseStamp(std::string_view cell);
+/// A cell's number, and what follows it: "19.5 °C" gives "19.5" and "°C".
+std::pair<std::string_view, std::string_view> SplitUnit(std::string_view cell);
 
 /// A heading's letters and digits in lower case, up to any bracket: "Node ID [-]" gives "nodeid".
 std::string ToKey(std::string_view heading);
@@ -59,6 +68,9 @@ bool MayBeTimeHeading(std::string_view heading);
 /// Whether its last word is "id", as in "entry_id" or "PacketID" but not in "humid".
 bool IsIdentifierHeading(std::string_view heading);
 
+/// The words of a text that has a space between each two.
+std::vector<std::string> Words(std::string_view text);
+
 /// The keys of columns that name a node or a sensor, and the two ends of a link.
 extern const std::vector<std::string> NAME_KEYS;
 extern const std::vector<std::string> FROM_KEYS;
@@ -68,6 +80,9 @@ bool HasKey(std::string_view heading, const std::vector<std::string>& keys);
 
 /// The cell in quotes, cut short and on one line, for messages.
 std::string Quote(std::string_view cell);
+
+/// The text as an item of an option's list, with the quotes that it needs there and in a shell.
+std::string ToArgument(const std::string& text);
 
 } // namespace ns3::dsvd
 

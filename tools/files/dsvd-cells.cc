@@ -16,8 +16,6 @@ namespace
 
 constexpr size_t NONE = std::string_view::npos;
 
-constexpr size_t KEPT_COMMENTS = 1000;
-
 std::string_view
 Trim(std::string_view text)
 {
@@ -54,8 +52,8 @@ FindEndComment(std::string_view cell)
 
 } // namespace
 
-Cells::Cells(std::string_view text, const std::string& path)
-    : Cells(text, FindSeparator(text), SIZE_MAX)
+Cells::Cells(std::string_view text, const std::string& path, size_t firstLine)
+    : Cells(text, FindSeparator(text, firstLine), SIZE_MAX)
 {
     if (m_openQuoteLine > 0)
     {
@@ -64,7 +62,7 @@ Cells::Cells(std::string_view text, const std::string& path)
 }
 
 Cells::Cells(std::string_view text, char separator, size_t maxRows)
-    : m_separator(separator)
+    : separator(separator)
 {
     m_text.reserve(maxRows == SIZE_MAX ? text.size() : 0);
     size_t hollow = 0;
@@ -73,13 +71,9 @@ Cells::Cells(std::string_view text, char separator, size_t maxRows)
         const std::string_view whole = text.substr(0, text.find('\n'));
         if (Trim(whole).empty() || IsComment(Trim(whole)))
         {
-            if (m_lines.empty() && boost::starts_with(whole, "#"))
+            if (maxRows == SIZE_MAX && boost::starts_with(Trim(whole), "#"))
             {
-                m_comment = whole;
-            }
-            if (boost::starts_with(Trim(whole), "#") && m_comments.size() < KEPT_COMMENTS)
-            {
-                m_comments.emplace_back(line, Trim(whole).substr(1));
+                NoteComment(Trim(whole).substr(1), line);
             }
             text.remove_prefix(std::min(whole.size() + 1, text.size()));
             continue;
@@ -93,9 +87,31 @@ Cells::Cells(std::string_view text, char separator, size_t maxRows)
             hollow = hollow == 0 && GetRowCount() > 1 ? firstLine : hollow;
             continue;
         }
-        m_hollowLine = hollow;
+        hollowLine = hollow;
         m_rowStarts.push_back(m_cellStarts.size() - 1);
         m_lines.push_back(firstLine);
+    }
+}
+
+void
+Cells::NoteComment(std::string_view comment, size_t line)
+{
+    const Cells row(comment, separator, 1);
+    std::vector<std::string> cells;
+    size_t values = 0;
+    for (size_t column = 0; row.GetRowCount() > 0 && column < row.GetFilledWidth(0); ++column)
+    {
+        // In "#,a,b" the sign heads a column of row numbers.
+        cells.emplace_back(column == 0 && row.Get(0, 0).empty() ? "#" : row.Get(0, column));
+        values += Classify(cells.back()) == CellKind::TEXT ? 0 : 1;
+    }
+    if (cells.size() > 1 && (2 * values >= cells.size() || (!m_lines.empty() && separator != ' ')))
+    {
+        commentedRows.emplace_back(line, row.GetWidth(0));
+    }
+    if (m_lines.empty())
+    {
+        commentedHeader = std::move(cells);
     }
 }
 
@@ -121,7 +137,7 @@ Cells::TakeQuoted(std::string_view& text, size_t& line)
 void
 Cells::TakeRow(std::string_view& text, size_t& line)
 {
-    const bool spaced = m_separator == ' ';
+    const bool spaced = separator == ' ';
     const auto skip = [&](auto isSkipped) {
         const size_t size = std::find_if_not(text.begin(), text.end(), isSkipped) - text.begin();
         const std::string_view skipped = text.substr(0, size);
@@ -130,7 +146,7 @@ Cells::TakeRow(std::string_view& text, size_t& line)
     };
     for (bool more = true; more;)
     {
-        skip([&](char c) { return c == ' ' || (c == '\t' && m_separator != '\t'); });
+        skip([&](char c) { return c == ' ' || (c == '\t' && separator != '\t'); });
         if (spaced && (text.empty() || text[0] == '\n' || boost::starts_with(text, "# ")))
         {
             skip([](char c) { return c != '\n'; });
@@ -140,7 +156,7 @@ Cells::TakeRow(std::string_view& text, size_t& line)
         const size_t start = m_text.size();
         TakeQuoted(text, line);
         const std::string_view plain =
-            skip([&](char c) { return c != m_separator && c != '\n' && !(spaced && c == '\t'); });
+            skip([&](char c) { return c != separator && c != '\n' && !(spaced && c == '\t'); });
         const size_t comment = FindEndComment(plain);
         if (comment != NONE)
         {
@@ -158,8 +174,12 @@ Cells::TakeRow(std::string_view& text, size_t& line)
 }
 
 char
-Cells::FindSeparator(std::string_view text)
+Cells::FindSeparator(std::string_view text, size_t firstLine)
 {
+    for (size_t line = 1; line < firstLine && text.find('\n') != NONE; ++line)
+    {
+        text.remove_prefix(text.find('\n') + 1);
+    }
     // Whether it splits most rows that hold a digit (a title may hold none) into such cells.
     const auto splits = [&](char separator, auto isCell) {
         constexpr size_t SAMPLED_ROWS = 200;
@@ -206,18 +226,6 @@ Cells::FindSeparator(std::string_view text)
 }
 
 size_t
-Cells::GetRowCount() const
-{
-    return m_lines.size();
-}
-
-size_t
-Cells::GetWidth(size_t row) const
-{
-    return m_rowStarts[row + 1] - m_rowStarts[row];
-}
-
-size_t
 Cells::GetFilledWidth(size_t row) const
 {
     size_t width = GetWidth(row);
@@ -237,55 +245,6 @@ Cells::Get(size_t row, size_t column) const
     }
     const size_t cell = m_rowStarts[row] + column;
     return {m_text.data() + m_cellStarts[cell], m_cellStarts[cell + 1] - m_cellStarts[cell]};
-}
-
-size_t
-Cells::GetLine(size_t row) const
-{
-    return m_lines[row];
-}
-
-char
-Cells::GetSeparator() const
-{
-    return m_separator;
-}
-
-std::vector<std::string>
-Cells::GetCommentedHeader() const
-{
-    // In "#,a,b" the sign heads a column of row numbers.
-    const bool isHeading =
-        m_comment.size() > 1 && m_comment[1] == m_separator && m_separator != ' ';
-    const Cells cells(std::string_view(m_comment).substr(m_comment.empty() ? 0 : 1),
-                      m_separator,
-                      1);
-    std::vector<std::string> header;
-    for (size_t column = 0; cells.GetRowCount() > 0 && column < cells.GetFilledWidth(0); ++column)
-    {
-        header.emplace_back(column == 0 && isHeading ? "#" : cells.Get(0, column));
-    }
-    return header;
-}
-
-std::vector<std::pair<size_t, Cells>>
-Cells::SplitComments() const
-{
-    std::vector<std::pair<size_t, Cells>> comments;
-    for (const auto& [line, text] : m_comments)
-    {
-        if (Cells cells(text, m_separator, 1); cells.GetRowCount() > 0)
-        {
-            comments.emplace_back(line, std::move(cells));
-        }
-    }
-    return comments;
-}
-
-size_t
-Cells::GetHollowLine() const
-{
-    return m_hollowLine;
 }
 
 } // namespace ns3::dsvd

@@ -2,12 +2,10 @@
 
 #include "ns3/dsvd-data-file.h"
 
+#include "ns3/dsvd-array-file.h"
 #include "ns3/dsvd-error.h"
-#include "ns3/dsvd-long-form.h"
-#include "ns3/dsvd-npy-file.h"
-#include "ns3/dsvd-suspects.h"
+#include "ns3/dsvd-forms.h"
 #include "ns3/dsvd-text-file.h"
-#include "ns3/dsvd-wide-form.h"
 
 namespace ns3::dsvd
 {
@@ -15,11 +13,12 @@ namespace ns3::dsvd
 namespace
 {
 
-void
-CheckSpec(const DataSpec& spec, bool namesLongColumns)
+Readings
+ReadAnyForm(const std::string& path, const DataSpec& spec)
 {
+    const bool namesLongColumns = !spec.sensorColumn.empty() || !spec.valueColumn.empty();
     const std::string& layout = spec.layout;
-    if (layout != "auto" && layout != "sampleRows" && layout != "sensorRows" && layout != "long")
+    if (!Has(Words("auto sampleRows sensorRows long"), layout))
     {
         Refuse("the layout must be auto, sampleRows, sensorRows or long, not ", layout);
     }
@@ -31,39 +30,41 @@ CheckSpec(const DataSpec& spec, bool namesLongColumns)
     {
         Refuse("give --columns or --skipColumns, not both");
     }
-    if ((spec.resampleSeconds > 0 || !spec.timeFormat.empty()) && layout == "sensorRows")
-    {
-        Refuse(
-            "--resample and --timeFormat need a column of times, which --layout=sensorRows lacks");
-    }
-}
-
-Readings
-ReadAnyForm(const std::string& path, const DataSpec& spec)
-{
-    const bool namesLongColumns = !spec.sensorColumn.empty() || !spec.valueColumn.empty();
-    CheckSpec(spec, namesLongColumns);
     const bool saidLong = spec.layout == "long" || namesLongColumns;
+    const bool needsTimes = spec.resampleSeconds > 0 || !spec.timeFormat.empty() ||
+                            !spec.timeZone.empty() || spec.timeOrder != "rising";
     std::string bytes = ReadBytes(path);
-    if (IsNpy(bytes))
+    std::vector<StoredArray> arrays = ListNumpyArrays(bytes, path);
+    arrays = arrays.empty() ? ListMatlabArrays(bytes, path) : arrays;
+    if (!arrays.empty())
     {
-        if (saidLong || spec.resampleSeconds > 0 || !spec.timeFormat.empty() ||
+        if (saidLong || needsTimes || spec.firstRow > 0 || !spec.where.empty() ||
             (spec.timeColumn != "auto" && spec.timeColumn != "none"))
         {
             Refuse(path,
-                   " is a numpy array, which has no times and no long form; leave out the options "
-                   "for those, and drop a column of times with --skipColumns");
+                   " holds arrays, which have no lines, no times and no long form; leave out the "
+                   "options for those, and drop a column of times with --skipColumns");
         }
-        return ReadNpy(bytes, path, spec);
+        return ReadArray(arrays, path, spec);
     }
-    Table table(path, std::move(bytes), {spec.skipBadRows, false, spec.decimalMark, true});
+    const TableSpec known{spec.skipBadRows, false, spec.decimalMark, true, spec.firstRow};
+    Table table(path, std::move(bytes), known);
+    if (!spec.variable.empty())
+    {
+        Refuse(path, " is a table, and has no variables; choose from it with --columns");
+    }
+    ChooseRows(table, spec.where);
     const bool isLong = saidLong || (spec.layout == "auto" && IsLongForm(table));
+    if (needsTimes && !isLong && (spec.layout == "sensorRows" || spec.resampleSeconds == 0))
+    {
+        Refuse(path +
+                   " is taken in its own order; leave out --timeFormat, --timeZone and --timeOrder",
+               spec.layout == "sensorRows" ? ", and --resample" : ", or add --resample");
+    }
     Readings readings = isLong                        ? ReadLongForm(table, spec)
                         : spec.layout == "sensorRows" ? ReadSensorRows(table, spec)
                                                       : ReadSampleRows(table, spec);
-    readings.warnings.insert(readings.warnings.begin(),
-                             table.GetWarnings().begin(),
-                             table.GetWarnings().end());
+    readings.warnings = table.GetWarnings();
     return readings;
 }
 

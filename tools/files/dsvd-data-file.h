@@ -22,6 +22,8 @@ struct DataSpec
 
     /// The sensors, which may be ranges such as "2-9". In long form, their names.
     std::vector<std::string> columns{};
+
+    /// With "none" among them, no other is suspected of being a counter or the like.
     std::vector<std::string> skipColumns{};
 
     std::string sensorColumn{}; ///< Either of these means long form
@@ -37,6 +39,12 @@ struct DataSpec
 
     /// When resampling, the time at which the first step starts, if no row is earlier.
     std::optional<double> startSeconds{};
+
+    std::string variable{};           ///< The array to take from a .mat or .npz file
+    std::vector<std::string> where{}; ///< Each is COLUMN=VALUE. A row needs one for each column.
+    size_t firstRow{0};               ///< The line on which the readings start; 0 to find it
+    std::string timeZone{};           ///< Of dates that have no offset, such as "Europe/Berlin"
+    std::string timeOrder{"rising"};  ///< Or "any", or "restarts" for a clock that starts again
 };
 
 /// How the warning that counts a file's gaps ends.
@@ -56,8 +64,8 @@ struct DataSet
     std::vector<double> times{};
 };
 
-/// Reads a table or a numpy array of readings. A gap takes its sensor's last value, or its first at
-/// the start. Throws InputError.
+/// Reads a table, or an array from numpy or MATLAB. A gap takes its sensor's last value, or its
+/// first at the start. Throws InputError.
 DataSet ReadData(const std::string& path, const DataSpec& spec);
 
 /**

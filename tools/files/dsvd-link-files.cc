@@ -548,9 +548,12 @@ ReadRowTimes(const Survey& survey, const Table& table)
                table.GetPath(),
                " is none");
     }
-    std::vector<size_t> all(table.GetRowCount());
-    std::iota(all.begin(), all.end(), 0);
-    std::vector<double> seconds = Times(table, {*column}, "").ReadSeconds(all);
+    const Times times(table, {*column}, "");
+    std::vector<double> seconds(table.GetRowCount());
+    for (size_t row = 0; row < seconds.size(); ++row)
+    {
+        seconds[row] = times.Get(row).seconds;
+    }
     const double start = *std::min_element(seconds.begin(), seconds.end());
     for (size_t row = 0; row < seconds.size(); ++row)
     {

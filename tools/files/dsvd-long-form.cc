@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/dsvd-long-form.h"
-
-#include "ns3/dsvd-columns.h"
 #include "ns3/dsvd-error.h"
-#include "ns3/dsvd-times.h"
+#include "ns3/dsvd-forms.h"
 #include "ns3/dsvd-topology.h"
 
 #include <algorithm>
 #include <map>
 #include <set>
-#include <utility>
 
 namespace ns3::dsvd
 {
@@ -20,18 +16,14 @@ namespace
 
 using Places = std::vector<size_t>;
 
+const std::vector<std::string> ROW_NUMBER_KEYS{"", "index", "row", "unnamed0"};
+
 struct Columns
 {
-    Places time; ///< A date and a time of day may stand apart
+    Places time; ///< Those that may be the time
     size_t sensor;
     size_t value;
 };
-
-bool
-IsRowNumber(const std::string& heading)
-{
-    return HasKey(heading, {"", "index", "row", "unnamed0"});
-}
 
 /// Among the columns that are `free`.
 Places
@@ -44,7 +36,7 @@ FindTimeColumns(const Table& table, const Places& free)
     {
         const std::string& heading = header[column];
         if (table.GetKind(column) == CellKind::STAMP ||
-            (IsTimeHeading(heading) && !IsRowNumber(heading)))
+            (IsTimeHeading(heading) && !HasKey(heading, ROW_NUMBER_KEYS)))
         {
             sure.push_back(column);
         }
@@ -59,232 +51,109 @@ FindTimeColumns(const Table& table, const Places& free)
 }
 
 /// Gives the columns their parts: by the options, then by headings and contents, then by order.
-class Casting
+Columns
+CastColumns(const Table& table, const DataSpec& spec)
 {
-  public:
-    explicit Casting(const Table& table)
-        : m_table(table)
+    const std::string& path = table.GetPath();
+    if (spec.timeColumn == "none")
     {
-        for (size_t column = 0; column < table.GetColumnCount(); ++column)
-        {
-            m_free.push_back(column);
-        }
+        Refuse(path, " is in long form; leave out --timeColumn=none, or add --layout=sampleRows");
     }
-
-    Columns Find(const DataSpec& spec)
-    {
-        if (spec.timeColumn == "none")
-        {
-            Refuse(m_table.GetPath(),
-                   " is in long form, which needs times; leave out --timeColumn=none, or add "
-                   "--layout=sampleRows");
-        }
-        std::optional<size_t> sensor = TakeNamed("--sensorColumn", spec.sensorColumn);
-        std::optional<size_t> value = TakeNamed("--valueColumn", spec.valueColumn);
-        Places time;
-        if (const auto named =
-                TakeNamed("--timeColumn", spec.timeColumn == "auto" ? "" : spec.timeColumn))
-        {
-            time = Times::FindPair(m_table, *named);
-        }
-        sensor = sensor ? sensor : Take(m_table.FindColumn(NAME_KEYS));
-        value = value ? value : Take(m_table.FindColumn({"value", "reading", "state"}));
-        time = time.empty() ? FindTimeColumns(m_table, m_free) : time;
-        for (size_t column : time)
-        {
-            Take(column);
-        }
-        sensor = sensor ? sensor : TakeOnly(ListFree(CellKind::TEXT));
-        if (m_table.GetColumnCount() == 3)
-        {
-            time = time.empty() ? Places{*Take(m_free.front())} : time;
-            sensor = sensor || m_free.empty() ? sensor : Take(m_free.front());
-        }
-        if (!sensor || time.empty())
-        {
-            Refuse(m_table.GetPath(),
-                   " has ",
-                   m_table.GetColumnCount(),
-                   " columns; say which holds the ",
-                   sensor ? "time with --timeColumn" : "sensor's name with --sensorColumn");
-        }
-        const Places numbers = m_free.size() == 1 ? m_free : ListFree(CellKind::NUMBER);
-        value = value ? value : TakeOnly(numbers);
-        if (!value)
-        {
-            Refuse(m_table.GetPath(),
-                   " is in long form with ",
-                   numbers.size(),
-                   " columns of numbers; choose the one to read with --valueColumn");
-        }
-        return {time, *sensor, *value};
-    }
-
-  private:
-    /// Nothing if the column has a part already.
-    std::optional<size_t> Take(std::optional<size_t> column)
-    {
-        const auto place = std::find(m_free.begin(), m_free.end(), column);
-        if (place == m_free.end())
-        {
-            return std::nullopt;
-        }
-        m_free.erase(place);
-        return column;
-    }
-
-    std::optional<size_t> TakeOnly(const Places& columns)
-    {
-        return columns.size() == 1 ? Take(columns[0]) : std::nullopt;
-    }
-
-    std::optional<size_t> TakeNamed(const char* option, const std::string& name)
-    {
+    const std::vector<std::string> header = ListColumns(table).names;
+    Places free = Choose(ListColumns(table), {});
+    // Each of these gives nothing if the column has a part already.
+    const auto take = [&](std::optional<size_t> column) {
+        const auto place = std::find(free.begin(), free.end(), column);
+        return place == free.end() ? std::nullopt : (free.erase(place), column);
+    };
+    const auto takeNamed = [&](const char* option, const std::string& name) {
         const auto column =
-            name.empty() ? std::nullopt : Take(FindNamedColumn(m_table, option, name));
+            name.empty() ? std::nullopt : take(FindNamedColumn(table, option, name));
         if (!name.empty() && !column)
         {
             Refuse(option, "=", name, " is a column that another option names; choose another");
         }
         return column;
-    }
-
-    Places ListFree(CellKind kind) const
-    {
-        Places columns;
-        std::copy_if(m_free.begin(), m_free.end(), std::back_inserter(columns), [&](size_t column) {
-            return m_table.GetKind(column) == kind &&
-                   (m_table.GetHeader().empty() || !IsRowNumber(m_table.GetHeader()[column]));
+    };
+    const auto takeOnly = [&](CellKind kind) {
+        Places fitting;
+        std::copy_if(free.begin(), free.end(), std::back_inserter(fitting), [&](size_t column) {
+            return table.GetKind(column) == kind && !table.IsChosenBy(column) &&
+                   (table.GetHeader().empty() || !HasKey(header[column], ROW_NUMBER_KEYS));
         });
-        return columns;
+        return fitting.size() == 1 ? take(fitting[0]) : std::nullopt;
+    };
+
+    std::optional<size_t> sensor = takeNamed("--sensorColumn", spec.sensorColumn);
+    std::optional<size_t> value = takeNamed("--valueColumn", spec.valueColumn);
+    const auto named = takeNamed("--timeColumn", spec.timeColumn == "auto" ? "" : spec.timeColumn);
+    sensor = sensor ? sensor : take(table.FindColumn(NAME_KEYS));
+    value = value ? value : take(table.FindColumn({"value", "reading", "state"}));
+    Places time = named ? Places{*named} : FindTimeColumns(table, free);
+    std::for_each(time.begin(), time.end(), take);
+    sensor = sensor ? sensor : takeOnly(CellKind::TEXT);
+    if (header.size() == 3)
+    {
+        time = time.empty() ? Places{*take(free.front())} : time;
+        sensor = sensor || free.empty() ? sensor : take(free.front());
     }
-
-    const Table& m_table;
-    Places m_free;
-};
-
-/// Numbers keys in the order in which they first appear.
-template <class Key>
-size_t
-Number(std::map<Key, size_t>& numbers, const Key& key)
-{
-    return numbers.emplace(key, numbers.size()).first->second;
+    value = value ? value : free.size() == 1 ? free[0] : takeOnly(CellKind::NUMBER);
+    if (!sensor || time.empty() || !value)
+    {
+        Refuse(path + " is in long form; say which column holds the ",
+               !sensor        ? "sensor's name with --sensorColumn"
+               : time.empty() ? "time with --timeColumn"
+                              : "readings with --valueColumn");
+    }
+    return {time, *sensor, *value};
 }
 
-/// The rows to read, and which of the sensors each is from.
-struct Entries
-{
-    std::vector<Readings::Sensor> sensors;
-    Places rows;
-    Places sensorOf;
-};
-
-Entries
-ChooseEntries(const Table& table,
+/// The rows of the chosen sensors, each with its sensor's number as its clock.
+std::vector<Entry>
+ChooseEntries(Table& table,
               const Columns& columns,
               const DataSpec& spec,
-              std::vector<std::string>& warnings)
+              std::vector<Readings::Sensor>& sensors)
 {
-    constexpr size_t UNUSED = SIZE_MAX;
     Candidates candidates{table.GetPath(), {}, "sensor", false};
-    std::map<std::string, size_t> numbers;
-    std::vector<bool> hasValue;
-    Places candidateOf;
+    std::map<std::string, bool> hasValue;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        const std::string name = table.GetName(row, columns.sensor);
-        candidateOf.push_back(Number(numbers, name));
-        if (numbers.size() > hasValue.size())
-        {
-            candidates.names.push_back(name);
-            hasValue.push_back(false);
-        }
-        if (!table.IsGap(row, columns.value))
-        {
-            hasValue[candidateOf.back()] = true;
-        }
+        const auto [place, isNew] = hasValue.emplace(table.GetName(row, columns.sensor), false);
+        place->second = place->second || !table.IsGap(row, columns.value);
+        candidates.names.insert(candidates.names.end(), isNew ? 1 : 0, place->first);
     }
-    Entries entries;
-    Places places(numbers.size(), UNUSED);
+    std::map<std::string, size_t> numbers;
     std::vector<std::string> empty;
     for (size_t candidate : Choose(candidates, spec))
     {
         const std::string& name = candidates.names[candidate];
-        if (!hasValue[candidate] && spec.columns.empty())
+        if (!hasValue[name] && spec.columns.empty())
         {
             empty.push_back(Quote(name));
             continue;
         }
-        places[candidate] = entries.sensors.size();
-        entries.sensors.push_back({name, name, "sensor " + Quote(name)});
+        numbers[name] = sensors.size();
+        sensors.push_back({name, name, "sensor " + Quote(name)});
     }
-    if (entries.sensors.empty())
+    if (sensors.empty())
     {
         Refuse(table.GetPath(), " holds no readings; check --valueColumn and --skipColumns");
     }
     if (!empty.empty())
     {
-        warnings.push_back(
-            Text(table.GetPath(), ": left out, for having no value at all: ", ListNames(empty)));
+        table.Warn("left out, for having no value at all: " + ListNames(empty));
     }
+    std::vector<Entry> entries;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        if (places[candidateOf[row]] != UNUSED)
+        if (const auto found = numbers.find(table.GetName(row, columns.sensor));
+            found != numbers.end())
         {
-            entries.rows.push_back(row);
-            entries.sensorOf.push_back(places[candidateOf[row]]);
+            entries.push_back({row, found->second});
         }
     }
     return entries;
-}
-
-/// For times that cannot be sorted: 01/02/2024 may be in either month.
-Places
-FindSamplesInOrder(const Table& table, const Times& times, const Entries& entries)
-{
-    Places samples;
-    std::map<std::string, size_t> numbers;
-    Places latest(entries.sensors.size());
-    for (size_t i = 0; i < entries.rows.size(); ++i)
-    {
-        samples.push_back(Number(numbers, times.GetText(entries.rows[i])));
-        if (std::exchange(latest[entries.sensorOf[i]], samples.back()) > samples.back())
-        {
-            Refuse(table.Locate(entries.rows[i]),
-                   " is out of order, and its time cannot be sorted; add its form, such as "
-                   "--timeFormat='%d/%m/%Y %H:%M:%S'");
-        }
-    }
-    return samples;
-}
-
-/// The sample to which each entry belongs, where a sample is the entries of one time.
-/// @param sorted Gets the samples' times, if they can be sorted.
-Places
-FindSamples(const Table& table,
-            const Times& times,
-            const Entries& entries,
-            std::vector<double>& sorted)
-{
-    std::vector<double> own;
-    for (size_t row : entries.rows)
-    {
-        const std::optional<double> time = times.Get(row);
-        if (!time)
-        {
-            return FindSamplesInOrder(table, times, entries);
-        }
-        own.push_back(*time);
-    }
-    sorted = own;
-    std::sort(sorted.begin(), sorted.end());
-    sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
-    Places samples;
-    for (double time : own)
-    {
-        samples.push_back(std::lower_bound(sorted.begin(), sorted.end(), time) - sorted.begin());
-    }
-    return samples;
 }
 
 size_t
@@ -293,8 +162,7 @@ CountDistinct(const Table& table, const std::vector<size_t>& columns)
     std::set<std::string> distinct;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        distinct.insert(table.GetText(row, columns.front()) + '\n' +
-                        table.GetText(row, columns.back()));
+        distinct.insert(table.GetText(row, columns[0]) + '\n' + table.GetText(row, columns.back()));
     }
     return distinct.size();
 }
@@ -305,13 +173,11 @@ bool
 IsLongForm(const Table& table)
 {
     const size_t rows = table.GetRowCount();
-    if (const std::optional<size_t> sensor = table.FindColumn(NAME_KEYS))
+    const std::optional<size_t> sensor = table.FindColumn(NAME_KEYS);
+    if (sensor && (table.FindColumn({"value"}) || CountDistinct(table, {*sensor}) < rows))
     {
-        if (table.FindColumn({"value"}) || CountDistinct(table, {*sensor}) < rows)
-        {
-            // One name throughout is a logger's own, beside a column for each of its sensors.
-            return CountDistinct(table, {*sensor}) > 1 || table.GetColumnCount() == 3;
-        }
+        // One name throughout is a logger's own, beside a column for each of its sensors.
+        return CountDistinct(table, {*sensor}) > 1 || table.GetColumnCount() == 3;
     }
     if (table.GetColumnCount() != 3 || rows < 4)
     {
@@ -338,53 +204,30 @@ IsLongForm(const Table& table)
 }
 
 Readings
-ReadLongForm(const Table& table, const DataSpec& spec)
+ReadLongForm(Table& table, const DataSpec& spec)
 {
-    Columns columns = Casting(table).Find(spec);
-    std::vector<std::string> warnings;
-    const Entries entries = ChooseEntries(table, columns, spec, warnings);
+    const Columns columns = CastColumns(table, spec);
+    std::vector<Readings::Sensor> sensors;
+    std::vector<Entry> entries = ChooseEntries(table, columns, spec, sensors);
+    RequireOneQuantity(table, entries, Choose(ListColumns(table), {}));
+    const Times times(table, columns.time, spec.timeFormat, spec.timeZone);
+    const Sampling sampling = FindSamples(table, times, std::move(entries), {columns.value}, spec);
     const bool resamples = spec.resampleSeconds > 0;
-    const auto stamp = std::find_if(columns.time.begin(), columns.time.end(), [&](size_t column) {
-        return table.GetKind(column) == CellKind::STAMP;
-    });
-    if ((resamples || !spec.timeFormat.empty()) && stamp != columns.time.end())
-    {
-        columns.time = Times::FindPair(table, *stamp);
-    }
-    std::string note = Text("long form, with the time in ",
-                            table.DescribeColumn(columns.time[0]),
-                            " and the value in ",
-                            table.DescribeColumn(columns.value));
-    const Times times(table, columns.time, spec.timeFormat);
-    Places sampleOf;
-    std::vector<double> sampleTimes;
-    if (resamples)
-    {
-        const Times::Steps steps = times.Resample(entries.rows, spec);
-        sampleOf = steps.ofRows;
-        sampleTimes = {steps.startSeconds};
-        note += steps.note;
-    }
-    else
-    {
-        sampleOf = FindSamples(table, times, entries, sampleTimes);
-    }
-    const size_t available = *std::max_element(sampleOf.begin(), sampleOf.end()) + 1;
-    if (!resamples && entries.sensors.size() > 1 && 4 * entries.rows.size() < 5 * available)
+    if (!resamples && sensors.size() > 1 && 4 * sampling.entries.size() < 5 * sampling.count)
     {
         Refuse(table.GetPath(),
-               ": its sensors hardly ever share a time; put them on one clock with a step such as "
-               "--resample=30s, or give --timeColumn a column that numbers the samples");
+               ": its sensors hardly ever share a time; add --resample=STEP, with the time between "
+               "a sensor's readings, or give --timeColumn a column that numbers the samples");
     }
 
-    Readings readings(table.GetPath(), entries.sensors, available, spec);
-    for (size_t i = 0; i < entries.rows.size(); ++i)
+    Readings readings(table.GetPath(), sensors, sampling.count, spec);
+    for (const Entry& entry : sampling.entries)
     {
-        readings.Add(entries.sensorOf[i], sampleOf[i], table, entries.rows[i], columns.value);
+        readings.Add(entry.clock, entry.sample, table, entry.row, columns.value);
     }
-    readings.warnings = warnings;
-    readings.timeNote = note;
-    readings.times = sampleTimes;
+    readings.timeNote = "long form, with the value in " + table.DescribeColumn(columns.value) +
+                        " and the time in " + times.Describe(resamples);
+    readings.times = sampling.times;
     readings.hasTime = true;
     readings.areColumns = false;
     return readings;

@@ -4,8 +4,9 @@
 
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-table.h"
-#include "ns3/dsvd-utm.h"
 
+#include <GeographicLib/TransverseMercator.hpp>
+#include <GeographicLib/UTMUPS.hpp>
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
 #include <iomanip>
@@ -109,12 +110,22 @@ void
 ProjectPositions(Topology& topology, const std::string& path)
 {
     constexpr double MOST_DISTORTION = 0.05;
-    const UtmZone zone(topology.positions[0].y, topology.positions[0].x);
+    constexpr double FALSE_EASTING = 5e5;
+    using GeographicLib::UTMUPS;
+    const int zone =
+        UTMUPS::StandardZone(topology.positions[0].y, topology.positions[0].x, UTMUPS::UTM);
+    const bool north = topology.positions[0].y >= 0;
     double distortion = 0;
-    for (Vector& position : topology.positions)
+    for (Vector& at : topology.positions)
     {
-        distortion = std::max(distortion, zone.GetDistortion(position.y, position.x));
-        std::tie(position.x, position.y) = zone.Project(position.y, position.x);
+        // UTMUPS::Forward() would refuse a node that lies far outside the zone.
+        double convergence = 0;
+        double scale = 0;
+        GeographicLib::TransverseMercator::UTM()
+            .Forward(6 * zone - 183, at.y, at.x, at.x, at.y, convergence, scale);
+        at.x += FALSE_EASTING;
+        at.y += north ? 0 : UTMUPS::UTMShift();
+        distortion = std::max(std::abs(scale - 1), distortion);
     }
     if (!(distortion <= MOST_DISTORTION))
     {
@@ -122,7 +133,8 @@ ProjectPositions(Topology& topology, const std::string& path)
     }
     topology.warnings.push_back(Text(path,
                                      ": degrees were projected to metres in UTM zone ",
-                                     zone.GetName(),
+                                     zone,
+                                     north ? "N" : "S",
                                      ", which changes distances by up to ",
                                      std::setprecision(2),
                                      100 * distortion,

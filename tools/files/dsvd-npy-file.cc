@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/dsvd-npy-file.h"
-
-#include "ns3/dsvd-cell-text.h"
-#include "ns3/dsvd-columns.h"
+#include "ns3/dsvd-array-file.h"
 #include "ns3/dsvd-error.h"
 
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
-#include <charconv>
-#include <cmath>
-#include <cstring>
-#include <map>
+#include <regex>
+#include <zip.h>
 
 namespace ns3::dsvd
 {
@@ -19,202 +14,114 @@ namespace ns3::dsvd
 namespace
 {
 
-constexpr std::string_view MAGIC = "\x93NUMPY";
+constexpr const char* AGAIN = "; save it again";
 
-/// Loads a value whose bytes are in the machine's order, or reversed.
-template <class T>
-T
-LoadPart(const char* at, bool reversed)
-{
-    char bytes[sizeof(T)];
-    reversed ? std::reverse_copy(at, at + sizeof(T), bytes) : std::copy(at, at + sizeof(T), bytes);
-    T value;
-    std::memcpy(&value, bytes, sizeof(T));
-    return value;
-}
+/// numpy itself reads no longer one.
+constexpr size_t MAX_HEADER_BYTES = 10000;
 
-template <class T, bool COMPLEX = false>
-Complex
-Load(const char* at, bool reversed)
-{
-    return {static_cast<double>(LoadPart<T>(at, reversed)),
-            COMPLEX ? static_cast<double>(LoadPart<T>(at + sizeof(T), reversed)) : 0};
-}
+/// Gives so many bytes from the start of a .npy file.
+using Source = std::function<std::shared_ptr<const char>(size_t count)>;
 
-/// Cuts a Python literal at each `mark` that is in no quotes and no brackets.
-std::vector<std::string>
-SplitLiteral(std::string_view text, char mark)
+/// A .npy file has the magic, two bytes of version, the header's length, the header and the values.
+StoredArray
+Describe(const std::string& name, const std::string& what, size_t size, const Source& source)
 {
-    std::vector<std::string> parts(1);
-    char quote = 0;
-    int depth = 0;
-    for (char letter : text)
+    const auto first = source(std::min(size, MAX_HEADER_BYTES));
+    const std::string_view bytes(first.get(), std::min(size, MAX_HEADER_BYTES));
+    const size_t start = size > 6 && bytes[6] == 1 ? 10 : 12;
+    const size_t end = size < start ? SIZE_MAX
+                                    : start + static_cast<uint8_t>(bytes[8]) +
+                                          256 * static_cast<uint8_t>(bytes[9]);
+    std::string header(end > bytes.size() ? "" : bytes.substr(start, end - start));
+    header.erase(std::remove_if(header.begin(), header.end(), boost::is_any_of(" \t\r\n'\"L")),
+                 header.end());
+    const auto find = [&](const char* pattern) {
+        std::smatch match;
+        if (!std::regex_search(header, match, std::regex(pattern)))
+        {
+            Refuse(what, " has a header that numpy would not read", AGAIN);
+        }
+        return match.str(1);
+    };
+    const std::string type = find(R"(descr:[<>=|]?(\w{2,3}[,}]|))");
+    StoredArray array{name, {}, type.substr(0, type.size() - 1)};
+    array.byColumns = find("fortran_order:(True|False)") == "True";
+    array.swapsBytes = find("descr:(.)") == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "<" : ">");
+    array.isComplex = array.type == "c8" || array.type == "c16";
+    array.type = array.type == "c8" ? "f4" : array.type == "c16" ? "f8" : array.type;
+    std::istringstream shape(find(R"(shape:\(((\d{1,12},){0,32}\d{0,12})\))"));
+    for (std::string extent; std::getline(shape, extent, ',');)
     {
-        if (quote == 0 && depth == 0 && letter == mark)
+        array.shape.push_back(std::stoul(extent));
+    }
+    array.unpack = [=] {
+        const size_t part = std::stoul(array.type.substr(1));
+        const size_t stride = array.isComplex ? 2 * part : part;
+        const size_t needed =
+            array.shape[0] * (array.shape.size() > 1 ? array.shape[1] : 1) * stride;
+        if (size - end != needed)
         {
-            parts.emplace_back();
-            continue;
+            Refuse(what, " has ", size - end, " bytes where its shape needs ", needed, AGAIN);
         }
-        parts.back() += letter;
-        if (letter == '\'' || letter == '"')
+        const auto all = source(size);
+        const char* real = all.get() + end;
+        return StoredArray::Values{all, real, array.isComplex ? real + part : nullptr, stride};
+    };
+    return array;
+}
+
+/// An archive with no .npy file in it, such as a workbook, has none.
+std::vector<StoredArray>
+ListZipped(std::string_view bytes, const std::string& path)
+{
+    zip_source_t* buffer = zip_source_buffer_create(bytes.data(), bytes.size(), 0, nullptr);
+    const std::shared_ptr<zip_t> archive(zip_open_from_source(buffer, ZIP_RDONLY, nullptr),
+                                         zip_discard);
+    if (!archive)
+    {
+        zip_source_free(buffer);
+        Refuse(path, " is a zip archive that is damaged or cut short", AGAIN);
+    }
+    std::vector<StoredArray> arrays;
+    zip_stat_t entry;
+    for (zip_uint64_t index = 0; zip_stat_index(archive.get(), index, 0, &entry) == 0; ++index)
+    {
+        const auto source = [=](size_t count) {
+            const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
+                zip_fopen_index(archive.get(), index, 0),
+                zip_fclose);
+            const auto part = std::make_shared<std::string>(count, '\0');
+            // libzip compares the checksum when it is asked for a byte past the end.
+            char next = 0;
+            if (!file ||
+                zip_fread(file.get(), part->data(), count) != static_cast<zip_int64_t>(count) ||
+                zip_fread(file.get(), &next, 1) != (count < entry.size ? 1 : 0))
+            {
+                Refuse(path, " is damaged", AGAIN);
+            }
+            return std::shared_ptr<const char>(part, part->data());
+        };
+        if (const std::string name = entry.name; boost::ends_with(name, ".npy"))
         {
-            quote = quote == 0 ? letter : quote == letter ? '\0' : quote;
-        }
-        else if (quote == 0)
-        {
-            depth += boost::is_any_of("([{")(letter) ? 1 : boost::is_any_of(")]}")(letter) ? -1 : 0;
+            const std::string what = Text(Quote(name), " in ", path);
+            arrays.push_back(Describe(boost::erase_tail_copy(name, 4), what, entry.size, source));
         }
     }
-    std::for_each(parts.begin(), parts.end(), [](std::string& part) { boost::trim(part); });
-    return parts;
-}
-
-/// What stands between a pair of these marks at the two ends; otherwise the text itself.
-std::string
-Unwrap(const std::string& text, std::initializer_list<const char*> pairs)
-{
-    const bool wrapped = std::any_of(pairs.begin(), pairs.end(), [&](const char* pair) {
-        return text.size() > 1 && text.front() == pair[0] && text.back() == pair[1];
-    });
-    return wrapped ? boost::trim_copy(text.substr(1, text.size() - 2)) : text;
-}
-
-/// The header's dictionary, with its values out of their quotes or round brackets.
-std::map<std::string, std::string>
-ReadHeader(std::string_view header, const std::string& path)
-{
-    const auto isPadding = [](char letter) { return static_cast<unsigned char>(letter) <= ' '; };
-    const std::string literal = boost::trim_copy_if(std::string(header), isPadding);
-    std::map<std::string, std::string> entries;
-    for (const std::string& entry : SplitLiteral(Unwrap(literal, {"{}"}), ','))
-    {
-        if (const std::vector<std::string> sides = SplitLiteral(entry, ':'); sides.size() == 2)
-        {
-            entries[Unwrap(sides[0], {"''", "\"\""})] = Unwrap(sides[1], {"''", "\"\"", "()"});
-        }
-    }
-    const std::string& order = entries["fortran_order"];
-    if (entries.count("descr") == 0 || entries.count("shape") == 0 ||
-        (order != "True" && order != "False"))
-    {
-        Refuse(path, " has a header that numpy would not read; save it again");
-    }
-    return entries;
-}
-
-std::pair<size_t, size_t>
-ReadShape(const std::string& shape, const std::string& path)
-{
-    std::vector<std::string> parts;
-    boost::split(parts,
-                 boost::trim_copy_if(shape, boost::is_any_of(", L\t\n")),
-                 boost::is_any_of(", L\t\n"),
-                 boost::token_compress_on);
-    if (parts.size() != 2 || !std::all_of(parts.begin(), parts.end(), [](const std::string& part) {
-            return IsDigits(part) && part.size() < 10;
-        }))
-    {
-        Refuse(path,
-               " holds an array of shape ",
-               Quote(shape),
-               "; save a matrix with a row for each sample");
-    }
-    return {std::stoul(parts[0]), std::stoul(parts[1])};
+    return arrays;
 }
 
 } // namespace
 
-bool
-IsNpy(std::string_view bytes)
+std::vector<StoredArray>
+ListNumpyArrays(std::string_view bytes, const std::string& path)
 {
-    return bytes.substr(0, MAGIC.size()) == MAGIC;
-}
-
-Readings
-ReadNpy(std::string_view bytes, const std::string& path, const DataSpec& spec)
-{
-    static const std::map<std::string, Complex (*)(const char*, bool)> loaders{
-        {"f4", Load<float>},
-        {"f8", Load<double>},
-        {"c8", Load<float, true>},
-        {"c16", Load<double, true>},
-        {"i1", Load<int8_t>},
-        {"i2", Load<int16_t>},
-        {"i4", Load<int32_t>},
-        {"i8", Load<int64_t>},
-        {"u1", Load<uint8_t>},
-        {"u2", Load<uint16_t>},
-        {"u4", Load<uint32_t>},
-        {"u8", Load<uint64_t>},
-        {"b1", Load<uint8_t>}};
-    constexpr bool BIG_ENDIAN_HOST = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
-
-    // The magic, two bytes of version, the header's length, the header, the values.
-    const size_t start = bytes.size() > 6 && bytes[6] == 1 ? 10 : 12;
-    const size_t length = bytes.size() < start ? 0
-                          : start == 10        ? LoadPart<uint16_t>(&bytes[8], BIG_ENDIAN_HOST)
-                                               : LoadPart<uint32_t>(&bytes[8], BIG_ENDIAN_HOST);
-    if (bytes.size() < start + length)
+    if (boost::starts_with(bytes, "\x93NUMPY"))
     {
-        Refuse(path, " is cut short; save it again");
+        std::shared_ptr<const char> borrowed(bytes.data(), [](const char*) {});
+        return {Describe("", path, bytes.size(), [=](size_t) { return borrowed; })};
     }
-    const auto header = ReadHeader(bytes.substr(start, length), path);
-    const std::string_view body = bytes.substr(start + length);
-    const std::string& type = header.at("descr");
-    const auto loader = loaders.find(boost::trim_left_copy_if(type, boost::is_any_of("<>=|")));
-    if (loader == loaders.end())
-    {
-        Refuse(path,
-               " does not hold plain numbers; save array.astype(float) or array.astype(complex)");
-    }
-    const size_t size = std::stoul(loader->first.substr(1));
-    const auto [rows, columns] = ReadShape(header.at("shape"), path);
-    if (rows == 0 || columns == 0)
-    {
-        Refuse(path, " holds no readings");
-    }
-    if (body.size() != rows * columns * size)
-    {
-        Refuse(path,
-               " has ",
-               body.size(),
-               " bytes of values where its shape needs ",
-               rows * columns * size,
-               "; save it again");
-    }
-    const bool byColumns = header.at("fortran_order") == "True";
-    const bool sensorRows = spec.layout == "sensorRows";
-    const bool reversed = type[0] == (BIG_ENDIAN_HOST ? '<' : '>');
-    const size_t sensors = sensorRows ? rows : columns;
-    const size_t available = sensorRows ? columns : rows;
-
-    const char* noun = sensorRows ? "row" : "column";
-    const std::vector<size_t> chosen =
-        Choose({path, std::vector<std::string>(sensors), noun}, spec);
-    std::vector<Readings::Sensor> described;
-    described.reserve(chosen.size());
-    for (size_t sensor : chosen)
-    {
-        described.push_back({"", Text(sensor + 1), Text(noun, " ", sensor + 1)});
-    }
-    Readings readings(path, std::move(described), available, spec);
-    readings.timeNote = "no time column";
-    readings.areColumns = !sensorRows;
-    for (size_t sample = 0; sample < readings.GetSampleCount(); ++sample)
-    {
-        for (size_t i = 0; i < chosen.size(); ++i)
-        {
-            const size_t sensor = chosen[i];
-            const size_t at =
-                byColumns == sensorRows ? sample * sensors + sensor : sensor * available + sample;
-            const Complex value = loader->second(&body[at * size], reversed);
-            if (!std::isnan(value.real()) && !std::isnan(value.imag()))
-            {
-                readings.Add(i, sample, value);
-            }
-        }
-    }
-    return readings;
+    return boost::starts_with(bytes, "PK\3\4") ? ListZipped(bytes, path)
+                                               : std::vector<StoredArray>();
 }
 
 } // namespace ns3::dsvd

@@ -5,6 +5,7 @@
 #include "ns3/dsvd-error.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/join.hpp>
 #include <cmath>
 #include <utility>
 
@@ -17,6 +18,14 @@ namespace
 /// Samples enough to tell a counter or a gap code from readings.
 constexpr size_t JUDGED_SAMPLES = 100;
 
+std::string
+Extend(const char* option, std::vector<std::string> items, const std::vector<std::string>& more)
+{
+    items.insert(items.end(), more.begin(), more.end());
+    std::transform(items.begin(), items.end(), items.begin(), ToArgument);
+    return option + boost::join(items, ",");
+}
+
 } // namespace
 
 Readings::Readings(const std::string& path,
@@ -25,6 +34,7 @@ Readings::Readings(const std::string& path,
                    const DataSpec& spec)
     : m_path(path),
       m_sensors(std::move(sensors)),
+      m_spec(spec),
       m_wanted(spec.samples > 0 ? spec.samples : available)
 {
     const size_t count = m_sensors.size();
@@ -40,13 +50,8 @@ Readings::Readings(const std::string& path,
     if (count > MAX_DATA_VALUES / m_wanted)
     {
         Refuse(path,
-               " has ",
-               count,
-               " sensors and ",
-               m_wanted,
-               " samples, over the limit of ",
-               MAX_DATA_VALUES,
-               " values; lower --samples",
+               Text(" has ", count, " sensors and ", m_wanted, " samples"),
+               Text(", over the limit of ", MAX_DATA_VALUES, " values; lower --samples"),
                resamples ? ", or raise --resample" : "");
     }
     const size_t samples =
@@ -59,7 +64,6 @@ Readings::Readings(const std::string& path,
     }
     for (const std::string& code : spec.gapCodes)
     {
-        m_gapWords.push_back(code);
         if (const std::optional<Complex> number = ParseNumber(code, '.'))
         {
             // An array of 32-bit numbers holds -999.9 rounded.
@@ -69,44 +73,43 @@ Readings::Readings(const std::string& path,
     }
 }
 
-const std::vector<Readings::Sensor>&
-Readings::GetSensors() const
+std::string
+Readings::Locate(const std::pair<double, size_t>& extreme) const
 {
-    return m_sensors;
+    return Text(m_hasLines ? "line " : "sample ", extreme.second);
 }
 
-size_t
-Readings::GetSampleCount() const
+std::string
+Readings::AdviseSkipping(const std::vector<std::string>& keys) const
 {
-    return m_real.cols();
+    return m_spec.columns.empty() ? Extend("--skipColumns=", m_spec.skipColumns, keys)
+                                  : "other --columns";
 }
 
-bool
-Readings::IsGapCode(Complex value) const
+std::string
+Readings::AdviseGapCodes(const std::vector<std::string>& codes) const
 {
-    return std::find(m_gapNumbers.begin(), m_gapNumbers.end(), value) != m_gapNumbers.end();
+    return Extend("--gapCode=", m_spec.gapCodes, codes);
 }
 
 void
-Readings::Add(size_t sensor, size_t sample, Complex value)
+Readings::Add(size_t sensor, size_t sample, Complex value, size_t line)
 {
-    if (IsGapCode(value))
+    Sensor& own = m_sensors[sensor];
+    const bool infinite = std::isinf(value.real()) || std::isinf(value.imag());
+    if (Has(m_gapNumbers, value) || (infinite && sample >= m_wanted))
     {
         return;
     }
-    if (std::isinf(value.real()) || std::isinf(value.imag()))
+    if (infinite)
     {
-        if (sample < m_wanted)
-        {
-            Refuse(m_path,
-                   ": sample ",
-                   sample,
-                   " of ",
-                   m_sensors[sensor].description,
-                   " is infinite; add --gapCode=inf,-inf if that marks a gap");
-        }
-        return;
+        Refuse(Text(m_path, ": sample ", sample, " of ", own.description, " is infinite"),
+               Text("; add ", AdviseGapCodes({"inf", "-inf"}), " if that marks a gap"));
     }
+    m_hasLines = line > 0;
+    const std::pair placed(value.real(), m_hasLines ? line : sample);
+    own.least = placed.first < own.least.first ? placed : own.least;
+    own.greatest = placed.first > own.greatest.first ? placed : own.greatest;
     const auto row = static_cast<Index>(sensor);
     const auto column = static_cast<Index>(sample);
     if (value.imag() != 0 && m_imaginary.size() == 0)
@@ -133,16 +136,20 @@ Readings::Add(size_t sensor, size_t sample, Complex value)
 void
 Readings::Add(size_t sensor, size_t sample, const Table& table, size_t row, size_t column)
 {
-    if (sample >= GetSampleCount() || table.IsGap(row, column) ||
-        (!m_gapWords.empty() &&
-         std::count(m_gapWords.begin(), m_gapWords.end(), table.GetText(row, column)) > 0))
+    const std::string cell = table.GetText(row, column);
+    if (sample >= GetSampleCount() || IsGapText(cell) || Has(m_spec.gapCodes, cell))
     {
         return;
     }
+    Sensor& own = m_sensors[sensor];
+    const auto [number, suffix] = SplitUnit(cell);
+    const bool hasUnit =
+        !suffix.empty() && Classify(cell) == CellKind::TEXT && Classify(number) == CellKind::NUMBER;
+    const std::string unit(hasUnit ? suffix : "");
     Complex value;
     try
     {
-        value = table.GetNumber(row, column);
+        value = hasUnit ? table.GetQuantity(row, column).first : table.GetNumber(row, column);
     }
     catch (const InputError& error)
     {
@@ -150,29 +157,20 @@ Readings::Add(size_t sensor, size_t sample, const Table& table, size_t row, size
         {
             return;
         }
-        const std::string cell = table.GetText(row, column);
-        if (ParseNumber(cell, '.') && cell.find_first_of(".,") != std::string::npos)
+        if (ParseNumber(number, '.') && number.find_first_of(".,") != std::string::npos)
         {
             throw; // It is ambiguous, and the message says what to do
         }
-        Refuse(error.what(),
-               "; add --gapCode=",
-               Quote(cell),
-               " if it marks a gap, or --skipColumns=",
-               m_sensors[sensor].key,
-               " to leave the sensor out");
+        Refuse(error.what() + ("; add " + AdviseGapCodes({cell})) + " if it marks a gap, or " +
+               AdviseSkipping({own.key}) + " to leave the sensor out");
     }
-    const double earlier = m_real(static_cast<Index>(sensor), static_cast<Index>(sample));
-    if (m_counts.size() == 0 && sample < m_wanted && !std::isnan(earlier) && !IsGapCode(value) &&
-        earlier != value)
+    if (!Has(m_gapNumbers, value) && (own.unit = own.unit.value_or(unit)) != unit)
     {
-        Refuse(table.Locate(row),
-               ": ",
-               m_sensors[sensor].description,
-               " has a second value at that time; add --resample=STEP to take their mean, or "
-               "choose another --timeColumn");
+        Refuse(table.Locate(row, column),
+               Text(" has another unit than the readings of ", own.description, " before it"),
+               "; save them all in one");
     }
-    Add(sensor, sample, value);
+    Add(sensor, sample, value, table.GetLine(row));
 }
 
 RealVector
@@ -203,20 +201,14 @@ Readings::HoldThroughGaps()
     GapMask gaps = m_real.array().isNaN();
     for (Index sensor = 0; sensor < m_real.rows(); ++sensor)
     {
-        Index known = 0;
-        while (known < m_real.cols() && gaps(sensor, known))
-        {
-            ++known;
-        }
+        const auto own = gaps.row(sensor);
+        Index known = std::find(own.begin(), own.end(), false) - own.begin();
         if (known == m_real.cols())
         {
             Refuse(m_path,
-                   ": ",
-                   m_sensors[sensor].description,
-                   " has no value in the ",
-                   m_real.cols(),
-                   " samples read; leave it out with --skipColumns=",
-                   m_sensors[sensor].key);
+                   Text(": ", m_sensors[sensor].description, " has no value in the ", known),
+                   " samples read; leave it out with ",
+                   AdviseSkipping({m_sensors[sensor].key}));
         }
         for (Index sample = 0; sample < m_real.cols(); ++sample)
         {
@@ -235,10 +227,7 @@ DataSet
 Readings::Finish()
 {
     m_real.conservativeResize(Eigen::NoChange, static_cast<Index>(m_wanted));
-    if (m_imaginary.size() > 0)
-    {
-        m_imaginary.conservativeResize(Eigen::NoChange, m_real.cols());
-    }
+    m_imaginary.conservativeResize(Eigen::NoChange, m_real.cols());
     DataSet data;
     data.gaps = HoldThroughGaps();
     data.warnings = std::move(warnings);
@@ -246,41 +235,26 @@ Readings::Finish()
     data.times.resize(std::min(data.times.size(), m_wanted));
     if (const Index count = data.gaps.count(); count > 0)
     {
-        data.warnings.push_back(Text(m_path,
-                                     " has ",
-                                     count,
-                                     count == 1 ? " gap" : " gaps",
-                                     " in ",
-                                     m_real.size(),
-                                     " values; ",
-                                     GAPS_ARE_HELD));
+        const std::string gaps = Text(count, count == 1 ? " gap" : " gaps", " in ", m_real.size());
+        data.warnings.push_back(Text(m_path, " has ", gaps, " values; ", GAPS_ARE_HELD));
     }
     if (hasTime && 2 * data.gaps.count() > m_real.size())
     {
-        data.warnings.push_back(
-            m_path +
-            " is mostly gaps; if its sensors keep their own clocks, give --resample a step "
-            "as long as the time between a sensor's readings");
+        data.warnings.push_back(m_path +
+                                " is mostly gaps; if its sensors keep their own clocks, give "
+                                "--resample the time between a sensor's readings");
     }
     for (size_t i = 0; i < m_sensors.size() && !m_sensors[i].name.empty(); ++i)
     {
         data.names.push_back(m_sensors[i].name);
     }
-    data.description = Text(m_real.rows(),
-                            " sensors and ",
-                            m_real.cols(),
-                            " samples from ",
-                            m_path,
-                            "; ",
-                            timeNote);
-    if (m_imaginary.isZero(0))
-    {
-        data.values = std::exchange(m_real, {});
-        return data;
-    }
-    data.values = m_real.binaryExpr(m_imaginary, [](double real, double imaginary) {
-        return Complex(real, imaginary);
-    });
+    data.description =
+        Text(m_real.rows(), " sensors and ", m_wanted, " samples from ", m_path, "; ") + timeNote;
+    data.description +=
+        m_counts.size() > 0 ? Text("; means over steps of ", m_spec.resampleSeconds, " s") : "";
+    const auto join = [](double real, double imaginary) { return Complex(real, imaginary); };
+    data.values = m_imaginary.isZero(0) ? AnyMatrix(std::exchange(m_real, {}))
+                                        : AnyMatrix(m_real.binaryExpr(m_imaginary, join));
     return data;
 }
 

@@ -8,9 +8,6 @@
 #include "ns3/dsvd-data-file.h"
 #include "ns3/dsvd-table.h"
 
-#include <string>
-#include <vector>
-
 namespace ns3::dsvd
 {
 
@@ -26,7 +23,12 @@ class Readings
         std::string name;        ///< Empty if the file has none
         std::string key;         ///< What --skipColumns knows it by
         std::string description; ///< For messages
-        bool vouched{false};     ///< It is a sensor, whatever its values look like
+
+        std::optional<std::string> unit{}; ///< What follows the number in its cells
+
+        /// Its least and its greatest value, each with the line or the sample that first has it.
+        std::pair<double, size_t> least{INFINITY, 0};
+        std::pair<double, size_t> greatest{-INFINITY, 0};
     };
 
     /// Every value starts as a gap. Throws InputError for too few samples or too many values.
@@ -35,13 +37,20 @@ class Readings
              size_t available,
              const DataSpec& spec);
 
-    const std::vector<Sensor>& GetSensors() const;
+    const std::vector<Sensor>& GetSensors() const
+    {
+        return m_sensors;
+    }
 
     /// How many to read. If only a few are wanted it is more, since a few cannot show a counter.
-    size_t GetSampleCount() const;
+    size_t GetSampleCount() const
+    {
+        return m_real.cols();
+    }
 
     /// Leaves a gap code out. When resampling, a place takes the mean of all that it is given.
-    void Add(size_t sensor, size_t sample, Complex value);
+    /// @param line Where the file has the value, if it has lines.
+    void Add(size_t sensor, size_t sample, Complex value, size_t line = 0);
 
     /// The same from a cell. Throws InputError unless that is a number or a gap.
     void Add(size_t sensor, size_t sample, const Table& table, size_t row, size_t column);
@@ -52,6 +61,13 @@ class Readings
     /// Gives each gap its sensor's last value, or its first, and hands everything over.
     DataSet Finish();
 
+    /// "line N" or "sample N", of a sensor's least or greatest value.
+    std::string Locate(const std::pair<double, size_t>& extreme) const;
+
+    /// The option that leaves out these sensors, or adds these codes, and keeps what it has.
+    std::string AdviseSkipping(const std::vector<std::string>& keys) const;
+    std::string AdviseGapCodes(const std::vector<std::string>& codes) const;
+
     std::string timeNote;  ///< Which column was taken for the time
     bool hasTime{false};   ///< Whether any was
     bool areColumns{true}; ///< Whether each sensor is a column of the file
@@ -59,14 +75,14 @@ class Readings
     std::vector<double> times; ///< See DataSet
 
   private:
-    bool IsGapCode(Complex value) const;
     GapMask HoldThroughGaps();
 
     std::string m_path;
     std::vector<Sensor> m_sensors;
+    DataSpec m_spec;
     size_t m_wanted;
+    bool m_hasLines{false};
     std::vector<double> m_gapNumbers;
-    std::vector<std::string> m_gapWords;
     RealMatrix m_real;
     RealMatrix m_imaginary; ///< Empty until a value has such a part
 

@@ -4,10 +4,11 @@
 
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-text-file.h"
+#include "ns3/dsvd-topology.h"
 
 #include <algorithm>
-#include <boost/algorithm/string/trim.hpp>
 #include <cmath>
+#include <set>
 
 namespace ns3::dsvd
 {
@@ -28,10 +29,7 @@ ToName(std::string_view cell)
     const size_t mark = cell.find_first_of(".,");
     const bool whole = mark != NONE && IsDigits(cell.substr(0, mark)) && mark + 1 < cell.size() &&
                        cell.find_first_not_of('0', mark + 1) == NONE;
-    if (whole)
-    {
-        return std::string(cell.substr(0, mark));
-    }
+    cell = whole ? cell.substr(0, mark) : cell;
     // numpy's savetxt writes 12 as 1.200000000000000000e+01.
     const std::optional<Complex> number =
         cell.find("e+") != NONE || cell.find("E+") != NONE ? ParseNumber(cell, '.') : std::nullopt;
@@ -54,17 +52,14 @@ catch (const std::bad_alloc&)
 }
 
 Table::Table(const std::string& path, std::string bytes, const TableSpec& spec)
-    : m_path(path),
-      m_cells(DecodeText(std::move(bytes), path), path),
+    : m_cells(DecodeText(std::move(bytes), path), path, spec.firstLine),
       m_outline(FindOutline(m_cells, path, spec)),
       m_isData(spec.isData),
       m_pointIsDecimal(spec.decimalMark == '.'),
       m_commaIsDecimal(spec.decimalMark == ',')
 {
-    std::transform(m_outline.header.begin(),
-                   m_outline.header.end(),
-                   m_outline.header.begin(),
-                   ToName);
+    std::vector<std::string>& header = m_outline.header;
+    std::transform(header.begin(), header.end(), header.begin(), ToName);
     if (spec.decimalMark == 0)
     {
         FindDecimalMark();
@@ -80,7 +75,9 @@ Table::FindDecimalMark()
     {
         for (size_t column = 0; column < GetColumnCount(); ++column)
         {
-            const std::string_view cell = View(row, column);
+            std::string_view cell = View(row, column);
+            const auto [number, unit] = SplitUnit(cell);
+            cell = !unit.empty() && GetKind(column) == CellKind::NUMBER ? number : cell;
             const bool comma = cell.find(',') != NONE;
             const bool point = cell.find('.') != NONE;
             if (!comma && !point)
@@ -104,25 +101,20 @@ Complex
 Table::Parse(std::string_view number, size_t row, size_t column) const
 {
     const bool comma = number.find(',') != NONE;
-    const char separator = m_cells.GetSeparator();
+    const bool semicolons = m_cells.separator == ';';
     std::optional<Complex> value = ParseNumber(number, '.');
-    if (comma || m_commaIsDecimal || (separator == ';' && !m_pointIsDecimal))
+    if (comma || m_commaIsDecimal || (semicolons && !m_pointIsDecimal))
     {
         const std::optional<Complex> byComma = ParseNumber(number, ',');
         if (value && byComma && *value != *byComma && std::isfinite(std::abs(*value)))
         {
-            // 1,234 or 1.234. The other cells decide; failing that, semicolons go with decimal
-            // commas.
+            // Of 1,234 or 1.234 the other cells decide, or else semicolons mean decimal commas.
             const bool decided = m_pointIsDecimal != m_commaIsDecimal;
-            if (!decided && (m_pointIsDecimal || separator != ';' || (m_mayGroup && !comma)))
+            if (!decided && (m_pointIsDecimal || !semicolons || (m_mayGroup && !comma)))
             {
-                Refuse(Locate(row, column),
-                       " is ambiguous, as its ",
-                       comma ? "comma" : "point",
-                       " may mark decimals or thousands; ",
-                       m_isData
-                           ? "add --decimalMark=point or --decimalMark=comma"
-                           : "save the file without thousands separators, or with four decimals");
+                Refuse(Locate(row, column) + " may have decimals or thousands; ",
+                       m_isData ? "add --decimalMark=point or --decimalMark=comma"
+                                : "save it without thousands separators, or with four decimals");
             }
             value = (decided ? m_commaIsDecimal : comma) ? byComma : value;
         }
@@ -137,41 +129,26 @@ Table::Parse(std::string_view number, size_t row, size_t column) const
     return *value;
 }
 
-const std::vector<std::string>&
-Table::GetHeader() const
-{
-    return m_outline.header;
-}
-
 std::optional<size_t>
 Table::FindColumn(const std::vector<std::string>& keys) const
 {
-    static const std::vector<std::string> units{"m", "cm", "mm", "km", "ft", "s", "ms", "us", "ns"};
+    static const auto units = Words("m cm mm km ft s ms us ns");
     for (const std::string& key : keys)
     {
-        std::optional<size_t> found;
-        for (size_t column = 0; column < GetHeader().size(); ++column)
-        {
-            const std::string& heading = GetHeader()[column];
+        const auto fits = [&](const std::string& heading) {
             const std::string unit = GetUnit(heading);
-            if (ToKey(heading) == key || (HasKey(unit, units) && ToKey(heading) == key + unit))
-            {
-                if (found)
-                {
-                    Refuse(m_path,
-                           " has two columns headed ",
-                           Quote(heading),
-                           "; remove one",
-                           m_isData ? ", or choose by number with --columns, --sensorColumn and "
-                                      "--valueColumn"
-                                    : "");
-                }
-                found = column;
-            }
-        }
-        if (found)
+            return ToKey(heading) == key || (HasKey(unit, units) && ToKey(heading) == key + unit);
+        };
+        const auto end = GetHeader().end();
+        const auto found = std::find_if(GetHeader().begin(), end, fits);
+        if (found != end && std::any_of(found + 1, end, fits))
         {
-            return found;
+            Refuse(GetPath() + " has two columns headed " + Quote(*found) + "; remove one",
+                   m_isData ? ", or give --columns, --sensorColumn or --valueColumn a number" : "");
+        }
+        if (found != end)
+        {
+            return found - GetHeader().begin();
         }
     }
     return std::nullopt;
@@ -185,24 +162,30 @@ Table::PromoteFirstRow()
     {
         m_outline.header.push_back(ToName(View(0, column)));
     }
-    ++m_outline.firstRow;
-    if (!m_outline.keptRows.empty())
+    m_outline.rows.erase(m_outline.rows.begin());
+}
+
+void
+Table::KeepRows(size_t column, const std::vector<std::string>& names)
+{
+    std::vector<uint32_t> kept;
+    std::set<std::string> present;
+    for (size_t row = 0; row < GetRowCount(); ++row)
     {
-        m_outline.keptRows.erase(m_outline.keptRows.begin());
+        const std::string& name = *present.insert(ToName(View(row, column))).first;
+        kept.insert(kept.end(), Has(names, name) ? 1 : 0, m_outline.rows[row]);
     }
-    --m_outline.rows;
-}
-
-size_t
-Table::GetRowCount() const
-{
-    return m_outline.rows;
-}
-
-size_t
-Table::GetColumnCount() const
-{
-    return m_outline.kinds.size();
+    for (const std::string& name : names)
+    {
+        if (present.count(name) == 0)
+        {
+            Refuse("--where: no row of " + GetPath() + " has " + Quote(name) + " in " +
+                   DescribeColumn(column) + "; choose from " +
+                   ListNames({present.begin(), present.end()}));
+        }
+    }
+    m_outline.rows = std::move(kept);
+    m_chosenBy.push_back(column);
 }
 
 CellKind
@@ -210,24 +193,6 @@ Table::GetKind(size_t column) const
 {
     const CellKind kind = m_outline.kinds[column];
     return kind == CellKind::GAP ? Classify(View(0, column)) : kind; // The first row had no vote
-}
-
-size_t
-Table::ToCellRow(size_t row) const
-{
-    return m_outline.keptRows.empty() ? m_outline.firstRow + row : m_outline.keptRows[row];
-}
-
-std::string_view
-Table::View(size_t row, size_t column) const
-{
-    return m_cells.Get(ToCellRow(row), m_outline.firstColumn + column);
-}
-
-std::string
-Table::GetText(size_t row, size_t column) const
-{
-    return std::string(View(row, column));
 }
 
 std::string
@@ -238,18 +203,6 @@ Table::GetName(size_t row, size_t column) const
         Refuse(Locate(row), ", column ", column + 1, " is empty, where a name is needed");
     }
     return ToName(View(row, column));
-}
-
-bool
-Table::IsGap(size_t row, size_t column) const
-{
-    return IsGapText(View(row, column));
-}
-
-Complex
-Table::GetNumber(size_t row, size_t column) const
-{
-    return Parse(View(row, column), row, column);
 }
 
 double
@@ -266,10 +219,8 @@ Table::GetReal(size_t row, size_t column) const
 std::pair<double, std::string>
 Table::GetQuantity(size_t row, size_t column) const
 {
-    const std::string_view cell = View(row, column);
-    const size_t end = cell.find_last_of("0123456789.") + 1;
-    const Complex number = Parse(cell.substr(0, end), row, column);
-    return {number.real(), boost::trim_copy(std::string(cell.substr(end)))};
+    const auto [number, unit] = SplitUnit(View(row, column));
+    return {Parse(number, row, column).real(), std::string(unit)};
 }
 
 double
@@ -292,26 +243,17 @@ Table::GetInUnit(size_t row,
     return unit.empty() ? value : value / perBase.at(unit);
 }
 
-const std::string&
-Table::GetPath() const
-{
-    return m_path;
-}
-
 std::string
 Table::Locate(size_t row) const
 {
-    return Text(m_path, " line ", m_cells.GetLine(ToCellRow(row)));
+    return Text(GetPath(), " line ", GetLine(row));
 }
 
 std::string
 Table::Locate(size_t row, size_t column) const
 {
-    return Text(Locate(row),
-                ", column ",
-                m_outline.firstColumn + column + 1,
-                ": ",
-                Quote(View(row, column)));
+    const size_t number = m_outline.firstColumn + column + 1;
+    return Text(Locate(row), ", column ", number, ": ", Quote(View(row, column)));
 }
 
 std::string
@@ -319,12 +261,6 @@ Table::DescribeColumn(size_t column) const
 {
     const bool named = !GetHeader().empty() && !GetHeader()[column].empty();
     return Text("column ", column + 1, named ? " (" + Quote(GetHeader()[column]) + ")" : "");
-}
-
-const std::vector<std::string>&
-Table::GetWarnings() const
-{
-    return m_outline.warnings;
 }
 
 } // namespace ns3::dsvd

@@ -6,12 +6,12 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/algorithm/string/predicate.hpp>
+#include <boost/algorithm/string.hpp>
 #include <cstring>
 #include <filesystem>
-#include <iconv.h>
 #include <memory>
-#include <optional>
+#include <unicode/ucsdet.h>
+#include <unicode/unistr.h>
 #include <zlib.h>
 
 namespace ns3::dsvd
@@ -20,52 +20,22 @@ namespace ns3::dsvd
 namespace
 {
 
-using namespace std::string_view_literals;
-
-/// Nothing if the bytes are not in that encoding.
-std::optional<std::string>
-ToUtf8(std::string& bytes, const char* encoding)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if (reinterpret_cast<intptr_t>(converter) == -1)
-    {
-        throw std::runtime_error(Text("this system cannot convert from ", encoding));
-    }
-    const std::unique_ptr<void, int (*)(iconv_t)> closer(converter, iconv_close);
-    std::string text;
-    char* in = bytes.data();
-    for (size_t left = bytes.size(); left > 0;)
-    {
-        std::array<char, 16384> buffer;
-        char* out = buffer.data();
-        size_t room = buffer.size();
-        if (iconv(converter, &in, &left, &out, &room) == SIZE_MAX && errno != E2BIG)
-        {
-            return std::nullopt;
-        }
-        text.append(buffer.data(), out);
-    }
-    return text;
-}
-
-/// The encoding, if it is UTF-16 or UTF-32: by its mark, or by the zero bytes of a Latin start.
+/// ICU ranks the older encodings by their language, of which a table has too few words: it would
+/// take UTF-8 for one of them, or one for another. So only its verdict on Unicode counts.
 const char*
-FindWideEncoding(std::string_view bytes)
+FindEncoding(std::string_view bytes)
 {
-    if (boost::starts_with(bytes, "\xff\xfe\0\0"sv) || boost::starts_with(bytes, "\0\0\xfe\xff"sv))
-    {
-        return "UTF-32";
-    }
-    if (boost::starts_with(bytes, "\xff\xfe"sv) || boost::starts_with(bytes, "\xfe\xff"sv))
-    {
-        return "UTF-16";
-    }
-    if (bytes.size() >= 4 && (bytes[0] == 0) != (bytes[1] == 0) &&
-        (bytes[0] == 0) == (bytes[2] == 0) && (bytes[1] == 0) == (bytes[3] == 0))
-    {
-        return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
-    }
-    return nullptr;
+    constexpr int32_t NO_EVIDENCE = 10;
+    UErrorCode error = U_ZERO_ERROR;
+    const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&error));
+    ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int32_t>(bytes.size()), &error);
+    int32_t count = 0;
+    const UCharsetMatch** matches = ucsdet_detectAll(detector.getAlias(), &count, &error);
+    const auto best = std::find_if(matches, matches + count, [&](const UCharsetMatch* match) {
+        return boost::starts_with(ucsdet_getName(match, &error), "UTF") &&
+               ucsdet_getConfidence(match, &error) > NO_EVIDENCE;
+    });
+    return best == matches + count ? "windows-1252" : ucsdet_getName(*best, &error);
 }
 
 void
@@ -74,8 +44,8 @@ RefuseKnownFormats(std::string_view bytes, const std::string& path)
     constexpr std::pair<std::string_view, const char*> FORMATS[] = {
         {"PK\3\4", "a workbook or a zip archive"},
         {"\xd0\xcf\x11\xe0", "an Excel workbook"},
-        {"MATLAB 5.0", "a MATLAB file"},
-        {"MATLAB 7.3", "a MATLAB file"},
+        {"MATLAB 5.0", "a MATLAB file, which only a data file may be"},
+        {"MATLAB 7.3", "a MATLAB file, which only a data file may be"},
         {"\x89HDF", "an HDF5 file"},
         {"\x93NUMPY", "a numpy array, which only a data file may be"}};
     for (const auto& [magic, format] : FORMATS)
@@ -85,29 +55,6 @@ RefuseKnownFormats(std::string_view bytes, const std::string& path)
             Refuse(path, " is ", format, "; save the table as CSV");
         }
     }
-}
-
-void
-UnifyLineEnds(std::string& text)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < text.size(); ++i)
-    {
-        if (text[i] != '\r' || text[i + 1] != '\n')
-        {
-            text[kept++] = text[i] == '\r' ? '\n' : text[i];
-        }
-    }
-    text.resize(kept);
-}
-
-[[noreturn]] void
-RefuseForSize(const std::string& path)
-{
-    Refuse(path,
-           " holds more than the limit of ",
-           MAX_FILE_BYTES >> 30,
-           " GiB; keep fewer samples or sensors in it");
 }
 
 } // namespace
@@ -142,10 +89,8 @@ ReadBytes(const std::string& path)
     gzerror(file.get(), &error);
     if (error != Z_OK)
     {
-        Refuse("cannot read ",
-               path,
-               ": ",
-               error == Z_ERRNO ? std::strerror(errno) : "the gzip file is damaged or cut short");
+        const char* why = error == Z_ERRNO ? std::strerror(errno) : "it is damaged or cut short";
+        Refuse("cannot read ", path, ": ", why);
     }
     return bytes;
 }
@@ -154,36 +99,36 @@ std::string
 DecodeText(std::string bytes, const std::string& path)
 {
     RefuseKnownFormats(bytes, path);
-    std::optional<std::string> text;
-    if (const char* encoding = FindWideEncoding(bytes))
+    const icu::UnicodeString decoded(bytes.data(),
+                                     static_cast<int32_t>(bytes.size()),
+                                     FindEncoding(bytes));
+    if (decoded.isBogus() != 0)
     {
-        text = ToUtf8(bytes, encoding);
+        RefuseForMemory(path);
     }
-    else if (std::all_of(bytes.begin(), bytes.end(), [](unsigned char byte) {
-                 return byte < 0x80;
-             }))
-    {
-        text = std::move(bytes);
-    }
-    else
-    {
-        text = ToUtf8(bytes, "UTF-8");
-        text = text ? std::move(text) : ToUtf8(bytes, "WINDOWS-1252");
-    }
-    if (!text || text->find('\0') != std::string::npos)
+    bytes.clear();
+    std::string& text = decoded.toUTF8String(bytes);
+    if (text.find('\0') != std::string::npos)
     {
         Refuse(path, " is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV in UTF-8");
     }
-    while (boost::starts_with(*text, "\xef\xbb\xbf"))
+    while (boost::starts_with(text, "\ufeff"))
     {
-        text->erase(0, 3);
+        text.erase(0, 3);
     }
-    if (boost::ends_with(*text, "\x1a")) // DOS's end of file
+    if (boost::ends_with(text, "\x1a")) // DOS's end of file
     {
-        text->pop_back();
+        text.pop_back();
     }
-    UnifyLineEnds(*text);
-    return std::move(*text);
+    boost::replace_all(text, "\r\n", "\n");
+    std::replace(text.begin(), text.end(), '\r', '\n');
+    return bytes;
+}
+
+void
+RefuseForSize(const std::string& what)
+{
+    Refuse(what, " holds more than the limit of 1 GiB; keep fewer samples or sensors in it");
 }
 
 void

@@ -21,6 +21,9 @@ std::string ReadBytes(const std::string& path);
  */
 std::string DecodeText(std::string bytes, const std::string& path);
 
+/// Throws the InputError for a file, or an array in one, that holds more than MAX_FILE_BYTES.
+[[noreturn]] void RefuseForSize(const std::string& what);
+
 /// Throws the InputError for a file whose content does not fit in memory.
 [[noreturn]] void RefuseForMemory(const std::string& path);
 

@@ -3,11 +3,17 @@
 #include "ns3/dsvd-times.h"
 
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-forms.h"
+
+// The date library is built to read the system's tzdata, and its header must be told so.
+#define USE_OS_TZDB 1
 
 #include <algorithm>
-#include <cfloat>
-#include <cmath>
+#include <boost/algorithm/string.hpp>
+#include <climits>
+#include <cstring>
 #include <ctime>
+#include <date/tz.h>
 #include <map>
 
 namespace ns3::dsvd
@@ -16,28 +22,61 @@ namespace ns3::dsvd
 namespace
 {
 
-constexpr double HALF_A_DAY = 43200;
+/// A date or a time of day as it is written.
+struct Stamp
+{
+    double seconds;             ///< Since 1970, as if it were in UTC
+    std::optional<long> offset; ///< From UTC
+    std::string abbreviation;   ///< Of its zone, such as "CEST"
+};
 
-/// The format may stop short of a fraction of a second.
-std::optional<double>
-ParseByFormat(const std::string& text, const char* format)
+/// A fraction of a second and a zone may follow the format, or stand where it has %Z.
+std::optional<Stamp>
+ParseStamp(const std::string& text, const std::string& format)
 {
     std::tm time{};
     time.tm_year = 72; // A leap year, for a format that has none
     time.tm_mday = 1;
-    const char* rest = strptime(text.c_str(), format, &time);
-    if (!rest || (*rest != 0 && !((*rest == '.' || *rest == ',') && IsDigits(rest + 1))))
+    time.tm_gmtoff = LONG_MAX;
+    const size_t split = std::min(format.find("%Z"), format.size());
+    const std::string head = boost::trim_right_copy(format.substr(0, split));
+    const char* rest = strptime(text.c_str(), head.c_str(), &time);
+    if (!rest)
     {
         return std::nullopt;
     }
-    const double fraction = *rest == 0 ? 0 : std::strtod(Text("0.", rest + 1).c_str(), nullptr);
-    const auto offset = static_cast<double>(time.tm_gmtoff);
-    return static_cast<double>(timegm(&time)) - offset + fraction;
+    Stamp stamp{};
+    if ((*rest == '.' || *rest == ',') && !boost::ends_with(head, "%M"))
+    {
+        const size_t digits = std::strspn(++rest, "0123456789");
+        stamp.seconds = std::strtod(("0." + std::string(rest, digits)).c_str(), nullptr);
+        rest += digits;
+    }
+    for (int part = 0; part < 2; ++part) // Both "GMT+0200" and "+0200 CEST" occur
+    {
+        const char* word = rest + std::strspn(rest, " ");
+        if (const size_t letters = std::strspn(word, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"); letters > 2)
+        {
+            stamp.abbreviation.assign(word, letters);
+            rest = word + letters;
+        }
+        else if (const char* end = strptime(word, "%z", &time))
+        {
+            rest = end;
+        }
+    }
+    rest = strptime(rest, format.c_str() + std::min(split + 2, format.size()), &time);
+    if (time.tm_gmtoff != LONG_MAX || stamp.abbreviation == "UTC" || stamp.abbreviation == "GMT")
+    {
+        stamp.offset = time.tm_gmtoff == LONG_MAX ? 0 : time.tm_gmtoff;
+    }
+    stamp.seconds += static_cast<double>(timegm(&time));
+    return rest && *rest == 0 ? std::optional(stamp) : std::nullopt;
 }
 
 /// The unit of times that are numbers: their heading's, or the one that makes them Unix times.
 std::pair<std::string, double>
-FindUnit(const std::string& heading, double earliest)
+FindUnit(const std::string& heading, double latest)
 {
     static const std::map<std::string, double> seconds{
         {"ns", 1e-9},           {"us", 1e-6},     {"µs", 1e-6},
@@ -54,39 +93,80 @@ FindUnit(const std::string& heading, double earliest)
             return *found;
         }
     }
-    return *seconds.find(earliest > 1e17   ? "ns"
-                         : earliest > 1e14 ? "us"
-                         : earliest > 1e11 ? "ms"
-                                           : "s");
+    return *seconds.find(latest > 1e17 ? "ns" : latest > 1e14 ? "us" : latest > 1e11 ? "ms" : "s");
+}
+
+/// The likeliest of the candidates, and its other half if it is only a date or a time of day.
+std::vector<size_t>
+FindClock(const Table& table, const std::vector<size_t>& candidates)
+{
+    const std::vector<std::string> headings = ListColumns(table).names;
+    const auto rank = [&](size_t column) {
+        return std::pair(table.GetKind(column) == CellKind::STAMP,
+                         boost::contains(ToKey(headings[column]), "time"));
+    };
+    const size_t best = *std::max_element(candidates.begin(),
+                                          candidates.end(),
+                                          [&](size_t a, size_t b) { return rank(a) < rank(b); });
+    // A date has no colon, and a time of day no slash or dash.
+    const auto lacks = [&](size_t column, const char* marks) {
+        return table.GetKind(column) == CellKind::STAMP &&
+               table.GetText(0, column).find_first_of(marks) == std::string::npos;
+    };
+    for (size_t distance = 1; distance < headings.size(); ++distance)
+    {
+        for (size_t other : {best + distance, best - distance})
+        {
+            const auto [low, high] = std::minmax(best, other);
+            for (const auto& [day, hour] : {std::pair(low, high), std::pair(high, low)})
+            {
+                if (other < headings.size() && lacks(day, ":") && lacks(hour, "/-"))
+                {
+                    return {day, hour};
+                }
+            }
+        }
+    }
+    return {best};
 }
 
 } // namespace
 
-Times::Times(const Table& table, std::vector<size_t> columns, std::string format)
+Times::Times(const Table& table,
+             const std::vector<size_t>& columns,
+             std::string format,
+             const std::string& zone)
     : m_table(table),
-      m_columns(std::move(columns)),
+      m_columns(FindClock(table, columns)),
       m_format(std::move(format))
 {
+    if (const size_t column = m_columns[0];
+        m_format.empty() && table.GetKind(column) == CellKind::NUMBER)
+    {
+        double latest = 0;
+        for (size_t row = 0; row < table.GetRowCount(); ++row)
+        {
+            latest =
+                std::max(latest, ParseNumber(table.GetText(row, column), '.').value_or(0).real());
+        }
+        m_unit = FindUnit(ListColumns(table).names[column], latest);
+    }
+    try
+    {
+        m_zone = zone.empty() ? nullptr : date::locate_zone(zone);
+    }
+    catch (const std::runtime_error&)
+    {
+        Refuse("--timeZone=", zone, " is not in tzdata; give one such as Europe/Berlin");
+    }
 }
 
-std::vector<size_t>
-Times::FindPair(const Table& table, size_t column)
+std::string
+Times::Describe(bool withUnit) const
 {
-    // A date has no colon, and a time of day no slash or dash.
-    const auto lacks = [&](size_t each, const char* marks) {
-        return table.GetKind(each) == CellKind::STAMP &&
-               table.GetText(0, each).find_first_of(marks) == std::string::npos;
-    };
-    for (size_t date = column > 0 ? column - 1 : 0;
-         date <= column && date + 1 < table.GetColumnCount();
-         ++date)
-    {
-        if (lacks(date, ":") && lacks(date + 1, "/-"))
-        {
-            return {date, date + 1};
-        }
-    }
-    return {column};
+    return m_table.DescribeColumn(m_columns[0]) +
+           (m_columns.size() > 1 ? " and " + m_table.DescribeColumn(m_columns[1]) : "") +
+           (withUnit && !m_unit.first.empty() ? ", in " + m_unit.first : "");
 }
 
 std::string
@@ -106,88 +186,82 @@ Times::GetText(size_t row) const
     return text;
 }
 
-bool
-Times::AreNumbers() const
+Instant
+Times::Place(double local, const std::string& abbreviation, size_t row) const
 {
-    return m_format.empty() && m_columns.size() == 1 &&
-           m_table.GetKind(m_columns[0]) == CellKind::NUMBER;
+    if (!m_zone && !abbreviation.empty())
+    {
+        Refuse(m_table.Locate(row) + " has a time in " + abbreviation,
+               "; name its zone, as in --timeZone=Europe/Berlin");
+    }
+    if (!m_zone)
+    {
+        return {local, 0, true};
+    }
+    const date::local_info info = m_zone->get_info(
+        date::local_seconds(std::chrono::seconds(std::llround(std::floor(local)))));
+    const bool twice = info.result == date::local_info::ambiguous;
+    const date::sys_info& own =
+        twice && abbreviation == info.second.abbrev ? info.second : info.first;
+    if (info.result == date::local_info::nonexistent ||
+        (!abbreviation.empty() && abbreviation != own.abbrev))
+    {
+        Refuse(m_table.Locate(row),
+               Text(": no clock in ", m_zone->name(), " showed ", Quote(GetText(row))),
+               "; correct --timeZone, or leave it out if the logger keeps no summer time");
+    }
+    const auto shift =
+        twice && abbreviation.empty() ? (own.offset - info.second.offset).count() : 0;
+    return {local - static_cast<double>(own.offset.count()), static_cast<double>(shift)};
 }
 
-std::optional<double>
-Times::Get(size_t row) const
+std::optional<Instant>
+Times::Find(size_t row) const
 {
-    const std::string text = GetText(row);
-    if (m_format.empty())
+    std::string text = GetText(row);
+    if (!m_unit.first.empty())
     {
-        return AreNumbers() ? m_table.GetReal(row, m_columns[0]) : ParseStamp(text);
+        return Instant{m_table.GetReal(row, m_columns[0]) * m_unit.second, 0, false, false, true};
     }
-    const std::optional<double> time = ParseByFormat(text, m_format.c_str());
-    if (!time)
+    std::vector<std::string> formats{m_format};
+    if (m_format.empty() && text.size() > 4 && IsDigits(text.substr(0, 4)))
+    {
+        formats = {"%F %T", "%FT%T", "%F %H:%M", "%FT%H:%M", "%F"};
+        std::replace(text.begin(), text.end(), '/', '-');
+    }
+    else if (m_format.empty())
+    {
+        formats = {"%T", "%H:%M"};
+    }
+    for (const std::string& format : formats)
+    {
+        if (const std::optional<Stamp> stamp = ParseStamp(text, format))
+        {
+            const bool lacksDate = format.find_first_of("deDFjsxcYym") == std::string::npos;
+            const double utc = stamp->seconds - static_cast<double>(stamp->offset.value_or(0));
+            return stamp->offset || lacksDate ? Instant{utc, 0, false, lacksDate}
+                                              : Place(stamp->seconds, stamp->abbreviation, row);
+        }
+    }
+    if (!m_format.empty())
     {
         Refuse(m_table.Locate(row), ": ", Quote(text), " does not fit --timeFormat=", m_format);
     }
-    return time;
+    return std::nullopt;
 }
 
-std::vector<double>
-Times::ReadSeconds(const std::vector<size_t>& rows) const
+Instant
+Times::Get(size_t row) const
 {
-    std::vector<double> times;
-    for (size_t row : rows)
+    const std::optional<Instant> instant = Find(row);
+    if (!instant)
     {
-        std::optional<double> time = Get(row);
-        const bool dated =
-            time && (m_format.empty() || m_format.find_first_of("deDFjsxc") != std::string::npos);
-        for (const char* format : {"%H:%M:%S", "%H:%M"})
-        {
-            time = time ? time : ParseByFormat(GetText(row), format);
-        }
-        if (!time)
-        {
-            Refuse(m_table.Locate(row),
-                   ": --resample cannot tell when ",
-                   Quote(GetText(row)),
-                   " is; add its form, such as --timeFormat='%d/%m/%Y %H:%M:%S', or choose another "
-                   "--timeColumn");
-        }
-        if (!dated && !times.empty() && std::abs(*time - times.back()) > HALF_A_DAY)
-        {
-            Refuse(m_table.Locate(row),
-                   ": the time has no date, and may have passed midnight; give --timeColumn a "
-                   "column with dates, or leave out --resample");
-        }
-        times.push_back(*time);
+        Refuse(m_table.Locate(row),
+               Text(": cannot tell when ", Quote(GetText(row)), " is"),
+               "; add its form, such as --timeFormat='%d/%m/%Y %H:%M:%S', or choose another "
+               "--timeColumn");
     }
-    return times;
-}
-
-Times::Steps
-Times::Resample(const std::vector<size_t>& rows, const DataSpec& spec) const
-{
-    const std::vector<double> times = ReadSeconds(rows);
-    const auto [earliest, latest] = std::minmax_element(times.begin(), times.end());
-    std::string note = Text("; means over steps of ", spec.resampleSeconds, " s");
-    double secondsPerUnit = 1;
-    if (AreNumbers())
-    {
-        const auto [unit, seconds] =
-            FindUnit(m_table.GetHeader().empty() ? "" : m_table.GetHeader()[m_columns[0]],
-                     *earliest);
-        secondsPerUnit = seconds;
-        note += ", with the times in " + unit;
-    }
-    const double start = std::min(*earliest, spec.startSeconds.value_or(INFINITY) / secondsPerUnit);
-    const double step = spec.resampleSeconds / secondsPerUnit;
-    // A time on a step's edge may have been rounded to just before it.
-    const double slack = 4 * DBL_EPSILON * std::max(std::abs(start), std::abs(*latest));
-    constexpr double MORE_THAN_FIT = 1e15;
-    Steps steps{{}, start * secondsPerUnit, note};
-    for (double time : times)
-    {
-        steps.ofRows.push_back(
-            static_cast<size_t>(std::min(MORE_THAN_FIT, (time - start + slack) / step)));
-    }
-    return steps;
+    return *instant;
 }
 
 } // namespace ns3::dsvd

@@ -5,51 +5,67 @@
 #ifndef DSVD_TIMES_H
 #define DSVD_TIMES_H
 
-#include "ns3/dsvd-data-file.h"
 #include "ns3/dsvd-table.h"
 
-#include <optional>
-#include <string>
-#include <vector>
+namespace date
+{
+class time_zone;
+}
 
 namespace ns3::dsvd
 {
 
-/// A table's times, which one column holds, or several side by side.
+/// What a row's time says.
+struct Instant
+{
+    double seconds;
+    double repeatsAfter{0}; ///< In the hour that comes twice, the seconds until its second pass
+    bool isLocal{false};    ///< It is a date in no known zone, so summer time may have moved it
+    bool lacksDate{false};
+    bool isNumber{false}; ///< It may count from a logger's start
+};
+
+/// A table's times, which one column holds, or two: a date and a time of day.
 class Times
 {
   public:
-    /// @param format For strptime; empty for numbers, and dates that start with the year.
-    Times(const Table& table, std::vector<size_t> columns, std::string format);
+    /**
+     * Throws InputError if the zone is not known.
+     *
+     * @param columns Those that may be the time. A date, then a heading with "time", comes first.
+     * @param format For strptime; empty for numbers, and dates that start with the year.
+     * @param zone Such as "Europe/Berlin"; empty to take local times as they stand.
+     */
+    Times(const Table& table,
+          const std::vector<size_t>& columns,
+          std::string format,
+          const std::string& zone = "");
 
-    /// A date and a time of day that stand side by side, if the column is either; or else itself.
-    static std::vector<size_t> FindPair(const Table& table, size_t column);
+    const std::vector<size_t>& GetColumns() const
+    {
+        return m_columns;
+    }
 
-    /// The row's cells, joined by spaces. Throws InputError if one is a gap.
+    /// Which columns they are, and with `withUnit` the unit that numbers are taken to have.
+    std::string Describe(bool withUnit) const;
+
+    /// The row's cells, joined by a space. Throws InputError if one is a gap.
     std::string GetText(size_t row) const;
 
-    /// A number that orders the rows; nothing if the text does not tell.
-    std::optional<double> Get(size_t row) const;
+    /// Nothing if the text does not tell. Throws InputError if it does not fit the format or zone.
+    std::optional<Instant> Find(size_t row) const;
 
-    /// The times of these rows, in seconds. Throws InputError.
-    std::vector<double> ReadSeconds(const std::vector<size_t>& rows) const;
-
-    struct Steps
-    {
-        std::vector<size_t> ofRows;
-        double startSeconds;
-        std::string note; ///< How the times were read
-    };
-
-    /// The step that each of these rows falls in, counted from the earliest. Throws InputError.
-    Steps Resample(const std::vector<size_t>& rows, const DataSpec& spec) const;
+    /// The same, but it throws InputError where the text does not tell.
+    Instant Get(size_t row) const;
 
   private:
-    bool AreNumbers() const;
+    Instant Place(double local, const std::string& abbreviation, size_t row) const;
 
     const Table& m_table;
     std::vector<size_t> m_columns;
     std::string m_format;
+    const date::time_zone* m_zone{nullptr};
+    std::pair<std::string, double> m_unit; ///< Its name and its seconds; empty unless numbers
 };
 
 } // namespace ns3::dsvd

@@ -1,27 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/dsvd-wide-form.h"
-
-#include "ns3/dsvd-columns.h"
 #include "ns3/dsvd-error.h"
-#include "ns3/dsvd-suspects.h"
-#include "ns3/dsvd-times.h"
+#include "ns3/dsvd-forms.h"
 #include "ns3/dsvd-topology.h"
 
 #include <algorithm>
-#include <boost/algorithm/string/join.hpp>
-#include <map>
-#include <numeric>
-#include <set>
 
 namespace ns3::dsvd
 {
 
 namespace
 {
-
-/// Fewer values than this may rise by chance.
-constexpr Index TELLING_COUNT = 5;
 
 /// A column's values; empty unless all are numbers.
 RealVector
@@ -50,139 +39,69 @@ Rises(const RealVector& values, bool strictly)
                      : (values.tail(steps).array() >= values.head(steps).array()).all());
 }
 
-/// pandas heads unnamed columns 0,1,2,..., and people number sensors; nothing marks that row.
-void
-FindNumberedHeader(Table& table, std::vector<std::string>& warnings)
-{
-    const size_t columns = table.GetColumnCount();
-    if (!table.GetHeader().empty() || table.GetRowCount() < 2 || columns < 2)
-    {
-        return;
-    }
-    std::set<std::string> distinct;
-    bool counts = true;
-    size_t fractions = 0;
-    for (size_t column = 0; column < columns; ++column)
-    {
-        const std::string cell = table.GetText(0, column);
-        if (!IsDigits(cell) || !distinct.insert(cell).second)
-        {
-            return;
-        }
-        counts = counts && cell == Text(column + (table.GetText(0, 0) == "1" ? 1 : 0));
-        fractions += table.GetText(1, column).find_first_of(".,") != std::string::npos ? 1 : 0;
-    }
-    if (counts && 2 * fractions > columns)
-    {
-        warnings.push_back(table.Locate(0) + " counts the columns, so it was taken for a header; "
-                                             "if it holds readings, put a header above it");
-        table.PromoteFirstRow();
-    }
-    else if ((counts && columns > 2) || fractions == columns)
-    {
-        warnings.push_back(table.Locate(0) +
-                           " was taken for readings; if its numbers are names, put a letter before "
-                           "each, or add a column headed time");
-    }
-}
-
 /// Whether the column's heading or its dates show it to be no sensor.
 bool
 IsMarkedAsTime(const Table& table, size_t column)
 {
-    if (table.GetKind(column) == CellKind::STAMP)
-    {
-        return true;
-    }
-    if (table.GetHeader().empty())
-    {
-        return false;
-    }
-    const std::string& heading = table.GetHeader()[column];
-    return IsTimeHeading(heading) || (heading.empty() && column == 0) ||
+    const bool headed = !table.GetHeader().empty();
+    const std::string heading = headed ? table.GetHeader()[column] : "";
+    return table.GetKind(column) == CellKind::STAMP || IsTimeHeading(heading) ||
+           (headed && heading.empty() && column == 0) ||
            (MayBeTimeHeading(heading) &&
             Rises(ReadColumn(table, column), column > 0 && table.GetRowCount() < 20));
 }
 
 /// Judges a first column that nothing marks by its values alone.
 bool
-GuessTime(const Table& table, std::vector<std::string>& warnings)
+GuessTime(Table& table)
 {
     constexpr double UNIX_TIME_IN_2001 = 1e9;
+    constexpr Index TELLING_COUNT = 5; // Fewer values may rise by chance
     const RealVector values = table.GetColumnCount() > 1 ? ReadColumn(table, 0) : RealVector();
-    const std::string what =
-        Text(table.GetPath(), ": ", table.DescribeColumn(0), " rises like a time or an index");
-    if (values.size() >= TELLING_COUNT &&
-        (RisesEvenly(values) || (Rises(values, false) && values[0] > UNIX_TIME_IN_2001)))
+    const bool telling = values.size() >= TELLING_COUNT;
+    const bool counts = RisesEvenly(values) && values[1] - values[0] == 1 && values[0] <= 1;
+    if (!counts && !(telling && Rises(values, values.size() < 20 && values[0] < UNIX_TIME_IN_2001)))
     {
-        if (!table.GetHeader().empty())
-        {
-            Refuse(what,
-                   "; add --timeColumn=1 if it is one, or --timeColumn=none if it is a sensor");
-        }
-        warnings.push_back(what + " and was taken for one; add --timeColumn=none if it is a "
-                                  "sensor, or --timeColumn=1 if not");
-        return true;
+        return false;
     }
-    if (RisesEvenly(values) ||
-        (values.size() >= TELLING_COUNT - 1 && Rises(values, values.size() < 20)))
+    const std::string what = table.DescribeColumn(0) + " rises like a time or an index";
+    if (!table.GetHeader().empty() || !telling ||
+        !(RisesEvenly(values) || values[0] > UNIX_TIME_IN_2001))
     {
-        warnings.push_back(what + " but was taken for a sensor; add --timeColumn=1 if it is none, "
-                                  "or --timeColumn=none if it is");
+        Refuse(table.GetPath() + ": " + what,
+               "; add --timeColumn=1 if it is one, or --timeColumn=none if it is a sensor");
     }
-    return false;
+    table.Warn(what + " and was taken for one; add --timeColumn=none if it is a sensor");
+    return true;
 }
 
-/// The time is the first of them. A column that --columns lists is never one.
+/// One that --timeColumn names comes first. A column that --columns lists is never one.
 std::vector<size_t>
-FindTimeColumns(const Table& table,
-                const DataSpec& spec,
-                const std::vector<size_t>& chosen,
-                std::vector<std::string>& warnings)
+FindTimeColumns(Table& table, const DataSpec& spec, const std::vector<size_t>& chosen)
 {
     const std::string& option = spec.timeColumn;
-    const auto isChosen = [&](size_t column) {
-        return std::count(chosen.begin(), chosen.end(), column) > 0;
-    };
     const bool listed = !spec.columns.empty();
     std::vector<size_t> times;
     if (option != "auto" && option != "none")
     {
         times.push_back(FindNamedColumn(table, "--timeColumn", option));
-        if (listed && isChosen(times[0]))
+        if (listed && Has(chosen, times[0]))
         {
             Refuse("--timeColumn=", option, " is among --columns; leave it out of one of them");
         }
     }
     for (size_t column = 0; column < table.GetColumnCount() && option != "none"; ++column)
     {
-        if (IsMarkedAsTime(table, column) && (times.empty() || times[0] != column) &&
-            isChosen(column) != listed)
+        if (IsMarkedAsTime(table, column) && !Has(times, column) && Has(chosen, column) != listed)
         {
             times.push_back(column);
         }
     }
-    if (times.empty() && option == "auto" && !listed && isChosen(0) && GuessTime(table, warnings))
+    if (times.empty() && option == "auto" && !listed && Has(chosen, 0) && GuessTime(table))
     {
         times.push_back(0);
     }
     return times;
-}
-
-/// The columns to take the samples' times from. A date or a named time comes before a row number.
-std::vector<size_t>
-FindClock(const Table& table, const DataSpec& spec, const std::vector<size_t>& times)
-{
-    const auto rank = [&](size_t column) {
-        const std::string key = ToKey(ListColumns(table).names[column]);
-        return table.GetKind(column) == CellKind::STAMP ? 2
-               : key.find("time") != std::string::npos  ? 1
-                                                        : 0;
-    };
-    const auto best = std::max_element(times.begin(), times.end(), [&](size_t a, size_t b) {
-        return rank(a) < rank(b);
-    });
-    return Times::FindPair(table, spec.timeColumn == "auto" ? *best : times[0]);
 }
 
 /// Whether a column holds only words or nothing, and so is no sensor with a faulty cell.
@@ -208,12 +127,8 @@ IsLabel(const Table& table, size_t column)
 {
     static const std::vector<std::string> degrees{"latitude", "longitude", "lat", "lon", "lng"};
     const std::vector<std::string>& header = table.GetHeader();
-    if (header.empty())
-    {
-        return false;
-    }
     const auto isDegrees = [](const std::string& heading) { return HasKey(heading, degrees); };
-    const std::string& heading = header[column];
+    const std::string heading = header.empty() ? "" : header[column];
     const auto isWhole = [&] {
         const Eigen::ArrayXd values = ReadColumn(table, column);
         return (values == values.round()).all();
@@ -223,115 +138,61 @@ IsLabel(const Table& table, size_t column)
             std::count_if(header.begin(), header.end(), isDegrees) == 2);
 }
 
+/// Without --resample, each row is a sample whatever its time, so only a warning is due.
 void
-CheckTimeOrder(const Table& table,
-               const std::vector<size_t>& columns,
-               std::vector<std::string>& warnings)
+CheckTimeOrder(Table& table, const Times& times)
 {
-    const size_t column = columns[0];
-    std::optional<double> before;
+    const size_t column = times.GetColumns()[0];
+    double before = -INFINITY;
+    std::vector<size_t> lines;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        const std::string cell = table.GetText(row, column);
-        const std::optional<Complex> number =
-            ParseNumber(cell, cell.find(',') == std::string::npos ? '.' : ',');
-        const std::optional<double> time =
-            number ? number->real()
-                   : ParseStamp(columns.size() > 1 ? cell + " " + table.GetText(row, columns[1])
-                                                   : cell);
-        if (table.GetKind(column) != CellKind::TEXT && Classify(cell) == CellKind::TEXT)
+        if (table.GetKind(column) != CellKind::TEXT &&
+            Classify(table.GetText(row, column)) == CellKind::TEXT &&
+            !IsDigits(table.GetText(row, column).substr(0, 1)))
         {
             Refuse(table.Locate(row, column),
                    " is not a time; start the line with #, or add --skipBadRows");
         }
-        if (time && before && *time < *before)
+        try
         {
-            warnings.push_back(table.Locate(row, columns.back()) +
-                               " is earlier than the time above it; samples were taken in the "
-                               "file's order, and --resample would sort them");
-            return;
+            const std::optional<Instant> time = times.Find(row);
+            const bool earlier =
+                time && !time->lacksDate && std::exchange(before, time->seconds) > time->seconds;
+            lines.insert(lines.end(), earlier ? 1 : 0, table.GetLine(row));
         }
-        before = time ? time : before;
-    }
-}
-
-/// Sensors that the user listed get their numbers added, where their names would not do.
-void
-CheckNames(std::vector<Readings::Sensor>& sensors, const std::string& path, const DataSpec& spec)
-{
-    std::map<std::string, size_t> counts;
-    for (const Readings::Sensor& sensor : sensors)
-    {
-        ++counts[sensor.name];
-    }
-    for (Readings::Sensor& sensor : sensors)
-    {
-        if (!sensor.name.empty() && counts[sensor.name] == 1)
+        catch (const InputError&)
         {
-            continue;
+            // A time that is missing, or is in a zone that nobody named, still labels its sample.
         }
-        if (spec.columns.empty())
-        {
-            Refuse(path,
-                   sensor.name.empty() ? " has a sensor with no name"
-                                       : " names two sensors " + Quote(sensor.name),
-                   "; choose the sensors by number with --columns, or add --skipColumns=",
-                   sensor.name.empty() ? sensor.key : Quote(sensor.name));
-        }
-        sensor.name += " (" + sensor.key.substr(sensor.key.find(':') + 1) + ")";
     }
-}
-
-/// Each candidate's number, in a form that no name can be mistaken for.
-std::vector<std::string>
-ListOptionKeys(const Candidates& candidates)
-{
-    const std::set<std::string> names(candidates.names.begin(), candidates.names.end());
-    std::vector<std::string> keys;
-    for (size_t number = 1; number <= candidates.names.size(); ++number)
-    {
-        keys.push_back(Text(names.count(Text(number)) > 0 ? "number:" : "", number));
-    }
-    return keys;
+    table.Warn(lines, "taken in the file's order, though the time runs backwards there");
 }
 
 /// The chosen columns, less the times and, unless the user listed them, those of no readings.
 std::vector<size_t>
-FindSensorColumns(const Table& table,
+FindSensorColumns(Table& table,
                   const DataSpec& spec,
                   const std::vector<size_t>& chosen,
-                  const std::vector<size_t>& times,
-                  std::vector<std::string>& warnings)
+                  const std::vector<size_t>& times)
 {
     std::vector<size_t> sensors;
     std::vector<std::string> others;
-    bool anyText = false;
     for (size_t column : chosen)
     {
-        if (std::count(times.begin(), times.end(), column) > 0)
+        const bool isOther =
+            spec.columns.empty() && (HoldsNoReadings(table, column) ||
+                                     (IsLabel(table, column) && spec.timeColumn != "none"));
+        if (!Has(times, column) && !(table.IsChosenBy(column) && spec.columns.empty()))
         {
-            continue;
-        }
-        if (spec.columns.empty() && (HoldsNoReadings(table, column) ||
-                                     (IsLabel(table, column) && spec.timeColumn != "none")))
-        {
-            others.push_back(table.DescribeColumn(column));
-            anyText = anyText || table.GetKind(column) == CellKind::TEXT;
-        }
-        else
-        {
-            sensors.push_back(column);
+            isOther ? others.push_back(table.DescribeColumn(column)) : sensors.push_back(column);
         }
     }
     if (!others.empty())
     {
-        warnings.push_back(
-            Text(table.GetPath(),
-                 ": ",
-                 ListNames(others),
-                 others.size() > 1 ? " hold no readings and were" : " holds no readings and was",
-                 " left out; --columns chooses the sensors",
-                 anyText ? ", and --sensorColumn a column that names each row's sensor" : ""));
+        table.Warn("left out " + ListNames(others) +
+                   ", for holding no readings; --columns chooses the sensors, and --sensorColumn a "
+                   "column that names them");
     }
     return sensors;
 }
@@ -341,84 +202,61 @@ FindSensorColumns(const Table& table,
 Readings
 ReadSampleRows(Table& table, const DataSpec& spec)
 {
-    std::vector<std::string> warnings;
-    FindNumberedHeader(table, warnings);
     const Candidates candidates = ListColumns(table);
     const std::vector<size_t> chosen = Choose(candidates, spec);
-    const size_t warned = warnings.size();
-    const std::vector<size_t> times = FindTimeColumns(table, spec, chosen, warnings);
-    const bool warnedOfFirst = warnings.size() > warned;
+    const std::vector<size_t> times = FindTimeColumns(table, spec, chosen);
     if (times.empty() && spec.columns.empty() && !chosen.empty() && chosen[0] == 0 &&
-        table.GetKind(0) == CellKind::TEXT && HoldsNoReadings(table, 0))
+        table.GetKind(0) == CellKind::TEXT && HoldsNoReadings(table, 0) && !table.IsChosenBy(0))
     {
         Refuse(table.Locate(0, 0),
                " is not a number; add --layout=sensorRows if each row is a sensor, or "
                "--timeColumn=1 if the column labels the samples");
     }
-    const std::vector<size_t> columns = FindSensorColumns(table, spec, chosen, times, warnings);
-    const std::vector<std::string> keys = ListOptionKeys(candidates);
-    std::vector<Readings::Sensor> sensors;
-    sensors.reserve(columns.size());
-    for (size_t column : columns)
-    {
-        sensors.push_back({candidates.names[column],
-                           keys[column],
-                           table.DescribeColumn(column),
-                           column == 0 && warnedOfFirst});
-    }
-    if (!table.GetHeader().empty())
-    {
-        CheckNames(sensors, table.GetPath(), spec);
-    }
+    const std::vector<size_t> columns = FindSensorColumns(table, spec, chosen, times);
+    auto sensors = DescribeSensors(candidates, columns, !table.GetHeader().empty(), spec);
 
-    std::vector<size_t> sampleOf(table.GetRowCount());
-    std::iota(sampleOf.begin(), sampleOf.end(), 0);
     const bool resamples = spec.resampleSeconds > 0;
     if (resamples && times.empty())
     {
-        Refuse("--resample needs times; name their column in ",
-               table.GetPath(),
-               " with --timeColumn");
+        Refuse(table.GetPath(), ": --resample needs times; name their column with --timeColumn");
     }
-    if (!resamples && !spec.timeFormat.empty())
+    Sampling sampling{{}, table.GetRowCount()};
+    for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        Refuse("--timeFormat does not apply to ",
-               table.GetPath(),
-               ", whose rows are taken in order; add --resample, or leave it out");
+        sampling.entries.push_back({row, 0, row});
     }
-    std::vector<std::string> timeNames;
-    for (size_t column : resamples ? FindClock(table, spec, times) : times)
+    RequireOneQuantity(table, sampling.entries, chosen);
+    std::string note = "no time column";
+    if (!times.empty())
     {
-        timeNames.push_back(table.DescribeColumn(column));
-    }
-    std::string note =
-        times.empty() ? "no time column" : "the time is " + boost::join(timeNames, " and ");
-    std::vector<double> start;
-    if (resamples)
-    {
-        const Times::Steps steps =
-            Times(table, FindClock(table, spec, times), spec.timeFormat).Resample(sampleOf, spec);
-        sampleOf = steps.ofRows;
-        start = {steps.startSeconds};
-        note += steps.note;
-    }
-    else if (!times.empty())
-    {
-        CheckTimeOrder(table, FindClock(table, spec, times), warnings);
+        const auto clocks = spec.timeColumn == "auto" ? times : std::vector{times[0]};
+        const Times clock(table, clocks, spec.timeFormat, spec.timeZone);
+        note = "the time is " + clock.Describe(resamples);
+        if (resamples)
+        {
+            sampling = FindSamples(table, clock, std::move(sampling.entries), columns, spec);
+        }
+        else
+        {
+            CheckTimeOrder(table, clock);
+        }
+        for (size_t column : times)
+        {
+            note +=
+                Has(clock.GetColumns(), column) ? "" : ", beside " + table.DescribeColumn(column);
+        }
     }
 
-    const size_t available = *std::max_element(sampleOf.begin(), sampleOf.end()) + 1;
-    Readings readings(table.GetPath(), std::move(sensors), available, spec);
-    for (size_t row = 0; row < table.GetRowCount(); ++row)
+    Readings readings(table.GetPath(), std::move(sensors), sampling.count, spec);
+    for (const Entry& entry : sampling.entries)
     {
         for (size_t sensor = 0; sensor < columns.size(); ++sensor)
         {
-            readings.Add(sensor, sampleOf[row], table, row, columns[sensor]);
+            readings.Add(sensor, entry.sample, table, entry.row, columns[sensor]);
         }
     }
-    readings.warnings = warnings;
     readings.timeNote = note;
-    readings.times = start;
+    readings.times = sampling.times;
     readings.hasTime = !times.empty();
     return readings;
 }
@@ -427,8 +265,6 @@ Readings
 ReadSensorRows(Table& table, const DataSpec& spec)
 {
     const std::string& timeColumn = spec.timeColumn;
-    std::vector<std::string> warnings;
-    FindNumberedHeader(table, warnings);
     if (timeColumn != "auto" && timeColumn != "none" &&
         FindNamedColumn(table, "--timeColumn", timeColumn) != 0)
     {
@@ -439,25 +275,14 @@ ReadSensorRows(Table& table, const DataSpec& spec)
                         table.FindColumn(NAME_KEYS) == 0 ||
                         (!table.GetHeader().empty() &&
                          (table.GetHeader()[0].empty() || IsTimeHeading(table.GetHeader()[0]))) ||
-                        GuessTime(table, warnings));
+                        GuessTime(table));
     Candidates candidates{table.GetPath(), {}, "row"};
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
         candidates.names.push_back(named ? table.GetName(row, 0) : "");
     }
     const std::vector<size_t> rows = Choose(candidates, spec);
-    const std::vector<std::string> keys = ListOptionKeys(candidates);
-    std::vector<Readings::Sensor> sensors;
-    for (size_t row : rows)
-    {
-        const std::string& name = candidates.names[row];
-        sensors.push_back(
-            {name, keys[row], named ? "sensor " + Quote(name) : Text("row ", row + 1)});
-    }
-    if (named)
-    {
-        CheckNames(sensors, table.GetPath(), spec);
-    }
+    auto sensors = DescribeSensors(candidates, rows, named, spec);
     const size_t first = named ? 1 : 0;
     Readings readings(table.GetPath(), std::move(sensors), table.GetColumnCount() - first, spec);
     for (size_t sensor = 0; sensor < rows.size(); ++sensor)
@@ -467,10 +292,8 @@ ReadSensorRows(Table& table, const DataSpec& spec)
             readings.Add(sensor, sample, table, rows[sensor], first + sample);
         }
     }
-    readings.warnings = warnings;
     readings.areColumns = false;
-    readings.timeNote =
-        named ? "a row for each sensor, named in column 1" : "a row for each sensor";
+    readings.timeNote = Text("a row for each sensor", named ? ", named in column 1" : "");
     return readings;
 }
 

@@ -26,35 +26,21 @@ HasAttribute(const ObjectFactory& factory, const std::string& name)
     return factory.GetTypeId().LookupAttributeByName(name, &information);
 }
 
-/// Y is read as X is, but for the options that end in Y.
-DataSpec
-GetSpecOfY(const Options& options, DataSpec spec)
-{
-    if (options.IsGiven("columnsY"))
-    {
-        spec.columns = GetList(options, "columnsY");
-        spec.skipColumns.clear();
-    }
-    spec.valueColumn =
-        options.IsGiven("valueColumnY") ? options.GetText("valueColumnY") : spec.valueColumn;
-    return spec;
-}
-
 /// Reads both files, and under --resample from one start.
 std::pair<DataSet, DataSet>
 ReadBoth(const Options& options)
 {
-    DataSpec spec = GetDataSpec(options, options.GetInteger("samples"));
+    DataSpec spec = GetDataSpec(options, "data", options.GetInteger("samples"));
+    DataSpec specOfY = GetDataSpec(options, "dataY", spec.samples);
     if (spec.resampleSeconds > 0)
     {
-        DataSpec whole = spec;
-        whole.samples = 0;
-        spec.startSeconds =
-            std::min(ReadData(options.GetText("data"), whole).times.at(0),
-                     ReadData(options.GetText("dataY"), GetSpecOfY(options, whole)).times.at(0));
+        const auto findStart = [&](const std::string& name) {
+            return ReadData(options.GetText(name), GetDataSpec(options, name, 0)).times.at(0);
+        };
+        spec.startSeconds = specOfY.startSeconds = std::min(findStart("data"), findStart("dataY"));
     }
     DataSet x = ReadDataOption(options, "data", spec);
-    DataSet y = ReadDataOption(options, "dataY", GetSpecOfY(options, spec));
+    DataSet y = ReadDataOption(options, "dataY", specOfY);
     if (x.values.GetColumns() != y.values.GetColumns())
     {
         Refuse(options.GetText("data"),
@@ -128,7 +114,7 @@ ReadPair(const Options& options, bool mayDiffer)
     }
     if (!options.IsGiven("dataY"))
     {
-        options.Forbid({"columnsY", "valueColumnY"}, "without --dataY");
+        options.Forbid({"columnsY", "valueColumnY", "variableY"}, "without --dataY");
         return {options.IsGiven("data")
                     ? ReadDataOption(options, "data", options.GetInteger("samples"))
                     : DataSet(),
@@ -273,6 +259,8 @@ AddDataOptions(Options& options, const std::string& x, const std::string& y)
     AddLayoutOptions(options);
     options.AddText("columnsY", "The sensors' columns in the file of Y, if not those of X");
     options.AddText("valueColumnY", "In long form, the column to read as Y, if not that of X");
+    options.AddText("variableY",
+                    "The array to take as Y from a .mat or .npz file that holds several");
 }
 
 DataPair

@@ -24,7 +24,17 @@ AddLayoutOptions(Options& options)
     options.AddText("columns",
                     "The sensors' columns, by heading or number from 1, such as north,4-9; in long "
                     "form, the sensors' names");
-    options.AddText("skipColumns", "The columns to leave out, written in the same way");
+    options.AddText("skipColumns",
+                    "The columns to leave out, written in the same way; none if all are sensors");
+    options.AddText("variable", "The array to take from a .mat or .npz file that holds several");
+    options.AddText("where",
+                    "Keep only the data file's rows with this COLUMN=VALUE, such as field=temp; "
+                    "commas part several");
+    options.AddInteger("firstRow",
+                       "The line on which the data file's readings start; 0 to find it",
+                       0,
+                       0,
+                       INT32_MAX);
     options.AddText("sensorColumn", "In long form, the column that names each row's sensor");
     options.AddText("valueColumn", "In long form, the column to read");
     options.AddText("gapCode",
@@ -34,10 +44,15 @@ AddLayoutOptions(Options& options)
                     "reading on");
     options.AddText("timeFormat",
                     "How dates are written if the year is not first, such as %d/%m/%Y %H:%M:%S");
+    options.AddText("timeZone", "The zone of the data file's local times, such as Europe/Berlin");
+    options.AddChoice("timeOrder",
+                      "How each sensor's times run: any sorts them, and restarts follows a clock "
+                      "that starts again",
+                      {"rising", "any", "restarts"});
     options.AddChoice("decimalMark", "The data file's decimal mark", {"auto", "point", "comma"});
     options.AddFlag("skipBadRows",
-                    "Leave out the data file's rows that are cut short, lack their date or repeat "
-                    "the header");
+                    "Leave out the data file's rows that are cut short, lack their date, have a "
+                    "stray one or repeat the header");
 }
 
 void
@@ -52,6 +67,11 @@ ForbidLayoutOptions(const Options& options)
                     "gapCode",
                     "resample",
                     "timeFormat",
+                    "timeZone",
+                    "timeOrder",
+                    "variable",
+                    "where",
+                    "firstRow",
                     "decimalMark",
                     "skipBadRows"},
                    "without --data");
@@ -90,23 +110,34 @@ GetList(const Options& options, const std::string& name)
 }
 
 DataSpec
-GetDataSpec(const Options& options, Index samples)
+GetDataSpec(const Options& options, const std::string& name, Index samples)
 {
+    const bool isY = name.back() == 'Y';
+    const auto own = [&](const std::string& option) {
+        return isY && options.IsGiven(option + "Y") ? option + "Y" : option;
+    };
     const std::string& mark = options.GetText("decimalMark");
     return {samples,
             options.GetText("layout"),
             options.GetText("timeColumn"),
-            GetList(options, "columns"),
-            GetList(options, "skipColumns"),
+            GetList(options, own("columns")),
+            own("columns") == "columns" ? GetList(options, "skipColumns")
+                                        : std::vector<std::string>(),
             options.GetText("sensorColumn"),
-            options.GetText("valueColumn"),
+            options.GetText(own("valueColumn")),
             GetList(options, "gapCode"),
             static_cast<double>(options.GetTime("resample").GetNanoSeconds()) / 1e9,
             options.GetText("timeFormat"),
             mark == "auto"    ? '\0'
             : mark == "point" ? '.'
                               : ',',
-            options.GetFlag("skipBadRows")};
+            options.GetFlag("skipBadRows"),
+            std::nullopt,
+            options.GetText(isY ? "variableY" : "variable"),
+            GetList(options, "where"),
+            static_cast<size_t>(options.GetInteger("firstRow")),
+            options.GetText("timeZone"),
+            options.GetText("timeOrder")};
 }
 
 DataSet
@@ -120,7 +151,7 @@ ReadDataOption(const Options& options, const std::string& name, const DataSpec& 
 DataSet
 ReadDataOption(const Options& options, const std::string& name, Index samples)
 {
-    return ReadDataOption(options, name, GetDataSpec(options, samples));
+    return ReadDataOption(options, name, GetDataSpec(options, name, samples));
 }
 
 } // namespace ns3::dsvd

@@ -15,8 +15,8 @@ void AddLayoutOptions(Options& options);
 /// Throws InputError if one of those was given, for a run that has no --data.
 void ForbidLayoutOptions(const Options& options);
 
-/// What those options say.
-DataSpec GetDataSpec(const Options& options, Index samples);
+/// What those options say of the file in the option `name`. For Y, those that end in Y come first.
+DataSpec GetDataSpec(const Options& options, const std::string& name, Index samples);
 
 /// The items of a list with commas. An item in double quotes may hold commas itself.
 std::vector<std::string> GetList(const Options& options, const std::string& name);
