@@ -160,6 +160,67 @@ MatchByName(const Topology& read,
     return matched;
 }
 
+using Pairs = std::set<std::pair<NodeIndex, NodeIndex>>;
+
+Pairs
+ListPairs(const Topology& topology)
+{
+    Pairs pairs;
+    for (const Topology::Link& link : topology.links)
+    {
+        pairs.emplace(link.from, link.to);
+    }
+    return pairs;
+}
+
+/// Gives each link, or change of one, a twin in the other direction, unless that is `listed`.
+template <class Links>
+Links
+AddTwins(const Links& links, const Pairs& listed)
+{
+    Links all;
+    for (auto link : links)
+    {
+        all.push_back(link);
+        std::swap(link.from, link.to);
+        all.insert(all.end(), listed.count({link.from, link.to}) > 0 ? 0 : 1, link);
+    }
+    return all;
+}
+
+Topology
+Mirror(Topology topology, const Pairs& listed)
+{
+    topology.links = AddTwins(topology.links, listed);
+    std::sort(topology.links.begin(), topology.links.end(), [](const auto& a, const auto& b) {
+        return std::pair(a.from, a.to) < std::pair(b.from, b.to);
+    });
+    if (topology.history)
+    {
+        topology.history = std::make_shared<const LinkHistory>(AddTwins(*topology.history, listed));
+    }
+    for (auto& [channel, own] : topology.channels)
+    {
+        own = std::make_shared<const Topology>(Mirror(*own, listed));
+    }
+    return topology;
+}
+
+/// A deployed network often reports only the links towards its sink.
+void
+RefuseOneWayLinks(const Topology& topology, const std::string& path)
+{
+    const auto isCut = [](const Topology& own) {
+        return !FindCutOff(own.GetNodeCount(), SelectLinks(own, 0, false)).empty();
+    };
+    if (isCut(topology) && !isCut(Mirror(topology, ListPairs(topology))))
+    {
+        Refuse(path,
+               " lists links that run one way, so that some nodes cannot answer; add --mirrorLinks "
+               "if they hold both ways");
+    }
+}
+
 /// Leaves out the nodes that never send or never hear, if the rest then hold together.
 Topology
 DropMuteNodes(const Topology& read, const std::string& path)
@@ -184,10 +245,11 @@ DropMuteNodes(const Topology& read, const std::string& path)
     {
         return read;
     }
-    rest.warnings.push_back(Text(path,
-                                 ": left out ",
-                                 NameNodes(ListAbsent(read.names, able)),
-                                 ", since a node must both hear and be heard"));
+    rest.warnings.push_back(Text(
+        path,
+        ": left out ",
+        NameNodes(ListAbsent(read.names, able)),
+        ", since a node must both hear and be heard; --mirrorLinks makes links hold both ways"));
     return rest;
 }
 
@@ -285,6 +347,7 @@ AddNetworkOptions(Options& options)
     options.AddText("links",
                     "File of directed links from,to,delivery,delay or from,to,rssi, a k7 trace, or "
                     "TOSSIM's gains; lrwpan needs strengths");
+    options.AddFlag("mirrorLinks", "A link that the file lists one way holds both ways");
     options.AddInteger("channel",
                        "The 802.15.4 channel, from 11 to 26, and the one to take from a k7 trace; "
                        "-1 for 11, or for the trace's only one",
@@ -311,6 +374,10 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     nodes = std::max(nodes, asked);
     const std::string& positions = options.GetText("positions");
     const std::string& links = options.GetText("links");
+    if (links.empty())
+    {
+        options.Forbid({"mirrorLinks"}, "without --links");
+    }
     if (positions.empty() && links.empty())
     {
         return Generate(options, nodes, names);
@@ -353,6 +420,10 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     {
         linked = replays ? ReadTrace(links, channel) : ReadLinks(links, channel);
     }
+    if (options.GetFlag("mirrorLinks"))
+    {
+        linked = Mirror(linked, ListPairs(linked));
+    }
     linked.measured = radio.physical;
     if (linked.measured &&
         std::any_of(linked.links.begin(), linked.links.end(), [](const Topology::Link& link) {
@@ -367,9 +438,11 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     {
         linked = linked.GetNodeCount() == nodes ? linked : DropMuteNodes(linked, links);
         RequireCount(options, linked, links, nodes);
+        RefuseOneWayLinks(linked, links);
         return linked;
     }
     linked = MatchByName(linked, links, topology.names, positions.empty() ? "the data" : positions);
+    RefuseOneWayLinks(linked, links);
     linked.positions = topology.positions;
     linked.warnings.insert(linked.warnings.begin(),
                            topology.warnings.begin(),
