@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import ROOT
 from scipy.linalg import subspace_angles
 from test_files import npy
 from tools import load_run, tool
@@ -247,3 +248,17 @@ def test_the_report_of_cca_maps_both_weights_and_shows_the_gaps(svd, write):
     assert tool("report", run.folder).stderr == ""
     assert {path.stem for path in (run.folder / "report-files").glob("*.pdf")} - {"tree"} == {
         "spectrum", "map-u", "map-v", "gaps", "filled", "phases", "network"}
+
+
+@pytest.mark.parametrize("options", [dict(algorithm="directSvd1", gaps="estimate"),
+                                     dict(algorithm="mergeSvd", radio="graph")])
+def test_the_miss_in_the_datas_unit_is_that_of_the_rebuilt_readings(dsvd, options):
+    path = ROOT / "test" / "cases" / "outage.csv"
+    options = dict(data=path, radio="ideal", rank=2, center=True) | options
+    run = dsvd("svd", **options)
+    rebuilt = load_run(run.folder).rebuild()
+    miss = (rebuilt - pd.read_csv(path)[rebuilt.columns]).to_numpy()
+    assert np.isnan(miss).any()
+    assert run["error.rms"] == pytest.approx(np.sqrt(np.nanmean(miss**2)))
+    assert run["error.worst"] == pytest.approx(np.nanmax(abs(miss)))
+    assert dsvd("svd", **options | dict(algorithm="directSvd1", forget=0.9))["error.rms"] is None

@@ -116,6 +116,8 @@ RunRecord::RunRecord(const Options& options)
                             "error.subspace",
                             "error.orthogonality",
                             "error.reconstruction",
+                            "error.rms",
+                            "error.worst",
                             "error.edm",
                             "error.position",
                             "error.rmse"})

@@ -92,6 +92,27 @@ ReportReadings(RunRecord& record, const Algorithm& algorithm, const Result& resu
     }
 }
 
+/// How far U Sigma V^H is from the readings, in their unit. What stood in a gap is no reading.
+void
+ReportMiss(Summary& summary, const Result& result, const DataSet& data)
+{
+    data.values.Visit([&](const auto& x) {
+        using S = typename std::decay_t<decltype(x)>::Scalar;
+        Matrix<S> rest =
+            Product<S>(result.u.As<S>() * result.sigma.asDiagonal(), result.v.As<S>().adjoint());
+        rest -= x(result.sensors, Eigen::all);
+        Index readings = rest.size();
+        if (data.gaps.size() > 0)
+        {
+            const GapMask gaps = data.gaps(result.sensors, Eigen::all);
+            rest = gaps.select(S(0), rest);
+            readings -= gaps.count();
+        }
+        summary.Set("error.rms", rest.stableNorm() / std::sqrt(readings));
+        summary.Set("error.worst", rest.cwiseAbs().maxCoeff());
+    });
+}
+
 } // namespace
 
 void
@@ -129,6 +150,14 @@ ReportSvd(RunRecord& record,
         result.Warn(Status::OK, warning);
     }
     Report(record, result, findings);
+    const bool rebuilds =
+        std::any_of(findings.errors.begin(), findings.errors.end(), [](const auto& error) {
+            return error.first == "reconstruction" && error.second;
+        });
+    if (rebuilds && data.y.IsEmpty() && weighting.forget == 1 && weighting.window == 0)
+    {
+        ReportMiss(record.GetSummary(), result, data.x);
+    }
     if (DoubleValue alarm; algorithm.GetAttributeFailSafe("Alarm", alarm) && alarm.Get() > 0)
     {
         ReportAlarms(record, result, data.x.names);
