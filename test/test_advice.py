@@ -142,6 +142,24 @@ def test_a_unit_in_each_cell_is_left_off_but_two_units_are_refused(read, unit):
     assert "line 7, column 3" in read(table.to_csv(), expect=2).stderr
 
 
+def test_a_minus_after_each_number_is_no_unit(read):
+    assert "'19.68-'" in read((PLAIN.astype(str) + "-").to_csv(), expect=2).stderr
+
+
+def test_a_misspelt_name_makes_no_sensor(read):
+    content = melt(PLAIN).to_csv().replace("20:00,north", "20:00,North", 1)
+    refusal = read(content, expect=2)
+    assert "'North' has one reading" in refusal.stderr and "line 8" in refusal.stderr
+    assert read(content, **advised(refusal, "skipColumns"))["data.sensors"] == 3
+
+
+def test_a_spreadsheets_days_are_not_taken_for_seconds(read):
+    table = PLAIN.set_axis(47974 + np.arange(12) / 144)
+    assert "'time (d)'" in read(table.to_csv(index_label="time"), resample="10min", expect=2).stderr
+    run = read(table.to_csv(index_label="time (d)"), resample="10min")
+    np.testing.assert_allclose(product(run), PLAIN)
+
+
 @pytest.mark.parametrize("line", [1, 2])
 def test_a_row_that_may_number_the_sensors_is_settled_by_firstrow(read, line):
     content = "101,102,107\n" + READINGS.to_csv(index=False, header=False, float_format="%.2f")

@@ -5,7 +5,8 @@
 #include "ns3/dsvd-network-files.h"
 
 #include <cstdlib>
-#include <sys/mman.h>
+#include <fcntl.h>
+#include <filesystem>
 #include <unistd.h>
 
 using namespace ns3::dsvd;
@@ -54,8 +55,10 @@ CheckPositions(const std::string& path)
 extern "C" int
 LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size)
 {
-    static const int file = memfd_create("input", 0);
-    static const std::string path = Text("/proc/self/fd/", file);
+    // HDF5 opens only a file that has a name.
+    static const std::string path =
+        std::filesystem::canonical("/proc/self/exe").string() + ".input";
+    static const int file = open(path.c_str(), O_WRONLY | O_CREAT, 0600);
     Require(ftruncate(file, 0) == 0 && pwrite(file, bytes, size, 0) == static_cast<ssize_t>(size));
     const auto attempt = [](auto check, auto... arguments) {
         try

@@ -225,8 +225,9 @@ SplitUnit(std::string_view cell)
     const size_t word = cell.find_first_not_of(' ', cell.find(' '));
     const bool apart = word != NONE && DIGITS.find(cell[word]) == NONE;
     const size_t end = cell.find_last_of("0123456789.", apart ? word - 1 : NONE) + 1;
-    const std::string_view unit = cell.substr(end);
-    return {cell.substr(0, end), unit.substr(std::min(unit.find_first_not_of(' '), unit.size()))};
+    const auto unit = cell.substr(std::min(cell.find_first_not_of(' ', end), cell.size()));
+    const bool isSign = boost::starts_with(unit, "-"); // To an accountant, 5- is negative
+    return {cell.substr(0, isSign ? NONE : end), isSign ? "" : unit};
 }
 
 std::string
@@ -276,13 +277,10 @@ IsTimeHeading(std::string_view heading)
 bool
 IsIdentifierHeading(std::string_view heading)
 {
-    if (heading.size() < 3 || !boost::iends_with(heading, "id"))
-    {
-        return false;
-    }
-    const auto before = static_cast<unsigned char>(heading[heading.size() - 3]);
-    return std::isalpha(before) == 0 ||
-           (std::islower(before) != 0 && heading[heading.size() - 2] == 'I');
+    const size_t size = heading.size();
+    const unsigned char before =
+        size > 2 && boost::iends_with(heading, "id") ? heading[size - 3] : 'A';
+    return std::isalpha(before) == 0 || (std::islower(before) != 0 && heading[size - 2] == 'I');
 }
 
 bool

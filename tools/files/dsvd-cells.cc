@@ -42,14 +42,6 @@ IsComment(std::string_view line)
            (starts("sep=") && line.size() <= 5);
 }
 
-/// Where a comment starts after a number, as in "1.5  # checked".
-size_t
-FindEndComment(std::string_view cell)
-{
-    const size_t at = cell.find(" # ");
-    return at != NONE && Classify(Trim(cell.substr(0, at))) == CellKind::NUMBER ? at : NONE;
-}
-
 } // namespace
 
 Cells::Cells(std::string_view text, const std::string& path, size_t firstLine)
@@ -157,7 +149,10 @@ Cells::TakeRow(std::string_view& text, size_t& line)
         TakeQuoted(text, line);
         const std::string_view plain =
             skip([&](char c) { return c != separator && c != '\n' && !(spaced && c == '\t'); });
-        const size_t comment = FindEndComment(plain);
+        size_t comment = plain.find(" # "); // One may follow a number, as in "1.5  # checked"
+        comment = comment != NONE && Classify(Trim(plain.substr(0, comment))) == CellKind::NUMBER
+                      ? comment
+                      : NONE;
         if (comment != NONE)
         {
             skip([](char c) { return c != '\n'; });

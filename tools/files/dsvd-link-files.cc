@@ -552,7 +552,7 @@ ReadRowTimes(const Survey& survey, const Table& table)
     std::vector<double> seconds(table.GetRowCount());
     for (size_t row = 0; row < seconds.size(); ++row)
     {
-        seconds[row] = times.Get(row).seconds;
+        seconds[row] = times.Find(row, true)->seconds;
     }
     const double start = *std::min_element(seconds.begin(), seconds.end());
     for (size_t row = 0; row < seconds.size(); ++row)

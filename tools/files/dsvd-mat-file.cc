@@ -85,11 +85,10 @@ ListMatlabArrays(std::string_view bytes, const std::string& path)
     Mat_LogInitFunc("dsvd", [](int level, char*) {
         g_faulty = g_faulty || level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
     });
-    mat_t* opened = Mat_Open(path.c_str(), MAT_ACC_RDONLY);
-    RequireSound(opened != nullptr, path);
-    const std::shared_ptr<mat_t> file(opened, Mat_Close);
+    const std::shared_ptr<mat_t> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
+    RequireSound(file != nullptr, path);
     std::vector<StoredArray> arrays;
-    while (matvar_t* variable = Mat_VarReadNextInfo(opened))
+    while (matvar_t* variable = Mat_VarReadNextInfo(file.get()))
     {
         // A variable of version 7.3 holds parts of its file open, so it must go first.
         AddArrays(file, {variable, [file](matvar_t* own) { Mat_VarFree(own); }}, "", path, arrays);

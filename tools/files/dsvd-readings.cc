@@ -74,12 +74,6 @@ Readings::Readings(const std::string& path,
 }
 
 std::string
-Readings::Locate(const std::pair<double, size_t>& extreme) const
-{
-    return Text(m_hasLines ? "line " : "sample ", extreme.second);
-}
-
-std::string
 Readings::AdviseSkipping(const std::vector<std::string>& keys) const
 {
     return m_spec.columns.empty() ? Extend("--skipColumns=", m_spec.skipColumns, keys)
@@ -106,8 +100,8 @@ Readings::Add(size_t sensor, size_t sample, Complex value, size_t line)
         Refuse(Text(m_path, ": sample ", sample, " of ", own.description, " is infinite"),
                Text("; add ", AdviseGapCodes({"inf", "-inf"}), " if that marks a gap"));
     }
-    m_hasLines = line > 0;
-    const std::pair placed(value.real(), m_hasLines ? line : sample);
+    place = line > 0 ? "line" : "sample";
+    const std::pair placed(value.real(), line > 0 ? line : sample);
     own.least = placed.first < own.least.first ? placed : own.least;
     own.greatest = placed.first > own.greatest.first ? placed : own.greatest;
     const auto row = static_cast<Index>(sensor);

@@ -61,16 +61,14 @@ class Readings
     /// Gives each gap its sensor's last value, or its first, and hands everything over.
     DataSet Finish();
 
-    /// "line N" or "sample N", of a sensor's least or greatest value.
-    std::string Locate(const std::pair<double, size_t>& extreme) const;
-
     /// The option that leaves out these sensors, or adds these codes, and keeps what it has.
     std::string AdviseSkipping(const std::vector<std::string>& keys) const;
     std::string AdviseGapCodes(const std::vector<std::string>& codes) const;
 
-    std::string timeNote;  ///< Which column was taken for the time
-    bool hasTime{false};   ///< Whether any was
-    bool areColumns{true}; ///< Whether each sensor is a column of the file
+    std::string timeNote;      ///< Which column was taken for the time
+    bool hasTime{false};       ///< Whether any was
+    bool areColumns{true};     ///< Whether each sensor is a column of the file
+    const char* place{"line"}; ///< Or "sample": what counts where an extreme is
     std::vector<std::string> warnings;
     std::vector<double> times; ///< See DataSet
 
@@ -81,7 +79,6 @@ class Readings
     std::vector<Sensor> m_sensors;
     DataSpec m_spec;
     size_t m_wanted;
-    bool m_hasLines{false};
     std::vector<double> m_gapNumbers;
     RealMatrix m_real;
     RealMatrix m_imaginary; ///< Empty until a value has such a part

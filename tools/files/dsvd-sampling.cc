@@ -49,6 +49,11 @@ class Sampler
         m_entries = std::move(entries);
         ReadTimes();
         FindPaces();
+        if (Resamples() && m_times.MayBeDays() && m_step < 1)
+        {
+            Refuse(m_table.GetPath() + ": the times may be seconds or a spreadsheet's days; head "
+                                       "their column 'time (s)' or 'time (d)'");
+        }
         FollowClocks();
         if (Resamples() || (m_backward && m_spec.timeOrder != "any"))
         {
@@ -67,7 +72,7 @@ class Sampler
     /// Times that cannot be sorted, such as 01/02/2024 or 23:59, are numbered as they appear.
     void ReadTimes()
     {
-        const std::optional<Instant> first = m_times.Find(m_entries[0].row);
+        const std::optional<Instant> first = m_times.Find(m_entries[0].row, false);
         m_areLabels = !Resamples() && (!first || first->lacksDate);
         std::map<std::string, double> labels;
         for (size_t i = 0; i < m_entries.size(); ++i)
@@ -76,7 +81,7 @@ class Sampler
             const Instant& time = m_entries[i].time =
                 m_areLabels
                     ? Instant{labels.emplace(m_times.GetText(row), labels.size()).first->second}
-                    : m_times.Get(row);
+                    : *m_times.Find(row, true);
             if (time.lacksDate && i > 0 &&
                 std::abs(time.seconds - m_entries[i - 1].time.seconds) > 12 * HOUR)
             {

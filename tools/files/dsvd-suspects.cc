@@ -164,7 +164,7 @@ RefuseGapCodes(const Readings& readings, const std::string& path)
             if (values.size() > 0 && EndsInGapCode(values, sign))
             {
                 const std::string code = FormatNumber(extreme.first);
-                Refuse(Text(path, " ", readings.Locate(extreme), ": ", code),
+                Refuse(Text(path, " ", readings.place, " ", extreme.second, ": ", code),
                        Text(" does not look like a reading of ", sensor.description),
                        Text("; add ", readings.AdviseGapCodes({code}), " if it marks a gap"),
                        Text(", or ", readings.AdviseGapCodes({"none"}), " if not"));
@@ -187,9 +187,13 @@ RefuseCounters(const Readings& readings, const std::string& path, size_t first)
     std::vector<std::string> keys;
     for (size_t i = first; i < sensors.size() && keys.size() < MOST_KEYS; ++i)
     {
-        if (const char* habit = FindHabit(readings.GetSeries(i), isLog))
+        const RealVector values = readings.GetSeries(i);
+        const bool lone = values.size() == 1 && !readings.areColumns &&
+                          readings.GetSampleCount() >= ENOUGH_TO_COUNT;
+        if (const char* habit =
+                lone ? "has one reading, like a misspelt name" : FindHabit(values, isLog))
         {
-            const std::string peak = readings.Locate(sensors[i].greatest);
+            const std::string peak = Text(readings.place, " ", sensors[i].greatest.second);
             habits.push_back(Text(sensors[i].description, " ", habit, " (see ", peak, ")"));
             keys.push_back(sensors[i].key);
         }

@@ -93,7 +93,9 @@ FindUnit(const std::string& heading, double latest)
             return *found;
         }
     }
-    return *seconds.find(latest > 1e17 ? "ns" : latest > 1e14 ? "us" : latest > 1e11 ? "ms" : "s");
+    const char* unit = latest > 1e17 ? "ns" : latest > 1e14 ? "us" : latest > 1e11 ? "ms" : "s";
+    const bool mayBeDays = latest > 36526 && latest < 73050; // A spreadsheet's, from 2000 to 2099
+    return {mayBeDays ? "" : unit, seconds.at(unit)};
 }
 
 /// The likeliest of the candidates, and its other half if it is only a date or a time of day.
@@ -146,8 +148,10 @@ Times::Times(const Table& table,
         double latest = 0;
         for (size_t row = 0; row < table.GetRowCount(); ++row)
         {
-            latest =
-                std::max(latest, ParseNumber(table.GetText(row, column), '.').value_or(0).real());
+            const std::string cell = table.GetText(row, column);
+            latest = std::max(
+                latest,
+                ParseNumber(cell, '.').value_or(ParseNumber(cell, ',').value_or(0)).real());
         }
         m_unit = FindUnit(ListColumns(table).names[column], latest);
     }
@@ -210,16 +214,15 @@ Times::Place(double local, const std::string& abbreviation, size_t row) const
                Text(": no clock in ", m_zone->name(), " showed ", Quote(GetText(row))),
                "; correct --timeZone, or leave it out if the logger keeps no summer time");
     }
-    const auto shift =
-        twice && abbreviation.empty() ? (own.offset - info.second.offset).count() : 0;
-    return {local - static_cast<double>(own.offset.count()), static_cast<double>(shift)};
+    const auto shift = own.offset - (twice && abbreviation.empty() ? info.second : own).offset;
+    return {local - static_cast<double>(own.offset.count()), static_cast<double>(shift.count())};
 }
 
 std::optional<Instant>
-Times::Find(size_t row) const
+Times::Find(size_t row, bool needed) const
 {
     std::string text = GetText(row);
-    if (!m_unit.first.empty())
+    if (m_unit.second > 0)
     {
         return Instant{m_table.GetReal(row, m_columns[0]) * m_unit.second, 0, false, false, true};
     }
@@ -243,25 +246,13 @@ Times::Find(size_t row) const
                                               : Place(stamp->seconds, stamp->abbreviation, row);
         }
     }
-    if (!m_format.empty())
+    if (needed || !m_format.empty())
     {
-        Refuse(m_table.Locate(row), ": ", Quote(text), " does not fit --timeFormat=", m_format);
-    }
-    return std::nullopt;
-}
-
-Instant
-Times::Get(size_t row) const
-{
-    const std::optional<Instant> instant = Find(row);
-    if (!instant)
-    {
-        Refuse(m_table.Locate(row),
-               Text(": cannot tell when ", Quote(GetText(row)), " is"),
-               "; add its form, such as --timeFormat='%d/%m/%Y %H:%M:%S', or choose another "
+        Refuse(m_table.Locate(row) + ": cannot tell when " + Quote(GetText(row)) +
+               " is; give its form, as in --timeFormat='%d/%m/%Y %H:%M:%S', or choose another "
                "--timeColumn");
     }
-    return *instant;
+    return std::nullopt;
 }
 
 } // namespace ns3::dsvd

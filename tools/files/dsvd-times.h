@@ -52,11 +52,15 @@ class Times
     /// The row's cells, joined by a space. Throws InputError if one is a gap.
     std::string GetText(size_t row) const;
 
-    /// Nothing if the text does not tell. Throws InputError if it does not fit the format or zone.
-    std::optional<Instant> Find(size_t row) const;
+    /// Throws InputError if the text does not fit the format or the zone. If it does not tell the
+    /// time, that is an error only if the time is `needed`.
+    std::optional<Instant> Find(size_t row, bool needed) const;
 
-    /// The same, but it throws InputError where the text does not tell.
-    Instant Get(size_t row) const;
+    /// Whether they are numbers with no unit that may be seconds or a spreadsheet's days.
+    bool MayBeDays() const
+    {
+        return m_unit.second > 0 && m_unit.first.empty();
+    }
 
   private:
     Instant Place(double local, const std::string& abbreviation, size_t row) const;
@@ -65,7 +69,7 @@ class Times
     std::vector<size_t> m_columns;
     std::string m_format;
     const date::time_zone* m_zone{nullptr};
-    std::pair<std::string, double> m_unit; ///< Its name and its seconds; empty unless numbers
+    std::pair<std::string, double> m_unit; ///< Of numbers: its name, unless in doubt, and seconds
 };
 
 } // namespace ns3::dsvd

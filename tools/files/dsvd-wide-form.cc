@@ -156,7 +156,7 @@ CheckTimeOrder(Table& table, const Times& times)
         }
         try
         {
-            const std::optional<Instant> time = times.Find(row);
+            const std::optional<Instant> time = times.Find(row, false);
             const bool earlier =
                 time && !time->lacksDate && std::exchange(before, time->seconds) > time->seconds;
             lines.insert(lines.end(), earlier ? 1 : 0, table.GetLine(row));
