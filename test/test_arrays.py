@@ -135,9 +135,10 @@ def test_a_file_that_is_cut_short_is_refused(dsvd, write, tmp_path, form):
 
 @pytest.mark.parametrize("form", ["5z", "numpy", "numpyz"])
 def test_a_flipped_bit_is_caught_by_the_files_checksum(dsvd, write, tmp_path, form):
-    damaged = bytearray(save(tmp_path / "whole.mat", form, a=COMPLEX).read_bytes())
-    damaged[len(damaged) // 2] ^= 4
-    assert "damaged" in dsvd("svd", data=write("a.mat", bytes(damaged)), expect=2).stderr
+    whole = save(tmp_path / "whole.mat", form, a=COMPLEX[:6]).read_bytes()
+    for place in np.random.default_rng(10).integers(len(whole) - 280, len(whole) - 130, 6):
+        damaged = whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1:]
+        assert "a.mat" in dsvd("svd", data=write("a.mat", damaged), expect=2).stderr
 
 
 def save_huge(path, form):

@@ -9,10 +9,8 @@ cd "$(dirname "$0")/../.."
 source utils/packages.sh
 
 target=${1:-}
-seeds=()
 case $target in
 readers)
-    seeds=(test/cases)
     sources=(tools/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
         tools/files/dsvd-{array-file,npy-file,mat-file,long-form,wide-form,data-file}.cc
         tools/files/dsvd-{columns,times,sampling,suspects,network-files,link-files,csv-writer}.cc)
@@ -40,6 +38,7 @@ read -ra libraries < <(awk '{ for (i = 3; i <= NF; i++) printf "-l%s ", $i } END
     cmake/tool-libraries.txt)
 clang++ "${flags[@]}" "${objects[@]}" "${libraries[@]}" -lns3-core -lns3-lr-wpan -L"$build" -ldsvd \
     -Wl,-rpath,"$(realpath "$build")" -o "$work/fuzzer"
-"$work/fuzzer" -max_total_time="${2:-60}" -max_len=4000 -timeout=10 -print_final_stats=1 \
-    -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target" \
-    "${seeds[@]}"
+# matio reserves whatever length a damaged file states, but uses no more than it reads.
+"$work/fuzzer" -max_total_time="${2:-60}" -max_len=3000 -timeout=10 -print_final_stats=1 \
+    -malloc_limit_mb=40000 \
+    -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target"

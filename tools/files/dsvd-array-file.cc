@@ -8,7 +8,6 @@
 #include "ns3/dsvd-topology.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
 #include <map>
 #include <numeric>
@@ -98,15 +97,13 @@ ReadArray(const std::vector<StoredArray>& arrays, const std::string& path, const
         Refuse(what + " does not hold plain numbers; save table2array(T), cell2mat(C) or full(S) "
                       "in MATLAB, or numpy.save() an array of floats");
     }
-    if (array.shape.empty() || array.shape.size() > 2 || CountValues(array) == 0)
+    if (const size_t rank = array.shape.size(); rank == 0 || rank > 2 || CountValues(array) == 0)
     {
-        Refuse(what,
-               CountValues(array) == 0 ? " is empty"
-                                       : Text(" has ", array.shape.size(), " dimensions"),
+        Refuse(what + (CountValues(array) == 0 ? " is empty" : Text(" has ", rank, " dimensions")),
                "; save a matrix with a row for each sample");
     }
-    if (CountValues(array) * std::stod(array.type.substr(1)) * (array.isComplex ? 2 : 1) >
-        MAX_FILE_BYTES)
+    const double parts = CountValues(array) * (array.isComplex ? 2 : 1);
+    if (parts * std::stod(array.type.substr(1)) > MAX_FILE_BYTES)
     {
         RefuseForSize(what);
     }
@@ -133,13 +130,9 @@ ReadArray(const std::vector<StoredArray>& arrays, const std::string& path, const
             const size_t at =
                 values.stride * (array.byColumns == sensorRows ? sample * sensors + chosen[i]
                                                                : chosen[i] * available + sample);
-            const Complex value(load(values.real, at, array.swapsBytes),
-                                values.imaginary ? load(values.imaginary, at, array.swapsBytes)
-                                                 : 0);
-            if (!std::isnan(value.real()) && !std::isnan(value.imag()))
-            {
-                readings.Add(i, sample, value);
-            }
+            const auto get = [&](const void* part) { return load(part, at, array.swapsBytes); };
+            const Complex value(get(values.real), values.imaginary ? get(values.imaginary) : 0);
+            readings.Add(i, sample, value);
         }
     }
     return readings;

@@ -34,10 +34,8 @@ struct StoredArray
     std::function<Values()> unpack{}; ///< Throws InputError
 };
 
-/// Those of a .npy or .npz file, whose bytes must outlive them; else none. Throws InputError.
+/// A file's arrays, or none if it is of another kind. They need its bytes. Throws InputError.
 std::vector<StoredArray> ListNumpyArrays(std::string_view bytes, const std::string& path);
-
-/// Those of a MATLAB file of version 5 to 7.3, in structs too; else none. Throws InputError.
 std::vector<StoredArray> ListMatlabArrays(std::string_view bytes, const std::string& path);
 
 /// The one that the spec names, or else the only one. NaN is a gap. Throws InputError.

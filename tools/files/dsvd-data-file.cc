@@ -61,9 +61,8 @@ ReadAnyForm(const std::string& path, const DataSpec& spec)
                    " is taken in its own order; leave out --timeFormat, --timeZone and --timeOrder",
                spec.layout == "sensorRows" ? ", and --resample" : ", or add --resample");
     }
-    Readings readings = isLong                        ? ReadLongForm(table, spec)
-                        : spec.layout == "sensorRows" ? ReadSensorRows(table, spec)
-                                                      : ReadSampleRows(table, spec);
+    const auto readWide = spec.layout == "sensorRows" ? ReadSensorRows : ReadSampleRows;
+    Readings readings = isLong ? ReadLongForm(table, spec) : readWide(table, spec);
     readings.warnings = table.GetWarnings();
     return readings;
 }

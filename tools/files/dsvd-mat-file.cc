@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <boost/endian/conversion.hpp>
 #include <matio.h>
+#include <zlib.h>
 
 namespace ns3::dsvd
 {
@@ -27,12 +28,28 @@ RequireSound(bool sound, const std::string& path)
     }
 }
 
+/// matio stops before a packed variable's checksum. Some that MATLAB saves have none.
+bool
+PassesChecksum(std::string_view packed)
+{
+    z_stream stream{};
+    stream.next_in = reinterpret_cast<Bytef*>(const_cast<char*>(packed.data()));
+    stream.avail_in = packed.size();
+    std::vector<Bytef> sink(65536);
+    int state = inflateInit(&stream);
+    for (; state == Z_OK && stream.total_out <= UINT32_MAX; state = inflate(&stream, Z_NO_FLUSH))
+    {
+        std::tie(stream.next_out, stream.avail_out) = std::pair(sink.data(), sink.size());
+    }
+    inflateEnd(&stream);
+    return state == Z_STREAM_END || state == Z_BUF_ERROR;
+}
+
 /// Adds the variable, or the fields of a single struct as "NAME.FIELD".
 void
-AddArrays(const std::shared_ptr<mat_t>& file,
-          const std::shared_ptr<matvar_t>& variable,
+AddArrays(const std::shared_ptr<matvar_t>& variable,
           const std::string& prefix,
-          const std::string& path,
+          const std::function<void(matvar_t*, size_t bytes)>& read,
           std::vector<StoredArray>& arrays)
 {
     static const auto types = Words("f8 f4 i1 u1 i2 u2 i4 u4 i8 u8"); // From MAT_C_DOUBLE on
@@ -42,12 +59,10 @@ AddArrays(const std::shared_ptr<mat_t>& file,
         return;
     }
     const auto type = static_cast<size_t>(variable->class_type - MAT_C_DOUBLE);
-    const bool isKnown = variable->class_type != MAT_C_EMPTY;
+    const char* other = variable->class_type == MAT_C_EMPTY ? "?" : "";
     StoredArray array{prefix + variable->name,
                       {variable->dims, variable->dims + (variable->dims ? variable->rank : 0)},
-                      type < types.size() ? types[type]
-                      : isKnown           ? ""
-                                          : "?",
+                      type < types.size() ? types[type] : other,
                       variable->isComplex != 0};
     if (variable->class_type == MAT_C_STRUCT && variable->data &&
         array.shape == std::vector<size_t>{1, 1})
@@ -55,16 +70,13 @@ AddArrays(const std::shared_ptr<mat_t>& file,
         for (unsigned i = 0; i < Mat_VarGetNumberOfFields(variable.get()); ++i)
         {
             matvar_t* field = Mat_VarGetStructFieldByIndex(variable.get(), i, 0);
-            AddArrays(file, {variable, field}, array.name + ".", path, arrays);
+            AddArrays({variable, field}, array.name + ".", read, arrays);
         }
         return;
     }
     array.unpack = [=] {
-        const bool read = Mat_VarReadDataAll(file.get(), variable.get()) == 0 && variable->data;
         const size_t stride = std::stoul(array.type.substr(1));
-        RequireSound(read && array.shape.size() == 2 &&
-                         variable->nbytes == array.shape[0] * array.shape[1] * stride,
-                     path);
+        read(variable.get(), array.shape[0] * array.shape.back() * stride);
         const auto parts = array.isComplex ? *static_cast<mat_complex_split_t*>(variable->data)
                                            : mat_complex_split_t{variable->data, nullptr};
         return StoredArray::Values{variable, parts.Re, parts.Im, stride};
@@ -88,17 +100,27 @@ ListMatlabArrays(std::string_view bytes, const std::string& path)
     const std::shared_ptr<mat_t> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
     RequireSound(file != nullptr, path);
     std::vector<StoredArray> arrays;
+    // In version 5 each variable states its size. matio fills one that is cut short with zeros.
+    size_t end = bytes[7] == '5' ? 128 : bytes.size();
+    const auto take = [&] {
+        const auto* word =
+            reinterpret_cast<const unsigned char*>(&bytes[std::exchange(end, end + 4)]);
+        return bytes[126] == 'I' ? load_little_u32(word) : load_big_u32(word);
+    };
     while (matvar_t* variable = Mat_VarReadNextInfo(file.get()))
     {
+        const bool isTagged = end + 8 <= bytes.size();
+        const bool isPacked = isTagged && take() == MAT_T_COMPRESSED;
+        const size_t size = isTagged ? take() : 0;
+        const auto packed = bytes.substr(isPacked ? end : 0, isPacked ? size : 0);
+        end += size;
+        const auto read = [=](matvar_t* own, size_t needed) {
+            const bool intact = isPacked ? PassesChecksum(packed) : !isTagged || needed <= 8 * size;
+            RequireSound(intact && Mat_VarReadDataAll(file.get(), own) == 0, path);
+            RequireSound(own->data && own->nbytes == needed, path);
+        };
         // A variable of version 7.3 holds parts of its file open, so it must go first.
-        AddArrays(file, {variable, [file](matvar_t* own) { Mat_VarFree(own); }}, "", path, arrays);
-    }
-    // matio fills a file of version 5 that is cut short with zeros. Each variable states its size.
-    size_t end = bytes[7] == '5' ? 128 : bytes.size();
-    while (end + 8 <= bytes.size())
-    {
-        const auto* size = reinterpret_cast<const unsigned char*>(&bytes[end + 4]);
-        end += 8UL + (bytes[126] == 'I' ? load_little_u32(size) : load_big_u32(size));
+        AddArrays({variable, [file](matvar_t* own) { Mat_VarFree(own); }}, "", read, arrays);
     }
     RequireSound(end == bytes.size(), path);
     if (arrays.empty())

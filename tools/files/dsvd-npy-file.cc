@@ -3,7 +3,6 @@
 #include "ns3/dsvd-array-file.h"
 #include "ns3/dsvd-error.h"
 
-#include <algorithm>
 #include <boost/algorithm/string.hpp>
 #include <regex>
 #include <zip.h>
@@ -33,8 +32,7 @@ Describe(const std::string& name, const std::string& what, size_t size, const So
                                     : start + static_cast<uint8_t>(bytes[8]) +
                                           256 * static_cast<uint8_t>(bytes[9]);
     std::string header(end > bytes.size() ? "" : bytes.substr(start, end - start));
-    header.erase(std::remove_if(header.begin(), header.end(), boost::is_any_of(" \t\r\n'\"L")),
-                 header.end());
+    header = std::regex_replace(header, std::regex(R"([\s'"L])"), "");
     const auto find = [&](const char* pattern) {
         std::smatch match;
         if (!std::regex_search(header, match, std::regex(pattern)))

@@ -91,7 +91,8 @@ Readings::Add(size_t sensor, size_t sample, Complex value, size_t line)
 {
     Sensor& own = m_sensors[sensor];
     const bool infinite = std::isinf(value.real()) || std::isinf(value.imag());
-    if (Has(m_gapNumbers, value) || (infinite && sample >= m_wanted))
+    if (std::isnan(value.real()) || std::isnan(value.imag()) || Has(m_gapNumbers, value) ||
+        (infinite && sample >= m_wanted))
     {
         return;
     }

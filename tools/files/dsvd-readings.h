@@ -48,7 +48,7 @@ class Readings
         return m_real.cols();
     }
 
-    /// Leaves a gap code out. When resampling, a place takes the mean of all that it is given.
+    /// Leaves out NaN and gap codes. When resampling, a place takes the mean of its values.
     /// @param line Where the file has the value, if it has lines.
     void Add(size_t sensor, size_t sample, Complex value, size_t line = 0);
 
