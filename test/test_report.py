@@ -44,7 +44,8 @@ def figures(folder):
 
 def test_a_report_says_when_latencies_and_lifetimes_are_bounds(dsvd, sweep):
     runs = {radio: dsvd("svd", radio=radio, nodes=4, samples=4) for radio in ("graph", "lrwpan")}
-    for folder, bound in (sweep, True), (runs["graph"].folder, True), (runs["lrwpan"].folder, False):
+    for folder, bound in [(sweep, True), (runs["graph"].folder, True),
+                          (runs["lrwpan"].folder, False)]:
         tool("report", folder)
         assert ("lower bound" in (folder / "report.html").read_text()) == bound
 

@@ -12,7 +12,7 @@ PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy p
     python3-tqdm python3-distributed)
 TEST_PACKAGES=(python3-sphinx doxygen
     python3-pytest python3-pytest-xdist python3-numpy python3-pandas python3-h5py
-    python3-venv python3-setuptools python3-wheel tshark chromium)
+    python3-venv python3-pip python3-hatchling tshark chromium)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
 
 # Installs those of the packages that are missing. Where it cannot, it says what to install.

@@ -44,7 +44,11 @@ def _make_parser() -> argparse.ArgumentParser:
     report.add_argument("--series", help="the option that has a line for each value")
     report.add_argument("--facet", help="the option that has a panel for each value")
     report.add_argument("--where", action="append", default=[], metavar="OPTION=A,B",
-                        help="keep only these runs; also !=, <, <=, > and >=; may be repeated")
+                        help="keep only these runs; also !=, <, <=, > and >=, the last four on "
+                        "results too; may be repeated")
+    report.add_argument("--maximize", metavar="RESULT",
+                        help="find the setting with the most of this, of those that meet --where")
+    report.add_argument("--minimize", metavar="RESULT", help="find the one with the least")
     report.add_argument("--baseline", metavar="OPTION=VALUE",
                         help="show each run's difference from the run with this value")
     report.add_argument("--ratio", action="store_true", help="show its ratio to that run instead")
@@ -53,6 +57,7 @@ def _make_parser() -> argparse.ArgumentParser:
     for axis in "xy":
         report.add_argument(f"--{axis}label", metavar="TEXT", help=f"your name for --{axis}")
         report.add_argument(f"--{axis}scale", choices=["linear", "log"])
+    report.add_argument("--bare", action="store_true", help="leave out the text beside the points")
     report.add_argument("--width", help="for print: column, double, or a length such as 84mm")
     report.add_argument("--height", help="of the figure, such as 50mm")
     report.add_argument("--name", help="of the figure's and the table's files")
@@ -95,8 +100,8 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         print(*write_report(arguments.folder, choice, arguments.phase), sep="\n")
         return 0
 
-    from .sweep.driver import Settings, run_sweep
-    from .sweep.study import read_study
+    from .sweeps.driver import Settings, run_sweep
+    from .sweeps.study import read_study
 
     settings = Settings(arguments.jobs, arguments.dask, arguments.mixBuilds, arguments.retry)
     if arguments.command == "paper":

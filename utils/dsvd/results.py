@@ -1,6 +1,7 @@
 """Loads a run or a sweep into pandas."""
 
 import contextlib
+import html
 import json
 import os
 from dataclasses import dataclass
@@ -12,13 +13,16 @@ import pandas as pd
 
 from .errors import InputError, suggest
 from .escaping import from_csv
-from .sweep.store import Store, flatten
+from .sweeps.store import Store, flatten
 
 FORMAT = 1
 _NAME_COLUMNS = ["node", "sensor", "from", "to", "peer", "parent", "worstNode", "a", "b"]
+HEADLINES = ["detection.pd", "error.rmse", "error.position", "error.sigma", "error.subspace",
+             "error.rms", "error.statistic", "alarms.count", "cost.latencySeconds",
+             "cost.energyJoules", "cost.lifetimeSeconds", "cost.framesSent"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Run:
     """A result folder. `run["nodes"]` reads nodes.csv, and `"roc" in run` looks for roc.csv."""
 
@@ -29,6 +33,22 @@ class Run:
     @property
     def tables(self) -> list[str]:
         return sorted(path.stem for path in self.folder.glob("*.csv"))
+
+    def _describe(self) -> dict[str, str]:
+        keys = ["program", "status", "warnings", "data.sensors", "data.samples", *HEADLINES]
+        shown = {key: f"{value:.4g}" if isinstance(value, float) else str(value)
+                 for key in keys if (value := self.summary.get(key)) not in (None, "")}
+        return shown | {"folder": str(self.folder), "tables": ", ".join(self.tables)}
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{key:21} {text}" for key, text in self._describe().items())
+
+    def _repr_html_(self) -> str:
+        """For a notebook. Its classes keep MathJax from taking a $ in a name for a formula."""
+        rows = "".join(
+            f'<tr><th>{key}</th><td style="text-align: left">{html.escape(text)}</td></tr>'
+            for key, text in self._describe().items())
+        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
 
     def __contains__(self, name: str) -> bool:
         return name in self.tables
@@ -45,7 +65,8 @@ class Run:
             raise InputError(f"cannot read {path}: {error}") from None
         for column in table.columns.intersection(_NAME_COLUMNS):
             table[column] = table[column].map(from_csv, na_action="ignore")
-        for column in table.select_dtypes(object).columns.difference(_NAME_COLUMNS):
+        texts = table.select_dtypes(exclude=["number", bool]).columns
+        for column in texts.difference(_NAME_COLUMNS):
             if table[column].dropna().astype(str).str.fullmatch(r"-?\d.*[-+].*\dj").all():
                 table[column] = table[column].map(complex)
         return table

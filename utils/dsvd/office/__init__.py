@@ -10,9 +10,9 @@ from ..report.page import Page
 from ..report.plotting import COLOURS, make_figure
 from ..report.points import FINISHED
 from ..results import load_sweep
-from ..sweep.driver import Settings, run_sweep
-from ..sweep.shipped import copy_study, require_room
-from ..sweep.study import read_study
+from ..sweeps.driver import Settings, run_sweep
+from ..sweeps.shipped import copy_study, require_room
+from ..sweeps.study import read_study
 
 STUDIES = Path(__file__).with_name("studies")
 # A column of the table, the result that it comes from, and the factor between them.

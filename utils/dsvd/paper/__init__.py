@@ -8,8 +8,8 @@ from ..report.page import Page
 from ..report.plotting import make_figure
 from ..report.points import FINISHED
 from ..results import load_sweep
-from ..sweep.driver import Settings, run_sweep
-from ..sweep.shipped import require_room
+from ..sweeps.driver import Settings, run_sweep
+from ..sweeps.shipped import require_room
 from . import localization, radar, truncation
 from .plan import EXPERIMENTS, estimate_cpu_seconds, write_studies
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..sweep.program import Program
-from ..sweep.shipped import copy_study
-from ..sweep.study import Study, read_study, spell
+from ..sweeps.program import Program
+from ..sweeps.shipped import copy_study
+from ..sweeps.study import Study, read_study, spell
 
 STUDIES = Path(__file__).with_name("studies")
 

@@ -4,15 +4,15 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..results import load_run, load_sweep
-from ..sweep.store import DATABASE
+from ..sweeps.store import DATABASE
 from .choice import Choice
 from .page import Page
 from .run_page import describe_run
 from .sweep_page import describe_sweep
 
 
-def write_report(folder: Path, choice: Choice = Choice(), phase: int | None = None) -> list[Path]:
-    """Returns the paths of the figures and tables that were asked for, and then the page's."""
+def write_report(folder: Path, choice: Choice = Choice(), phase: int | None = None) -> list[str]:
+    """Returns what to print: any answer, the files that were asked for, and the page's path."""
     chosen = []
     title = folder.resolve().name
     if (folder / DATABASE).is_file():
@@ -30,4 +30,4 @@ def write_report(folder: Path, choice: Choice = Choice(), phase: int | None = No
         run = load_run(folder)
         with Page(folder, f"Run {title}") as page:
             describe_run(page, run, phase)
-    return [*chosen, page.path]
+    return [*chosen, str(page.path)]

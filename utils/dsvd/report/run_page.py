@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError
 from ..escaping import for_plot
-from ..results import Run
+from ..results import HEADLINES, Run
 from . import analysis, traffic
 from .latex import Grid
 from .names import Names
@@ -20,9 +20,6 @@ from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
 from .scenarios import describe_decisions, describe_estimates, describe_roc
 
 _PURPOSES = {"data": "data", "retry": "retries", "ack": "ACKs", "setUp": "set-up"}
-_HEADLINES = ["detection.pd", "error.rmse", "error.position", "error.sigma", "error.subspace",
-              "error.statistic", "alarms.count", "cost.latencySeconds", "cost.energyJoules",
-              "cost.lifetimeSeconds", "cost.framesSent"]
 
 
 def draw_links(axes: Any, places: pd.DataFrame, links: pd.DataFrame) -> None:
@@ -176,7 +173,7 @@ _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
 
 
 def _headlines(page: Page, summary: dict[str, Any]) -> None:
-    keys = [key for key in _HEADLINES if summary.get(key) is not None]
+    keys = [key for key in HEADLINES if summary.get(key) is not None]
     if not any(key.startswith("error.") for key in keys):
         keys.insert(0, "error.sum")
     if "cost.framesSent" not in keys:

@@ -58,9 +58,9 @@ def describe_tree(page: Page, run: Run) -> None:
         axes.add_collection(LineCollection(np.stack(ends, axis=1), colors="0.55", linewidths=0.9))
         axes.scatter(places.x, places.y, size, zorder=2)
         roots = places.loc[tree.index[tree.parent.isna()]]
-        axes.scatter(roots.x, roots.y, 2 * size, "k", "s", zorder=3)
+        axes.scatter(roots.x, roots.y, 2 * size, "k", marker="s", zorder=3)
         lost = places[states.reindex(places.index) != "finished"]
-        axes.scatter(lost.x, lost.y, 3 * size, COLOURS[1], "x", zorder=4)
+        axes.scatter(lost.x, lost.y, 3 * size, COLOURS[1], marker="x", zorder=4)
         label_places(axes, places)
     panels[0].set(ylabel="hops from the root", xticks=[], ylim=(tree.y.max() + 0.3, -0.3))
     panels[0].yaxis.set_major_locator(MaxNLocator(integer=True))

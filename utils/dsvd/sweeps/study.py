@@ -109,8 +109,11 @@ def _read_grid(table: Any, where: str) -> Grid:
 
 
 def read_study(path: Path) -> Study:
-    """Checks all that can be checked without the program."""
-    table = _read_toml(path)
+    return make_study(_read_toml(path), path)
+
+
+def make_study(table: dict[str, Any], path: Path) -> Study:
+    """Checks all that can be checked without the program. Inputs may lie beside the path."""
     for key in table:
         if key not in _KEYS:
             raise InputError(f"{path}: unknown key {key!r}; {suggest(key, _KEYS)} "

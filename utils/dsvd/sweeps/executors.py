@@ -63,8 +63,8 @@ def _send_runner(client: Any) -> None:
         path = Path(folder) / f"dsvd-{hashlib.sha256(source).hexdigest()[:12]}.zip"
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("dsvd/__init__.py", "")
-            archive.writestr("dsvd/sweep/__init__.py", "")
-            archive.writestr("dsvd/sweep/runner.py", source)
+            archive.writestr("dsvd/sweeps/__init__.py", "")
+            archive.writestr("dsvd/sweeps/runner.py", source)
         client.upload_file(str(path))
 
 

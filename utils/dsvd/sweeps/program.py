@@ -2,37 +2,13 @@
 
 import os
 import re
-import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from ..errors import InputError, suggest
-from ..programs import PROGRAMS
+from ..programs import FILE_OPTIONS, PROGRAMS, find_library_environment, find_program
 from .study import Study, spell
-
-_FILE_OPTIONS = {"data", "dataY", "positions", "links", "ranges", "anchors", "owners",
-                 "obstacles", "load"}
-
-
-def _is_executable(path: Path) -> bool:
-    return path.is_file() and os.access(path, os.X_OK)
-
-
-def _find_in_ns3_tree(name: str) -> Path | None:
-    """ns-3 calls its programs ns3.37-NAME-default and the like, under build/."""
-    pattern = re.compile(rf"(ns3[.\d]*(-dev)?-)?{re.escape(name)}(-[a-z]+)?")
-    for root in [Path.cwd(), *Path.cwd().parents]:
-        if not _is_executable(root / "ns3") and not _is_executable(root / "waf"):
-            continue
-        found = [path for place in ("contrib", "src/dsvd", "scratch")
-                 for path in (root / "build" / place).rglob("*")
-                 if pattern.fullmatch(path.name) and _is_executable(path)]
-        if len(found) > 1:
-            print(f"note: of {len(found)} builds of {name}, the newest is used", file=sys.stderr)
-        return max(found, key=os.path.getmtime) if found else None
-    return None
 
 
 def _compile(study: Study) -> Path:
@@ -53,38 +29,14 @@ def _compile(study: Study) -> Path:
     return Path(os.fsdecode(made.stdout))
 
 
-def _find_program(study: Study) -> Path:
-    if study.program.endswith(".cc"):
-        return _compile(study)
-    name = f"dsvd-{study.program}" if study.program in PROGRAMS else study.program
-    places = [] if study.program in PROGRAMS else [study.path.parent / name, Path(name)]
-    if "/" not in name and os.environ.get("DSVD_BIN_DIR"):
-        places.append(Path(os.environ["DSVD_BIN_DIR"]) / name)
-    found = next(filter(_is_executable, places), None)
-    found = found or _find_in_ns3_tree(name) or Path(shutil.which(name) or "")
-    if _is_executable(found):
-        return found.absolute()
-    hint = ("build it, and name its folder in DSVD_BIN_DIR" if study.program in PROGRAMS
-            else suggest(name, PROGRAMS) + " (or give the path of an executable)")
-    raise InputError(f"{study.path}: cannot find the program {name}; {hint}")
-
-
-def _library_environment(path: Path) -> dict[str, str]:
-    """waf's programs find their libraries only through LD_LIBRARY_PATH."""
-    for build in path.parents:
-        if build.name == "build" and any((build / "lib").glob("libns3*")):
-            folders = [str(build / "lib"), os.environ.get("LD_LIBRARY_PATH", "")]
-            return {"LD_LIBRARY_PATH": os.pathsep.join(filter(None, folders))}
-    return {}
-
-
 class Program:
     """An executable that takes --name=value options and --RngRun, as ns-3 programs do."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self.path = _find_program(study)
-        self.environment = _library_environment(self.path)
+        self.path = (_compile(study) if study.program.endswith(".cc")
+                     else find_program(study.program, [study.path.parent, Path()]))
+        self.environment = find_library_environment(self.path)
         self.options = self._list("--PrintHelp")
         if not self.options:
             raise InputError(f"{self.path} --PrintHelp lists no options; a program must list them "
@@ -122,7 +74,7 @@ class Program:
 
     def _find_input(self, name: str, value: str) -> Path | None:
         ours = self._study.program in PROGRAMS
-        if (ours and name not in _FILE_OPTIONS) or value in ("", "None") or value.isdecimal():
+        if (ours and name not in FILE_OPTIONS) or value in ("", "None") or value.isdecimal():
             return None
         found = {path.resolve() for path in (self._study.path.parent / value, Path(value))
                  if os.path.isfile(path)}
