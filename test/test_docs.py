@@ -29,7 +29,7 @@ def run_shell(script, folder):
         cwd=folder,
         capture_output=True,
         text=True,
-        env={**os.environ, "DSVD_BUILD_DIR": str(BIN.parent)},
+        env={**os.environ, "DSVD_BUILD_DIR": str(BIN.parent), "DSVD_BIN_DIR": str(BIN)},
     )
     assert process.returncode == 0, script + process.stdout + process.stderr
     return process.stdout
@@ -56,13 +56,20 @@ def test_the_tutorial_runs_from_start_to_end(checkout):
         r"\.\. code-block:: (\w+)\n(?:   :caption: (\S+)\n)?\n((?:   .*\n|\n)+)", tutorial
     )
     assert len(blocks) == tutorial.count("code-block") > 5
+    printed = ""
     for language, name, body in blocks:
         if name:
             (checkout / name).write_text(textwrap.dedent(body))
         else:
             assert language == "bash"
-            run_shell(textwrap.dedent(body).replace("python3", sys.executable), checkout)
+            printed += run_shell(textwrap.dedent(body).replace("python3", sys.executable), checkout)
     assert (checkout / "loss-study" / "report.html").exists()
+    assert (checkout / "rooms.png").exists()
+
+    settings = pd.read_csv(checkout / "life" / "results.csv").groupby(["variant", "rank"])
+    lives = settings["cost.lifetimeSeconds"].mean()[settings["error.rms"].max() < 0.3]
+    answer = "Best: variant={}, rank={},".format(*lives.idxmax())
+    assert answer in printed and answer in tutorial and len(lives) < len(settings)
 
     office = checkout / "office"
     alarms = pd.read_csv(office / "alarms.csv")

@@ -17,12 +17,12 @@ from dsvd.report import write_report
 from dsvd.report.choice import Choice
 from dsvd.report.page import Page
 from dsvd.report.sweep_tables import show_interval
-from dsvd.sweep.runner import Outcome
-from dsvd.sweep.store import Store
-from dsvd.sweep.study import Study
+from dsvd.sweeps.runner import Outcome
+from dsvd.sweeps.store import Store
+from dsvd.sweeps.study import Study
 
 pytestmark = pytest.mark.filterwarnings("error")
-ENERGY, ERROR = "cost.energyJoules", "error.sigma"
+ENERGY, ERROR, LIFE = "cost.energyJoules", "error.sigma", "cost.lifetimeSeconds"
 
 
 def store(folder, measure, runs=3, variants=None, **grid):
@@ -34,7 +34,8 @@ def store(folder, measure, runs=3, variants=None, **grid):
         results.set_plan(study.plan(), {"program": "svd"})
         for run in study.plan():
             summary = measure(run.rng_run, **run.options)
-            results.add(run.key, Outcome("ok" if summary else "failed", "", summary or {}), "b", "")
+            status = summary.pop("status", "ok") if summary else "failed"
+            results.add(run.key, Outcome(status, "", summary or {}), "b", "")
     return folder
 
 
@@ -91,7 +92,7 @@ def test_one_command_gives_a_columns_figure_and_a_pivot_table(protocols):
 def test_axes_have_plain_names_or_the_users_and_the_scale_asked_for(protocols, report):
     (figure,) = report(protocols, x="nodes", y=ENERGY, where=("loss=0.10",))
     (axes,) = figure.axes
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Nodes", "Energy (J)")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Nodes", "Energy (J), median")
     assert legend(figure) == ["tree", "pushSum", "average"]
     (figure,) = report(protocols, x="nodes", y=ERROR, xlabel="$N$", ylabel="5 $ each",
                        xscale="log", yscale="linear", where=("loss=0,0.2", "consensus=tree"))
@@ -135,7 +136,7 @@ def test_accuracy_against_energy_names_its_points_and_joins_no_protocols(tmp_pat
     store(tmp_path, lambda run, consensus: {ENERGY: len(consensus), ERROR: 0.1 ** len(consensus)},
           consensus=["tree", "pushSum", "chebyshev"])
     (axes,) = report(tmp_path)[-1].axes
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Energy (J)", "Singular-value error")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Energy (J)", "Singular-value error, median")
     assert [text.get_text() for text in axes.texts] == ["tree", "pushSum", "chebyshev"]
     assert not axes.lines
 
@@ -233,4 +234,97 @@ def test_a_choice_that_cannot_be_met_names_the_fix(protocols, report):
             ({"xlabel": r"$\nosuch$"}, "cannot draw the formula")]:
         with pytest.raises(InputError, match=re.escape(cause)):
             report(protocols, x="loss", y=ENERGY, **choice)
+    for choice, cause in [
+            ({"maximize": "cost.energy"}, "did you mean cost.energyJoules?"),
+            ({"maximize": ENERGY, "minimize": ERROR}, "only one of the two"),
+            ({"minimize": ENERGY, "x": "loss"}, "another result as --x"),
+            ({"minimize": ENERGY, "where": ("error.sigm<1",)}, "did you mean error.sigma?"),
+            ({"minimize": ENERGY, "where": ("error.sigma<0.3°C",)}, "a number in its own unit")]:
+        with pytest.raises(InputError, match=re.escape(cause)):
+            report(protocols, **choice)
     assert not (protocols / "report.html").exists()
+
+
+@pytest.mark.parametrize("runs, beyond", [(3, 0), (6, 0), (9, 1), (20, 5)])
+def test_a_logarithmic_axis_has_medians_with_positive_intervals(tmp_path, report, runs, beyond):
+    errors = np.random.default_rng(runs).lognormal(-9, 3, runs)
+    store(tmp_path, lambda run, loss: {ERROR: errors[run - 1] * loss}, runs, loss=[1, 2])
+    (axes,) = report(tmp_path, x="loss", y=ERROR)[0].axes
+    assert axes.get_yscale() == "log" and axes.get_ylabel().endswith(", median")
+    np.testing.assert_allclose(axes.lines[0].get_ydata(), np.median(errors) * np.array([1, 2]))
+    bars = next(group for group in axes.collections if hasattr(group, "get_segments"))
+    np.testing.assert_allclose(bars.get_segments()[0][:, 1], np.sort(errors)[[beyond, -1 - beyond]])
+    (axes,) = report(tmp_path, x="loss", y=ERROR, yscale="linear")[0].axes
+    assert axes.lines[0].get_ydata()[0] == pytest.approx(errors.mean())
+
+
+def test_text_beside_points_crosses_no_line_is_explained_and_can_be_left_out(protocols, report):
+    choice = dict(x=ENERGY, y=ERROR, series="consensus", where=("nodes=20",), width="column")
+    (figure,) = report(protocols, True, **choice)
+    (axes,) = figure.axes
+    figure.draw_without_rendering()
+    ends = [line.get_xydata() for line in axes.lines] + [
+        bar for group in axes.collections for bar in getattr(group, "get_segments", list)()]
+    ink = np.concatenate([np.linspace(*pair, 400) for line in ends
+                          for pair in itertools.pairwise(axes.transData.transform(line))])
+    boxes = [text.get_window_extent() for text in axes.texts]
+    assert len(boxes) >= 6 and "0.2 1u" in [text.get_text() for text in axes.texts]
+    assert [box.count_contains(ink) for box in boxes] == [0] * len(boxes)
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    title = " ".join(figure.legends[0].get_title().get_text().split())
+    assert "Beside a point: Frame loss" in title and "2u: two unfinished" in title
+    (bare,) = report(protocols, bare=True, **choice)
+    assert not bare.axes[0].texts
+    assert "not all runs are ok" in bare.legends[0].get_title().get_text()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_setting_and_the_front_are_those_of_sound_runs(tmp_path, report, seed):
+    random = np.random.default_rng(seed)
+
+    def measure(run, rank, mac):
+        status = random.choice(["ok", "inaccurate", "incomplete"], p=[0.9, 0.05, 0.05])
+        return {"status": str(status), ERROR: random.uniform(0.5, 2) / rank,
+                LIFE: random.uniform(10, 30) - rank + 100 * (status != "ok")}
+
+    store(tmp_path, measure, rank=list(range(1, 13)), mac=["csma", "tsch"])
+    (figure,) = report(tmp_path, maximize=LIFE, where=(f"{ERROR}<0.3", "rank!=7"))
+    runs = load_sweep(tmp_path).query("rank != 7")
+    sound = runs.groupby(["rank", "mac"]).filter(lambda own: (own.status == "ok").all())
+    settings = sound.groupby(["rank", "mac"])
+    life, error = settings[LIFE].mean(), settings[ERROR].mean()
+    front = pd.Series([not ((life > life[at]) & (error < error[at])).any() for at in life.index],
+                      life.index)
+    expected = life[settings[ERROR].max() < 0.3].sort_values(ascending=False).index
+    table = pd.read_csv(tmp_path / "report-files" / "best.csv").set_index(["rank", "mac"])
+    assert list(table.index) == list(expected) and 1 < len(expected) < len(life) < 22
+    assert list(table.front) == list(front[expected])
+    marked, best = (line.get_ydata() for line in figure.axes[0].lines if line.get_marker() == "o")
+    assert sorted(marked) == pytest.approx(sorted(life[front]))
+    assert list(best) == pytest.approx([life[expected[0]]])
+    assert legend(figure)[-3:] == ["On the front", "Best: {1}, Rank {0}".format(*expected[0]),
+                                   "Limit"]
+
+
+def test_the_answer_says_if_there_is_no_winner_or_no_clear_one(protocols, monkeypatch):
+    def answer(*where):
+        return write_report(protocols, Choice(minimize=ENERGY, where=("nodes=4", *where)))[0]
+
+    monkeypatch.setattr(Page, "figure", lambda *arguments: protocols)
+    assert answer(f"{ERROR}<1e-30").startswith("No setting has status ok and error.sigma<1e-30")
+    assert answer("loss=0.2").startswith("Best: consensus=pushSum,")  # The tree has a failure
+    assert "do not tell the best from the next, consensus=pushSum" in answer("loss=0")
+
+
+def test_a_clear_winner_is_not_doubted(tmp_path, monkeypatch):
+    monkeypatch.setattr(Page, "figure", lambda *arguments: tmp_path)
+    store(tmp_path, lambda run, rank: {ENERGY: 100 * run + rank + run * rank / 99}, rank=[2, 1])
+    answer = write_report(tmp_path, Choice(minimize=ENERGY))[0]
+    assert answer.startswith("Best: rank=1,") and "do not tell" not in answer
+
+
+def test_a_limit_on_a_result_never_picks_among_the_seeds_of_a_point(tmp_path, report):
+    store(tmp_path, lambda run, rank: {ERROR: run / rank}, rank=[1, 2, 4])
+    report(tmp_path, x="rank", y=ERROR, where=(f"{ERROR}<=1.5",), name="kept")
+    points = pd.read_csv(tmp_path / "report-files" / "kept.csv")
+    assert points[["rank", "runs"]].values.tolist() == [[2, 3], [4, 3]]

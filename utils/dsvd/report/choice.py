@@ -15,6 +15,23 @@ from .names import Names, spell
 _WIDTHS = {"column": "3.5in", "double": "7.16in"}
 _PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_CONDITION = re.compile(r"\s*(.+?)\s*(!=|<=|>=|==?|<|>)\s*(.*?)\s*")
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A condition on a result, such as error.rms<0.3."""
+
+    result: str
+    relation: str
+    bound: float
+
+    @property
+    def text(self) -> str:
+        return f"{self.result}{self.relation}{self.bound:g}"
+
+    def holds(self, runs: pd.DataFrame) -> pd.Series:
+        return _ORDERS[self.relation](runs[self.result], self.bound)
 
 
 @dataclass(frozen=True)
@@ -26,6 +43,8 @@ class Choice:
     series: str | None = None
     facet: str | None = None
     where: Sequence[str] = ()
+    maximize: str | None = None
+    minimize: str | None = None
     baseline: str | None = None
     ratio: bool = False
     label: Sequence[str] = ()
@@ -33,6 +52,7 @@ class Choice:
     ylabel: str | None = None
     xscale: str | None = None
     yscale: str | None = None
+    bare: bool = False
     width: str | None = None
     height: str | None = None
     name: str | None = None
@@ -41,7 +61,11 @@ class Choice:
     def subject(self) -> str:
         """The same for two choices that show the same numbers, however they look."""
         return repr((self.x, self.y, self.series, self.facet, sorted(self.where), self.baseline,
-                     self.ratio))
+                     self.ratio) + ((self.maximize, self.minimize) if self.goal else ()))
+
+    @property
+    def goal(self) -> str | None:
+        return self.maximize or self.minimize
 
     @property
     def results(self) -> list[str]:
@@ -60,7 +84,9 @@ class Choice:
 
     def check(self, options: list[str], results: list[str]) -> None:
         asked = [("x", self.x, options + results), ("series", self.series, options),
-                 ("facet", self.facet, options), *(("y", name, results) for name in self.results)]
+                 ("facet", self.facet, options), ("maximize", self.maximize, results),
+                 ("minimize", self.minimize, results),
+                 *(("y", name, results) for name in self.results)]
         for flag, name, valid in asked:
             if name is not None and name not in valid:
                 raise InputError(f"--{flag}={name} is not in this sweep, or has no values in it; "
@@ -68,11 +94,15 @@ class Choice:
         given = [name for name in (self.x, self.series, self.facet) if name]
         if len(set(given)) < len(given):
             raise InputError("--x, --series and --facet must each name another option")
+        if self.goal and (self.y or self.baseline or (self.maximize and self.minimize)
+                          or self.x in (*options, self.goal)):
+            raise InputError("--maximize or --minimize takes the place of --y and --baseline, and "
+                             "needs another result as --x, if any; give only one of the two")
         if self.ratio and not self.baseline:
             raise InputError("--ratio needs a --baseline, such as --baseline=algorithm=collect")
         if self.baseline and self.x in results:
             raise InputError(f"with --baseline, --x must be an option, and {self.x} is a result")
-        if self.ylabel and len(self.results) != 1:
+        if self.ylabel and len(self.results) != 1 and not self.goal:
             raise InputError("--ylabel needs one result in --y; name several with --label=KEY=TEXT")
         if self.xlabel and not self.x:
             raise InputError("--xlabel needs --x")
@@ -87,7 +117,8 @@ class Choice:
                 raise InputError(f"--label={given} must be KEY=TEXT, for an option, a value or a "
                                  f"result; {suggest(given.partition('=')[0], filter(None, valid))}")
             own[key] = _read_label("label", given[len(key) + 1:])
-        for flag, axis, text in ("xlabel", self.x, self.xlabel), ("ylabel", self.y, self.ylabel):
+        for flag, axis, text in [("xlabel", self.x, self.xlabel),
+                                 ("ylabel", self.y or self.goal, self.ylabel)]:
             if axis and text:
                 own[axis] = _read_label(flag, text)
         return Names(own)
@@ -103,9 +134,24 @@ def _read_label(flag: str, text: str) -> str:
     return label
 
 
+def find_limit(condition: str, options: list[str], results: list[str]) -> Limit | None:
+    """Nothing if the condition is not on a result."""
+    match = _CONDITION.fullmatch(condition)
+    if not match or match[1] in options:
+        return None
+    if match[1] not in results:
+        raise InputError(f"--where: {match[1]} is no option of the study, and no result that has "
+                         f"values in it; {suggest(match[1], options + results)}")
+    bound = pd.to_numeric(match[3], errors="coerce")
+    if match[2] not in _ORDERS or pd.isna(bound):
+        raise InputError(f"--where={condition}: a result needs <, <=, > or >= and a number in its "
+                         f"own unit, as in --where='{match[1]}<0.3'")
+    return Limit(match[1], match[2], float(bound))
+
+
 def select(runs: pd.DataFrame, options: list[str], flag: str, condition: str) -> pd.Series:
     """Which runs meet a condition such as nodes=10,20 or loss<0.3."""
-    match = re.fullmatch(r"\s*(.+?)\s*(!=|<=|>=|==?|<|>)\s*(.*?)\s*", condition)
+    match = _CONDITION.fullmatch(condition)
     if not match:
         raise InputError(f"--{flag}={condition} must be OPTION=VALUE, as in "
                          f"--{flag}={options[-1]}={spell(runs[options[-1]].iloc[-1])}")

@@ -12,6 +12,7 @@ _NAMES = {
     "error.subspace": "Subspace error", "error.orthogonality": "Orthogonality error",
     "error.reconstruction": "Reconstruction error", "error.edm": "Distance-matrix error",
     "error.position": "Relative position error", "error.rmse": "Position RMSE (input's unit)",
+    "error.rms": "RMS error (data's unit)", "error.worst": "Largest error (data's unit)",
     "error.statistic": "Error of the statistic", "cost.sums": "Scalars summed",
     "cost.airtimeSeconds": "Airtime (s)", "cost.energyJoules": "Energy (J)",
     "cost.busiestNodeJoules": "Busiest node's energy (J)", "cost.dutyCycle": "Radio duty cycle",

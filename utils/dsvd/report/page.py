@@ -78,7 +78,7 @@ class Page:
         png = self._staging / FILES / f"{name}.png"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # Names in other scripts
-            figure.savefig(png, dpi=130)
+            figure.savefig(png)
             figure.set_layout_engine("none")  # Laying out takes half the time, so do it once
             figure.savefig(png.with_name(f"{name}.pdf"), metadata={"CreationDate": None})
         self._blocks.append({"kind": "figure", "name": name, "text": caption,
@@ -91,7 +91,7 @@ class Page:
         name = self._unique(name, "table")
         header = [str(heading).replace(FORMULA, "$") for heading in table.columns]
         grid = grid or Grid(header, [list(map(show, row)) for row in table.itertuples(index=False)])
-        table.astype(object).applymap(for_csv).to_csv(
+        table.astype(object).apply(lambda column: column.map(for_csv)).to_csv(
             self._staging / FILES / f"{name}.csv", index=False, header=list(map(for_csv, header)))
         (self._staging / FILES / f"{name}.tex").write_text(write_grid(grid, self.table_inches),
                                                            encoding="utf-8")

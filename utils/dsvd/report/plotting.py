@@ -16,7 +16,8 @@ _MAX_LABELLED_PLACES = 60
 matplotlib.rcParams.update({
     "axes.prop_cycle": matplotlib.cycler(color=COLOURS), "axes.grid": True, "grid.alpha": 0.25,
     "axes.axisbelow": True, "axes.spines.top": False, "axes.spines.right": False, "font.size": 9,
-    "axes.titlesize": 9, "lines.markersize": 4, "legend.frameon": False, "pdf.fonttype": 42})
+    "axes.titlesize": 9, "lines.markersize": 4, "legend.frameon": False, "pdf.fonttype": 42,
+    "figure.dpi": 130, "xtick.minor.pad": 5, "ytick.minor.pad": 5})
 
 # For a figure that is set at its own size in a paper.
 PRINT_STYLE = {"font.size": 8, "axes.titlesize": 8, "xtick.labelsize": 7, "ytick.labelsize": 7,

@@ -8,13 +8,14 @@ import matplotlib
 import pandas as pd
 
 from ..errors import InputError
-from .choice import Choice, select
+from .best import Goal, describe_best, rank
+from .choice import Choice, Limit, find_limit, select
 from .latex import TEXT_INCHES
 from .names import Names, spell
 from .page import BOUND_NOTE, Page
 from .pairs import Baseline, find_baseline
 from .plotting import PRINT_STYLE, ZERO_NOTE
-from .points import COUNTS, FINISHED, find_results, find_swept, identify, summarize
+from .points import COUNTS, FINISHED, find_results, find_swept, identify, number_points, summarize
 from .sweep_plot import MAX_SERIES, Plot, draw, is_numeric
 from .sweep_tables import list_points, pivot
 
@@ -23,9 +24,11 @@ _MAIN_COSTS = ["cost.sums", "cost.framesSent", "cost.airtimeSeconds", "cost.ener
 # Results that are drawn only if --y asks for them.
 _DETAILS = re.compile(r"(cost|network|data|scene|perTrial)\.|.*[wW]allSeconds$"
                       r"|detection\.(pfa|pdLow|pdHigh|threshold)$")
+_MORE_IS_BETTER = ("cost.lifetimeSeconds", "cost.availability", "cost.realTimeShare",
+                   "detection.pd")
 _MAX_FIGURES_PER_OPTION = 4
 _MAX_FACETS = 12
-_STATISTICS = ["", " low", " high", " median"]
+_STATISTICS = ["", " low", " high", " median", " median low", " median high"]
 
 
 @dataclass
@@ -38,6 +41,7 @@ class _Views:
     choice: Choice
     names: Names
     baseline: Baseline | None
+    limits: list[Limit]
     paths: list[Path] = field(default_factory=list)
 
     @property
@@ -53,7 +57,7 @@ class _Views:
                 for name in results}
 
     def _file_name(self, x: str, results: list[str]) -> str:
-        what = results[0] if len(results) == 1 else "results"
+        what = "best" if self.choice.goal else results[0] if len(results) == 1 else "results"
         against = f"-{'over' if self.choice.ratio else 'minus'}-{self.choice.baseline}"
         return self.choice.name or f"{what}-by-{x}{against if self.baseline else ''}"
 
@@ -80,7 +84,8 @@ class _Views:
                                facet=self.names.settings(points, facet))
         legend = list(self.names.settings(points.drop_duplicates("series"), series))
         plot = Plot(points, x, along, self.titles(results), legend,
-                    float(self.baseline.ratio) if self.baseline else None, self.choice, self.names)
+                    float(self.baseline.ratio) if self.baseline else None, self.choice, self.names,
+                    self.limits if self.choice.goal else [])
         parts = list(points.groupby([points.series // MAX_SERIES,
                                      pd.factorize(points.facet)[0] // _MAX_FACETS]))
         what = "Each result" if len(results) > 1 else plot.titles[results[0]]
@@ -119,9 +124,9 @@ def _describe_runs(page: Page, runs: pd.DataFrame, options: list[str]) -> None:
     page.text(f"{len(runs)} runs of {runs.attrs['program']} at {identify(runs, options).nunique()} "
               f"points: {counts}. " + (f"All have {', '.join(fixed)}." if fixed else ""))
     page.text("Each point is the mean over the runs that finished, inaccurate ones too, with "
-              "Student's 95 % interval if there are two or more. Beside a point, 2i says that two "
-              "of its runs were inaccurate, and 3u that three did not finish. On a logarithmic "
-              f"axis, an interval that includes zero runs down to the foot. {ZERO_NOTE} "
+              "Student's 95 % interval if there are two or more. A logarithmic axis shows the "
+              "median, with its 95 % interval from six runs on, and with the range of fewer. "
+              f"{ZERO_NOTE} "
               "Where points coincide, one marker is drawn around the other.")
     if "cost.isBound" in runs and runs["cost.isBound"].any():
         page.text(BOUND_NOTE)
@@ -144,8 +149,42 @@ def _choose_axes(points: pd.DataFrame, varied: list[str], choice: Choice) -> lis
     return axes
 
 
-def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[Path]:
-    """Returns the files of the figures and tables that --x or --y asked for."""
+def _keep(runs: pd.DataFrame, options: list[str], choice: Choice,
+          limits: dict[str, Limit | None]) -> pd.DataFrame:
+    """A limit keeps or drops a whole point, since a mean of the lucky seeds would flatter it.
+
+    The search for the best keeps the points beyond its limits, to draw them.
+    """
+    kept = pd.Series(True, runs.index)
+    for condition, limit in limits.items():
+        if not limit:
+            kept &= select(runs, options, "where", condition)
+        elif not choice.goal:
+            kept &= limit.holds(runs).groupby(number_points(runs)).transform("all")
+    if not kept.any():
+        raise InputError(f"no setting has {' and '.join(choice.where)}; widen --where")
+    return runs[kept]
+
+
+def _answer(views: _Views, runs: pd.DataFrame, goal: Goal, usual: str | None) -> list[str]:
+    """The best settings, and the front against --x, the first limit or else the usual result."""
+    limits = [limit for limit in views.limits if limit.result != goal.result]
+    other = views.choice.x or (limits[0].result if limits else usual)
+    signs = [-1 if ">" in limit.relation else 1 for limit in limits if limit.result == other]
+    against = Goal(other, (signs or [-1 if other in _MORE_IS_BETTER else 1])[0]) if other else None
+    views.points = rank(runs, views.points, goal, against, views.limits)
+    shown = list(dict.fromkeys(
+        filter(None, [goal.result, other, *(limit.result for limit in limits)])))
+    views.page.heading("The best settings")
+    lines = describe_best(views.page, runs, views.points, goal, shown, views.limits, views.varied,
+                          views.names, views.choice.name or "best")
+    if other and views.points[other].notna().any():
+        views.plot(other, [goal.result], None)
+    return lines + list(map(str, views.paths))
+
+
+def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[str]:
+    """Returns the answer and the files of the figures and tables that were asked for."""
     if runs.empty:
         raise InputError("the sweep has no runs yet; run it first")
     options = ["variant", *runs.attrs["parameters"]]
@@ -153,10 +192,8 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[Path]
     choice.check(options, measured)
     names = choice.names(runs, options)
     baseline = find_baseline(runs, options, choice, names)
-    for kept in [select(runs, options, "where", condition) for condition in choice.where]:
-        runs = runs[kept[runs.index]]
-    if runs.empty:
-        raise InputError(f"no run has {' and '.join(choice.where)}; widen --where")
+    limits = {condition: find_limit(condition, options, measured) for condition in choice.where}
+    runs = _keep(runs, options, choice, limits)
     _describe_runs(page, runs, options)
 
     error = next((f"error.{name}" for name in ("position", "sigma", "statistic", "sum")
@@ -171,11 +208,15 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[Path]
         runs = baseline.compare(runs, results)
     points = summarize(runs, results if baseline else measured, bool(baseline), choice.ratio)
     varied = (["variant"] if points.variant.nunique() > 1 else []) + find_swept(runs)
-    views = _Views(page, points, varied, choice, names, baseline)
+    views = _Views(page, points, varied, choice, names, baseline,
+                   list(filter(None, limits.values())))
     page.table_inches = choice.inches("width") or TEXT_INCHES
 
     asked = bool(choice.x or choice.y)
     with matplotlib.rc_context(PRINT_STYLE if choice.width else {}):
+        if choice.goal:
+            usual = error if choice.goal.startswith(("cost.", "perTrial.")) else cost
+            return _answer(views, runs, Goal(choice.goal, -1 if choice.maximize else 1), usual)
         for x in _choose_axes(points, varied, choice) if results else ():
             page.heading(f"Against {names.parts(x)[0]}")
             views.plot(x, results, None if choice.x else _MAX_FIGURES_PER_OPTION)
@@ -191,10 +232,10 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[Path]
             if choice.y or name in (error, cost, "detection.pd", "cost.framesSent")] or results[:3]
     page.table("points",
                points[differing + COUNTS + [name + end for name in results for end in _STATISTICS]],
-               "The CSV file has each result's mean, the ends of its interval, and its median.",
+               "The CSV file has each result's mean and median, with the ends of their intervals.",
                list_points(points, varied, views.titles(main), names, views.method))
     faults = runs[~runs.status.isin([*FINISHED, "pending"])]
     if len(faults) > 0 and not baseline:
         page.table("unfinished", faults[[*differing, "RngRun", "status", "message"]],
                    "The runs that did not finish.")
-    return views.paths if asked else []
+    return list(map(str, views.paths)) if asked else []

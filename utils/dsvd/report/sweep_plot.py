@@ -1,4 +1,4 @@
-"""Draws a sweep's figure: means with their intervals, a line for each series."""
+"""Draws a sweep's figure: means or medians with their intervals, and a line for each series."""
 
 import math
 import textwrap
@@ -14,11 +14,12 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ..errors import InputError
 from ..escaping import FORMULA, for_plot
-from .choice import Choice
+from .choice import Choice, Limit
 from .names import Names
 from .page import show
 from .plotting import COLOURS, find_floor, make_figure, mark_zeros
 from .points import count_faults
+from .tags import Tag, write_tags
 
 _COLOURS = [*COLOURS, "#999933", "#332288", "#777777", "#8c510a"]
 _MARKERS = "os^DPX<>ph*d"
@@ -26,12 +27,15 @@ _DASHES = ["-", (0, (4, 2)), (0, (1, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 3))]
 MAX_SERIES = len(_COLOURS)
 _MAX_NAMED_POINTS = 40
 _MAX_TICKS = 30
+_FRONT = {"marker": "o", "markersize": 10, "color": "0.82", "markeredgewidth": 0, "linestyle": ""}
+_BEST = _FRONT | {"color": "none", "markersize": 12, "markeredgewidth": 1.2, "markeredgecolor": "k"}
+_LIMIT = {"color": "0.3", "linewidth": 0.8, "linestyle": (0, (2, 2))}
 
 
 @dataclass(frozen=True)
 class Plot:
     """`points` has the columns `series`, a number for each line; `facet`, a panel's title; and
-    `tag`, the text beside a point."""
+    `tag`, the text beside a point. In a search for the best, it has `front` and `order` too."""
 
     points: pd.DataFrame
     x: str
@@ -44,6 +48,7 @@ class Plot:
     """Where a result equals the baseline's, if there is one."""
     choice: Choice
     names: Names
+    limits: list[Limit]
 
 
 def is_numeric(values: pd.Series) -> bool:
@@ -114,23 +119,43 @@ def _name_floor(axes: Any, floor: float) -> None:
         axes.set_yticks(ticks + [floor] * (not minor), labels + ["0"] * (not minor), minor=minor)
 
 
-def _ends(points: pd.DataFrame, name: str, logarithmic: bool) -> tuple[pd.DataFrame, float]:
-    """The mean, low and high of a result, with zeros raised to the floor that is returned too."""
-    ends = points[[name, f"{name} low", f"{name} high"]]
+def _shows_median(plot: Plot, name: str, logarithmic: bool) -> bool:
+    """A mean's interval may reach below zero. That of a ratio's geometric mean never does."""
+    return logarithmic and f"{name} median" in plot.points and not plot.choice.ratio
+
+
+def _ends(plot: Plot, name: str, logarithmic: bool) -> tuple[pd.DataFrame, float]:
+    """The middle, low and high of a result, with zeros raised to the floor that is returned too."""
+    middle = f"{name} median" if _shows_median(plot, name, logarithmic) else name
+    ends = plot.points[[middle, f"{middle} low", f"{middle} high"]]
     floor = find_floor(ends) if logarithmic else -np.inf
-    return ends.clip(lower=floor), floor
+    return ends.clip(lower=floor).set_axis(["middle", "low", "high"], axis=1), floor
+
+
+def _name_axis(plot: Plot, name: str, title: str, logarithmic: bool) -> str:
+    """It says so if it shows medians, unless the user has named it."""
+    says = _shows_median(plot, name, logarithmic) and plot.points.runs.max() > 1
+    return f"{title}, median" if says and name not in plot.names.own else title
+
+
+def _list_bounds(plot: Plot, name: str) -> list[float]:
+    return [limit.bound for limit in plot.limits if limit.result == name]
 
 
 def _set_x(axes: Any, plot: Plot, inches: float) -> pd.Series:
     """Returns where each point goes. Values that are not numbers keep the study's order."""
     x, points, values = plot.x, plot.points, plot.points[plot.x]
-    axes.set_xlabel(_wrap(plot.names.of(x), inches))
     logarithmic = _is_logarithmic(plot, "x", x)
+    axes.set_xlabel(_wrap(_name_axis(plot, x, plot.names.of(x), logarithmic), inches))
+    if f"{x} low" in points:
+        ends = _ends(plot, x, logarithmic)[0]
+        _set_scale(axes, "x", logarithmic,
+                   _limits([*ends.to_numpy().ravel(), *_list_bounds(plot, x)], logarithmic))
+        return ends.middle
     if is_numeric(values):
-        spread = _ends(points, x, logarithmic)[0] if f"{x} low" in points else values
-        _set_scale(axes, "x", logarithmic, _limits(spread, logarithmic))
+        _set_scale(axes, "x", logarithmic, _limits(values, logarithmic))
         gaps = np.diff(axes.xaxis.get_transform().transform(np.unique(values)))
-        if f"{x} low" not in points and 0 < len(gaps) < 8 and gaps.min() > gaps.sum() / 12:
+        if 0 < len(gaps) < 8 and gaps.min() > gaps.sum() / 12:
             axes.set_xticks(np.unique(values), [show(float(value)) for value in np.unique(values)])
             axes.xaxis.set_minor_locator(NullLocator())
         elif pd.api.types.is_integer_dtype(values) and not logarithmic:
@@ -149,27 +174,26 @@ def _set_x(axes: Any, plot: Plot, inches: float) -> pd.Series:
     return codes + min(0.1, 0.8 / count) * (points.series % MAX_SERIES - (count - 1) / 2)
 
 
-def _write_tags(axes: Any, points: pd.DataFrame, spots: Any, named: bool) -> None:
-    """Puts each point's name and its faults at the first corner that is free, if one is."""
-    size = np.array([axes.bbox.width, axes.bbox.height]) * 72 / axes.figure.dpi
-    taken = [(*(spot - 2), *(spot + 2)) for spot in spots * size if np.isfinite(spot).all()]
+def _list_tags(plot: Plot, points: pd.DataFrame, spots: Any) -> list[Tag]:
+    """Each point's name and its faults. Those that matter most get the first pick of places."""
+    named = len(points) <= _MAX_NAMED_POINTS
+    tags: list[tuple[int, Tag]] = []
     for point, spot in zip(points.to_dict("records"), spots):
-        text = " ".join(filter(None, [point["tag"] * named, count_faults(point)]))
-        if not text:
-            continue
-        spot = np.nan_to_num(spot)
-        (x, y), width = spot * size, 4.4 * len(text) + 2
-        corners = [(dx, dy) for dy in (3, -10, 11, -18, 19, 27) for dx in (4, -4 - width)
-                   if 0 <= x + dx <= size[0] - width and 0 <= y + dy <= size[1] - 5]
-        free = [(dx, dy) for dx, dy in corners if not any(
-            x + dx < right and left < x + dx + width and y + dy < top and bottom < y + dy + 7
-            for left, bottom, right, top in taken)]
-        if free or count_faults(point):
-            dx, dy = (free or corners or [(4, 3)])[0]
-            taken.append((x + dx, y + dy, x + dx + width, y + dy + 7))
-            axes.annotate(for_plot(text), spot, (math.copysign(4, dx), dy), "axes fraction",
-                          "offset points", ha="left" if dx > 0 else "right", fontsize=7,
-                          color=style(point["series"])["color"], in_layout=False)
+        urgency = 4 * (point.get("order") == 1) + 2 * point.get("front", 0) + bool(
+            count_faults(point))
+        name = point["tag"] if named or point.get("front") else ""
+        if text := " ".join(filter(None, [name, count_faults(point)])):
+            tags.append((urgency, Tag(text, np.nan_to_num(spot), style(point["series"])["color"])))
+    return [] if plot.choice.bare else [tag for _, tag in sorted(tags, key=lambda pair: -pair[0])]
+
+
+def _mark_best(axes: Any, plot: Plot, points: pd.DataFrame, heights: pd.Series, y: str) -> None:
+    for chosen, look, layer in (points.front, _FRONT, 1.5), (points.order == 1, _BEST, 3):
+        axes.plot(points.place[chosen], heights[chosen], zorder=layer, clip_on=False,
+                  in_layout=False, **look)
+    for name, draw_line in (plot.x, axes.axvline), (y, axes.axhline):
+        for bound in _list_bounds(plot, name):
+            draw_line(bound, **_LIMIT)
 
 
 def _draw_bars(axes: Any, starts: Any, ends: Any, colour: str) -> None:
@@ -179,66 +203,92 @@ def _draw_bars(axes: Any, starts: Any, ends: Any, colour: str) -> None:
 
 
 def _draw_panel(axes: Any, plot: Plot, shown: pd.Index, y: str,
-                inches: tuple[float, float]) -> None:
+                inches: tuple[float, float]) -> list[Tag]:
     """Scales and limits come from all of the plot's points, so that its panels agree."""
     logarithmic = _is_logarithmic(plot, "y", y)
-    ends, floor = _ends(plot.points, y, logarithmic)
-    limits = _limits([*ends.to_numpy().ravel(), plot.level], logarithmic)
-    if not logarithmic and plot.level is None and ends[y].min() >= 0:
+    ends, floor = _ends(plot, y, logarithmic)
+    limits = _limits([*ends.to_numpy().ravel(), plot.level, *_list_bounds(plot, y)], logarithmic)
+    if not logarithmic and plot.level is None and ends.middle.min() >= 0 and not plot.choice.goal:
         limits = (0, limits[1])
     _set_scale(axes, "y", logarithmic, limits)
-    if logarithmic and (plot.points[y] == 0).any():
+    if logarithmic and (ends == floor).any(axis=None):
         _name_floor(axes, floor)
-    axes.set_ylabel(_wrap(plot.titles[y], inches[1] - 0.3))
+    axes.set_ylabel(_wrap(_name_axis(plot, y, plot.titles[y], logarithmic), inches[1] - 0.3))
     if plot.level is not None:
         axes.axhline(plot.level, color="0.4", linewidth=0.7)
     points = plot.points.assign(place=_set_x(axes, plot, inches[0] - 0.4)).loc[shown]
     points = points.sort_values(["series", plot.along or "place"])
     ends = ends.loc[points.index]
-    # As shares of the panel. A point with no mean has its count of runs at the foot.
+    # As shares of the panel. A point with no value has its count of runs at the foot.
     spots = (axes.transScale + axes.transLimits).transform(
-        np.c_[points.place, ends[y].fillna(limits[0])])
+        np.c_[points.place, ends.middle.fillna(limits[0])])
     # A marker that would hide those of earlier series is drawn larger, around them.
     series = points.series.to_numpy()
     rings = np.array([len(set(series[(abs(spots - spot).max(axis=1) < 0.012) & (series < own)]))
                       for spot, own in zip(spots, series)])
     for number in np.unique(series):
         own, look = series == number, style(number)
-        line, (mean, low, high) = points[own], ends[own].to_numpy().T
+        line, (middle, low, high) = points[own], ends[own].to_numpy().T
         if plot.along:
-            axes.plot(line.place, mean, linewidth=1.1, **look | {"marker": ""})
-        axes.scatter(line.place, mean, (4 + 2.5 * rings[own]) ** 2, marker=look["marker"],
+            axes.plot(line.place, middle, linewidth=1.1, **look | {"marker": ""})
+        axes.scatter(line.place, middle, (4 + 2.5 * rings[own]) ** 2, marker=look["marker"],
                      facecolors="none", edgecolors=look["color"], linewidths=0.9, zorder=3,
                      clip_on=False).set_in_layout(False)
         _draw_bars(axes, np.c_[line.place, low], np.c_[line.place, high], look["color"])
         capped = np.tile(high > low, 2) & (np.r_[low, high] > floor)
         if capped.any():  # Or else one interval could hide another's ends
             axes.scatter(np.tile(line.place, 2)[capped], np.r_[low, high][capped], 12,
-                         look["color"], "_", linewidths=0.8)
+                         look["color"], marker="_", linewidths=0.8)
         if f"{plot.x} low" in line:
-            across = _ends(plot.points, plot.x, axes.get_xscale() == "log")[0].loc[line.index]
-            _draw_bars(axes, np.c_[across.iloc[:, 1], mean], np.c_[across.iloc[:, 2], mean],
-                       look["color"])
+            across = _ends(plot, plot.x, axes.get_xscale() == "log")[0].loc[line.index]
+            _draw_bars(axes, np.c_[across.low, middle], np.c_[across.high, middle], look["color"])
         if logarithmic:
-            mark_zeros(axes, line.place, line[y], floor, look["color"])
-    _write_tags(axes, points, spots, len(points) <= _MAX_NAMED_POINTS)
+            mark_zeros(axes, line.place, middle - floor, floor, look["color"])
+    faulty = (points.inaccurate + points.unfinished > 0).to_numpy()
+    if faulty.any():
+        axes.scatter(*spots[faulty].T, 30, "k", marker="x", linewidths=0.6, zorder=4,
+                     clip_on=False, transform=axes.transAxes).set_in_layout(False)
+    if plot.choice.goal:
+        _mark_best(axes, plot, points, ends.middle, y)
+    return _list_tags(plot, points, spots)
 
 
-def _add_legend(figure: Figure, plot: Plot, numbers: list[int]) -> float:
+def _explain(plot: Plot, shown: pd.DataFrame) -> str:
+    """What the marks and the text beside the points mean."""
+    notes = []
+    if plot.along not in (None, plot.x) and not plot.choice.bare:
+        notes.append(f"Beside a point: {plot.names.of(str(plot.along))}.")
+    kinds = {"inaccurate": "2i: two inaccurate", "unfinished": "2u: two unfinished"}
+    faults = [text for column, text in kinds.items() if shown[column].any()]
+    if faults:
+        notes.append("×: not all runs are ok"
+                     + ("." if plot.choice.bare else f" ({', '.join(faults)})."))
+    return " ".join(notes)
+
+
+def _add_legend(figure: Figure, plot: Plot, shown: pd.DataFrame) -> float:
     """Above the panels, in as many columns as fit. Returns its height in inches."""
-    title = None
-    if plot.along not in (None, plot.x):
-        title = for_plot(f"Beside each point: {plot.names.of(str(plot.along))}")
-    if plot.legend == [""] and not title:
-        return 0
+    title = _wrap(_explain(plot, shown), 1.1 * figure.get_figwidth()) or None
     unjoined = {} if plot.along else {"linestyle": ""}
-    handles = [Line2D([], [], markerfacecolor="none", linewidth=1.1, **style(number) | unjoined)
-               for number in numbers]
-    labels = [_wrap(plot.legend[number], figure.get_figwidth() - 0.6) for number in numbers]
-    for columns in sorted({math.ceil(len(labels) / rows) for rows in range(1, 13)}, reverse=True):
+    entries = [(plot.legend[number],
+                style(number) | unjoined | {"markerfacecolor": "none", "linewidth": 1.1})
+               for number in sorted(shown.series.unique()) if plot.legend != [""]]
+    if plot.choice.goal:
+        entries += [("On the front", _FRONT)] * bool(shown.front.any())
+        for point in shown[shown.order == 1].to_dict("records"):
+            step = plot.names.setting(plot.along, point[plot.along]) if plot.along else ""
+            name = ", ".join(filter(None, [plot.legend[point["series"]], step]))
+            entries.append((f"Best: {name}".removesuffix(": "), _BEST))
+        entries += [("Limit", _LIMIT)] * any(limit.result in (plot.x, *plot.titles)
+                                             for limit in plot.limits)
+    if not entries and not title:
+        return 0
+    handles = [Line2D([], [], **look) for _, look in entries]
+    labels = [_wrap(label, figure.get_figwidth() - 0.6) for label, _ in entries]
+    for columns in sorted({math.ceil(len(labels) / rows) or 1 for rows in range(1, 16)})[::-1]:
         legend = figure.legend(handles, labels, loc="upper center", ncol=columns, title=title,
                                borderaxespad=0, columnspacing=1.2, handletextpad=0.5,
-                               labelspacing=0.3, handlelength=2.4)
+                               labelspacing=0.7 if plot.choice.goal else 0.3, handlelength=2.4)
         box = legend.get_window_extent()
         if box.width <= figure.bbox.width or columns == 1:
             break
@@ -260,17 +310,19 @@ def draw(plot: Plot, shown: pd.DataFrame) -> Figure:
     figure, all_axes = make_figure(len(panels), 3.6 if len(panels) == 1 else 2.7, columns)
     if width:
         figure.set_size_inches(width, rows * min(2.6, max(1.8, 0.62 * width / columns)))
-    strip = _add_legend(figure, plot, sorted(shown.series.unique()))
+    strip = _add_legend(figure, plot, shown)
     if height and height - strip < 0.9 * rows:
         raise InputError(f"--height={plot.choice.height} leaves too little room for the panels; "
                          f"give at least {strip + 0.9 * rows + 0.05:.1f}in")
     figure.set_figheight(height or figure.get_figheight() + strip)
     figure.get_layout_engine().set(rect=(0, 0, 1, 1 - strip / figure.get_figheight()))
     inches = (figure.get_figwidth() / columns, (figure.get_figheight() - strip) / rows)
+    tags = {}
     for index, (axes, (y, title, part)) in enumerate(zip(all_axes, panels)):
-        _draw_panel(axes, plot, part, y, inches)
+        tags[axes] = _draw_panel(axes, plot, part, y, inches)
         axes.set_title(_wrap(title, inches[0] - 0.3))
         if index % columns and panels[index - 1][0] == y:
             axes.set_ylabel("")
             axes.tick_params(which="both", labelleft=False)
+    write_tags(figure, tags)
     return figure
