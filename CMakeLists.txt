@@ -2,7 +2,7 @@
 # Builds as contrib/dsvd inside an ns-3 tree, and otherwise alone against an installed ns-3.
 
 if(NOT COMMAND build_lib)
-  cmake_minimum_required(VERSION 3.18)
+  cmake_minimum_required(VERSION 3.20)
 endif()
 file(STRINGS "${CMAKE_CURRENT_LIST_DIR}/VERSION" DSVD_VERSION)
 
@@ -11,21 +11,41 @@ function(dsvd_find_files result)
   set(${result} ${found} PARENT_SCOPE)
 endfunction()
 
-# The headers that dsvd-module.h includes: those of dsvd_headers that do not say they are internal.
+# The headers that dsvd-module.h includes: those of dsvd_headers that the manual covers.
 function(dsvd_find_public_headers result)
+  file(STRINGS cmake/public-headers.txt listed)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cmake/public-headers.txt)
   foreach(header ${dsvd_headers})
-    file(STRINGS "${header}" internal REGEX "^// Internal:")
-    if(NOT internal)
+    get_filename_component(name "${header}" NAME)
+    if(name IN_LIST listed)
       list(APPEND public ${header})
     endif()
   endforeach()
   set(${result} ${public} PARENT_SCOPE)
 endfunction()
 
+# Compiles a target's sources in a few large units, so that the templates which they share are
+# compiled once. The private names in a unit must therefore differ, but for ns-3's log components.
+option(DSVD_UNITY "Compile dsvd's sources in a few large units, which takes half the time" ON)
+function(dsvd_join_sources target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    if(source MATCHES "^model/(algorithm|linalg|ideal)/")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP algebra)
+    elseif(source MATCHES "^([a-z]+)/")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+    endif()
+  endforeach()
+  set_target_properties(
+    ${target} PROPERTIES UNITY_BUILD ${DSVD_UNITY} UNITY_BUILD_MODE GROUP UNITY_BUILD_UNIQUE_ID g_log)
+endfunction()
+
 dsvd_find_files(dsvd_sources model/*.cc helper/*.cc)
 dsvd_find_files(dsvd_headers model/*.h helper/*.h)
 dsvd_find_files(dsvd_tool_sources tools/*.cc)
 dsvd_find_files(dsvd_tool_headers tools/*.h)
+dsvd_find_files(dsvd_scenario_sources scenarios/*.cc)
+dsvd_find_files(dsvd_scenario_headers scenarios/*.h)
 file(READ utils/dsvd/programs.txt dsvd_programs)
 string(REGEX REPLACE "([a-z]+) [^\n]*\n" "dsvd-\\1;" dsvd_programs "${dsvd_programs}")
 set(dsvd_programs ${dsvd_programs}) # Drops the empty last item

@@ -10,10 +10,12 @@ endif()
 find_package(Eigen3 3.4 QUIET NO_MODULE)
 find_package(LAPACK QUIET)
 
+find_path(DSVD_LAPACKE_INCLUDE lapack.h)
 find_path(DSVD_BOOST_INCLUDE boost/graph/adjacency_list.hpp)
 
 set(dsvd_missing "")
 foreach(need "Eigen3_FOUND:Eigen 3.4 (libeigen3-dev)" "LAPACK_FOUND:LAPACK (liblapack-dev)"
+        "DSVD_LAPACKE_INCLUDE:LAPACK's C headers (liblapacke-dev)"
         "DSVD_BOOST_INCLUDE:Boost.Graph (libboost-graph-dev)")
   string(REPLACE ":" ";" need "${need}")
   list(GET need 0 found)
@@ -28,7 +30,7 @@ if(dsvd_missing)
 endif()
 
 get_target_property(dsvd_includes Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
-list(APPEND dsvd_includes ${DSVD_BOOST_INCLUDE})
+list(APPEND dsvd_includes ${DSVD_BOOST_INCLUDE} ${DSVD_LAPACKE_INCLUDE})
 set(dsvd_external ${LAPACK_LIBRARIES})
 
 # ns-3 builds one library for a module, so here the tools are a part of it that can be left out.
@@ -43,6 +45,13 @@ if(DSVD_TOOLS AND NOT dsvd_tool_missing)
   list(APPEND dsvd_external ${dsvd_tool_libraries})
 elseif(DSVD_TOOLS)
   message(STATUS "Skipping the programs of contrib/dsvd. Install:${dsvd_tool_missing}")
+endif()
+
+list(APPEND dsvd_sources ${dsvd_scenario_sources})
+list(APPEND dsvd_headers ${dsvd_scenario_headers})
+if(NOT dsvd_has_tools)
+  list(FILTER dsvd_sources EXCLUDE REGEX "^scenarios/programs/")
+  list(FILTER dsvd_headers EXCLUDE REGEX "^scenarios/programs/")
 endif()
 
 set(dsvd_minor 999) # 3-dev
@@ -62,7 +71,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set(dsvd_flags -fcoroutines)
 endif()
 include_directories(SYSTEM ${dsvd_includes})
-add_compile_options(${dsvd_flags})
+add_compile_options(${dsvd_flags} $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 add_compile_definitions(DSVD_NS3_MINOR=${dsvd_minor} DSVD_VERSION="${DSVD_VERSION}"
                         DSVD_NS3_VERSION="${NS3_VER}")
 
@@ -71,6 +80,11 @@ function(dsvd_pass_on_to_scripts)
   set(target dsvd)
   if(TARGET libdsvd) # Its name before ns-3.43
     set(target libdsvd)
+  endif()
+  if(TARGET ${target}-obj) # Before ns-3.43 a second target compiles the sources
+    dsvd_join_sources(${target}-obj)
+  else()
+    dsvd_join_sources(${target})
   endif()
   if(dsvd_minor EQUAL 36)
     write_module_header(dsvd "${dsvd_public_headers}")

@@ -11,8 +11,8 @@ set(dsvd_package "${CMAKE_INSTALL_LIBDIR}/cmake/dsvd")
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(${dsvd_programs} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 
-set_target_properties(dsvd-tools PROPERTIES INSTALL_RPATH "$ORIGIN")
-install(TARGETS dsvd dsvd-module dsvd-tools EXPORT dsvd-targets)
+set_target_properties(dsvd-tools dsvd-scenarios PROPERTIES INSTALL_RPATH "$ORIGIN")
+install(TARGETS dsvd dsvd-module dsvd-tools dsvd-scenarios EXPORT dsvd-targets)
 install(TARGETS ${dsvd_programs})
 install(FILES ${dsvd_headers} "${dsvd_include}/ns3/dsvd-module.h"
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/ns3")

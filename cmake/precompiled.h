@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// What most of the sources include, compiled once for both libraries.
+// What most of the sources include, compiled once for all libraries.
 
 #include "ns3/application.h"
 #include "ns3/boolean.h"

@@ -2,22 +2,17 @@
 
 #include "ns3/dsvd-helper.h"
 
-#include "ns3/boolean.h"
 #include "ns3/dsvd-air-watch.h"
 #include "ns3/dsvd-algorithm.h"
-#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-ideal-network.h"
 #include "ns3/dsvd-lr-wpan-port.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
-#include "ns3/dsvd-tsch-mac.h"
 #include "ns3/dsvd-tsch-phy-air.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/dsvd-udp-port.h"
-#include "ns3/string.h"
-#include "ns3/uinteger.h"
 
 namespace ns3
 {
@@ -37,44 +32,34 @@ GetDeviceTraits()
     return traits;
 }
 
-std::unique_ptr<Port>
-MakePort(const std::vector<Ptr<Radio>>& radios, const Ptr<NetDevice>& device)
+/// Each device gets its port from the first kind of radio that knows it.
+Mac::Ports
+MakeDevicePorts(const NetDeviceContainer& devices)
 {
-    for (const Ptr<Radio>& radio : radios)
+    Mac::Ports ports(devices.GetN());
+    for (const std::string& name : ListRadios())
     {
-        if (std::unique_ptr<Port> port = radio->MakePort(device))
+        const Ptr<Radio> radio = MakeRadio(name);
+        for (uint32_t i = 0; i < devices.GetN(); ++i)
         {
-            return port;
+            ports[i] = ports[i] ? std::move(ports[i]) : radio->MakePort(devices.Get(i));
         }
     }
-    Refuse("cannot run on a ",
-           device->GetInstanceTypeId().GetName(),
-           "; give the nodes an IP stack and install on them");
-}
-
-/// Under TSCH the nodes earn their common clock, and are told other things.
-void
-AddTschKnowledge(Plan& plan, const Tsch& tsch)
-{
-    for (std::vector<std::string>* facts : {&plan.priorKnowledge, &plan.forExchanges})
+    if (const auto lacking = std::find(ports.begin(), ports.end(), nullptr); lacking != ports.end())
     {
-        for (const char* earned : {"commonClock", "largestClockDrift", "sampleTimes", "sink"})
-        {
-            facts->erase(std::remove(facts->begin(), facts->end(), earned), facts->end());
-        }
+        Refuse("cannot run on a ",
+               devices.Get(lacking - ports.begin())->GetInstanceTypeId().GetName(),
+               "; give the nodes an IP stack and install on them");
     }
-    plan.priorKnowledge.insert(plan.priorKnowledge.end(), {"sink", "hopping"});
-    if (tsch.MakeCells()->SleepsBetweenSamples())
-    {
-        plan.priorKnowledge.emplace_back("sampleInterval");
-    }
+    return ports;
 }
 
 } // namespace
 
 DsvdHelper::DsvdHelper()
     : m_algorithm(MakeAlgorithmFactory("raSvd1")),
-      m_consensus(MakeConsensusFactory("tree"))
+      m_consensus(MakeConsensusFactory("tree")),
+      m_mac(MakeMacFactory("csma"))
 {
     m_application.SetTypeId(SensorApplication::GetTypeId());
     SetData({});
@@ -83,17 +68,19 @@ DsvdHelper::DsvdHelper()
 ObjectFactory
 DsvdHelper::MakeAlgorithmFactory(const std::string& type)
 {
-    ObjectFactory factory;
-    factory.SetTypeId(FindType(type, Algorithm::GetTypeId(), "algorithm"));
-    return factory;
+    return MakeFactory<Algorithm>(type, "algorithm");
 }
 
 ObjectFactory
 DsvdHelper::MakeConsensusFactory(const std::string& type)
 {
-    ObjectFactory factory;
-    factory.SetTypeId(FindType(type, Consensus::GetTypeId(), "consensus"));
-    return factory;
+    return MakeFactory<Consensus>(type, "consensus");
+}
+
+ObjectFactory
+DsvdHelper::MakeMacFactory(const std::string& type)
+{
+    return MakeFactory<Mac>(type, "MAC");
 }
 
 void
@@ -254,8 +241,10 @@ DsvdHelper::GetNeeds() const
     return m_consensus.Create<Consensus>()->GetAllNeeds();
 }
 
-Plan
-DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
+/// Throws InputError unless the algorithm, the protocol, the radio and the settings suit each
+/// other.
+void
+DsvdHelper::CheckFit(const Topology& topology, const Radio::Traits& radio) const
 {
     const Consensus::Needs needs = GetNeeds();
     for (Operation operation : m_algorithm.Create<Algorithm>()->GetTraits().operations)
@@ -276,38 +265,9 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
         Refuse(m_consensus.GetTypeId().GetName(),
                " sends frames of its own, so it needs a radio other than ideal");
     }
-    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 &&
-        (needs.rounds || needs.neighbours))
+    if (!m_topology && topology.links.empty() && topology.GetNodeCount() > 1 && needs.Gossips())
     {
         Refuse("gossip needs to know each node's neighbours; call DsvdHelper::SetTopology");
-    }
-    const Ptr<Object> application = m_application.Create();
-    StringValue schedule;
-    BooleanValue sleep;
-    application->GetAttribute("Schedule", schedule);
-    application->GetAttribute("Sleep", sleep);
-    LinkConditions conditions{m_loss,
-                              radio.collides,
-                              false,
-                              !radio.sendsFrames,
-                              {},
-                              MakeSchedule(schedule.Get())->GetNeeds()};
-    if (m_tsch)
-    {
-        if (MakeSchedule(schedule.Get())->GetInstanceTypeId() !=
-            MakeSchedule("tdma")->GetInstanceTypeId())
-        {
-            Refuse(Spell(
-                "{schedule} does not apply to {mac}=tsch, whose turns are cells; use {cells}"));
-        }
-        conditions.collides = true;
-        conditions.schedule->turnDelivery = m_tsch->Create<Tsch>()->MakeCells()->GetTurnDelivery();
-    }
-    if (conditions.schedule->channels && !radio.tunes)
-    {
-        Refuse("the schedule ",
-               schedule.Get(),
-               Spell(" picks channels, and this radio has only one; use {radio}=graph"));
     }
     for (const auto& [node, time] : m_failures)
     {
@@ -320,22 +280,6 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
             Refuse(Spell("gossip learns of a death from frames, so {fail} needs {radio}=graph or "
                          "{consensus}=tree"));
         }
-    }
-    TimeValue interval;
-    application->GetAttribute("SampleInterval", interval);
-    if (const double steps =
-            interval.Get().GetDouble() * static_cast<double>(m_x->GetColumns() - 1);
-        steps > static_cast<double>(Clock::LAST_STEP))
-    {
-        Refuse(m_x->GetColumns(),
-               " samples take ",
-               std::llround(steps / Years(1).GetDouble()),
-               Spell(" years, and the simulator's clock ends after 292; lower {sampleInterval} or "
-                     "{samples}"));
-    }
-    if ((needs.rounds || needs.neighbours) && ReadAttribute(*application, "Precision") == "16")
-    {
-        Refuse(Spell("gossip cannot converge in 16 bits; use {precision}=32, or {consensus}=tree"));
     }
     if (m_sink &&
         (*m_sink >= topology.GetNodeCount() || needs.operations.count(Operation::PASS) == 0))
@@ -358,31 +302,60 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
     {
         Refuse(Spell("{replay} needs {radio}=lrwpan or graph"));
     }
-    Plan plan = PlanNetwork(topology, m_consensus, conditions);
+}
+
+Plan
+DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
+{
+    CheckFit(topology, radio);
+    const auto application = m_application.Create<SensorApplication>();
+    application->SetMote(m_mote);
+    application->SetClockDrift(GetClockDrift());
+    const Mac::Settings settings = application->GetMacSettings();
+    const Mac::Needs mac = m_mac.Create<Mac>()->GetNeeds(settings);
+    if (mac.frames && !radio.sendsFrames)
+    {
+        Refuse(Spell("{mac}="),
+               GetShortName(m_mac.GetTypeId()),
+               Spell(" needs {radio}=lrwpan or graph"));
+    }
+    if (mac.turns.channels && !radio.tunes)
+    {
+        Refuse("the schedule ",
+               settings.schedule,
+               Spell(" picks channels, and this radio has only one; use {radio}=graph"));
+    }
+    if (const double steps =
+            settings.samples.interval.GetDouble() * static_cast<double>(m_x->GetColumns() - 1);
+        steps > static_cast<double>(Clock::LAST_STEP))
+    {
+        Refuse(m_x->GetColumns(),
+               " samples take ",
+               std::llround(steps / Years(1).GetDouble()),
+               Spell(" years, and the simulator's clock ends after 292; lower {sampleInterval} or "
+                     "{samples}"));
+    }
+    if (GetNeeds().Gossips() && settings.scaled)
+    {
+        Refuse(Spell("gossip cannot converge in 16 bits; use {precision}=32, or {consensus}=tree"));
+    }
+    Plan plan = PlanNetwork(
+        topology,
+        m_consensus,
+        {m_loss, radio.collides || mac.collides, !radio.sendsFrames, mac.turns, mac.commonClock});
     for (Commissioning& node : plan.nodes)
     {
         node.sink = m_sink.value_or(0);
         node.outOfStep = m_mote || GetClockDrift() > 0;
     }
-    if (GetClockDrift() > 0)
-    {
-        plan.priorKnowledge.emplace_back("largestClockDrift");
-    }
+    plan.priorKnowledge.insert(mac.knowledge.begin(), mac.knowledge.end());
     if (m_sink)
     {
-        plan.priorKnowledge.emplace_back("sink");
-    }
-    if (sleep.Get())
-    {
-        plan.priorKnowledge.emplace_back("sampleTimes");
+        plan.priorKnowledge.insert("sink");
     }
     if (!m_owners.empty())
     {
-        plan.priorKnowledge.emplace_back("sensorOwners");
-    }
-    if (m_tsch)
-    {
-        AddTschKnowledge(plan, *m_tsch->Create<Tsch>());
+        plan.priorKnowledge.insert("sensorOwners");
     }
     return plan;
 }
@@ -456,7 +429,7 @@ DsvdHelper::InstallAll(const NodeContainer& nodes, const Plan& plan, const Conne
     {
         const auto application = m_application.Create<SensorApplication>();
         application->SetRows(std::move(rows[i]));
-        application->SetAlgorithm(m_algorithm.Create(), cache);
+        application->SetAlgorithm(m_algorithm.Create<Algorithm>(), cache);
         connect(*application, i);
         nodes.Get(i)->AddApplication(application);
         applications.Add(application);
@@ -512,18 +485,6 @@ DsvdHelper::EquipPorts(const std::vector<std::unique_ptr<Port>>& ports) const
     }
 }
 
-Radio::Ports
-DsvdHelper::MakeTschPorts(const std::shared_ptr<TschAir>& air) const
-{
-    const Ptr<Tsch> settings = m_tsch->Create<Tsch>();
-    Radio::Ports ports;
-    while (ports.size() < air->GetNodeCount())
-    {
-        ports.push_back(std::make_unique<TschMac>(air, settings));
-    }
-    return ports;
-}
-
 ApplicationContainer
 DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
                            const Plan& plan,
@@ -539,7 +500,7 @@ DsvdHelper::InstallOnPorts(const NodeContainer& nodes,
     return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {
         const auto consensus = m_consensus.Create<Consensus>();
         consensus->Commission(plan.nodes[index]);
-        application.SetRadio(consensus, std::move(ports[index]));
+        application.SetRadio(consensus, m_mac.Create<Mac>(), std::move(ports[index]));
         application.SetMote(m_mote);
         if (m_gateway && index == plan.nodes[index].sink)
         {
@@ -554,45 +515,38 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
 {
     Topology topology = GetTopology(devices.GetN());
     NodeContainer nodes;
-    std::vector<Ptr<Radio>> radios;
-    for (const std::string& name : ListRadios())
-    {
-        radios.push_back(MakeRadio(name));
-    }
-    Radio::Ports ports;
     for (auto device = devices.Begin(); device != devices.End(); ++device)
     {
         nodes.Add((*device)->GetNode());
-        if (!m_tsch)
-        {
-            ports.push_back(MakePort(radios, *device));
-        }
     }
-    if (!m_topology && (GetNeeds().rounds || GetNeeds().neighbours))
+    if (!m_topology && GetNeeds().Gossips())
     {
         SurveyLrWpan(devices, topology);
     }
     EnsureShortAddresses(devices);
     const Plan plan = MakePlan(topology, GetDeviceTraits());
-    return InstallOnPorts(nodes,
-                          plan,
-                          m_tsch ? MakeTschPorts(MakePhyAir(devices)) : std::move(ports));
+    const Mac::Medium medium{[&] { return MakeDevicePorts(devices); },
+                             [&] { return MakePhyAir(devices); }};
+    return InstallOnPorts(nodes, plan, m_mac.Create<Mac>()->MakePorts(medium));
 }
 
 ApplicationContainer
 DsvdHelper::Install(const NodeContainer& nodes, uint16_t udpPort) const
 {
-    if (m_tsch)
-    {
+    Mac::Medium medium;
+    medium.makePorts = [&] {
+        Mac::Ports ports;
+        for (auto node = nodes.Begin(); node != nodes.End(); ++node)
+        {
+            ports.push_back(MakeUdpPort(*node, udpPort));
+        }
+        return ports;
+    };
+    medium.makeSlots = []() -> std::shared_ptr<TschAir> {
         Refuse("TSCH does not run under UDP; install on the 802.15.4 devices themselves");
-    }
+    };
     const Plan plan = MakePlan(GetTopology(nodes.GetN()), GetDeviceTraits());
-    std::vector<std::unique_ptr<Port>> ports;
-    for (auto node = nodes.Begin(); node != nodes.End(); ++node)
-    {
-        ports.push_back(MakeUdpPort(*node, udpPort));
-    }
-    return InstallOnPorts(nodes, plan, std::move(ports));
+    return InstallOnPorts(nodes, plan, m_mac.Create<Mac>()->MakePorts(medium));
 }
 
 ApplicationContainer
@@ -624,21 +578,19 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
     {
         own.sensitivityDbm = m_mote->GetSensitivityDbm();
     }
-    Radio::Ports ports;
-    if (m_tsch)
-    {
-        own.hopping = m_tsch->Create<Tsch>()->GetHopping();
+    const Ptr<Mac> mac = m_mac.Create<Mac>();
+    own.hopping = mac->GetNeeds({}).hopping;
+    Mac::Medium medium;
+    medium.makePorts = [&] { return radio.Install(nodes, topology, own); };
+    medium.makeSlots = [&] {
         const std::shared_ptr<TschAir> air = radio.InstallForTsch(nodes, topology, own);
         if (!own.capturePath.empty())
         {
             air->Capture(own.capturePath);
         }
-        ports = MakeTschPorts(air);
-    }
-    else
-    {
-        ports = radio.Install(nodes, topology, own);
-    }
+        return air;
+    };
+    Mac::Ports ports = mac->MakePorts(medium);
     if (radio.GetTraits().physical)
     {
         SurveyLinks(topology, own, radio.GetTraits());
@@ -653,7 +605,7 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
             return link.delay.value_or(spec.delay).IsStrictlyPositive();
         }))
     {
-        plan.priorKnowledge.emplace_back("largestLinkDelay"); // Slots and timeouts allow for it
+        plan.priorKnowledge.insert("largestLinkDelay"); // Slots and timeouts allow for it
     }
     return InstallOnPorts(nodes, plan, std::move(ports));
 }
@@ -661,10 +613,6 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
 ApplicationContainer
 DsvdHelper::InstallIdeal(const NodeContainer& nodes) const
 {
-    if (m_tsch)
-    {
-        Refuse(Spell("{mac}=tsch needs {radio}=lrwpan or graph"));
-    }
     const Plan plan = MakePlan(GetTopology(nodes.GetN()), MakeRadio("ideal")->GetTraits());
     std::unique_ptr<Lockstep> gossip;
     if (GetNeeds().rounds)

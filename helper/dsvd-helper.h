@@ -28,7 +28,7 @@ namespace ns3
 class DsvdHelper
 {
   public:
-    /// RaSvd1 on Tree.
+    /// RaSvd1 on Tree, over CSMA.
     DsvdHelper();
 
     /// A TypeId name or a short one such as "raSvd1", then pairs of attribute name and value.
@@ -51,6 +51,14 @@ class DsvdHelper
 
     void SetConsensus(const ObjectFactory& factory);
 
+    /// The TypeId name of a dsvd::Mac, or "csma" or "tsch", and then attributes.
+    template <class... Attributes>
+    void SetMac(const std::string& type, Attributes&&... attributes)
+    {
+        m_mac = MakeMacFactory(type);
+        m_mac.Set(std::forward<Attributes>(attributes)...);
+    }
+
     /**
      * The nodes run TSCH, on 802.15.4 devices or the `graph` radio. Takes pairs of name and value
      * of the attributes of dsvd::Tsch. The first sample then comes once the network has formed.
@@ -58,8 +66,7 @@ class DsvdHelper
     template <class... Attributes>
     void UseTsch(Attributes&&... attributes)
     {
-        m_tsch.emplace().SetTypeId(dsvd::Tsch::GetTypeId());
-        m_tsch->Set(std::forward<Attributes>(attributes)...);
+        SetMac("tsch", std::forward<Attributes>(attributes)...);
     }
 
     /// An attribute of the SensorApplication.
@@ -143,6 +150,7 @@ class DsvdHelper
 
     static ObjectFactory MakeAlgorithmFactory(const std::string& type);
     static ObjectFactory MakeConsensusFactory(const std::string& type);
+    static ObjectFactory MakeMacFactory(const std::string& type);
 
   private:
     /// Gives the node with this index its radio.
@@ -152,7 +160,7 @@ class DsvdHelper
     dsvd::Plan MakePlan(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
     dsvd::Consensus::Needs GetNeeds() const;
     double GetClockDrift() const;
-    dsvd::Radio::Ports MakeTschPorts(const std::shared_ptr<dsvd::TschAir>& air) const;
+    void CheckFit(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
     void EquipPorts(const std::vector<std::unique_ptr<dsvd::Port>>& ports) const;
     std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
     ApplicationContainer InstallAll(const NodeContainer& nodes,
@@ -165,7 +173,7 @@ class DsvdHelper
     ObjectFactory m_application;
     ObjectFactory m_algorithm;
     ObjectFactory m_consensus;
-    std::optional<ObjectFactory> m_tsch;
+    ObjectFactory m_mac;
     std::shared_ptr<const dsvd::AnyMatrix> m_x;
     std::shared_ptr<const dsvd::AnyMatrix> m_y;
     dsvd::GapMask m_gaps;

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Clocks and schedules.
+// Clocks, schedules and boots.
 
 #include "dsvd-test-support.h"
 
 #include "ns3/boolean.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-tdma-schedule.h"
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
 namespace ns3::dsvd
 {
@@ -123,11 +125,34 @@ ChannelsAreRefusedOnARadioWithOne(Test& test)
                        "picks channels");
 }
 
+void
+ANetworkThatBootsAgainStartsAfresh(Test& test)
+{
+    for (const auto& [mac, seconds] : {std::pair("csma", 0.1), std::pair("tsch", 20.0)})
+    {
+        SmallGrid grid(9);
+        grid.helper.SetMac(mac);
+        grid.helper.SetConsensus("tree", "Hellos", UintegerValue(9));
+        grid.helper.SetTopology(grid.topology);
+        const auto applications = grid.helper.InstallGraph(grid.nodes);
+        SensorApplication* first = Monitor::Of(applications)->GetApplications().front();
+        const Ptr<Mac> before = first->GetMac();
+        for (SensorApplication* node : Monitor::Of(applications)->GetApplications())
+        {
+            Simulator::Schedule(Seconds(seconds), &SensorApplication::Boot, node);
+        }
+        ExpectRightValues(test, Finish(applications));
+        test.Expect(first->GetMac() != before, "the MAC is a new one");
+        test.Expect(ReadAttribute(*first->GetConsensus(), "Hellos") == "9", "settings are kept");
+    }
+}
+
 Suite g_linkSuite(
     "dsvd-link",
     {{"a timer keeps the time of its node", ATimerKeepsItsNodesTime},
      {"protocols go by the clocks of the nodes", ProtocolsGoByTheNodesClocks},
      {"only nodes on one channel hear each other", OnlyNodesOnOneChannelHearEachOther},
+     {"a network that boots again starts afresh", ANetworkThatBootsAgainStartsAfresh},
      {"channels are refused on a radio with one", ChannelsAreRefusedOnARadioWithOne}});
 
 } // namespace

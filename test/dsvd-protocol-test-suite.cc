@@ -94,7 +94,7 @@ LinkPairs(size_t nodes, const std::string& pairs)
 void
 SumsAreRightOnAnyGraph(Test& test, const std::string& protocol)
 {
-    ExpectRightSum(test, {protocol, MakeTopology({})}, "30 nodes");
+    ExpectRightSum(test, {protocol, MakeTopology(TopologySpec())}, "30 nodes");
     ExpectRightSum(test, {protocol, LinkPairs(1, "")}, "one node");
     // These are bipartite, on which plain averaging swings for ever.
     ExpectRightSum(test, {protocol, LinkPairs(2, "01")}, "a pair");
@@ -154,7 +154,7 @@ SurvivorsAgreeWhoeverDies(Test& test, const std::string& protocol, double loss)
 }
 
 void
-ADeathEndsTheRun(Test& test, const std::string& protocol)
+ADeathEndsTheSum(Test& test, const std::string& protocol)
 {
     Summation summation(protocol, MakeTopology({"grid", 9}));
     summation.helper.Fail(4, MilliSeconds(50));
@@ -188,7 +188,7 @@ enum Kind
 };
 
 Suite::Tests
-ListTests(const std::string& protocol, Kind kind)
+ListProtocolTests(const std::string& protocol, Kind kind)
 {
     Suite::Tests tests;
     const auto add = [&](bool applies, const std::string& name, auto body, auto... arguments) {
@@ -202,7 +202,7 @@ ListTests(const std::string& protocol, Kind kind)
     add(kind == TEXTBOOK,
         "loss biases the sum, and that is reported",
         LossBiasesTheSumAndIsReported);
-    add(kind == RELIABLE, "a death ends the run", ADeathEndsTheRun);
+    add(kind == RELIABLE, "a death ends the run", ADeathEndsTheSum);
     add(kind == ROBUST, "survivors agree whoever dies under loss", SurvivorsAgreeWhoeverDies, 0.25);
     add(protocol == "tree", "survivors agree whoever dies", SurvivorsAgreeWhoeverDies, 0.0);
     add(kind == ROBUST, "a cut is reported", ACutIsReported);
@@ -213,7 +213,7 @@ class ProtocolSuite : public Suite
 {
   public:
     ProtocolSuite(const std::string& protocol, Kind kind)
-        : Suite("dsvd-protocol-" + protocol, ListTests(protocol, kind))
+        : Suite("dsvd-protocol-" + protocol, ListProtocolTests(protocol, kind))
     {
     }
 };

@@ -37,16 +37,14 @@ class ScriptedLink : public Link
     void Send(NodeIndex peer, Frame frame) override { sent.push_back({peer, frame, false}); }
     void Repeat(NodeIndex peer, Frame frame) override { sent.push_back({peer, frame, true}); }
     bool IsSending() const override { return false; }
-    bool Collides() const override { return false; }
+    LinkProfile GetProfile() const override { return {}; }
     size_t GetMtu() const override { return 116; }
     size_t GetValueBytes() const override { return 8; }
     void Quantize(Reals& /* values */) const override {}
     Time GetFrameTime() const override { return MilliSeconds(5); }
     Time GetCycleTime() const override { return MilliSeconds(15); }
     void RequestTurn() override {}
-    void UseTurnsOnly() override {}
-    void StayAwake(bool /* awake */) override {}
-    Time GetCommonWakeTime() const override { return Now(); }
+    const Clock& GetClock() const override { return Clock::GetPerfect(); }
 
     // clang-format on
 
@@ -88,7 +86,7 @@ class Bench : public Transport::Listener
     template <class Message>
     void Give(NodeIndex from, FrameKind kind, const Message& message, Reals values = {})
     {
-        Frame frame = wave.MakeFrame(kind);
+        Frame frame = MakeTreeFrame(epoch, kind);
         message.Write(frame);
         frame.sender = from;
         frame.values = std::move(values);
@@ -111,7 +109,7 @@ class Bench : public Transport::Listener
         return sent;
     }
 
-    /// Plays a wave up to the commit, and gives the node's report.
+    /// Plays an epoch up to the commit, and gives the node's report.
     Census Report(Census child)
     {
         Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{SELF, 6}}});
@@ -144,7 +142,7 @@ class Bench : public Transport::Listener
 
     // clang-format off
     void OnOutcome(const Outcome& outcome) override { outcomes.push_back(outcome); }
-    void OnFailure(const std::string& reason) override { failure = reason; }
+    void OnFailed(const Failure& failure) override { m_test.Expect(false, failure.Describe()); }
     bool WantsRounds() const override { return false; }
     void OnRound(uint32_t /* round */, const Reals& /* estimate */) override {}
 
@@ -152,9 +150,8 @@ class Bench : public Transport::Listener
 
     ScriptedLink link;
     Ptr<Tree> tree{CreateObject<Tree>()};
-    Wave wave{1, PARENT};
+    Epoch epoch{1, PARENT};
     std::vector<Outcome> outcomes;
-    std::string failure;
 
   private:
     Test& m_test;
@@ -200,7 +197,7 @@ AGapIsAskedForAndFilled(Test& test)
 }
 
 void
-ASilentChildLeadsToANewWave(Test& test)
+ASilentChildLeadsToANewEpoch(Test& test)
 {
     Bench bench(test);
     bench.Build();
@@ -215,8 +212,8 @@ ASilentChildLeadsToANewWave(Test& test)
         bench.Wait(0.1);
     }
     bench.Wait(0.1);
-    const Wave wave = *Wave::Read(bench.Take(NO_NODE, FrameKind::OFFER).frame);
-    test.Expect(wave.epoch == 2 && wave.root == SELF, "it offers itself as the root");
+    const Epoch epoch = *ReadEpoch(bench.Take(NO_NODE, FrameKind::OFFER).frame);
+    test.Expect(epoch.number == 2 && epoch.root == SELF, "it offers itself as the root");
     test.Expect(bench.tree->GetState() == Tree::State::BUILDING, "the state");
 }
 
@@ -226,7 +223,7 @@ ANodeThatMissedTheTotalCatchesUp(Test& test)
     Bench bench(test);
     bench.Build();
     bench.Begin(Operation::SUM, {1});
-    bench.wave = {3, PARENT};
+    bench.epoch = {3, PARENT};
     Census census = bench.Report({1, 0, 1, false, 3, false, CHILD});
     test.Expect(census.lagging && census.completed == 1 && census.holder == CHILD, "the report");
     census.size = 3;
@@ -246,7 +243,7 @@ ANewTreeSpoilsAPass(Test& test)
     bench.Begin(Operation::FROM_CHILDREN, {});
     bench.Give(CHILD, FrameKind::PASS, Piece{0, 0, true}, {4, 5});
     test.Expect(bench.outcomes.at(0).byNode.at(CHILD) == Reals{4, 5}, "the child's vector");
-    bench.wave = {3, PARENT};
+    bench.epoch = {3, PARENT};
     Census census = bench.Report({1, 0, 0, false, 3});
     census.size = 3;
     bench.Commit(census);
@@ -404,7 +401,7 @@ Suite g_treeSuite(
     {
         {"a piece goes on before the next has come", APieceGoesOnBeforeTheNextHasCome},
         {"a gap is asked for and filled", AGapIsAskedForAndFilled},
-        {"a silent child leads to a new wave", ASilentChildLeadsToANewWave},
+        {"a silent child leads to a new epoch", ASilentChildLeadsToANewEpoch},
         {"a node that missed the total catches up", ANodeThatMissedTheTotalCatchesUp},
         {"a new tree spoils a pass", ANewTreeSpoilsAPass},
         {"a late child and a one-way parent are refused", ALateChildAndAOneWayParentAreRefused},

@@ -9,7 +9,7 @@
 #include "ns3/dsvd-edge-cells.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-tsch-graph-air.h"
-#include "ns3/dsvd-tsch-link.h"
+#include "ns3/dsvd-tsch.h"
 #include "ns3/string.h"
 
 #include <deque>
@@ -21,22 +21,29 @@ namespace
 {
 
 /// A node with TSCH and no protocol.
-struct BareNode : Link::Listener
+struct BareNode : Link::Listener, Mac::Host
 {
-    BareNode(const Commissioning& given,
-             const std::shared_ptr<TschAir>& air,
-             Ptr<Tsch> tsch,
-             bool keepsTime)
+    BareNode(const Commissioning& given, const std::shared_ptr<TschAir>& air, bool keepsTime)
         : known(given),
           random(MakeRandom(APPLICATION_STREAM + given.index)),
-          mac(air, tsch),
-          link(mac,
-               {&clock, &known, PeekPointer(random), nullptr, false, keepsTime},
-               {[] {}, [](const Time&) {}, [this](const Failure& why) { failure = why; }})
+          port(air),
+          mac(CreateObjectWithAttributes<Tsch>("Cells",
+                                               StringValue("minimal"),
+                                               "Hopping",
+                                               StringValue("20")))
     {
-        link.SetListener(this);
-        mac.GetEnergyModel()->Start([] {});
-        link.Open(nullptr);
+        Mac::Settings settings;
+        settings.keepTime = keepsTime;
+        mac->Configure(settings);
+        mac->SetListener(this);
+        port.GetEnergyModel()->Start([] {});
+        mac->Boot({this, &port, &clock, &known, PeekPointer(random)});
+        mac->Start();
+    }
+
+    void OnFailed(const Failure& why) override
+    {
+        failure = why;
     }
 
     bool OnFrame(const Frame& /* frame */) override
@@ -45,19 +52,11 @@ struct BareNode : Link::Listener
         return true;
     }
 
-    void OnUndelivered(NodeIndex /* peer */, const Frame& /* frame */) override
-    {
-    }
-
-    void OnTurn() override
-    {
-    }
-
     Commissioning known;
     Clock clock;
     Ptr<UniformRandomVariable> random;
-    TschMac mac;
-    TschLink link;
+    TschPort port;
+    Ptr<Mac> mac;
     Failure failure;
     std::vector<double> arrivals;
 };
@@ -70,10 +69,6 @@ struct BareNetwork
                 bool keepsTime = true)
         : air(std::make_shared<TschGraphAir>(count, FrameLoss(), RADIO_STREAM))
     {
-        const auto tsch = CreateObjectWithAttributes<Tsch>("Cells",
-                                                           StringValue("minimal"),
-                                                           "Hopping",
-                                                           StringValue("20"));
         for (const auto& [a, b] : pairs)
         {
             Connect(a, b, 1);
@@ -81,7 +76,7 @@ struct BareNetwork
         Commissioning known;
         for (known.nodeCount = count; known.index < count; ++known.index)
         {
-            nodes.emplace_back(known, air, tsch, keepsTime);
+            nodes.emplace_back(known, air, keepsTime);
         }
     }
 
@@ -119,7 +114,7 @@ UncorrectedClocksLoseTheirLink(Test& test)
             network.nodes[1].clock.AdjustRate(-30);
             for (int frame = 0; frame < 200; ++frame)
             {
-                network.nodes[1].link.Send(0, {});
+                network.nodes[1].mac->Send(0, {});
                 BareNetwork::RunFor(0.2);
             }
             const std::vector<double>& arrivals = network.nodes[0].arrivals;
@@ -155,7 +150,7 @@ ANewTimeSourceIsFound(Test& test)
             BareNetwork::RunFor(200);
             network.Connect(3, 0, 1);
             BareNetwork::RunFor(200);
-            network.nodes[dead].link.Close(false);
+            network.nodes[dead].mac->Close(false);
             network.nodes[2].clock.AdjustRate(
                 1); // 5 ms by the end, unless it is followed or follows
             BareNetwork::RunFor(5000);
@@ -174,7 +169,7 @@ ANodeThatIsShutOutScansAndReturns(Test& test)
     network.nodes[1].clock.Shift(MilliSeconds(4));
     BareNetwork::RunFor(600);
     test.ExpectNear(network.GetApartMicroseconds(0, 1), 0, 50, "after it has joined again");
-    network.nodes[0].link.Close(false);
+    network.nodes[0].mac->Close(false);
     network.nodes[1].clock.Shift(MilliSeconds(4));
     BareNetwork::RunFor(1000);
     test.Expect(network.nodes[1].failure.cause == Failure::NONE, "it leads the network now");
@@ -185,12 +180,12 @@ HiddenSendersCollideAndBackOff(Test& test)
 {
     BareNetwork network(3, {{0, 1}, {0, 2}});
     BareNetwork::RunFor(100);
-    const uint64_t lost = *network.nodes[0].mac.GetCounters().framesLost;
-    network.nodes[1].link.Send(0, {});
-    network.nodes[2].link.Send(0, {});
+    const uint64_t lost = *network.nodes[0].port.GetCounters().framesLost;
+    network.nodes[1].mac->Send(0, {});
+    network.nodes[2].mac->Send(0, {});
     BareNetwork::RunFor(0.08);
     test.Expect(network.nodes[0].arrivals.empty(), "neither frame arrives in the first cell");
-    test.Expect(network.nodes[0].mac.GetCounters().framesLost >= lost + 2, "both count as lost");
+    test.Expect(network.nodes[0].port.GetCounters().framesLost >= lost + 2, "both count as lost");
     BareNetwork::RunFor(10);
     test.Expect(network.nodes[0].arrivals.size() == 2, "each arrives once");
 }
@@ -200,7 +195,7 @@ IdleSlotsCostEnergyAndNoEvents(Test& test)
 {
     BareNetwork network(2, {{0, 1}});
     BareNetwork::RunFor(200);
-    const Ptr<RadioEnergyModel> energy = network.nodes[1].mac.GetEnergyModel();
+    const Ptr<RadioEnergyModel> energy = network.nodes[1].port.GetEnergyModel();
     const double listened = energy->GetUse().seconds[EnergyUse::LISTEN];
     const uint64_t events = Simulator::GetEventCount();
     BareNetwork::RunFor(7000);

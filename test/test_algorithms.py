@@ -199,7 +199,7 @@ def test_nodes_that_do_not_agree_stay_in_step(dsvd, algorithm):
     ({"algorithm": "pmSvd2", "rank": 2}, "--rank does not apply"),
     ({"algorithm": "collect", "reorthogonalize": "always"}, "--reorthogonalize does not apply"),
     ({"algorithm": "collect", "consensus": "pushSum"}, "use --consensus=tree"),
-    ({"algorithm": "svt"}, "is no SVD"),
+    ({"algorithm": "svt"}, "choose cca, collect"),
     ({"powerIterations": 5}, "--powerIterations does not apply to raSvd1"),
     ({"forget": 0}, "--forget"),
     ({"spectrum": "3,x"}, "'x'"),
@@ -290,12 +290,14 @@ def test_an_offset_in_x_alone_is_flagged_by_the_papers_method_and_solved_by_ours
 
 
 @pytest.mark.parametrize("algorithm", ["raSvd1", "directSvd1", "raSvd2", "directSvd2", "pmSvd1"])
-@pytest.mark.parametrize("scale", [1e-200, 1e200])
-def test_numbers_whose_squares_do_not_fit_are_never_ok_and_wrong(dsvd, write, algorithm, scale):
-    x = scale * draw(4, 9, 5)
+@pytest.mark.parametrize("scale", [1e-200, 1e-40, 1e40, 1e200])
+def test_numbers_of_any_size_are_right_unless_their_squares_do_not_fit(dsvd, write, algorithm,
+                                                                       scale):
+    x = scale * draw(4, 9, 5) * 3.0 ** -np.arange(4)[:, None]
     run = dsvd("svd", radio="ideal", expect=None, **files(write, algorithm, x, np.eye(4, 9)))
-    if run.code == 0 and run["status"] == "ok":
-        expected = np.linalg.svd(x[:, :4] if algorithm in SCENARIO_2 else x, compute_uv=False)
-        np.testing.assert_allclose(run.matrix("sigma")[0], expected, rtol=1e-6)
-    else:
-        assert run.code in (0, 2, 3) and ("warning: " in run.stderr or "error: " in run.stderr)
+    if scale in (1e-200, 1e200) and run["status"] != "ok":
+        assert run["warnings"]
+        return
+    expected = np.linalg.svd(x[:, :4] if algorithm in SCENARIO_2 else x, compute_uv=False)
+    assert run["status"] == "ok"
+    np.testing.assert_allclose(run.matrix("sigma")[0], expected, rtol=1e-6)

@@ -125,7 +125,7 @@ def test_a_day_of_drift_is_kept_in_check(dsvd):
     assert kept["cost.latencySeconds"] == pytest.approx(perfect["cost.latencySeconds"], rel=0.2)
     lost = dsvd("svd", "--ns3::dsvd::SensorApplication::KeepTime=false", clockDrift=30, expect=None,
                 **options)
-    assert lost["status"] != "ok" or lost["cost.dutyCycle"] > 5 * kept["cost.dutyCycle"]
+    assert lost["cost.dutyCycle"] > 5 * kept["cost.dutyCycle"]
 
 
 @pytest.mark.parametrize("consensus", ["robustPushSum", "pushSum", "chebyshev"])

@@ -17,6 +17,21 @@ def test_a_users_schedule_decides_when_nodes_send(dsvd):
     assert run["error.sum"] < 1e-9 and "tdmaSlots" not in run["priorKnowledge"]
 
 
+@pytest.mark.parametrize("radio, options", [("lrwpan", {}), ("graph", dict(loss=0.2, fail="4@9s")),
+                                            ("graph", dict(consensus="chebyshev"))])
+def test_a_users_mac_carries_any_protocol_in_its_slots(dsvd, radio, options):
+    run = dsvd("svd", load=PLUGINS / "dsvd-slotted.cc", mac="Slotted", radio=radio, nodes=6,
+               topology="complete", samples=12, algorithm="directSvd1", sampleInterval="1s",
+               trace=True, **options)
+    assert run["status"] == "ok" and run["error.sigma"] < 1e-9
+    assert "commonClock" in run["priorKnowledge"] and "tdmaSlots" not in run["priorKnowledge"]
+    sent = run.table("frames").query("event == 'send' and kind != 'ack'")
+    if radio == "graph":
+        assert (sent.seconds // 0.0048 % 6 == sent.node).all() and len(sent) > 100
+    else:
+        assert run["cost.retryFrames"] == 0 < len(sent)
+
+
 def test_a_users_radio_carries_the_frames(dsvd):
     options = dict(load=PLUGINS / "dsvd-acoustic.cc", radio="Acoustic", nodes=9, samples=9)
     run = dsvd("svd", loss=0.1, **options)

@@ -1,13 +1,12 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-2.0-only
-# Runs every linter on the files that git knows or would add, but for the samples of earlier
-# releases, which never change. "./dsvd lint" calls it.
+# Runs every linter on the files that git knows or would add. "./dsvd lint" calls it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 build=${DSVD_BUILD_DIR:-build}
 
 list() {
-    git ls-files --cached --others --exclude-standard -- "$@" ':!test/stored'
+    git ls-files --cached --others --exclude-standard -- "$@"
 }
 
 list '*.h' '*.cc' | xargs clang-format --dry-run --Werror

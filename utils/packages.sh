@@ -6,7 +6,7 @@
 LINK_PACKAGES=(ns3 libns3-dev libpython3-dev libxml2-dev libgsl-dev libsqlite3-dev libeigen3-dev
     libboost-dev)
 mapfile -t TOOL_PACKAGES <"${BASH_SOURCE[0]%/*}/../cmake/tool-libraries.txt"
-BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapack-dev libopenblas-dev
+BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapacke-dev libopenblas-dev
     libboost-graph-dev tzdata "${TOOL_PACKAGES[@]%% *}")
 PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
     python3-tqdm python3-distributed)

@@ -302,12 +302,6 @@ Monitor::GetNames() const
     return m_names;
 }
 
-const std::vector<std::string>&
-Monitor::GetPriorKnowledge() const
-{
-    return m_plan.priorKnowledge;
-}
-
 const std::vector<PhaseRecord>&
 Monitor::GetPhases() const
 {

@@ -66,7 +66,6 @@ class Monitor : public Object
 
     const std::vector<SensorApplication*>& GetApplications() const;
     const std::vector<std::string>& GetNames() const;
-    const std::vector<std::string>& GetPriorKnowledge() const;
     const std::vector<PhaseRecord>& GetPhases() const;
 
     const std::vector<ParentChange>& GetParentChanges() const;

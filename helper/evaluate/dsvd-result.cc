@@ -302,7 +302,7 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
     if (const Port* port = all.front()->GetPort())
     {
         cost.oneOffs = steady.oneOffs;
-        cost.isBound = !port->Collides() && !all.front()->GetTsch();
+        cost.isBound = !port->Collides();
     }
     if (result.status != Status::INCOMPLETE && steady.latencySeconds)
     {
@@ -314,7 +314,7 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
     });
     if (finished != all.end())
     {
-        if ((*finished)->GetTsch())
+        if ((*finished)->GetJoinTime())
         {
             cost.firstSampleSeconds = (*finished)->GetArrival(0).GetSeconds();
         }
@@ -327,7 +327,7 @@ void
 ReadSettings(Result& result, const Monitor& monitor)
 {
     const SensorApplication& application = *monitor.GetApplications().front();
-    const auto& algorithm = dynamic_cast<const Algorithm&>(*application.GetAlgorithm());
+    const Algorithm& algorithm = *application.GetAlgorithm();
     result.agreed = application.IsAgreed();
     result.weighting = algorithm.GetWeighting();
     if (const std::string rank = ReadAttribute(algorithm, "Rank"); !rank.empty())
@@ -335,21 +335,17 @@ ReadSettings(Result& result, const Monitor& monitor)
         result.rank = std::atol(rank.c_str());
     }
     result.advice = SuggestBetterFactors(monitor);
-    result.priorKnowledge = monitor.GetPriorKnowledge();
     const bool exchanged =
         std::any_of(result.phases.begin(), result.phases.end(), [](const PhaseRecord& phase) {
             return phase.operation == Operation::EXCHANGE ||
                    phase.operation == Operation::TRY_EXCHANGE;
         });
-    for (const std::string& fact : monitor.GetPlan().forExchanges)
+    std::set<std::string> known = monitor.GetPlan().priorKnowledge;
+    if (exchanged)
     {
-        std::vector<std::string>& known = result.priorKnowledge;
-        if (exchanged && std::count(known.begin(), known.end(), fact) == 0)
-        {
-            known.push_back(fact);
-        }
+        known.merge(std::set(monitor.GetPlan().forExchanges));
     }
-    std::sort(result.priorKnowledge.begin(), result.priorKnowledge.end());
+    result.priorKnowledge.assign(known.begin(), known.end());
 }
 
 /// Only on the graph radio can a node's frames overlap, and so take longer than the run did.

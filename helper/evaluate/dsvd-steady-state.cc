@@ -174,7 +174,7 @@ SteadyState::EndPeriod(bool isLast)
         m_firstRecent = period.samples;
     }
     m_isBehind = period.stall || period.from == 0 || (m_isBehind && period.arrival < period.began);
-    const auto& algorithm = dynamic_cast<const Algorithm&>(*m_applications[0]->GetAlgorithm());
+    const Algorithm& algorithm = *m_applications[0]->GetAlgorithm();
     const bool isSteady = !m_isBehind && !(isLast && samples < algorithm.GetTraits().block);
     if (!m_firstAfterSetUp && (isSteady || period.stall))
     {

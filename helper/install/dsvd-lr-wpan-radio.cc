@@ -89,7 +89,7 @@ InstallLrWpan(const NodeContainer& nodes, const Topology& topology, const Channe
     EnsureShortAddresses(devices);
     if (const auto wifi = MakeInterference(spec); wifi->GetChanceToMeet(Time(0)) > 0)
     {
-        wifi->Install(devices, GetDeafnessDb(spec));
+        wifi->Install(devices, GetSensitivityLossDb(spec));
     }
     return devices;
 }

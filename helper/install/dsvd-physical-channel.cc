@@ -30,7 +30,7 @@ MakeMeanLoss(const Topology& topology,
     if (topology.measured)
     {
         const auto measured = CreateObject<MeasuredLossModel>();
-        measured->SetRadios(places, spec.measuredGainDb - GetDeafnessDb(spec));
+        measured->SetRadios(places, spec.measuredGainDb - GetSensitivityLossDb(spec));
         const auto fill = [&](uint8_t channel, const Topology& own) {
             measured->Tune(channel);
             for (const Topology::Link& link : own.links)
@@ -92,7 +92,7 @@ MakeChannelSpec(const std::string& environment)
 }
 
 double
-GetDeafnessDb(const ChannelSpec& spec)
+GetSensitivityLossDb(const ChannelSpec& spec)
 {
     return spec.sensitivityDbm - LR_WPAN_SENSITIVITY_DBM;
 }
@@ -159,7 +159,8 @@ PlaceNodes(const NodeContainer& nodes,
     }
 
     const auto linkLoss = CreateObject<LinkLossModel>();
-    linkLoss->Describe(edgeLossDb == -LR_WPAN_EDGE_DBM ? spec.channel : 0, GetDeafnessDb(spec));
+    linkLoss->Describe(edgeLossDb == -LR_WPAN_EDGE_DBM ? spec.channel : 0,
+                       GetSensitivityLossDb(spec));
     linkLoss->SetLoss(spec.loss);
     linkLoss->AssignStreams(RADIO_STREAM);
     for (const auto& [a, b] : topology.blocked)

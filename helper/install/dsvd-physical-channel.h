@@ -60,7 +60,7 @@ ChannelSpec MakeChannelSpec(const std::string& environment);
 
 /// The dB by which the radio is deafer than ns-3's. Its PHY is told that signals are so much
 /// weaker.
-double GetDeafnessDb(const ChannelSpec& spec);
+double GetSensitivityLossDb(const ChannelSpec& spec);
 
 /// With the same draws at every call.
 Ptr<EnvironmentLossModel> MakeEnvironment(const ChannelSpec& spec);

@@ -95,7 +95,7 @@ class Delivery
         if (radio.isLrWpan)
         {
             m_wifi = MakeInterference(spec);
-            m_edgeDbm = radio.edgeDbm + GetDeafnessDb(spec);
+            m_edgeDbm = radio.edgeDbm + GetSensitivityLossDb(spec);
             m_graceDb = HALF_LOST_DB;
         }
     }
@@ -139,7 +139,7 @@ SurveyMeasured(Topology& topology, const ChannelSpec& spec, const Radio::Traits&
                          "rssi, or use {radio}=graph"));
         }
         const double marginDb = link.rssiDbm.value_or(-INFINITY) + spec.measuredGainDb -
-                                GetDeafnessDb(spec) - radio.edgeDbm;
+                                GetSensitivityLossDb(spec) - radio.edgeDbm;
         const double share =
             errors->GetChunkSuccessRate(std::pow(10, (marginDb + EDGE_OVER_NOISE_DB) / 10),
                                         FRAME_BITS);
@@ -160,7 +160,7 @@ SurveyPlaced(Topology& topology, const ChannelSpec& spec, const Radio::Traits& r
                      topology.range / 100);
         const double marginDb = 10 * spec.pathLossExponent * std::log10(topology.range / distance) +
                                 environment->GetFixedDb(link.from, link.to);
-        link.rssiDbm = radio.edgeDbm + GetDeafnessDb(spec) + marginDb;
+        link.rssiDbm = radio.edgeDbm + GetSensitivityLossDb(spec) + marginDb;
         link.delivery =
             std::min(link.delivery,
                      delivery.Get(spec.hopping.empty() ? std::max(marginDb, 0.0) : marginDb));

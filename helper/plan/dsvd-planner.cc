@@ -261,42 +261,21 @@ ListNeighbours(size_t n, const Links& links)
     return nodes;
 }
 
-/// The links among the nodes that will not fail, renumbered; nothing if those are cut.
-std::optional<std::pair<size_t, Links>>
-RemoveNodes(size_t n, const Links& links, const std::vector<NodeIndex>& removed)
+/// What a node must be told to take turns with its neighbours.
+std::set<std::string>
+ListTurnKnowledge(const LinkConditions& conditions)
 {
-    std::vector<NodeIndex> number(n, NO_NODE);
-    size_t kept = 0;
-    for (size_t i = 0; i < n; ++i)
+    std::set<std::string> knowledge{"neighbours"};
+    for (const auto& [needed, fact] : {std::pair(conditions.commonClock, "commonClock"),
+                                       std::pair(conditions.turns.slots, "tdmaSlots"),
+                                       std::pair(conditions.turns.maxDegree, "maxDegree")})
     {
-        number[i] = std::count(removed.begin(), removed.end(), i) > 0 ? NO_NODE : kept++;
-    }
-    Links rest;
-    for (const Topology::Link& link : links)
-    {
-        if (number[link.from] != NO_NODE && number[link.to] != NO_NODE)
+        if (needed)
         {
-            rest.push_back({number[link.from], number[link.to], link.delivery});
+            knowledge.insert(fact);
         }
     }
-    if (kept == 0 || kept == n || !FindCutOff(kept, rest).empty())
-    {
-        return std::nullopt;
-    }
-    return std::pair(kept, rest);
-}
-
-void
-AddScheduleKnowledge(std::vector<std::string>& knowledge, const LinkConditions& conditions)
-{
-    if (conditions.GetScheduleNeeds().slots)
-    {
-        knowledge.emplace_back("tdmaSlots");
-    }
-    if (conditions.GetScheduleNeeds().maxDegree)
-    {
-        knowledge.emplace_back("maxDegree");
-    }
+    return knowledge;
 }
 
 void
@@ -307,44 +286,27 @@ PlanGossip(Plan& plan,
 {
     const Ptr<Consensus> rule = factory.Create<Consensus>();
     const Consensus::Needs needs = rule->GetAllNeeds();
-    plan.priorKnowledge.insert(plan.priorKnowledge.end(),
-                               {"neighbours", "outDegree", "rounds", "commonClock"});
-    AddScheduleKnowledge(plan.priorKnowledge, conditions);
-    if (!conditions.mayFail.empty())
-    {
-        plan.priorKnowledge.emplace_back("failures");
-    }
+    plan.priorKnowledge.insert({"outDegree", "rounds"});
     if (needs.degrees)
     {
-        plan.priorKnowledge.emplace_back("neighbourDegrees");
+        plan.priorKnowledge.insert("neighbourDegrees");
     }
     if (rule->IsAgreed())
     {
-        plan.priorKnowledge.emplace_back("floodRounds");
+        plan.priorKnowledge.insert("floodRounds");
     }
     if (needs.spectrum != Consensus::Needs::NONE)
     {
         const bool bounds = needs.spectrum == Consensus::Needs::BOUNDS;
-        plan.priorKnowledge.emplace_back(bounds ? "laplacianBounds" : "laplacianSpectrum");
+        plan.priorKnowledge.insert(bounds ? "laplacianBounds" : "laplacianSpectrum");
         const auto spectrum = FindSpectrum(plan.nodes, bounds, GetShortName(factory.GetTypeId()));
         std::for_each(plan.nodes.begin(), plan.nodes.end(), [&](Commissioning& node) {
             node.spectrum = spectrum;
         });
     }
-    uint32_t rounds = PickRounds(factory, plan.nodes, links, conditions);
-    uint32_t floodRounds =
+    const uint32_t rounds = PickRounds(factory, plan.nodes, links, conditions);
+    const uint32_t floodRounds =
         conditions.ideal ? 1 : EstimateFloodRounds(plan.nodes.size(), links, conditions);
-    if (const auto rest = RemoveNodes(plan.nodes.size(), links, conditions.mayFail);
-        rest && !needs.reliableRounds && needs.spectrum == Consensus::Needs::NONE)
-    {
-        rounds = std::max(rounds,
-                          PickRounds(factory,
-                                     ListNeighbours(rest->first, rest->second),
-                                     rest->second,
-                                     conditions));
-        floodRounds =
-            std::max(floodRounds, EstimateFloodRounds(rest->first, rest->second, conditions));
-    }
     for (Commissioning& node : plan.nodes)
     {
         node.rounds = rounds;
@@ -353,12 +315,6 @@ PlanGossip(Plan& plan,
 }
 
 } // namespace
-
-Schedule::Needs
-LinkConditions::GetScheduleNeeds() const
-{
-    return schedule ? *schedule : MakeSchedule(jitter ? "jitter" : "tdma")->GetNeeds();
-}
 
 Plan
 PlanNetwork(const Topology& topology,
@@ -373,16 +329,19 @@ PlanNetwork(const Topology& topology,
     {
         RequireTwoWay(topology, GetShortName(consensus.GetTypeId()));
     }
-    if (needs.rounds || needs.neighbours || !topology.links.empty() || topology.range > 0)
+    if (needs.Gossips() || !topology.links.empty() || topology.range > 0)
     {
         RequireConnected(topology, twoWay);
     }
     const Links links = PickLinks(topology, twoWay);
     Plan plan{ListNeighbours(topology.GetNodeCount(), links),
-              {"index", "nodeCount"},
+              std::set<std::string>{"index", "nodeCount"},
               consensus,
-              {"neighbours", "commonClock"}};
-    AddScheduleKnowledge(plan.forExchanges, conditions);
+              ListTurnKnowledge(conditions)};
+    if (needs.Gossips())
+    {
+        plan.priorKnowledge.insert(plan.forExchanges.begin(), plan.forExchanges.end());
+    }
     if (!conditions.ideal)
     {
         AssignSlots(topology, conditions.collides, plan.nodes);
@@ -393,10 +352,7 @@ PlanNetwork(const Topology& topology,
     }
     else if (needs.neighbours)
     {
-        plan.priorKnowledge.insert(plan.priorKnowledge.end(),
-                                   plan.forExchanges.begin(),
-                                   plan.forExchanges.end());
-        plan.priorKnowledge.emplace_back("floodRounds");
+        plan.priorKnowledge.insert("floodRounds");
         const uint32_t floodRounds = EstimateFloodRounds(plan.nodes.size(), links, conditions);
         for (Commissioning& node : plan.nodes)
         {

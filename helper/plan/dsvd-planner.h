@@ -5,11 +5,11 @@
 
 #include "ns3/dsvd-commissioning.h"
 #include "ns3/dsvd-frame-loss.h"
-#include "ns3/dsvd-schedule.h"
+#include "ns3/dsvd-mac.h"
 #include "ns3/dsvd-topology.h"
 #include "ns3/object-factory.h"
 
-#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,24 +21,20 @@ struct LinkConditions
 {
     FrameLoss loss{0, 0};
     bool collides{false}; ///< A physical radio, on which senders within three ranges interfere
-    bool jitter{false};
     bool ideal{false};
-    std::vector<NodeIndex> mayFail; ///< Foresight: rounds must also do without these nodes
-    std::optional<Schedule::Needs>
-        schedule{}; ///< If empty, those of the schedule that `jitter` picks
-
-    Schedule::Needs GetScheduleNeeds() const;
+    TurnNeeds turns{true};
+    bool commonClock{true};
 };
 
 /// What is settled before the run, as when a real network is commissioned.
 struct Plan
 {
     std::vector<Commissioning> nodes;
-    std::vector<std::string> priorKnowledge; ///< What the nodes are told, in words
-    ObjectFactory consensus{};               ///< The protocol that it is for
+    std::set<std::string> priorKnowledge; ///< What the nodes are told, in words
+    ObjectFactory consensus{};            ///< The protocol that it is for
 
     /// What they are told as well, which matters only if the algorithm exchanges.
-    std::vector<std::string> forExchanges{};
+    std::set<std::string> forExchanges{};
 };
 
 /**

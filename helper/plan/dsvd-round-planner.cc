@@ -81,7 +81,7 @@ CountRounds(Lockstep& lockstep,
 double
 GetRadioDelivery(const LinkConditions& conditions)
 {
-    return conditions.collides ? conditions.GetScheduleNeeds().turnDelivery : 1;
+    return conditions.collides ? conditions.turns.turnDelivery : 1;
 }
 
 uint32_t

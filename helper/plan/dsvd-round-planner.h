@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Internal: dsvd-module.h leaves this header out.
-
 #ifndef DSVD_ROUND_PLANNER_H
 #define DSVD_ROUND_PLANNER_H
 

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-consensus.h"
 
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-frame-codec.h"
 #include "ns3/log.h"
@@ -46,7 +47,7 @@ void
 Consensus::Commission(Commissioning commissioning)
 {
     m_commissioning = std::move(commissioning);
-    m_outcome.members = m_commissioning.nodeCount;
+    m_membership = Membership(m_commissioning.nodeCount);
     GetRandom();
 }
 
@@ -67,6 +68,15 @@ Consensus::AssignStreams(int64_t stream)
 {
     GetRandom().SetStream(stream);
     return 1;
+}
+
+Ptr<Consensus>
+Consensus::Renew() const
+{
+    const Ptr<Consensus> next = DescribeObject(*this).Create<Consensus>();
+    next->m_random = m_random;
+    next->Commission(m_commissioning);
+    return next;
 }
 
 void
@@ -111,7 +121,7 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
 void
 Consensus::NextStep()
 {
-    const size_t count = std::min(GetStepSizeFor(m_step.operation), m_input.size() - m_offset);
+    const size_t count = std::min(GetStepSize(m_step.operation), m_input.size() - m_offset);
     m_step.values.assign(m_input.data() + m_offset, m_input.data() + m_offset + count);
     m_offset += count;
     m_step.last = m_offset == m_input.size();
@@ -173,16 +183,11 @@ Consensus::EndExchangeStep(const std::vector<Reals>& received)
     }
     DropPartialVectors();
     AfterExchange();
-    if (const NodeIndex lost = m_exchange->TakeLost(); lost != NO_NODE)
+    // A sum may have counted the lost node out already.
+    if (m_membership.CountNotExpelled() < GetMembers())
     {
-        OnLostInExchange(lost);
-        // A sum may have counted it out already.
-        if (const uint32_t members = m_commissioning.nodeCount - m_exchange->CountExcluded();
-            members < m_outcome.members)
-        {
-            ChangeMembers(members);
-            return;
-        }
+        ChangeMembers(m_membership.CountNotExpelled());
+        return;
     }
     EndStep();
 }
@@ -230,7 +235,11 @@ Consensus::ChangeMembers(uint32_t members)
 {
     NS_LOG_INFO("node " << m_commissioning.index << " goes on with " << members << " members");
     m_outcome.membershipChanged = true;
-    m_outcome.members = members;
+    m_membership.Shrink(members);
+    if (m_exchange)
+    {
+        m_exchange->DropExpelled();
+    }
     EndStep();
 }
 
@@ -252,6 +261,7 @@ Consensus::Advance()
 {
     if (m_step.last || m_outcome.membershipChanged)
     {
+        m_outcome.members = GetMembers();
         m_listener->OnOutcome(m_outcome);
     }
     else
@@ -347,7 +357,7 @@ Consensus::RequestTurn()
 }
 
 size_t
-Consensus::GetStepSize() const
+Consensus::GetStepSize(Operation /* operation */) const
 {
     return (m_link->GetMtu() - Frame::HEADER_BYTES - 2 * Exchange::WORDS) / m_link->GetValueBytes();
 }
@@ -360,6 +370,7 @@ Consensus::GetExchange()
         m_exchange = std::make_unique<Exchange>(*m_link,
                                                 m_commissioning.index,
                                                 m_commissioning.senders,
+                                                m_membership,
                                                 [this](const Failure& failure) { Fail(failure); });
     }
     return *m_exchange;
@@ -373,12 +384,6 @@ Consensus::GetLossyExchange()
         m_lossyExchange = std::make_unique<LossyExchange>(*m_link, m_commissioning.senders);
     }
     return *m_lossyExchange;
-}
-
-size_t
-Consensus::GetStepSizeFor(Operation /* operation */) const
-{
-    return GetStepSize();
 }
 
 void
@@ -440,17 +445,6 @@ Consensus::AfterExchange()
 }
 
 void
-Consensus::OnLostInExchange(NodeIndex /* node */)
-{
-}
-
-void
-Consensus::Exclude(NodeIndex node)
-{
-    GetExchange().Exclude(node);
-}
-
-void
 Consensus::ReportReady()
 {
     m_listener->OnReady();
@@ -474,16 +468,22 @@ Consensus::IsFinished() const
     return m_finished;
 }
 
-bool
-Consensus::IsStopped() const
-{
-    return m_stopped;
-}
-
 uint32_t
 Consensus::GetMembers() const
 {
-    return m_outcome.members;
+    return m_membership.GetView().members;
+}
+
+Membership&
+Consensus::GetMembership()
+{
+    return m_membership;
+}
+
+const Membership&
+Consensus::GetMembership() const
+{
+    return m_membership;
 }
 
 Link&

@@ -8,6 +8,7 @@
 #include "ns3/dsvd-exchange.h"
 #include "ns3/dsvd-link.h"
 #include "ns3/dsvd-lossy-exchange.h"
+#include "ns3/dsvd-membership.h"
 #include "ns3/dsvd-transport.h"
 #include "ns3/object.h"
 #include "ns3/random-variable-stream.h"
@@ -58,6 +59,15 @@ class Consensus : public Object, public Transport, private Link::Listener
 
         /// It has no rounds, but must be told its neighbours, and floodRounds for an Agreement.
         bool neighbours{false};
+
+        /// It calls Link::AddEdges() and ReportReady() once it has a tree.
+        bool buildsTree{false};
+
+        /// Whether it talks only to the neighbours that it is told of.
+        bool Gossips() const
+        {
+            return rounds || neighbours;
+        }
     };
 
     static TypeId GetTypeId();
@@ -78,6 +88,10 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     int64_t AssignStreams(int64_t stream);
 
+    /// An object for the node's next boot. It has this one's attributes, commissioning and random
+    /// stream, and none of its state.
+    Ptr<Consensus> Renew() const;
+
     void Start(Transport::Listener* listener) override;
     void Begin(Operation operation, const double* values, size_t count) override;
     void Finish() override;
@@ -92,11 +106,8 @@ class Consensus : public Object, public Transport, private Link::Listener
         bool last{false}; ///< Of its phase
     };
 
-    /// How many values a step may have.
-    virtual size_t GetStepSize() const;
-
-    /// The same for one operation. By default it is GetStepSize().
-    virtual size_t GetStepSizeFor(Operation operation) const;
+    /// How many values a step of this operation may have.
+    virtual size_t GetStepSize(Operation operation) const;
 
     virtual void DoStart() = 0;
 
@@ -127,9 +138,6 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// An Exchange operation ended, which it does at different times on different nodes.
     virtual void AfterExchange();
 
-    /// All survivors have learnt in one exchange that this node is lost.
-    virtual void OnLostInExchange(NodeIndex node);
-
     void CompleteStep(const Reals& total);
     void CompleteCollectStep(const std::map<NodeIndex, Reals>& items);
 
@@ -151,14 +159,12 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     void ReportParent(NodeIndex parent);
 
-    /// All survivors have agreed that this node is lost, so exchanges no longer wait for it.
-    void Exclude(NodeIndex node);
-
     void ReportRound(uint32_t round, const Reals& estimate);
     bool WantsRounds() const;
     bool IsFinished() const;
-    bool IsStopped() const;
     uint32_t GetMembers() const;
+    Membership& GetMembership();
+    const Membership& GetMembership() const;
     Link& GetLink() const;
     Exchange& GetExchange();
     UniformRandomVariable& GetRandom() const;
@@ -178,6 +184,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     void Advance();
 
     Commissioning m_commissioning;
+    Membership m_membership;
     Link* m_link{nullptr};
     Transport::Listener* m_listener{nullptr};
     mutable Ptr<UniformRandomVariable> m_random;

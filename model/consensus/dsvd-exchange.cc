@@ -44,10 +44,15 @@ enum NoticeWord : size_t
 
 } // namespace
 
-Exchange::Exchange(Link& link, NodeIndex self, std::vector<NodeIndex> neighbours, Failed failed)
+Exchange::Exchange(Link& link,
+                   NodeIndex self,
+                   std::vector<NodeIndex> neighbours,
+                   Membership& membership,
+                   Failed failed)
     : m_link(link),
       m_self(self),
       m_neighbours(std::move(neighbours)),
+      m_membership(membership),
       m_failed(std::move(failed)),
       m_silence(m_neighbours.size())
 {
@@ -55,6 +60,7 @@ Exchange::Exchange(Link& link, NodeIndex self, std::vector<NodeIndex> neighbours
     {
         round.received.resize(m_neighbours.size());
     }
+    DropExpelled();
 }
 
 const std::vector<NodeIndex>&
@@ -150,7 +156,7 @@ Exchange::OnFrame(const Frame& frame)
 void
 Exchange::TakeNotice(Notice notice)
 {
-    if (m_excluded.count(notice.node) > 0 || IsAhead(m_number, notice.round))
+    if (m_membership.HasLeft(notice.node) || IsAhead(m_number, notice.round))
     {
         return;
     }
@@ -192,27 +198,17 @@ Exchange::AnnounceDropped()
 }
 
 void
-Exchange::Exclude(NodeIndex node)
+Exchange::DropExpelled()
 {
-    Drop(node);
-    m_dropped.erase(node);
-    m_excluded.insert(node);
-    if (m_notice && m_notice->node == node)
+    for (NodeIndex node : m_membership.GetView().left)
+    {
+        Drop(node);
+        m_dropped.erase(node);
+    }
+    if (m_notice && m_membership.HasLeft(m_notice->node))
     {
         m_notice.reset();
     }
-}
-
-NodeIndex
-Exchange::TakeLost()
-{
-    return std::exchange(m_lost, NO_NODE);
-}
-
-size_t
-Exchange::CountExcluded() const
-{
-    return m_excluded.size();
 }
 
 std::vector<NodeIndex>
@@ -364,9 +360,9 @@ Exchange::CompleteIfAble()
     m_lastNoticeRound.reset();
     if (m_notice && m_notice->round == m_number)
     {
-        m_lost = m_notice->node;
         m_lastNoticeRound = m_number; // Its frames may carry other notices, which are now void
-        Exclude(m_lost);
+        m_membership.Expel(m_notice->node);
+        DropExpelled();
     }
     NS_LOG_INFO("node " << m_self << " has all of exchange " << m_number << " after " << m_repeats
                         << " repeats");

@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-failure.h"
 #include "ns3/dsvd-link.h"
+#include "ns3/dsvd-membership.h"
 
 #include <array>
 #include <functional>
@@ -35,22 +36,21 @@ class Exchange
     /// Words that a frame must have room for.
     static constexpr size_t WORDS = 3;
 
-    Exchange(Link& link, NodeIndex self, std::vector<NodeIndex> neighbours, Failed failed);
+    Exchange(Link& link,
+             NodeIndex self,
+             std::vector<NodeIndex> neighbours,
+             Membership& membership,
+             Failed failed);
 
     /// A round that fails if a neighbour is lost. `done` is called later, never from here.
     void Begin(const Reals& values, bool last, Done done);
 
-    /// A round that goes on without such a neighbour. Call TakeLost() after it.
+    /// A round that goes on without such a neighbour. It ends with a node expelled if a notice
+    /// names it.
     void BeginAmongSurvivors(const Reals& values, bool last, uint32_t nodeCount, Done done);
 
-    /// The node whose notice names the round that has just ended, or NO_NODE.
-    NodeIndex TakeLost();
-
-    /// All survivors know by other means that this node is lost.
-    void Exclude(NodeIndex node);
-
-    /// The nodes that all survivors know to be lost.
-    size_t CountExcluded() const;
+    /// Stops waiting for the nodes that have left the view.
+    void DropExpelled();
 
     bool OnFrame(const Frame& frame);
 
@@ -88,6 +88,7 @@ class Exchange
     Link& m_link;
     NodeIndex m_self;
     std::vector<NodeIndex> m_neighbours;
+    Membership& m_membership;
     Failed m_failed;
 
     Done m_done;                   ///< Set while a round is under way
@@ -101,10 +102,8 @@ class Exchange
     std::optional<Time> m_judgeFrom; ///< A silent neighbour may be asleep until then
     uint32_t m_earlyRequests{0};     ///< For a round that this node has not begun
     std::set<NodeIndex> m_dropped;   ///< Neighbours that are lost, but not yet to all
-    std::set<NodeIndex> m_excluded;
-    std::optional<Notice> m_notice; ///< The one that names the earliest round
+    std::optional<Notice> m_notice;  ///< The one that names the earliest round
     std::optional<uint16_t> m_lastNoticeRound;
-    NodeIndex m_lost{NO_NODE};
 };
 
 } // namespace ns3::dsvd

@@ -12,7 +12,7 @@ namespace
 {
 
 /// Turns that a round may wait after other work, which neighbours end at different times.
-constexpr uint32_t PATIENCE = 4;
+constexpr uint32_t MOST_EXTRA_TURNS = 4;
 
 } // namespace
 
@@ -74,7 +74,7 @@ LossyExchange::OnTurn()
     const bool lacks = std::any_of(m_frames.begin(), m_frames.end(), [](const auto& each) {
         return each.second.empty();
     });
-    if (std::exchange(m_ahead, false) || (lacks && m_patient && m_turns <= PATIENCE))
+    if (std::exchange(m_ahead, false) || (lacks && m_patient && m_turns <= MOST_EXTRA_TURNS))
     {
         m_link.RequestTurn();
         return false;

@@ -6,8 +6,6 @@
 #include "ns3/dsvd-failure.h"
 #include "ns3/dsvd-operation.h"
 
-#include <string>
-
 namespace ns3::dsvd
 {
 
@@ -24,13 +22,7 @@ class Transport
         virtual void OnOutcome(const Outcome& outcome) = 0;
 
         /// The node cannot go on, and has gone silent.
-        virtual void OnFailure(const std::string& reason) = 0;
-
-        /// The same with its cause, which is what transports call.
-        virtual void OnFailed(const Failure& failure)
-        {
-            OnFailure(failure.Describe());
-        }
+        virtual void OnFailed(const Failure& failure) = 0;
 
         /// Whether OnRound() is worth the estimate's cost.
         virtual bool WantsRounds() const = 0;

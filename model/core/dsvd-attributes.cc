@@ -52,4 +52,25 @@ ReadAttribute(const ObjectBase& object, const std::string& attribute)
     return object.GetAttributeFailSafe(attribute, text) ? text.Get() : "";
 }
 
+ObjectFactory
+DescribeObject(const ObjectBase& object)
+{
+    ObjectFactory factory;
+    factory.SetTypeId(object.GetInstanceTypeId());
+    for (TypeId type = factory.GetTypeId(); type.HasParent(); type = type.GetParent())
+    {
+        for (size_t i = 0; i < type.GetAttributeN(); ++i)
+        {
+            const TypeId::AttributeInformation attribute = type.GetAttribute(i);
+            const Ptr<AttributeValue> value = attribute.checker->Create();
+            if ((attribute.flags & TypeId::ATTR_CONSTRUCT) != 0 &&
+                object.GetAttributeFailSafe(attribute.name, *value))
+            {
+                factory.Set(attribute.name, *value);
+            }
+        }
+    }
+    return factory;
+}
+
 } // namespace ns3::dsvd

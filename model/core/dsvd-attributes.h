@@ -3,7 +3,7 @@
 #ifndef DSVD_ATTRIBUTES_H
 #define DSVD_ATTRIBUTES_H
 
-#include "ns3/object-base.h"
+#include "ns3/object-factory.h"
 
 #include <map>
 #include <string>
@@ -22,6 +22,9 @@ void SetUnlessGiven(ObjectBase& object, const std::string& attribute, const Attr
 
 /// The text of an object's attribute, or "" if it has none of that name.
 std::string ReadAttribute(const ObjectBase& object, const std::string& attribute);
+
+/// A factory for objects of the same class, with the same values of their attributes.
+ObjectFactory DescribeObject(const ObjectBase& object);
 
 } // namespace ns3::dsvd
 

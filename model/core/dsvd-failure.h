@@ -40,12 +40,6 @@ struct Failure
     /// The rest of a sentence that starts with the node's name. With no names, it gives indices.
     std::string Describe(const std::vector<std::string>& names = {}) const;
 
-    /// So that a callback which takes the reason as text can take a Failure.
-    operator std::string() const
-    {
-        return Describe();
-    }
-
     Cause cause{NONE};
     std::vector<NodeIndex> nodes{};
     std::string detail{};

@@ -69,4 +69,11 @@ FindType(const std::string& name, const TypeId& base, const std::string& what)
     Refuse("unknown ", what, " '", name, "'; choose ", ListChoices(ListTypes(base)));
 }
 
+bool
+IsScenario(TypeId type)
+{
+    return type.GetGroupName() == "DsvdScenario" ||
+           (type.HasParent() && IsScenario(type.GetParent()));
+}
+
 } // namespace ns3::dsvd

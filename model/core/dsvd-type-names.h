@@ -22,15 +22,26 @@ Choices ListTypes(const TypeId& base);
 /// The class below `base` with this short or whole name. Throws InputError, naming `what`.
 TypeId FindType(const std::string& name, const TypeId& base, const std::string& what);
 
+/// A factory for that class.
+template <class Base>
+ObjectFactory
+MakeFactory(const std::string& name, const std::string& what)
+{
+    ObjectFactory factory;
+    factory.SetTypeId(FindType(name, Base::GetTypeId(), what));
+    return factory;
+}
+
 /// An object of that class, with the attributes' defaults.
 template <class Base>
 Ptr<Base>
 CreateByName(const std::string& name, const std::string& what)
 {
-    ObjectFactory factory;
-    factory.SetTypeId(FindType(name, Base::GetTypeId(), what));
-    return factory.Create<Base>();
+    return MakeFactory<Base>(name, what).template Create<Base>();
 }
+
+/// Whether a class is, or derives from, one of localization or radar.
+bool IsScenario(TypeId type);
 
 } // namespace ns3::dsvd
 

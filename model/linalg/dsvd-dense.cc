@@ -9,6 +9,12 @@
 #include <algorithm>
 #include <vector>
 
+// NOLINTBEGIN(readability-identifier-naming)
+#define lapack_complex_float std::complex<float>
+#define lapack_complex_double std::complex<double>
+// NOLINTEND(readability-identifier-naming)
+#include <lapack.h>
+
 namespace ns3::dsvd
 {
 
@@ -94,42 +100,38 @@ Decompose(Matrix<S> a, bool withU, bool withV)
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(5 * k);
-            zgesvd_(jobU,
-                    jobV,
-                    &m,
-                    &n,
-                    a.data(),
-                    &m,
-                    svd.sigma.data(),
-                    svd.u.data(),
-                    &m,
-                    vh.data(),
-                    &k,
-                    work,
-                    size,
-                    real.data(),
-                    info,
-                    1,
-                    1);
+            LAPACK_zgesvd(jobU,
+                          jobV,
+                          &m,
+                          &n,
+                          a.data(),
+                          &m,
+                          svd.sigma.data(),
+                          svd.u.data(),
+                          &m,
+                          vh.data(),
+                          &k,
+                          work,
+                          size,
+                          real.data(),
+                          info);
         }
         else
         {
-            dgesvd_(jobU,
-                    jobV,
-                    &m,
-                    &n,
-                    a.data(),
-                    &m,
-                    svd.sigma.data(),
-                    svd.u.data(),
-                    &m,
-                    vh.data(),
-                    &k,
-                    work,
-                    size,
-                    info,
-                    1,
-                    1);
+            LAPACK_dgesvd(jobU,
+                          jobV,
+                          &m,
+                          &n,
+                          a.data(),
+                          &m,
+                          svd.sigma.data(),
+                          svd.u.data(),
+                          &m,
+                          vh.data(),
+                          &k,
+                          work,
+                          size,
+                          info);
         }
     });
     svd.v = vh.adjoint();
@@ -173,45 +175,24 @@ Multiply(const Matrix<S>& a, bool adjoint, const Matrix<S>& b)
     }
     Matrix<S> c(m, n);
     const int lda = static_cast<int>(a.rows());
-    const char* operation = adjoint ? "C" : "N";
     const S one = 1;
     const S zero = 0;
-    if constexpr (IS_COMPLEX<S>)
-    {
-        zgemm_(operation,
-               "N",
-               &m,
-               &n,
-               &k,
-               &one,
-               a.data(),
-               &lda,
-               b.data(),
-               &k,
-               &zero,
-               c.data(),
-               &m,
-               1,
-               1);
-    }
-    else
-    {
-        dgemm_(operation,
-               "N",
-               &m,
-               &n,
-               &k,
-               &one,
-               a.data(),
-               &lda,
-               b.data(),
-               &k,
-               &zero,
-               c.data(),
-               &m,
-               1,
-               1);
-    }
+    const auto gemm = std::get<IS_COMPLEX<S>>(std::pair(dgemm_, zgemm_));
+    gemm(adjoint ? "C" : "N",
+         "N",
+         &m,
+         &n,
+         &k,
+         &one,
+         a.data(),
+         &lda,
+         b.data(),
+         &k,
+         &zero,
+         c.data(),
+         &m,
+         1,
+         1);
     CountMultiplyAdds<S>(static_cast<double>(m) * n * k);
     Keep(c);
     return c;
@@ -255,32 +236,28 @@ HermitianEigen(const Matrix<S>& a)
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(3 * n);
-            zheev_("V",
-                   "L",
-                   &n,
-                   system.vectors.data(),
-                   &n,
-                   system.values.data(),
-                   work,
-                   size,
-                   real.data(),
-                   info,
-                   1,
-                   1);
+            LAPACK_zheev("V",
+                         "L",
+                         &n,
+                         system.vectors.data(),
+                         &n,
+                         system.values.data(),
+                         work,
+                         size,
+                         real.data(),
+                         info);
         }
         else
         {
-            dsyev_("V",
-                   "L",
-                   &n,
-                   system.vectors.data(),
-                   &n,
-                   system.values.data(),
-                   work,
-                   size,
-                   info,
-                   1,
-                   1);
+            LAPACK_dsyev("V",
+                         "L",
+                         &n,
+                         system.vectors.data(),
+                         &n,
+                         system.values.data(),
+                         work,
+                         size,
+                         info);
         }
     });
     system.values.reverseInPlace();
@@ -318,21 +295,21 @@ OrthonormalizeInPlace(Matrix<S>& q)
     WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
-            zgeqrfp_(&m, &n, q.data(), &m, tau.data(), work, size, info);
+            LAPACK_zgeqrfp(&m, &n, q.data(), &m, tau.data(), work, size, info);
         }
         else
         {
-            dgeqrfp_(&m, &n, q.data(), &m, tau.data(), work, size, info);
+            LAPACK_dgeqrfp(&m, &n, q.data(), &m, tau.data(), work, size, info);
         }
     });
     WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
         if constexpr (IS_COMPLEX<S>)
         {
-            zungqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
+            LAPACK_zungqr(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
         }
         else
         {
-            dorgqr_(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
+            LAPACK_dorgqr(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
         }
     });
     CountMultiplyAdds<S>((2.0 * m - 2.0 * n / 3) * n * n); // Householder's reflections, and Q

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-lapack.h"
+#include "ns3/dsvd-plane-rotation.h"
 
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
@@ -20,15 +21,6 @@ namespace
 /// At a low rank the heap would cost as much as the arithmetic.
 template <class T, size_t Size = 16>
 using Scratch = boost::container::small_vector<T, Size>;
-
-/// A plane rotation that moved all of z's weight from one coordinate onto another.
-struct Rotation
-{
-    Index from;
-    Index onto;
-    double cosine;
-    double sine;
-};
 
 /// The indices 0 to n - 1, sorted by an order that leaves no ties.
 template <class Less>
@@ -47,7 +39,7 @@ SortedIndices(Index n, Less less)
  * The tests are those of LAPACK's dlaed2, for a matrix of norm about 1 and a unit z.
  */
 Scratch<Index>
-Deflate(RealVector& d, double rho, RealVector& z, Scratch<Rotation>& rotations)
+Deflate(RealVector& d, double rho, RealVector& z, Scratch<PlaneRotation>& rotations)
 {
     const double tolerance = 4 * std::numeric_limits<double>::epsilon();
     Scratch<Index> active;
@@ -151,23 +143,14 @@ Eigensystem<double>
 SolveInPlaceOrder(RealVector d, double rho, RealVector z)
 {
     const Index n = d.size();
-    Scratch<Rotation> rotations;
+    Scratch<PlaneRotation> rotations;
     const Scratch<Index> active = Deflate(d, rho, z, rotations);
     RealMatrix vectors = RealMatrix::Identity(n, n);
     if (!active.empty())
     {
         SolveSecular(active, d, rho, z, vectors);
     }
-    for (Index j = 0; j < n && !rotations.empty(); ++j)
-    {
-        for (auto turn = rotations.rbegin(); turn != rotations.rend(); ++turn)
-        {
-            const double from = vectors(turn->from, j);
-            const double onto = vectors(turn->onto, j);
-            vectors(turn->from, j) = turn->cosine * from + turn->sine * onto;
-            vectors(turn->onto, j) = turn->cosine * onto - turn->sine * from;
-        }
-    }
+    UndoRotations(rotations, vectors);
     return {std::move(d), std::move(vectors)};
 }
 

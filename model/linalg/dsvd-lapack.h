@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Internal: dsvd-module.h leaves this header out.
-
 #ifndef DSVD_LAPACK_H
 #define DSVD_LAPACK_H
 
 #include <complex>
 #include <cstddef>
 
-// The Fortran routines the module calls. No installed header declares the auxiliary ones. Each
-// character argument has a hidden length at the end.
+// The routines that lapack.h lacks. The products do not go through CBLAS, because ns-3 links GSL's
+// slow one, whose symbols would win. Each character argument has a hidden length at the end.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C"
 {
@@ -65,96 +63,6 @@ extern "C"
                 const int* ldc,
                 size_t,
                 size_t);
-    void dgesvd_(const char* jobU,
-                 const char* jobV,
-                 const int* m,
-                 const int* n,
-                 double* a,
-                 const int* lda,
-                 double* sigma,
-                 double* u,
-                 const int* ldu,
-                 double* vt,
-                 const int* ldvt,
-                 double* work,
-                 const int* workSize,
-                 int* info,
-                 size_t,
-                 size_t);
-    void zgesvd_(const char* jobU,
-                 const char* jobV,
-                 const int* m,
-                 const int* n,
-                 std::complex<double>* a,
-                 const int* lda,
-                 double* sigma,
-                 std::complex<double>* u,
-                 const int* ldu,
-                 std::complex<double>* vt,
-                 const int* ldvt,
-                 std::complex<double>* work,
-                 const int* workSize,
-                 double* realWork,
-                 int* info,
-                 size_t,
-                 size_t);
-    void dsyev_(const char* job,
-                const char* triangle,
-                const int* n,
-                double* a,
-                const int* lda,
-                double* values,
-                double* work,
-                const int* workSize,
-                int* info,
-                size_t,
-                size_t);
-    void zheev_(const char* job,
-                const char* triangle,
-                const int* n,
-                std::complex<double>* a,
-                const int* lda,
-                double* values,
-                std::complex<double>* work,
-                const int* workSize,
-                double* realWork,
-                int* info,
-                size_t,
-                size_t);
-    void dgeqrfp_(const int* m,
-                  const int* n,
-                  double* a,
-                  const int* lda,
-                  double* tau,
-                  double* work,
-                  const int* workSize,
-                  int* info);
-    void zgeqrfp_(const int* m,
-                  const int* n,
-                  std::complex<double>* a,
-                  const int* lda,
-                  std::complex<double>* tau,
-                  std::complex<double>* work,
-                  const int* workSize,
-                  int* info);
-    void dorgqr_(const int* m,
-                 const int* n,
-                 const int* k,
-                 double* a,
-                 const int* lda,
-                 const double* tau,
-                 double* work,
-                 const int* workSize,
-                 int* info);
-    void zungqr_(const int* m,
-                 const int* n,
-                 const int* k,
-                 std::complex<double>* a,
-                 const int* lda,
-                 const std::complex<double>* tau,
-                 std::complex<double>* work,
-                 const int* workSize,
-                 int* info);
 }
 // NOLINTEND(readability-identifier-naming)
 

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-lapack.h"
+#include "ns3/dsvd-plane-rotation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,15 +17,6 @@ namespace ns3::dsvd
 
 namespace
 {
-
-/// A plane rotation that moved all of z's weight from one coordinate onto another.
-struct Turn
-{
-    Index from;
-    Index onto;
-    double cosine;
-    double sine;
-};
 
 std::vector<Index>
 SortDescending(const RealVector& values)
@@ -39,7 +31,7 @@ SortDescending(const RealVector& values)
 
 /// The coordinates left to solve, by ascending and distinct d: dlasd2's tests, for a norm near 1.
 std::vector<Index>
-Deflate(const RealVector& d, RealVector& z, std::vector<Turn>& turns)
+Deflate(const RealVector& d, RealVector& z, std::vector<PlaneRotation>& turns)
 {
     const double tolerance = 4 * std::numeric_limits<double>::epsilon();
     const std::vector<Index> order = SortDescending(d);
@@ -122,7 +114,7 @@ Svd<double>
 SolveInPlaceOrder(const RealVector& d, RealVector z)
 {
     const Index n = d.size();
-    std::vector<Turn> turns;
+    std::vector<PlaneRotation> turns;
     const std::vector<Index> active = Deflate(d, z, turns);
     Svd<double> svd{RealMatrix::Identity(n, n), d, RealMatrix::Identity(n + 1, n)};
     if (const auto k = static_cast<Index>(active.size()); k > 0)
@@ -139,19 +131,8 @@ SolveInPlaceOrder(const RealVector& d, RealVector z)
             }
         }
     }
-    for (RealMatrix* vectors : {&svd.u, &svd.v})
-    {
-        for (auto turn = turns.rbegin(); turn != turns.rend(); ++turn)
-        {
-            for (Index j = 0; j < n; ++j)
-            {
-                const double from = (*vectors)(turn->from, j);
-                const double onto = (*vectors)(turn->onto, j);
-                (*vectors)(turn->from, j) = turn->cosine * from + turn->sine * onto;
-                (*vectors)(turn->onto, j) = turn->cosine * onto - turn->sine * from;
-            }
-        }
-    }
+    UndoRotations(turns, svd.u);
+    UndoRotations(turns, svd.v);
     return svd;
 }
 

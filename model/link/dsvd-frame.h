@@ -3,7 +3,7 @@
 #ifndef DSVD_FRAME_H
 #define DSVD_FRAME_H
 
-#include "ns3/dsvd-operation.h"
+#include "ns3/dsvd-epoch.h"
 #include "ns3/dsvd-scaled-values.h"
 
 #include <cstddef>
@@ -51,33 +51,44 @@ GetName(FrameKind kind)
     return NAMES[static_cast<size_t>(kind)];
 }
 
-/// Whether the link sends it by itself, to keep the network's time.
-inline bool
-IsTimeKeeping(FrameKind kind)
+/// All that a MAC knows of a frame's purpose.
+enum class Traffic : uint8_t
 {
-    return kind == FrameKind::SYNC || kind == FrameKind::BEACON || kind == FrameKind::KEEP_ALIVE;
-}
+    UPKEEP,        ///< The MAC's own, to keep the network's time
+    PROBE,         ///< A broadcast that measures links
+    ADVERTISEMENT, ///< A broadcast by a node that is building a tree
+    ROUTING,       ///< Any other frame that builds a tree
 
-/// Whether it carries part of a vector over the tree.
-inline bool
-IsPiece(FrameKind kind)
-{
-    return kind == FrameKind::UP || kind == FrameKind::DOWN || kind == FrameKind::ITEM ||
-           kind == FrameKind::PASS;
-}
+    // A vector on an edge of the tree. An edge carries one up and then one down, each in frames of
+    // the same `round` and `step`, of which the final one is `last`. Then `step` goes up by one.
+    UPWARD,
+    DOWNWARD,
 
-/// Whether the frame builds or repairs the tree, or only keeps time.
-inline bool
-IsSetUp(FrameKind kind)
-{
-    return kind <= FrameKind::COMMIT || IsTimeKeeping(kind);
-}
+    LOCAL, ///< Anything else between neighbours
+};
 
-/// Whether a 16-bit counter is ahead of another, allowing for wrapping.
-inline bool
-IsAhead(uint16_t a, uint16_t b)
+inline Traffic
+GetTraffic(FrameKind kind)
 {
-    return static_cast<int16_t>(a - b) > 0;
+    switch (kind)
+    {
+    case FrameKind::SYNC:
+    case FrameKind::BEACON:
+    case FrameKind::KEEP_ALIVE:
+        return Traffic::UPKEEP;
+    case FrameKind::HELLO:
+        return Traffic::PROBE;
+    case FrameKind::OFFER:
+        return Traffic::ADVERTISEMENT;
+    case FrameKind::UP:
+    case FrameKind::ITEM:
+    case FrameKind::PASS:
+        return Traffic::UPWARD;
+    case FrameKind::DOWN:
+        return Traffic::DOWNWARD;
+    default:
+        return kind <= FrameKind::COMMIT ? Traffic::ROUTING : Traffic::LOCAL;
+    }
 }
 
 /// One frame of a protocol. dsvd-frame-codec.h gives its bytes.
@@ -92,6 +103,23 @@ struct Frame
         return HEADER_BYTES + 2 * words.size() + (stamped ? STAMP_BYTES : 0) +
                (scaled ? ScaledValues::CountBytes(values.data(), values.size())
                        : (narrow ? 4 : 8) * values.size());
+    }
+
+    bool Is(Traffic traffic) const
+    {
+        return GetTraffic(kind) == traffic;
+    }
+
+    /// Whether it carries part of a vector over an edge of the tree.
+    bool IsOnEdge() const
+    {
+        return Is(Traffic::UPWARD) || Is(Traffic::DOWNWARD);
+    }
+
+    /// Whether it builds or repairs the tree, or only keeps time.
+    bool IsSetUp() const
+    {
+        return GetTraffic(kind) <= Traffic::ROUTING;
     }
 
     FrameKind kind{FrameKind::USER};

@@ -13,36 +13,45 @@
 namespace ns3::dsvd
 {
 
-/**
- * A link that fits its schedule to a tree. What it needs to know travels as words of its own in the
- * frames that take the tree's census, and in those that bring the result down.
- */
-class TreeFitter
+/// How a protocol should pace itself on a link. The defaults suit one with nothing to fear.
+struct LinkProfile
 {
-  public:
-    using Words = std::vector<uint16_t>;
-    using WordsByNode = std::map<NodeIndex, Words>;
+    /// Frames that overlap are lost, long ones sooner than short ones, and nobody learns of it if
+    /// they are broadcasts. A link may also fail for a moment without being broken.
+    bool collisions{false};
 
-    virtual ~TreeFitter() = default;
+    /// No schedule keeps the frames of a sum apart, so senders should take turns.
+    bool contention{false};
 
-    /// What to tell the parent, from what the children told.
-    virtual Words Report(const WordsByNode& children) = 0;
+    /// Each edge of the tree has a queue of its own, and carries a vector one way at a time.
+    bool separateEdges{false};
 
-    /// The tree stands. `own` came from the parent, or is the root's report. Returns the
-    /// children's.
-    virtual WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children) = 0;
+    /// How much longer than its frame times a sound edge may take now and then.
+    Time slack{};
 
-    /// A new tree is being built.
-    virtual void Drop() = 0;
+    uint32_t hellos{6}; ///< The probes that measure a link well enough
 
-    /// How much longer than its frame times a sound link of the tree may take now and then.
-    virtual Time GetSlack() const = 0;
+    /// What each child but the first adds to the cost of a route through its parent. A hop over a
+    /// good link costs 1.
+    double childCost{0};
+
+    /// Beacon spacings over which neighbours spread their choice of parent, to see that cost grow.
+    uint32_t choiceSpacings{0};
+
+    /// The spacings that a node with a poor link waits at most for a route around it.
+    double detourSpacings{0};
+
+    /// A link that needs so many times the transmissions of a node's best is a last resort.
+    double poorLinkRatio{INFINITY};
 };
 
 /// The radio, as a protocol on one node sees it. Frames may be lost, delayed and repeated.
 class Link
 {
   public:
+    using Words = std::vector<uint16_t>;
+    using WordsByNode = std::map<NodeIndex, Words>;
+
     class Listener
     {
       public:
@@ -52,12 +61,16 @@ class Link
         virtual bool OnFrame(const Frame& frame) = 0;
 
         /// The link gave up on a frame to one peer.
-        virtual void OnUndelivered(NodeIndex peer, const Frame& frame) = 0;
+        virtual void OnUndelivered(NodeIndex /* peer */, const Frame& /* frame */)
+        {
+        }
 
         /// The turn asked for with RequestTurn() has come.
-        virtual void OnTurn() = 0;
+        virtual void OnTurn()
+        {
+        }
 
-        /// The last queued frame has gone; on a tree that is fitted, the last for one peer.
+        /// The last queued frame has gone; with separate edges, the last for one peer.
         virtual void OnIdle()
         {
         }
@@ -88,14 +101,31 @@ class Link
         return IsSending();
     }
 
-    /// Null unless frames go in cells, where those to different peers do not wait for each other.
-    virtual TreeFitter* GetFitter()
+    /// It does not change while the node runs.
+    virtual LinkProfile GetProfile() const = 0;
+
+    // A link that fits itself to the tree overrides these three. What it needs to know travels as
+    // words of its own, in the frames that take the tree's census and in those that answer them.
+
+    /// What to tell the parent's link, from what the children's links told.
+    virtual Words DescribeSubtree(const WordsByNode& /* children */)
     {
-        return nullptr;
+        return {};
     }
 
-    /// Whether frames collide, and long ones are lost sooner than short ones.
-    virtual bool Collides() const = 0;
+    /// The tree stands. `own` came from the parent, or is the root's own description. Returns the
+    /// words for each child.
+    virtual WordsByNode AddEdges(NodeIndex /* parent */,
+                                 const Words& /* own */,
+                                 const WordsByNode& /* children */)
+    {
+        return {};
+    }
+
+    /// A new tree is being built.
+    virtual void RemoveEdges()
+    {
+    }
 
     /// The most bytes a frame may have.
     virtual size_t GetMtu() const = 0;
@@ -128,13 +158,20 @@ class Link
     virtual void RequestTurn() = 0;
 
     /// Declares that the protocol sends only in turns, so the radio may sleep in others' slots.
-    virtual void UseTurnsOnly() = 0;
+    virtual void UseTurnsOnly()
+    {
+    }
 
     /// Keeps the radio from sleeping between samples.
-    virtual void StayAwake(bool awake) = 0;
+    virtual void StayAwake(bool /* awake */)
+    {
+    }
 
     /// The next time at which every radio is sure to be on: now, unless radios sleep.
-    virtual Time GetCommonWakeTime() const = 0;
+    virtual Time GetCommonWakeTime() const
+    {
+        return Now();
+    }
 
     /// How far this node's clock may be from a neighbour's while they hear each other.
     virtual Time GetGuard() const
@@ -143,13 +180,19 @@ class Link
     }
 
     /// The node's clock, by which all times here go.
-    virtual const Clock& GetClock() const;
+    virtual const Clock& GetClock() const = 0;
 
     /// What that clock shows.
-    Time Now() const;
+    Time Now() const
+    {
+        return GetClock().Now();
+    }
 
     /// The cycle that the clock is in.
-    int64_t GetCycle() const;
+    int64_t GetCycle() const
+    {
+        return Now().GetTimeStep() / GetCycleTime().GetTimeStep();
+    }
 };
 
 } // namespace ns3::dsvd

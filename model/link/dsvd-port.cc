@@ -14,7 +14,7 @@ namespace
 {
 
 /// Of a mote's crystal. A stamp is rounded down, so that it is never ahead of its clock.
-constexpr double TICKS_A_SECOND = 32768;
+constexpr double TICKS_PER_SECOND = 32768;
 
 } // namespace
 
@@ -22,8 +22,8 @@ void
 Port::Stamp(Frame& frame, const Time& now)
 {
     frame.stamped = true;
-    frame.stamp =
-        static_cast<uint32_t>(static_cast<int64_t>(std::floor(now.GetSeconds() * TICKS_A_SECOND)));
+    frame.stamp = static_cast<uint32_t>(
+        static_cast<int64_t>(std::floor(now.GetSeconds() * TICKS_PER_SECOND)));
     frame.stampedAt = Clock::GetTrueTime().GetTimeStep();
 }
 
@@ -33,11 +33,11 @@ Port::ReadStamp(const Frame& frame, const Time& now)
     // A port that cannot see its radio leaves the stamp as it was, and so somewhat late.
     const Time held =
         frame.stampedAt > 0 ? Clock::GetTrueTime() - TimeStep(frame.stampedAt) : Time(0);
-    const double own = (now - held).GetSeconds() * TICKS_A_SECOND;
+    const double own = (now - held).GetSeconds() * TICKS_PER_SECOND;
     const double whole = std::floor(own);
     const auto ticks =
         static_cast<int32_t>(frame.stamp - static_cast<uint32_t>(static_cast<int64_t>(whole)));
-    return Seconds((ticks - (own - whole)) / TICKS_A_SECOND);
+    return Seconds((ticks - (own - whole)) / TICKS_PER_SECOND);
 }
 
 void
@@ -45,7 +45,10 @@ Port::Open(Listener* listener, const TracedCallback<const FrameEvent&>* trace)
 {
     m_listener = listener;
     m_trace = trace;
-    DoOpen();
+    if (!std::exchange(m_hasOpened, true))
+    {
+        DoOpen();
+    }
 }
 
 void
@@ -112,7 +115,7 @@ void
 Port::CountTransmission(size_t bytes, const Time& airtime)
 {
     const bool isRepeat = std::exchange(m_isRepeat, true);
-    const auto first = IsSetUp(m_frame->kind) ? RadioCounters::SET_UP : RadioCounters::DATA;
+    const auto first = m_frame->IsSetUp() ? RadioCounters::SET_UP : RadioCounters::DATA;
     Count(isRepeat ? RadioCounters::RETRY : first, bytes, airtime);
     if (IsTraced())
     {

@@ -3,6 +3,7 @@
 #ifndef DSVD_PORT_H
 #define DSVD_PORT_H
 
+#include "ns3/dsvd-commissioning.h"
 #include "ns3/dsvd-frame.h"
 #include "ns3/dsvd-radio-energy-model.h"
 #include "ns3/nstime.h"
@@ -93,6 +94,13 @@ class Port
     /// Stops receiving, and calling the listener.
     void Close();
 
+    /// Gives a frame its sender, and an id that no other frame of the run has.
+    void Label(Frame& frame, const Commissioning& node)
+    {
+        frame.sender = node.index;
+        frame.id = 1 + node.index + node.nodeCount * m_labelled++;
+    }
+
     /// The frame stays valid until OnTransmitted(), which is never called from here.
     void Transmit(NodeIndex peer, const Frame& frame, bool isRepeat);
 
@@ -113,7 +121,7 @@ class Port
         return 1;
     }
 
-    /// See Link::Collides().
+    /// Whether frames that overlap at a receiver can be lost.
     virtual bool Collides() const;
 
     /// Null if the port cannot see the radio.
@@ -134,7 +142,9 @@ class Port
     void TraceDrop(const char* reason, NodeIndex peer, const Frame* frame, size_t bytes) const;
 
   protected:
+    /// Comes only at the first Open(), since a device stays connected from one boot to the next.
     virtual void DoOpen();
+
     virtual void DoClose();
     virtual void DoTransmit() = 0;
 
@@ -186,6 +196,8 @@ class Port
     const Frame* m_frame{nullptr};
     NodeIndex m_peer{NO_NODE};
     bool m_isRepeat{false};
+    bool m_hasOpened{false};
+    uint64_t m_labelled{0};
     RadioCounters m_counters;
 };
 

@@ -2,8 +2,6 @@
 
 #include "ns3/dsvd-algorithm-runner.h"
 
-#include "ns3/dsvd-port-link.h"
-
 #include <utility>
 
 namespace ns3::dsvd
@@ -23,10 +21,28 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
 }
 
 void
-AlgorithmRunner::Start()
+AlgorithmRunner::OnNetworkUp()
 {
-    g_processor = {{}, m_narrow};
-    m_task.Start();
+    if (m_application.m_state != SensorApplication::State::RUNNING)
+    {
+        return;
+    }
+    m_application.m_transport->Start(this);
+    if (m_application.GetJoinTime() && !m_application.m_consensus->GetAllNeeds().buildsTree)
+    {
+        OnReady(); // Joining was all its set-up
+    }
+}
+
+void
+AlgorithmRunner::OnFirstSample(const Time& time)
+{
+    m_application.m_firstSample = time;
+    if (m_application.m_state == SensorApplication::State::RUNNING)
+    {
+        g_processor = {{}, m_narrow};
+        m_task.Start();
+    }
 }
 
 void
@@ -75,7 +91,7 @@ AlgorithmRunner::Run()
 {
     try
     {
-        auto& algorithm = dynamic_cast<Algorithm&>(*m_application.m_algorithm);
+        Algorithm& algorithm = *m_application.m_algorithm;
         algorithm.LogV();
         m_window = algorithm.GetWeighting().window;
         m_application.m_estimate = co_await algorithm.Run(*this, *this);
@@ -186,12 +202,6 @@ AlgorithmRunner::GetOutcome() const
 }
 
 void
-AlgorithmRunner::OnFailure(const std::string& reason)
-{
-    OnFailed({Failure::OTHER, {}, reason});
-}
-
-void
 AlgorithmRunner::OnFailed(const Failure& failure)
 {
     Stop();
@@ -284,9 +294,9 @@ AlgorithmRunner::WaitFor(Index sample, std::coroutine_handle<> caller)
     Charge();
     m_suspended = caller;
     m_nextSample.SetAt(arrival);
-    if (m_application.m_link)
+    if (m_application.m_mac)
     {
-        m_application.m_link->IdleUntil(arrival);
+        m_application.m_mac->IdleUntil(arrival);
     }
     return true;
 }

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Internal: dsvd-module.h leaves this header out.
-
 #ifndef DSVD_ALGORITHM_RUNNER_H
 #define DSVD_ALGORITHM_RUNNER_H
 
@@ -13,12 +11,16 @@ namespace ns3::dsvd
 {
 
 /// Runs one node's coroutine: it is the Network and the Samples that the algorithm sees.
-class AlgorithmRunner final : public Transport::Listener, private Network, private Samples
+class AlgorithmRunner final : public Transport::Listener,
+                              public Mac::Host,
+                              private Network,
+                              private Samples
 {
   public:
     explicit AlgorithmRunner(SensorApplication& application);
 
-    void Start();
+    void OnNetworkUp() override;
+    void OnFirstSample(const Time& time) override;
 
     /// The coroutine will not be resumed again.
     void Stop();
@@ -39,7 +41,6 @@ class AlgorithmRunner final : public Transport::Listener, private Network, priva
     void End();
 
     void OnOutcome(const Outcome& outcome) override;
-    void OnFailure(const std::string& reason) override;
     void OnFailed(const Failure& failure) override;
     bool WantsRounds() const override;
     void OnRound(uint32_t round, const Reals& estimate) override;

@@ -5,10 +5,8 @@
 #include "ns3/boolean.h"
 #include "ns3/dsvd-algorithm-runner.h"
 #include "ns3/dsvd-arithmetic.h"
+#include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-choice.h"
-#include "ns3/dsvd-radio-link.h"
-#include "ns3/dsvd-tree.h"
-#include "ns3/dsvd-tsch-link.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
@@ -87,7 +85,7 @@ SensorApplication::GetTypeId()
                           TypeId::ATTR_GET,
                           PointerValue(),
                           MakePointerAccessor(&Self::GetAlgorithm),
-                          MakePointerChecker<Object>())
+                          MakePointerChecker<Algorithm>())
             .AddAttribute("Consensus",
                           "Its protocol; null on the ideal radio",
                           TypeId::ATTR_GET,
@@ -99,13 +97,13 @@ SensorApplication::GetTypeId()
                           TypeId::ATTR_GET,
                           PointerValue(),
                           MakePointerAccessor(&Self::GetSchedule),
-                          MakePointerChecker<Schedule>())
+                          MakePointerChecker<Object>())
             .AddAttribute("Tsch",
-                          "The settings of its MAC; null unless that is TSCH",
+                          "Its MAC under TSCH, or a MAC of your own; null under CSMA",
                           TypeId::ATTR_GET,
                           PointerValue(),
                           MakePointerAccessor(&Self::GetTsch),
-                          MakePointerChecker<Tsch>())
+                          MakePointerChecker<Object>())
             .AddAttribute("EnergyModel",
                           "Its radio's energy model; null if there is none",
                           TypeId::ATTR_GET,
@@ -183,18 +181,19 @@ SensorApplication::SetRows(Rows rows)
 }
 
 void
-SensorApplication::SetAlgorithm(Ptr<Object> algorithm, std::shared_ptr<SolveCache> cache)
+SensorApplication::SetAlgorithm(Ptr<Algorithm> algorithm, std::shared_ptr<SolveCache> cache)
 {
     m_algorithm = algorithm;
     m_cache = std::move(cache);
 }
 
 void
-SensorApplication::SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port)
+SensorApplication::SetRadio(Ptr<Consensus> consensus, Ptr<Mac> mac, std::unique_ptr<Port> port)
 {
     m_consensus = consensus;
     m_port = std::move(port);
-    m_schedule = GetTsch() ? nullptr : MakeSchedule(m_scheduleName);
+    m_mac = mac;
+    m_mac->Configure(GetMacSettings());
     m_transport = PeekPointer(m_consensus);
     m_index = m_consensus->GetCommissioning().index;
     m_nodeCount = m_counters.members = m_consensus->GetCommissioning().nodeCount;
@@ -238,103 +237,66 @@ SensorApplication::StartApplication()
     {
         m_clock.SetDrift(m_linkRandom->GetValue(-m_driftPpm, m_driftPpm));
     }
-    const bool narrow = GetNumberBytes() == sizeof(float);
-    if (narrow)
+    if (GetNumberBytes() == sizeof(float))
     {
         m_rows.x = Narrowed(m_rows.x);
         m_rows.y = Narrowed(m_rows.y);
     }
-    if (m_port)
+    Boot();
+}
+
+Mac::Settings
+SensorApplication::GetMacSettings() const
+{
+    const Consensus::Needs needs = m_consensus ? m_consensus->GetAllNeeds() : Consensus::Needs();
+    Mac::Settings settings;
+    settings.schedule = m_scheduleName;
+    settings.sleep = m_sleep;
+    settings.keepTime = m_keepTime;
+    settings.maxTries = m_maxTries;
+    settings.narrow = GetNumberBytes() == sizeof(float) || m_precision == "32";
+    settings.scaled = m_precision == "16";
+    settings.driftPpm = m_driftPpm;
+    settings.mote = m_mote;
+    settings.samples.interval = m_sampleInterval;
+    settings.samples.count = m_rows.x.GetColumns();
+    settings.samples.block = m_algorithm ? m_algorithm->GetTraits().block : 1;
+    settings.gossips = needs.Gossips();
+    settings.buildsTree = needs.buildsTree;
+    return settings;
+}
+
+void
+SensorApplication::Boot()
+{
+    const bool isFirst = !m_runner;
+    if (!isFirst && m_mac)
     {
-        const bool narrowFrames = narrow || m_precision == "32";
-        auto* mac = dynamic_cast<TschMac*>(m_port.get());
-        m_link = mac ? MakeTschLink(*mac, narrowFrames) : MakeRadioLink(narrowFrames);
-        if (m_precision == "16")
-        {
-            m_link->UseScaledValues();
-        }
-        m_consensus->SetLink(m_link.get());
-        m_link->Open(&m_frameTrace);
-        if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())
-        {
-            energy->Start([this] { Die(Failure::BATTERY_EMPTY); });
-        }
+        Halt(true);
+        m_mac = DescribeObject(*m_mac).Create<Mac>();
+        m_consensus = m_consensus->Renew();
+        m_transport = PeekPointer(m_consensus);
     }
     m_runner = std::make_unique<AlgorithmRunner>(*this);
-    if (!GetTsch()) // Whose link says when
+    if (!m_mac)
     {
-        m_transport->Start(m_runner.get());
-        m_runner->Start();
+        m_runner->OnNetworkUp();
+        m_runner->OnFirstSample(m_firstSample);
+        return;
     }
-}
-
-std::unique_ptr<PortLink>
-SensorApplication::MakeRadioLink(bool narrow)
-{
-    const Time lastSample =
-        m_firstSample + m_sampleInterval * std::max<int64_t>(m_rows.x.GetColumns() - 1, 0);
-    const Schedule::Context context{&m_clock,
-                                    &m_consensus->GetCommissioning(),
-                                    PeekPointer(m_linkRandom),
-                                    m_sleep,
-                                    m_firstSample,
-                                    m_sampleInterval,
-                                    lastSample,
-                                    m_mote ? m_mote->GetStartUp() : Time(0),
-                                    m_driftPpm,
-                                    dynamic_cast<Algorithm&>(*m_algorithm).GetTraits().block};
-    if (m_schedule->GetInstanceTypeId() != MakeSchedule(m_scheduleName)->GetInstanceTypeId())
+    m_mac->Configure(GetMacSettings());
+    m_mac->Boot({m_runner.get(),
+                 m_port.get(),
+                 &m_clock,
+                 &m_consensus->GetCommissioning(),
+                 PeekPointer(m_linkRandom),
+                 &m_frameTrace});
+    m_consensus->SetLink(PeekPointer(m_mac));
+    if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel(); energy && isFirst)
     {
-        m_schedule = MakeSchedule(m_scheduleName); // The attribute was set after the install
+        energy->Start([this] { Die(Failure::BATTERY_EMPTY); });
     }
-    auto link = std::make_unique<RadioLink>(*m_port, m_schedule, context, narrow, m_maxTries);
-    if (m_driftPpm > 0 && m_keepTime)
-    {
-        link->KeepTime(m_clock, *m_linkRandom);
-    }
-    return link;
-}
-
-std::unique_ptr<PortLink>
-SensorApplication::MakeTschLink(TschMac& mac, bool narrow)
-{
-    const Consensus::Needs needs = m_consensus->GetAllNeeds();
-    const bool buildsTree = DynamicCast<Tree>(m_consensus) != nullptr;
-    const TschLink::Settings settings{&m_clock,
-                                      &m_consensus->GetCommissioning(),
-                                      PeekPointer(m_linkRandom),
-                                      m_mote,
-                                      narrow,
-                                      m_keepTime,
-                                      needs.rounds || needs.neighbours,
-                                      buildsTree,
-                                      m_maxTries,
-                                      m_sampleInterval,
-                                      m_rows.x.GetColumns(),
-                                      dynamic_cast<Algorithm&>(*m_algorithm).GetTraits().block};
-    TschMember::Callbacks callbacks;
-    callbacks.start = [this, buildsTree] {
-        if (m_state != State::RUNNING)
-        {
-            return;
-        }
-        m_transport->Start(m_runner.get());
-        if (!buildsTree)
-        {
-            static_cast<Transport::Listener&>(*m_runner).OnReady(); // Joining was all its set-up
-        }
-    };
-    callbacks.sample = [this](const Time& first) {
-        m_firstSample = first;
-        if (m_state == State::RUNNING)
-        {
-            m_runner->Start();
-        }
-    };
-    callbacks.fail = [this](const Failure& failure) {
-        static_cast<Transport::Listener&>(*m_runner).OnFailed(failure);
-    };
-    return std::make_unique<TschLink>(mac, settings, std::move(callbacks));
+    m_mac->Start();
 }
 
 void
@@ -357,7 +319,7 @@ SensorApplication::Die(Failure::Cause cause)
     {
         return;
     }
-    if (m_port && !m_link)
+    if (m_port && !m_runner)
     {
         m_port->SetAwake(false);
     }
@@ -367,15 +329,8 @@ SensorApplication::Die(Failure::Cause cause)
     {
         // The others still run, and may yet go on without it.
         m_state = State::DEAD;
-        SetFailure({cause});
+        m_failure = {cause};
     }
-}
-
-void
-SensorApplication::SetFailure(const Failure& failure)
-{
-    m_failure = failure;
-    m_failureText = failure.Describe();
 }
 
 void
@@ -391,18 +346,25 @@ void
 SensorApplication::Shut(bool radioOn)
 {
     m_retired = true;
+    if (const Ptr<RadioEnergyModel> energy = GetEnergyModel(); energy && m_runner)
+    {
+        energy->Stop();
+    }
+    Halt(radioOn);
+}
+
+/// Takes the whole stack's timers out of the simulator.
+void
+SensorApplication::Halt(bool radioOn)
+{
     m_transport->Stop();
     if (m_runner)
     {
         m_runner->Stop();
     }
-    if (m_link)
+    if (m_runner && m_mac)
     {
-        if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())
-        {
-            energy->Stop();
-        }
-        m_link->Close(radioOn);
+        m_mac->Close(radioOn);
     }
 }
 
@@ -414,9 +376,9 @@ SensorApplication::End(State state, const Failure& failure)
         return;
     }
     m_state = state;
-    SetFailure(failure);
+    m_failure = failure;
     NS_LOG_INFO("node " << m_index << " "
-                        << (state == State::FINISHED ? "finished" : m_failureText));
+                        << (state == State::FINISHED ? "finished" : failure.Describe()));
     m_endTime = Clock::GetTrueTime();
     if (state == State::FINISHED)
     {
@@ -460,12 +422,6 @@ SensorApplication::GetEstimate() const
     return m_estimate;
 }
 
-const std::string&
-SensorApplication::GetFailure() const
-{
-    return m_failureText;
-}
-
 const Failure&
 SensorApplication::GetFailureCause() const
 {
@@ -478,24 +434,28 @@ SensorApplication::GetClock()
     return m_clock;
 }
 
-Ptr<Schedule>
-SensorApplication::GetSchedule() const
+Ptr<Mac>
+SensorApplication::GetMac() const
 {
-    return m_schedule;
+    return m_mac;
 }
 
-Ptr<Tsch>
+Ptr<Object>
+SensorApplication::GetSchedule() const
+{
+    return m_mac ? m_mac->GetSchedule() : nullptr;
+}
+
+Ptr<Object>
 SensorApplication::GetTsch() const
 {
-    const auto* mac = dynamic_cast<const TschMac*>(m_port.get());
-    return mac ? mac->GetSettings() : nullptr;
+    return GetSchedule() ? nullptr : m_mac;
 }
 
 std::optional<Time>
 SensorApplication::GetJoinTime() const
 {
-    const auto* link = dynamic_cast<const TschLink*>(m_link.get());
-    return link ? link->GetJoinTime() : std::nullopt;
+    return m_mac ? m_mac->GetJoinTime() : std::nullopt;
 }
 
 Time
@@ -522,7 +482,7 @@ SensorApplication::GetConsensus() const
     return m_consensus;
 }
 
-Ptr<Object>
+Ptr<Algorithm>
 SensorApplication::GetAlgorithm() const
 {
     return m_algorithm;
@@ -544,7 +504,7 @@ SensorApplication::GetArrival(Index sample) const
 bool
 SensorApplication::Sleeps() const
 {
-    return m_sleep || GetTsch();
+    return m_mac ? m_mac->Sleeps() : m_sleep;
 }
 
 void

@@ -4,13 +4,10 @@
 #define DSVD_SENSOR_APPLICATION_H
 
 #include "ns3/application.h"
+#include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-consensus.h"
-#include "ns3/dsvd-estimate.h"
-#include "ns3/dsvd-mote.h"
-#include "ns3/dsvd-port.h"
-#include "ns3/dsvd-schedule.h"
-#include "ns3/dsvd-tsch.h"
+#include "ns3/dsvd-mac.h"
 #include "ns3/traced-callback.h"
 
 #include <memory>
@@ -21,9 +18,6 @@ namespace ns3::dsvd
 {
 
 class AlgorithmRunner;
-class PortLink;
-class SolveCache;
-class TschMac;
 
 /// One operation at one node, as it begins or ends.
 struct PhaseEvent
@@ -47,7 +41,7 @@ class SensorApplication : public Application
         READY,
         RUNNING,
         FINISHED,
-        FAILED,  ///< It gave up: see GetFailure()
+        FAILED,  ///< It gave up: see GetFailureCause()
         DEAD,    ///< Killed, or its battery ran out
         STOPPED, ///< Its stop time came first
     };
@@ -67,11 +61,11 @@ class SensorApplication : public Application
 
     void SetRows(Rows rows);
 
-    /// The object must be an Algorithm. The cache may be null.
-    void SetAlgorithm(Ptr<Object> algorithm, std::shared_ptr<SolveCache> cache);
+    /// The cache may be null.
+    void SetAlgorithm(Ptr<Algorithm> algorithm, std::shared_ptr<SolveCache> cache);
 
-    /// The consensus must have been commissioned.
-    void SetRadio(Ptr<Consensus> consensus, std::unique_ptr<Port> port);
+    /// The consensus must have been commissioned, and the MAC must have made the port.
+    void SetRadio(Ptr<Consensus> consensus, Ptr<Mac> mac, std::unique_ptr<Port> port);
 
     /// Null for a node whose radio wakes at once, and whose arithmetic is free.
     void SetMote(Ptr<Mote> mote);
@@ -87,8 +81,14 @@ class SensorApplication : public Application
 
     int64_t AssignStreams(int64_t stream) DSVD_OVERRIDES_ASSIGN_STREAMS;
 
+    /// What the node tells its MAC.
+    Mac::Settings GetMacSettings() const;
+
     /// The node dies now: its radio goes off for good.
     void Kill();
+
+    /// Starts the node's MAC, protocol and algorithm afresh, in place of any that are running.
+    void Boot();
 
     /// Ends all activity and the counting of energy. DsvdHelper calls it when every node is done.
     void Retire();
@@ -104,26 +104,19 @@ class SensorApplication : public Application
     /// The result once the node has finished; until then, its newest estimate.
     const Estimate& GetEstimate() const;
 
-    /// Why the node failed or died; it continues a sentence that starts with the node's name.
-    const std::string& GetFailure() const;
-
-    /// The same as a cause, and the nodes that it concerns.
+    /// Why the node failed or died.
     const Failure& GetFailureCause() const;
 
     /// The node's clock. It is perfect, unless it drifts or a script changes it.
     Clock& GetClock();
 
-    /// Null on the ideal radio, and under TSCH.
-    Ptr<Schedule> GetSchedule() const;
+    /// Null on the ideal radio.
+    Ptr<Mac> GetMac() const;
 
-    /// Its MAC's settings; null unless that is TSCH.
-    Ptr<Tsch> GetTsch() const;
-
-    /// When it joined the TSCH network, by the simulator's clock.
+    /// See Mac::GetJoinTime().
     std::optional<Time> GetJoinTime() const;
 
-    /// When a sample arrives, by the simulator's clock. It is known from the start on, or under
-    /// TSCH from the first sample.
+    /// When a sample arrives, by the simulator's clock. It is known once the first has come.
     Time GetArrival(Index sample) const;
 
     /// When the processor will have done the work so far, by the simulator's clock.
@@ -162,7 +155,7 @@ class SensorApplication : public Application
     /// Null on the ideal radio.
     Ptr<Consensus> GetConsensus() const;
 
-    Ptr<Object> GetAlgorithm() const;
+    Ptr<Algorithm> GetAlgorithm() const;
 
     /// Null on the ideal radio, and on a device that the module cannot watch.
     Ptr<RadioEnergyModel> GetEnergyModel() const;
@@ -171,14 +164,14 @@ class SensorApplication : public Application
     friend class AlgorithmRunner;
 
     void StartApplication() override;
-    std::unique_ptr<PortLink> MakeRadioLink(bool narrow);
-    std::unique_ptr<PortLink> MakeTschLink(TschMac& mac, bool narrow);
     void StopApplication() override;
     void DoDispose() override;
     void End(State state, const Failure& failure);
     void Shut(bool radioOn);
+    void Halt(bool radioOn);
     void Die(Failure::Cause cause);
-    void SetFailure(const Failure& failure);
+    Ptr<Object> GetSchedule() const;
+    Ptr<Object> GetTsch() const;
 
     Transport* m_transport{nullptr};
     std::unique_ptr<AlgorithmRunner> m_runner;
@@ -199,17 +192,15 @@ class SensorApplication : public Application
     TracedCallback<NodeIndex> m_endedTrace;
     Rows m_rows;
     Estimate m_estimate;
-    Ptr<Object> m_algorithm;
+    Ptr<Algorithm> m_algorithm;
     std::shared_ptr<SolveCache> m_cache;
     Ptr<Consensus> m_consensus;
     std::unique_ptr<Port> m_port;
-    Ptr<Schedule> m_schedule;
-    std::unique_ptr<PortLink> m_link;
+    Ptr<Mac> m_mac;
     std::unique_ptr<Transport> m_idealTransport;
     Ptr<UniformRandomVariable> m_linkRandom;
     Ptr<UniformRandomVariable> m_algorithmRandom;
     Failure m_failure;
-    std::string m_failureText;
     Time m_firstSample;
     Time m_busyUntil;
     Time m_endTime;

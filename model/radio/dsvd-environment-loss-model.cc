@@ -25,7 +25,7 @@ enum Part : uint64_t
     SPREAD,
     OFFSET,
     KNOTS,
-    FIRST_CHANNEL,
+    CHANNELS_FROM,
 };
 
 /// A fade blends independent draws at knots in time, with a cosine and a sine. Over this share of
@@ -120,7 +120,7 @@ EnvironmentLossModel::GetFixedDb(uint32_t from, uint32_t to) const
         m_shadowingDb * both.real() + m_asymmetryDb * both.imag() * (from < to ? 0.5 : -0.5);
     return m_channelSpreadDb > 0
                ? gain + m_channelSpreadDb *
-                            pair.For(FIRST_CHANNEL + m_channel).For(SPREAD).GetNormals().real()
+                            pair.For(CHANNELS_FROM + m_channel).For(SPREAD).GetNormals().real()
                : gain;
 }
 
@@ -131,7 +131,7 @@ EnvironmentLossModel::GetFadeDb(uint32_t a, uint32_t b, const Time& time) const
     {
         return 0;
     }
-    const KeyedRandom link = GetDraws(a, b).For(FIRST_CHANNEL + m_channel);
+    const KeyedRandom link = GetDraws(a, b).For(CHANNELS_FROM + m_channel);
     const double place = HALF_CORRELATION * time.GetDouble() / m_coherence.GetDouble() +
                          link.For(OFFSET).GetUniform();
     const auto knot = static_cast<uint64_t>(place);

@@ -139,7 +139,7 @@ class GraphPort : public Port
     }
 
     /// Why this node would miss a frame on that channel now, or null.
-    const char* FindDeafness(uint8_t channel) const
+    const char* FindDropReason(uint8_t channel) const
     {
         return !m_awake ? "radioOff" : (m_tuned != channel ? "otherChannel" : nullptr);
     }
@@ -153,7 +153,7 @@ class GraphPort : public Port
     bool Crosses(OutLink& link)
     {
         GraphPort& to = *m_channel->m_ports[link.to];
-        const char* reason = IsLost(link) ? "lost" : to.FindDeafness(m_sentOn);
+        const char* reason = IsLost(link) ? "lost" : to.FindDropReason(m_sentOn);
         if (reason)
         {
             to.Lose(reason, GetFrame(), m_sentOn);
@@ -163,7 +163,7 @@ class GraphPort : public Port
 
     void Arrive(const Frame& frame, int64_t airtime, uint8_t channel)
     {
-        if (const char* reason = FindDeafness(channel))
+        if (const char* reason = FindDropReason(channel))
         {
             Lose(reason, frame, channel);
             return;

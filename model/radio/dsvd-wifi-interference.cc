@@ -28,7 +28,7 @@ namespace
 
 /// Each Wi-Fi channel covers four 802.15.4 channels, from 11, 16 and 21, and leaves the fifth free.
 constexpr uint32_t FIRST_CHANNEL = 11;
-constexpr uint32_t PERIOD = 5;
+constexpr uint32_t CHANNELS_PER_WIFI = 5;
 constexpr uint32_t LAST_COVERED = 24;
 
 /// The band over which ns-3 adds up the power on a channel.
@@ -47,12 +47,12 @@ constexpr double NEGLIGIBLE_DB = 12;
 double
 GetOffCentreDb(uint32_t channel)
 {
-    const uint32_t place = (channel - FIRST_CHANNEL) % PERIOD;
-    if (channel > LAST_COVERED || place == PERIOD - 1)
+    const uint32_t place = (channel - FIRST_CHANNEL) % CHANNELS_PER_WIFI;
+    if (channel > LAST_COVERED || place == CHANNELS_PER_WIFI - 1)
     {
         return std::numeric_limits<double>::infinity();
     }
-    return place == 0 || place == PERIOD - 2 ? FLANK_DB : 0;
+    return place == 0 || place == CHANNELS_PER_WIFI - 2 ? FLANK_DB : 0;
 }
 
 } // namespace
@@ -153,7 +153,7 @@ WifiInterference::GetDraws(uint32_t channel, const Time& time) const
     {
         m_key = KeyedRandom(static_cast<uint64_t>(m_random->GetValue(0, 0x1p53)));
     }
-    return m_key->For((channel - FIRST_CHANNEL) / PERIOD)
+    return m_key->For((channel - FIRST_CHANNEL) / CHANNELS_PER_WIFI)
         .For(time.GetTimeStep() / m_burst.GetTimeStep());
 }
 

@@ -31,7 +31,7 @@ using Mpdu = DSVD_WIFI_MPDU;
 
 constexpr size_t MTU = 1400;
 constexpr size_t OVERHEAD_BYTES = 100; ///< MAC, LLC, IP and UDP headers at most
-constexpr size_t ACK_BYTES = 14;
+constexpr size_t WIFI_ACK_BYTES = 14;
 
 class WifiPort : public PacketPort
 {
@@ -154,7 +154,7 @@ class WifiPort : public PacketPort
                    uint16_t)
     {
         OnHeard(*packet);
-        if (packet->GetSize() != ACK_BYTES)
+        if (packet->GetSize() != WIFI_ACK_BYTES)
         {
             m_lastSniffed = packet->GetUid();
         }
@@ -190,7 +190,7 @@ class WifiPort : public PacketPort
                 ConfirmAfter(duration);
             }
         }
-        else if (packet && packet->GetSize() == ACK_BYTES)
+        else if (packet && packet->GetSize() == WIFI_ACK_BYTES)
         {
             for (const auto& [sender, uid] : m_arrived)
             {

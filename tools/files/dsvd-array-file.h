@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Internal: dsvd-module.h leaves this header out.
-
 #ifndef DSVD_ARRAY_FILE_H
 #define DSVD_ARRAY_FILE_H
 

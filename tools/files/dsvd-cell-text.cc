@@ -28,7 +28,6 @@ const std::vector<std::string> TO_KEYS =
 namespace
 {
 
-constexpr size_t NONE = std::string_view::npos;
 constexpr std::string_view DIGITS = "0123456789";
 
 /// No spelling of a number, a gap or a date is longer.

@@ -14,6 +14,9 @@
 namespace ns3::dsvd
 {
 
+/// What a search in a text gives if it finds nothing.
+constexpr size_t NONE = std::string_view::npos;
+
 template <class Items, class Item>
 bool
 Has(const Items& items, const Item& item)

@@ -14,8 +14,6 @@ namespace ns3::dsvd
 namespace
 {
 
-constexpr size_t NONE = std::string_view::npos;
-
 std::string_view
 Trim(std::string_view text)
 {

@@ -83,13 +83,4 @@ catch (const std::bad_alloc&)
     RefuseForMemory(path);
 }
 
-DataSet
-ReadData(const std::string& path,
-         Index samples,
-         const std::string& layout,
-         const std::string& timeColumn)
-{
-    return ReadData(path, DataSpec{samples, layout, timeColumn});
-}
-
 } // namespace ns3::dsvd

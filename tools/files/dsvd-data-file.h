@@ -68,18 +68,6 @@ struct DataSet
 /// first at the start. Throws InputError.
 DataSet ReadData(const std::string& path, const DataSpec& spec);
 
-/**
- * The same, with the other settings left as they are.
- *
- * @param samples How many to take from the start; 0 for all.
- * @param layout "sampleRows", "sensorRows", "long", or "auto" to tell the first from the last.
- * @param timeColumn "auto", "none", a heading, or a column's number from 1.
- */
-DataSet ReadData(const std::string& path,
-                 Index samples = 0,
-                 const std::string& layout = "auto",
-                 const std::string& timeColumn = "auto");
-
 } // namespace ns3::dsvd
 
 #endif // DSVD_DATA_FILE_H

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Internal: dsvd-module.h leaves this header out.
-
 // The steps of ReadData(): choosing, reading each form of table, and checking. They throw
 // InputError.
 

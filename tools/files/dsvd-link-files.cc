@@ -770,14 +770,9 @@ catch (const std::bad_alloc&)
 } // namespace
 
 Topology
-ReadLinks(const std::string& path, int channel, std::vector<std::string>* warnings)
+ReadLinks(const std::string& path, int channel)
 {
-    Topology topology = Read(path, channel, false);
-    if (warnings)
-    {
-        warnings->insert(warnings->end(), topology.warnings.begin(), topology.warnings.end());
-    }
-    return topology;
+    return Read(path, channel, false);
 }
 
 Topology

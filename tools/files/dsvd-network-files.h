@@ -34,9 +34,7 @@ Topology ReadPositions(const std::string& path, std::vector<std::string>* warnin
  *
  * @param channel Of a k7 trace, whose rows for a link are averaged; -1 if none was given.
  */
-Topology ReadLinks(const std::string& path,
-                   int channel = -1,
-                   std::vector<std::string>* warnings = nullptr);
+Topology ReadLinks(const std::string& path, int channel = -1);
 
 /**
  * ReadLinks() of a k7 trace, with its history. Time starts at the trace's first row. A sender's

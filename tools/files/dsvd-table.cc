@@ -16,8 +16,6 @@ namespace ns3::dsvd
 namespace
 {
 
-constexpr size_t NONE = std::string_view::npos;
-
 /// pandas and spreadsheets write whole numbers as 12.0 in a column that has a gap.
 std::string
 ToName(std::string_view cell)

@@ -5,9 +5,10 @@
 #include "ns3/double.h"
 #include "ns3/dsvd-csv-writer.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-mac.h"
 #include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-radio.h"
-#include "ns3/dsvd-tsch.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -169,6 +170,12 @@ SettleChannelOptions(Options& options)
     }
 }
 
+std::vector<uint8_t>
+ReadHopping(const Options& options)
+{
+    return CreateByName<Mac>(options.GetText("mac"), "MAC")->GetNeeds({}).hopping;
+}
+
 ChannelSpec
 ReadChannelSpec(const Options& options)
 {
@@ -189,10 +196,7 @@ ReadChannelSpec(const Options& options)
     }
     spec.sensitivityDbm =
         options.IsGiven("sensitivity") ? options.GetReal("sensitivity") : spec.sensitivityDbm;
-    if (options.IsGiven("mac"))
-    {
-        spec.hopping = CreateObject<Tsch>()->GetHopping();
-    }
+    spec.hopping = ReadHopping(options);
     spec.measuredGainDb = options.IsGiven("txPower") ? options.GetReal("txPower") : 0;
     return spec;
 }

@@ -22,6 +22,9 @@ ChannelSpec ReadChannelSpec(const Options& options);
 /// Null without --mote.
 Ptr<Mote> ReadMote(const Options& options);
 
+/// The channels that --mac hops over, if it does. Throws InputError.
+std::vector<uint8_t> ReadHopping(const Options& options);
+
 } // namespace ns3::dsvd
 
 #endif // DSVD_CHANNEL_OPTIONS_H

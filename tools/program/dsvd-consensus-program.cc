@@ -174,7 +174,7 @@ WriteSums(const std::string& path, const Result& result, bool isComplex, Complex
 }
 
 int
-Run(int argc, char** argv)
+RunConsensus(int argc, char** argv)
 {
     Options options("consensus", "One network sum, of the first sample, with its error over time.");
     options.AddText("data",
@@ -231,7 +231,7 @@ Run(int argc, char** argv)
 int
 ConsensusMain(int argc, char** argv)
 {
-    return RunProgram([&] { return Run(argc, argv); });
+    return RunProgram([&] { return RunConsensus(argc, argv); });
 }
 
 } // namespace ns3::dsvd

@@ -7,9 +7,9 @@
 #include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-progress-bar.h"
 #include "ns3/dsvd-provenance.h"
+#include "ns3/dsvd-schedule.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
-#include "ns3/dsvd-tsch-cells.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/simulator.h"
 
@@ -113,7 +113,7 @@ ForbidWhatTheRadioLacks(const Options& options)
             {"loss", "burst", "delay", "schedule", "precision", "sleep", "battery", "pcap"},
             where + ", which sends no frames; use --radio=graph");
     }
-    const bool hops = options.IsGiven("mac");
+    const bool hops = !ReadHopping(options).empty();
     if (!radio.captures && !hops)
     {
         options.Forbid({"pcap"},
@@ -167,15 +167,17 @@ Experiment::AddOptions(Options& options)
                       "On lrwpan, ns-3's channel or a faster one for nearby radios, which auto "
                       "picks above 100 nodes",
                       {"auto", "stock", "nearby"});
-    options.AddChoice("mac", "How nodes share the channel, on lrwpan and graph", {"csma", "tsch"});
+    options.AddType("mac", "How nodes share the channel, on lrwpan and graph", [] {
+        return ListTypes(Mac::GetTypeId());
+    });
     options.AddAttribute("cells", "ns3::dsvd::Tsch", "Cells");
     options.AddAttribute("hopping", "ns3::dsvd::Tsch", "Hopping");
     options.AddText("consensus",
                     "How nodes sum: " + ListChoices(ListTypes(Consensus::GetTypeId())),
                     "tree");
-    options.AddText(
-        "load",
-        "C++ file with your own algorithms, protocols, schedules or radios, to compile and load");
+    options.AddText("load",
+                    "C++ file with your own algorithms, protocols, MACs, schedules or radios, to "
+                    "compile and load");
     options.AddAttribute("rounds", "ns3::dsvd::PushSum", "Rounds");
     options.AddAttribute("tolerance", "ns3::dsvd::PushSum", "Tolerance");
     options.AddAttribute("agree", "ns3::dsvd::PushSum", "Agree");
@@ -215,13 +217,7 @@ Experiment::Experiment(Options& options)
     SettleChannelOptions(options);
     m_helper.SetMote(ReadMote(options));
     MakeSchedule(options.GetText("schedule"));
-    if (options.IsGiven("mac"))
-    {
-        const auto tsch = CreateObject<Tsch>();
-        tsch->MakeCells();
-        tsch->GetHopping();
-        m_helper.UseTsch();
-    }
+    m_helper.SetMac(options.GetText("mac"));
 
     ObjectFactory consensus = DsvdHelper::MakeConsensusFactory(options.GetText("consensus"));
     if (consensus.Create<Consensus>()->GetAllNeeds().exact)
@@ -389,7 +385,9 @@ Experiment::DescribeNetwork() const
                 m_options.GetText("consensus"),
                 " over ",
                 m_options.GetText("radio"),
-                m_options.IsGiven("mac") ? " with TSCH" : "");
+                m_options.IsGiven("mac")
+                    ? " with " + boost::replace_all_copy(m_options.GetText("mac"), "tsch", "TSCH")
+                    : "");
 }
 
 int

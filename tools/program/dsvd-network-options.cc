@@ -49,7 +49,7 @@ GetRange(const Options& options)
     }
     const double power = options.IsGiven("txPower") ? options.GetReal("txPower") : radio.powerDbm;
     return GetRangeForPower(power + REFERENCE_LOSS_DB - spec.referenceLossDb,
-                            radio.edgeDbm + GetDeafnessDb(spec),
+                            radio.edgeDbm + GetSensitivityLossDb(spec),
                             spec.pathLossExponent);
 }
 
@@ -121,7 +121,7 @@ ListAbsent(const Names& names, const Names& others)
 }
 
 std::string
-NameNodes(const Names& names)
+NameNetworksNodes(const Names& names)
 {
     return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
 }
@@ -139,12 +139,15 @@ MatchByName(const Topology& read,
     {
         Refuse(path,
                " lacks ",
-               NameNodes(lacking),
+               NameNetworksNodes(lacking),
                " of ",
                source,
-               spare.empty()
-                   ? ""
-                   : Text(", and has ", NameNodes(spare), ", which ", source, " does not name"),
+               spare.empty() ? ""
+                             : Text(", and has ",
+                                    NameNetworksNodes(spare),
+                                    ", which ",
+                                    source,
+                                    " does not name"),
                "; use the same names, or leave a sensor out with --skipColumns");
     }
     Topology matched = KeepNodes(read, names);
@@ -152,7 +155,7 @@ MatchByName(const Topology& read,
     {
         matched.warnings.push_back(Text(path,
                                         ": left out ",
-                                        NameNodes(spare),
+                                        NameNetworksNodes(spare),
                                         ", which ",
                                         source,
                                         " does not name; with --owners, such nodes relay"));
@@ -248,7 +251,7 @@ DropMuteNodes(const Topology& read, const std::string& path)
     rest.warnings.push_back(Text(
         path,
         ": left out ",
-        NameNodes(ListAbsent(read.names, able)),
+        NameNetworksNodes(ListAbsent(read.names, able)),
         ", since a node must both hear and be heard; --mirrorLinks makes links hold both ways"));
     return rest;
 }
@@ -412,9 +415,9 @@ MakeNetworkFromOptions(const Options& options, size_t nodes, const Names& names)
     const auto channel = static_cast<int>(options.GetInteger("channel"));
     const bool replays = options.GetFlag("replay");
     Topology linked;
-    if (options.IsGiven("mac"))
+    if (const std::vector<uint8_t> hopping = ReadHopping(options); !hopping.empty())
     {
-        linked = ReadHoppingLinks(links, ReadChannelSpec(options).hopping, replays);
+        linked = ReadHoppingLinks(links, hopping, replays);
     }
     else
     {

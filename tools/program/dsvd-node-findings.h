@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Internal: dsvd-module.h leaves this header out.
-
 #ifndef DSVD_NODE_FINDINGS_H
 #define DSVD_NODE_FINDINGS_H
 

@@ -30,7 +30,7 @@ namespace
 
 /// The whole text as a finite number.
 std::optional<double>
-ParseReal(const std::string& text)
+ParseOptionReal(const std::string& text)
 {
     char* end = nullptr;
     const double value = std::strtod(text.c_str(), &end);
@@ -196,8 +196,9 @@ Options::Describe(const std::string& name, const TypeId::AttributeInformation& a
     {
         // As in "uint32_t 0:4294967295"
         const size_t space = limits.rfind(' ', colon);
-        option.min = ParseReal(limits.substr(space + 1, colon - space - 1)).value_or(-INFINITY);
-        option.max = ParseReal(limits.substr(colon + 1)).value_or(INFINITY);
+        option.min =
+            ParseOptionReal(limits.substr(space + 1, colon - space - 1)).value_or(-INFINITY);
+        option.max = ParseOptionReal(limits.substr(colon + 1)).value_or(INFINITY);
     }
     option.choices = GetChoices(*attribute.checker);
     return option;
@@ -224,7 +225,7 @@ std::string
 Options::Normalize(const Option& option, const std::string& text)
 {
     const std::string given = Text("--", option.name, "=", text);
-    const std::optional<double> number = ParseReal(text);
+    const std::optional<double> number = ParseOptionReal(text);
     if (option.kind == Kind::FLAG)
     {
         const std::string lower = boost::to_lower_copy(text);
@@ -462,7 +463,7 @@ Options::GetInteger(const std::string& name) const
 double
 Options::GetReal(const std::string& name) const
 {
-    return ParseReal(GetText(name)).value_or(NAN);
+    return ParseOptionReal(GetText(name)).value_or(NAN);
 }
 
 Time

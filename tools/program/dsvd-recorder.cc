@@ -2,14 +2,13 @@
 
 #include "ns3/dsvd-recorder.h"
 
-#include "ns3/dsvd-detectors.h"
 #include "ns3/dsvd-device-watch.h"
 #include "ns3/dsvd-error.h"
-#include "ns3/dsvd-localization.h"
 #include "ns3/dsvd-node-findings.h"
 #include "ns3/dsvd-spelling.h"
 #include "ns3/dsvd-svd-report.h"
 #include "ns3/dsvd-tracking-log.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <filesystem>
 #include <regex>
@@ -230,9 +229,8 @@ Recorder::Watch(const ApplicationContainer& applications, const Topology& topolo
     {
         state.capture = CaptureDevices(*monitor, path);
     }
-    const auto algorithm =
-        DynamicCast<Algorithm>(monitor->GetApplications().front()->GetAlgorithm());
-    if (!DynamicCast<Localization>(algorithm) && !DynamicCast<Detector>(algorithm))
+    const Ptr<Algorithm> algorithm = monitor->GetApplications().front()->GetAlgorithm();
+    if (!IsScenario(algorithm->GetInstanceTypeId()))
     {
         state.svd = algorithm;
         state.data = JoinData(*monitor);

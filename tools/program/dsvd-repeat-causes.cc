@@ -68,7 +68,7 @@ RepeatCauses::Find(NodeIndex sender, uint64_t id)
 RepeatCauses::Try&
 RepeatCauses::GetLine(NodeIndex sender, const FrameEvent& event)
 {
-    return m_tries[sender][{event.peer, IsTimeKeeping(event.frame->kind)}];
+    return m_tries[sender][{event.peer, event.frame->Is(Traffic::UPKEEP)}];
 }
 
 const char*

@@ -5,8 +5,8 @@
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-evaluation.h"
 #include "ns3/dsvd-experiment.h"
+#include "ns3/dsvd-owners.h"
 #include "ns3/dsvd-programs.h"
-#include "ns3/dsvd-scene-files.h"
 #include "ns3/dsvd-svd-report.h"
 #include "ns3/dsvd-synthetic.h"
 #include "ns3/dsvd-tracking-log.h"
@@ -147,7 +147,7 @@ EstimateWorkload(const Options& options,
 }
 
 int
-Run(int argc, char** argv)
+RunSvd(int argc, char** argv)
 {
     Options options("svd", "One decentralized SVD, scored against LAPACK.");
     AddOptions(options);
@@ -218,7 +218,7 @@ Run(int argc, char** argv)
 int
 SvdMain(int argc, char** argv)
 {
-    return RunProgram([&] { return Run(argc, argv); });
+    return RunProgram([&] { return RunSvd(argc, argv); });
 }
 
 } // namespace ns3::dsvd

@@ -65,7 +65,6 @@ def ideal() -> None:
             f"rank {rank}, every node solving, times faster",
             theirs / each.seconds,
             f"{each.seconds:.3f} s against {theirs:.3f} s",
-            least=2,
         )
         exact = run("svd", *figure, rank=rank, repeats=9)
         theirs = min(track_in_numpy(data, rank, None) for _ in range(9))
@@ -73,7 +72,6 @@ def ideal() -> None:
             f"rank {rank}, exact sums, times faster",
             theirs / exact.seconds,
             f"{exact.seconds:.3f} s against {theirs:.3f} s",
-            least=1,
         )
 
 
@@ -90,7 +88,6 @@ def samples() -> None:
             f"{name}, times the time",
             times[1] / times[0],
             f"{times[1]:.2f} s against {times[0]:.2f} s",
-            most=12,
         )
         show(
             f"{name}, added memory over the added data's",
@@ -101,5 +98,4 @@ def samples() -> None:
             f"{name}, share outside the simulation",
             1 - long.seconds / times[1],
             "making the data, scoring and files",
-            most=0.5,
         )

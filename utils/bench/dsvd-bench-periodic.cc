@@ -9,7 +9,7 @@
 #include "ns3/dsvd-radio.h"
 #include "ns3/dsvd-run-record.h"
 #include "ns3/dsvd-streams.h"
-#include "ns3/dsvd-tsch-link.h"
+#include "ns3/dsvd-tsch.h"
 #include "ns3/string.h"
 
 #include <ctime>
@@ -23,7 +23,7 @@ namespace
 {
 
 /// With the MAC's header, as long as 100 bytes of data and 20 of headers.
-constexpr size_t WORDS_A_FRAME = 49;
+constexpr size_t WORDS_PER_FRAME = 49;
 
 struct Deliveries
 {
@@ -60,13 +60,13 @@ FindRoutes(const Topology& topology)
     return parents;
 }
 
-class Source : private Link::Listener
+class Source : private Link::Listener, private Mac::Host
 {
   public:
     Source(const Commissioning& known,
            NodeIndex parent,
            const std::shared_ptr<TschAir>& air,
-           Ptr<Tsch> tsch,
+           Ptr<Mac> mac,
            const Time& period,
            Deliveries& tally)
         : m_known(known),
@@ -74,15 +74,17 @@ class Source : private Link::Listener
           m_period(period),
           m_tally(tally),
           m_random(MakeRandom(APPLICATION_STREAM + known.index)),
-          m_mac(air, tsch),
-          m_link(m_mac,
-                 MakeSettings(),
-                 {[] {}, [this](const Time&) { Begin(); }, [](const Failure&) {}}),
+          m_port(air),
+          m_mac(mac),
           m_next([this] { Generate(); })
     {
-        m_link.SetListener(this);
-        m_mac.GetEnergyModel()->Start([] {});
-        m_link.Open(nullptr);
+        Mac::Settings settings;
+        settings.maxTries = 1; // Only the MAC's own retries
+        m_mac->Configure(settings);
+        m_mac->SetListener(this);
+        m_port.GetEnergyModel()->Start([] {});
+        m_mac->Boot({this, &m_port, &m_clock, &m_known, PeekPointer(m_random)});
+        m_mac->Start();
     }
 
     /// NaN if it never began.
@@ -92,19 +94,12 @@ class Source : private Link::Listener
     }
 
   private:
-    TschLink::Settings MakeSettings()
-    {
-        TschLink::Settings settings{&m_clock, &m_known, PeekPointer(m_random)};
-        settings.maxTries = 1; // Only the MAC's own retries
-        return settings;
-    }
-
     double GetSleepSeconds() const
     {
-        return m_mac.GetEnergyModel()->GetUse().seconds[EnergyUse::SLEEP];
+        return m_port.GetEnergyModel()->GetUse().seconds[EnergyUse::SLEEP];
     }
 
-    void Begin()
+    void OnFirstSample(const Time& /* time */) override
     {
         m_began = Simulator::Now();
         m_sleptBefore = GetSleepSeconds();
@@ -117,9 +112,9 @@ class Source : private Link::Listener
     void Generate()
     {
         Frame frame;
-        frame.words.resize(WORDS_A_FRAME - 4);
+        frame.words.resize(WORDS_PER_FRAME - 4);
         frame.values = {Simulator::Now().GetSeconds()};
-        m_link.Send(m_parent, frame);
+        m_mac->Send(m_parent, frame);
         ++m_tally.sent;
         m_next.SetIn(m_period);
     }
@@ -128,7 +123,7 @@ class Source : private Link::Listener
     {
         if (m_parent != NO_NODE)
         {
-            m_link.Send(m_parent, frame);
+            m_mac->Send(m_parent, frame);
             return true;
         }
         ++m_tally.arrived;
@@ -136,12 +131,9 @@ class Source : private Link::Listener
         return true;
     }
 
-    void OnUndelivered(NodeIndex /* peer */, const Frame& /* frame */) override
+    void OnFailed(const Failure& failure) override
     {
-    }
-
-    void OnTurn() override
-    {
+        std::cerr << "node " << m_known.index << ' ' << failure.Describe() << '\n';
     }
 
     Commissioning m_known;
@@ -150,8 +142,8 @@ class Source : private Link::Listener
     Deliveries& m_tally;
     Clock m_clock;
     Ptr<UniformRandomVariable> m_random;
-    TschMac m_mac;
-    TschLink m_link;
+    TschPort m_port;
+    Ptr<Mac> m_mac;
     Deadline m_next;
     Time m_began;
     double m_sleptBefore{NAN};
@@ -163,9 +155,9 @@ RunPeriodic(const std::string& links,
             const Time& period,
             const Time& duration)
 {
-    const auto tsch = CreateObjectWithAttributes<Tsch>("Cells", StringValue(cells));
+    const ObjectFactory tsch("ns3::dsvd::Tsch", "Cells", StringValue(cells));
     ChannelSpec spec;
-    spec.hopping = tsch->GetHopping();
+    spec.hopping = tsch.Create<Tsch>()->GetHopping();
     const Topology topology = ReadHoppingLinks(links, spec.hopping);
     NodeContainer nodes;
     nodes.Create(topology.GetNodeCount());
@@ -177,7 +169,7 @@ RunPeriodic(const std::string& links,
         Commissioning known;
         known.index = sources.size();
         known.nodeCount = nodes.GetN();
-        sources.emplace_back(known, parent, air, tsch, period, tally);
+        sources.emplace_back(known, parent, air, tsch.Create<Mac>(), period, tally);
     }
     Simulator::Stop(duration);
     Simulator::Run();

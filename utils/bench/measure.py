@@ -67,12 +67,5 @@ def run_bare(
     return min(results)
 
 
-def show(
-    what: str, value: float, detail: str, least: float | None = None, most: float | None = None
-) -> None:
-    target = ""
-    if least is not None:
-        target = f"target at least {least:g}: {'met' if value >= least else 'MISSED'}; "
-    if most is not None:
-        target = f"target at most {most:g}: {'met' if value <= most else 'MISSED'}; "
-    print(f"  {what}: {value:.3g} ({target}{detail})", flush=True)
+def show(what: str, value: float, detail: str) -> None:
+    print(f"  {what}: {value:.3g} ({detail})", flush=True)

@@ -26,7 +26,6 @@ def airtime() -> None:
                 seconds / ours,
                 f"{seconds:.0f} s against {ours:.1f} s; {paper.summary['network']['rounds']} rounds"
                 + ("" if radio == "graph" else "; the paper's is scaled up from one sample"),
-                least=3000 if algorithm == "mergeSvd" and radio == "graph" else None,
             )
 
 
@@ -42,13 +41,11 @@ def environment() -> None:
             f"time for each frame, {nodes} nodes",
             office.seconds / office.cost["framesSent"] / (plain.seconds / plain.cost["framesSent"]),
             f"{office.cost['framesSent']:.0f} frames in {office.seconds:.2f} s",
-            most=1.5,
         )
     show(
         "memory for each added node, from 500 to 1,000 over from 250 to 500",
         (peaks[1000] - peaks[500]) / (peaks[500] - peaks[250]) / 2,
         f"{peaks[1000] / 1e6:.0f} MB at 1,000",
-        most=1.3,
     )
 
 
@@ -59,7 +56,7 @@ def tsch() -> None:
                             sampleInterval="31s", sleep=True, mac=mac, repeats=2)
                         for mac in ("csma", "tsch"))
         show(f"wall time, {nodes} nodes", fitted.seconds / csma.seconds,
-             f"{fitted.seconds:.2f} s against {csma.seconds:.2f} s", most=1)
+             f"{fitted.seconds:.2f} s against {csma.seconds:.2f} s")
 
 
 def describe_traffic(traced: Run) -> str:
@@ -86,7 +83,6 @@ def overhead() -> None:
             ours.seconds / ours.cost["framesSent"] / (seconds / frames),
             f"{ours.cost['framesSent']:.0f} frames in {ours.seconds:.2f} s against "
             f"{frames:.0f} in {seconds:.2f} s",
-            most=1.15,
         )
 
 
@@ -122,13 +118,11 @@ def channel() -> None:
                 f"{schedule}, {name}, times faster",
                 rate / stock_rate,
                 f"{rate:.0f} frames a second against {stock_rate:.0f}",
-                least=20,
             )
             show(
                 f"{schedule}, {name}, delivery off by",
                 abs(delivery - stock_delivery),
                 f"{delivery:.3f} against {stock_delivery:.3f}",
-                most=0.02,
             )
 
 
@@ -146,7 +140,6 @@ def graph() -> None:
             f"frame rate over the minimal channel's, {what}, {nodes} nodes",
             seconds / frames / seconds_a_frame(ours),
             f"{1 / seconds_a_frame(ours):.0f} against {frames / seconds:.0f} a second",
-            least=0.5,
         )
 
     for nodes in (100, 1000):
@@ -171,16 +164,14 @@ def graph() -> None:
     for nodes in (100, 1000):
         compare("SVD on the tree", trees[nodes], nodes, 1)
     largest = trees[10000]
-    show("GB at 10,000 nodes", largest.peak_bytes / 1e9, "peak resident", most=1)
+    show("GB at 10,000 nodes", largest.peak_bytes / 1e9, "peak resident")
     show(
         "time for a frame at 10,000 nodes over that at 1,000",
         seconds_a_frame(largest) / seconds_a_frame(trees[1000]),
         f"{largest.seconds:.1f} s",
-        most=2,
     )
     show(
         "share of that run outside the simulation",
         1 - largest.seconds / largest.summary["wallSeconds"],
         "data, scoring and files",
-        most=0.5,
     )

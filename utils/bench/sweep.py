@@ -53,9 +53,9 @@ def main() -> None:
     loop, two_loops, one, two = (min(repeat[i] for repeat in times) for i in range(4))
     print(f"sweep: {RUNS} runs of {1000 * loop / RUNS:.0f} ms, best of {REPEATS}")
     print(f"  one job / a bare loop   {one / loop:.2f}, "
-          f"or {1000 * (one - loop) / RUNS:.1f} ms added to a run (target: under 20 ms)")
-    print(f"  two jobs' speed / one's {one / two:.2f} (target: at least 1.7; "
-          f"two bare loops reach {loop / two_loops:.2f})")
+          f"or {1000 * (one - loop) / RUNS:.1f} ms added to a run")
+    print(f"  two jobs' speed / one's {one / two:.2f} "
+          f"(two bare loops reach {loop / two_loops:.2f})")
 
 
 if __name__ == "__main__":

@@ -20,12 +20,12 @@ namespace
 {
 
 /// A call and its answer take two frames and two ACKs, and a cycle has room for one frame a node.
-constexpr int64_t CYCLES_A_CALL = 4;
+constexpr int64_t CYCLES_PER_CALL = 4;
 
-/// Intervals in the shortest spell. A later one is half as long as all before it.
-constexpr uint32_t FIRST_SPELL = 32;
+/// Intervals in the shortest batch. A later one is half as long as all before it.
+constexpr uint32_t FIRST_BATCH = 32;
 
-/// No call is begun in a spell's last intervals, so that the open ones can end.
+/// No call is begun in a batch's last intervals, so that the open ones can end.
 constexpr int64_t QUIET_INTERVALS = 2;
 
 /// In place of an estimate, far from any other.
@@ -64,7 +64,7 @@ AsyncGossip::WithCallAttributes(TypeId tid)
 
 AsyncGossip::AsyncGossip()
     : m_timer([this] { OnTimer(); }),
-      m_spellEnd([this] { EndSpell(); })
+      m_batchEnd([this] { EndBatch(); })
 {
 }
 
@@ -89,32 +89,21 @@ AsyncGossip::PickNeighbour(const std::vector<NodeIndex>& neighbours)
     return neighbours[GetRandom().GetInteger(0, neighbours.size() - 1)];
 }
 
-size_t
-AsyncGossip::GetStepSize() const
-{
-    return Consensus::GetStepSize() - GetNeeds().extraValues;
-}
-
 void
 AsyncGossip::DoStart()
 {
     m_timer.UseClock(GetLink().GetClock());
-    m_spellEnd.UseClock(GetLink().GetClock());
-    m_interval = m_interval.IsZero() ? GetLink().GetCycleTime() * CYCLES_A_CALL : m_interval;
-    m_agreement = std::make_unique<Agreement>(GetLink(),
-                                              GetCommissioning(),
-                                              [this](const Failure& failure) { Fail(failure); });
+    m_batchEnd.UseClock(GetLink().GetClock());
+    m_interval = m_interval.IsZero() ? GetLink().GetCycleTime() * CYCLES_PER_CALL : m_interval;
+    GossipBase::DoStart();
 }
 
 void
 AsyncGossip::DoStop()
 {
     m_timer.Remove();
-    m_spellEnd.Remove();
-    if (m_agreement)
-    {
-        m_agreement->Stop();
-    }
+    m_batchEnd.Remove();
+    GossipBase::DoStop();
 }
 
 void
@@ -125,7 +114,7 @@ AsyncGossip::BeginStep(const Step& step)
     if (std::exchange(m_beginsPhase, step.last))
     {
         // An empty agreement brings the nodes together, and lets each hear its neighbours.
-        Agree({}, false, [this](const Agreement::Decision&) { BeginCalls(); });
+        Settle({}, false, INFINITY, [this](const Agreement::Decision&) { BeginCalls(); });
     }
     else
     {
@@ -136,25 +125,28 @@ AsyncGossip::BeginStep(const Step& step)
 void
 AsyncGossip::BeginCalls()
 {
+    const auto hasLeft = [&](NodeIndex node) { return GetMembership().HasLeft(node); };
+    m_neighbours.erase(std::remove_if(m_neighbours.begin(), m_neighbours.end(), hasLeft),
+                       m_neighbours.end());
     Reset(m_step->values);
     m_active = true;
     m_intervals = m_changes = 0;
     m_scale = 0;
     NoteEstimate();
-    BeginSpell();
+    BeginBatch();
 }
 
 void
-AsyncGossip::BeginSpell()
+AsyncGossip::BeginBatch()
 {
     const uint32_t wanted = m_intervals > 0 ? m_intervals / 2 : m_needed;
-    const uint32_t length = std::min(std::max(FIRST_SPELL, wanted), m_maxIntervals - m_intervals);
+    const uint32_t length = std::min(std::max(FIRST_BATCH, wanted), m_maxIntervals - m_intervals);
     m_intervals += length;
     NS_LOG_INFO("node " << GetCommissioning().index << " makes calls of "
                         << GetInstanceTypeId().GetName() << " for " << length
                         << " intervals, in step " << m_number);
     m_lastCall = GetLink().GetCycleTime() * m_startCycle + m_interval * int64_t{length};
-    m_spellEnd.SetAt(m_lastCall + std::max(m_interval, GetLink().GetCycleTime()) * QUIET_INTERVALS);
+    m_batchEnd.SetAt(m_lastCall + std::max(m_interval, GetLink().GetCycleTime()) * QUIET_INTERVALS);
     SetTimer();
 }
 
@@ -162,7 +154,7 @@ void
 AsyncGossip::SetTimer()
 {
     // The calls are a Poisson process, but an open one is first given time for its answer.
-    const Time patience = m_openCall ? GetLink().GetCycleTime() * CYCLES_A_CALL : Time(0);
+    const Time patience = m_openCall ? GetLink().GetCycleTime() * CYCLES_PER_CALL : Time(0);
     m_timer.SetIn(patience +
                   Seconds(-m_interval.GetSeconds() * std::log1p(-GetRandom().GetValue())));
 }
@@ -199,11 +191,9 @@ AsyncGossip::MakeFrame(FrameKind kind, uint16_t serial, Reals values) const
 }
 
 bool
-AsyncGossip::Receive(const Frame& frame)
+AsyncGossip::ReceiveFrom(size_t /* sender */, const Frame& frame)
 {
-    const std::vector<NodeIndex>& senders = GetCommissioning().senders;
-    if (!std::binary_search(senders.begin(), senders.end(), frame.sender) ||
-        m_lost.count(frame.sender) > 0)
+    if (GetMembership().HasLeft(frame.sender))
     {
         return false;
     }
@@ -211,15 +201,6 @@ AsyncGossip::Receive(const Frame& frame)
     if (place == m_neighbours.end() || *place != frame.sender)
     {
         m_neighbours.insert(place, frame.sender);
-    }
-    if (frame.kind == FrameKind::VOTE || frame.kind == FrameKind::DECISION)
-    {
-        const bool used = m_agreement->OnFrame(frame);
-        if (m_agreement->WantsTurn())
-        {
-            RequestTurn();
-        }
-        return used;
     }
     if (!m_active || frame.step != m_number || frame.words.empty() ||
         (frame.kind != FrameKind::CALL && frame.kind != FrameKind::ANSWER))
@@ -264,7 +245,7 @@ AsyncGossip::OnAnswer(const Frame& answer)
     m_openCall.reset();
     TakeAnswer(answer.sender, answer.values);
     NoteEstimate();
-    if (m_spellEnd.IsSet())
+    if (m_batchEnd.IsSet())
     {
         SetTimer();
     }
@@ -286,20 +267,20 @@ AsyncGossip::NoteEstimate()
 }
 
 void
-AsyncGossip::EndSpell()
+AsyncGossip::EndBatch()
 {
     m_timer.Remove();
     const bool isLast = m_intervals == m_maxIntervals;
     const double rounding = GetLink().GetValueBytes() < sizeof(double) ? 1e-6 : 1e-14;
-    m_agreement->SetTolerance(isLast ? INFINITY : std::max(m_tolerance, rounding) * m_scale);
+    const double tolerance = isLast ? INFINITY : std::max(m_tolerance, rounding) * m_scale;
     // Half of an open call may have been done, and then every estimate is off.
     const Reals estimate =
         m_openCall && !isLast ? Reals(m_step->values.size(), UNSETTLED) : GetEstimate();
-    Agree(estimate, true, [this](const Agreement::Decision& decision) {
+    Settle(estimate, true, tolerance, [this](const Agreement::Decision& decision) {
         if (decision.again || (!decision.values.empty() && decision.values[0] == UNSETTLED &&
                                m_intervals < m_maxIntervals))
         {
-            BeginSpell();
+            BeginBatch();
             return;
         }
         // A little less than this step took, so that one slow step does not slow all that follow
@@ -309,24 +290,24 @@ AsyncGossip::EndSpell()
     });
 }
 
+/// Agree(), and then a change of membership if nodes were lost.
 void
-AsyncGossip::Agree(const Reals& estimate, bool together, const Agreement::Done& agreed)
+AsyncGossip::Settle(const Reals& estimate,
+                    bool together,
+                    double tolerance,
+                    const Agreement::Done& agreed)
 {
-    m_agreement->Begin(estimate, together, [this, agreed](const Agreement::Decision& decision) {
+    Agree(estimate, together, tolerance, [this, agreed](const Agreement::Decision& decision) {
         m_startCycle = decision.cycle;
         if (decision.lost.empty())
         {
             agreed(decision);
             return;
         }
-        std::for_each(decision.lost.begin(), decision.lost.end(), [this](NodeIndex node) {
-            Forget(node);
-        });
         m_beginsPhase = true;
         EndCalls();
         ChangeMembers(GetMembers() - decision.lost.size());
     });
-    RequestTurn();
 }
 
 void
@@ -337,34 +318,6 @@ AsyncGossip::EndCalls()
     m_openCall.reset();
     m_answers.clear();
     GetLink().StayAwake(false);
-}
-
-void
-AsyncGossip::TakeTurn()
-{
-    m_agreement->OnTurn();
-    if (m_agreement->WantsTurn())
-    {
-        RequestTurn();
-    }
-}
-
-void
-AsyncGossip::OnLostInExchange(NodeIndex node)
-{
-    if (m_agreement->Exclude(node))
-    {
-        Forget(node);
-    }
-}
-
-void
-AsyncGossip::Forget(NodeIndex node)
-{
-    m_lost.insert(node);
-    m_neighbours.erase(std::remove(m_neighbours.begin(), m_neighbours.end(), node),
-                       m_neighbours.end());
-    Exclude(node);
 }
 
 } // namespace ns3::dsvd

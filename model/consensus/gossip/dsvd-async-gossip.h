@@ -3,13 +3,10 @@
 #ifndef DSVD_ASYNC_GOSSIP_H
 #define DSVD_ASYNC_GOSSIP_H
 
-#include "ns3/dsvd-agreement.h"
-#include "ns3/dsvd-consensus.h"
+#include "ns3/dsvd-gossip-base.h"
 
 #include <map>
-#include <memory>
 #include <optional>
-#include <set>
 
 namespace ns3::dsvd
 {
@@ -20,9 +17,9 @@ namespace ns3::dsvd
  *
  * This class repeats a call until it is answered and removes the duplicates, so the rule sees each
  * call and each answer exactly once. A node has one call open at a time, but answers others
- * meanwhile. After each spell of calls the nodes try to agree, and go on if their estimates differ.
+ * meanwhile. After each batch of calls the nodes try to agree, and go on if their estimates differ.
  */
-class AsyncGossip : public Consensus
+class AsyncGossip : public GossipBase
 {
   public:
     static TypeId GetTypeId();
@@ -54,43 +51,40 @@ class AsyncGossip : public Consensus
     virtual NodeIndex PickNeighbour(const std::vector<NodeIndex>& neighbours);
 
   private:
-    size_t GetStepSize() const override;
     void DoStart() override;
     void DoStop() override;
     void BeginStep(const Step& step) override;
-    bool Receive(const Frame& frame) override;
-    void TakeTurn() override;
-    void OnLostInExchange(NodeIndex node) override;
+    bool ReceiveFrom(size_t sender, const Frame& frame) override;
 
     void BeginCalls();
-    void BeginSpell();
-    void EndSpell();
+    void BeginBatch();
+    void EndBatch();
     void SetTimer();
     void OnTimer();
     bool OnCall(const Frame& call);
     bool OnAnswer(const Frame& answer);
     Frame MakeFrame(FrameKind kind, uint16_t serial, Reals values) const;
     void NoteEstimate();
-    void Agree(const Reals& estimate, bool together, const Agreement::Done& agreed);
-    void Forget(NodeIndex node);
+    void Settle(const Reals& estimate,
+                bool together,
+                double tolerance,
+                const Agreement::Done& agreed);
     void EndCalls();
 
     Time m_interval;
     double m_tolerance{1e-10};
     uint32_t m_maxIntervals{100000};
 
-    std::unique_ptr<Agreement> m_agreement;
     Deadline m_timer;
-    Deadline m_spellEnd;
+    Deadline m_batchEnd;
     std::vector<NodeIndex> m_neighbours; ///< Heard and not lost, ascending
-    std::set<NodeIndex> m_lost;
     const Step* m_step{nullptr};
     bool m_beginsPhase{true};
     bool m_active{false};    ///< The rule holds this step's values
     uint16_t m_number{0};    ///< Of the step
-    int64_t m_startCycle{0}; ///< Of this spell, alike at all nodes
+    int64_t m_startCycle{0}; ///< Of this batch, alike at all nodes
     Time m_lastCall;         ///< No new call is made after this
-    uint32_t m_intervals{0}; ///< In this step's spells
+    uint32_t m_intervals{0}; ///< In this step's batches
     uint32_t m_needed{0};    ///< In the last step's, with which this one begins
     uint32_t m_changes{0};
     double m_scale{0}; ///< The largest entry of an estimate in this step

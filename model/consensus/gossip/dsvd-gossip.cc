@@ -94,13 +94,11 @@ Gossip::MeanToSum(Reals mean) const
 size_t
 Gossip::GetListenerCount() const
 {
-    return GetCommissioning().listeners.size() - m_lostListeners;
-}
-
-size_t
-Gossip::GetStepSize() const
-{
-    return Consensus::GetStepSize() - GetNeeds().extraValues;
+    const std::vector<NodeIndex>& listeners = GetCommissioning().listeners;
+    const std::set<NodeIndex>& left = GetMembership().GetView().left;
+    return listeners.size() - std::count_if(left.begin(), left.end(), [&](NodeIndex node) {
+               return std::binary_search(listeners.begin(), listeners.end(), node);
+           });
 }
 
 void
@@ -108,19 +106,14 @@ Gossip::DoStart()
 {
     m_cycleEnd.UseClock(GetLink().GetClock());
     GetLink().UseTurnsOnly();
-    m_agreement = std::make_unique<Agreement>(GetLink(),
-                                              GetCommissioning(),
-                                              [this](const Failure& failure) { Fail(failure); });
+    GossipBase::DoStart();
 }
 
 void
 Gossip::DoStop()
 {
     m_cycleEnd.Remove();
-    if (m_agreement)
-    {
-        m_agreement->Stop();
-    }
+    GossipBase::DoStop();
 }
 
 void
@@ -146,7 +139,7 @@ Gossip::BeginStep(const Step& step)
     {
         // An empty agreement brings the nodes, and their clocks, together.
         GetLink().StayAwake(GetCommissioning().outOfStep);
-        Agree({}, false, [this](const Reals&) { BeginRounds(); });
+        Settle({}, false, INFINITY, [this](const Reals&) { BeginRounds(); });
     }
 }
 
@@ -261,23 +254,6 @@ Gossip::MayAddRounds() const
 }
 
 void
-Gossip::OnLostInExchange(NodeIndex node)
-{
-    if (m_agreement->Exclude(node))
-    {
-        Forget(node);
-    }
-}
-
-void
-Gossip::Forget(NodeIndex node)
-{
-    const std::vector<NodeIndex>& listeners = GetCommissioning().listeners;
-    m_lostListeners += std::count(listeners.begin(), listeners.end(), node);
-    Exclude(node);
-}
-
-void
 Gossip::EndRounds()
 {
     ++m_number;
@@ -285,9 +261,9 @@ Gossip::EndRounds()
     {
         // Two estimates may each be off by the tolerance, and by what rounding has piled up.
         const double rounding = GetLink().GetValueBytes() < sizeof(double) ? 1e-4 : 1e-11;
-        m_agreement->SetTolerance(MayAddRounds() ? 2 * std::max(m_tolerance, rounding) * m_scale
-                                                 : INFINITY);
-        Agree(GetEstimate(), !GetNeeds().reliableRounds, [this](const Reals& total) {
+        const double tolerance =
+            MayAddRounds() ? 2 * std::max(m_tolerance, rounding) * m_scale : INFINITY;
+        Settle(GetEstimate(), !GetNeeds().reliableRounds, tolerance, [this](const Reals& total) {
             CompleteStep(total);
         });
     }
@@ -297,10 +273,14 @@ Gossip::EndRounds()
     }
 }
 
+/// Agree(), and then more rounds or a change of membership if the decision calls for either.
 void
-Gossip::Agree(const Reals& estimate, bool together, const std::function<void(const Reals&)>& agreed)
+Gossip::Settle(const Reals& estimate,
+               bool together,
+               double tolerance,
+               const std::function<void(const Reals&)>& agreed)
 {
-    m_agreement->Begin(estimate, together, [this, agreed](const Agreement::Decision& decision) {
+    Agree(estimate, together, tolerance, [this, agreed](const Agreement::Decision& decision) {
         GetLink().StayAwake(false);
         m_inStep = true;
         m_beginsPhase |= !decision.lost.empty();
@@ -323,48 +303,22 @@ Gossip::Agree(const Reals& estimate, bool together, const std::function<void(con
             Fail(Failure{Failure::NEEDS_ALL_NODES, decision.lost});
             return;
         }
-        for (NodeIndex node : decision.lost)
-        {
-            Forget(node);
-        }
         ChangeMembers(GetMembers() - decision.lost.size());
     });
-    RequestTurn();
 }
 
 void
-Gossip::TakeTurn()
+Gossip::TakeFreeTurn()
 {
-    if (!m_agreement->OnTurn() && std::exchange(m_messageDue, false))
+    if (std::exchange(m_messageDue, false))
     {
         GetLink().Send(NO_NODE, m_message);
-    }
-    if (m_agreement->WantsTurn())
-    {
-        RequestTurn();
     }
 }
 
 bool
-Gossip::Receive(const Frame& frame)
+Gossip::ReceiveFrom(size_t sender, const Frame& frame)
 {
-    // One listener that its sender did not count would unbalance push-sum.
-    const std::vector<NodeIndex>& senders = GetCommissioning().senders;
-    const auto found = std::lower_bound(senders.begin(), senders.end(), frame.sender);
-    if (found == senders.end() || *found != frame.sender)
-    {
-        return false;
-    }
-    if (frame.kind == FrameKind::VOTE || frame.kind == FrameKind::DECISION)
-    {
-        const bool used = m_agreement->OnFrame(frame);
-        if (m_agreement->WantsTurn())
-        {
-            RequestTurn();
-        }
-        return used;
-    }
-    const size_t sender = found - senders.begin();
     if (frame.kind != FrameKind::GOSSIP || !m_inRound || frame.step != m_number ||
         frame.round != m_message.round || m_heard[sender])
     {

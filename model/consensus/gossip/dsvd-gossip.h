@@ -3,10 +3,8 @@
 #ifndef DSVD_GOSSIP_H
 #define DSVD_GOSSIP_H
 
-#include "ns3/dsvd-agreement.h"
-#include "ns3/dsvd-consensus.h"
+#include "ns3/dsvd-gossip-base.h"
 
-#include <memory>
 #include <vector>
 
 namespace ns3::dsvd
@@ -19,7 +17,7 @@ namespace ns3::dsvd
  *
  * The rule must be linear in the values, and treat each entry of the vector alike.
  */
-class Gossip : public Consensus
+class Gossip : public GossipBase
 {
   public:
     static TypeId GetTypeId();
@@ -64,14 +62,12 @@ class Gossip : public Consensus
     size_t GetListenerCount() const;
 
   private:
-    size_t GetStepSize() const override;
     void DoStart() override;
     void DoStop() override;
     void BeginStep(const Step& step) override;
-    bool Receive(const Frame& frame) override;
-    void TakeTurn() override;
+    bool ReceiveFrom(size_t sender, const Frame& frame) override;
+    void TakeFreeTurn() override;
     void AfterExchange() override;
-    void OnLostInExchange(NodeIndex node) override;
 
     void BeginRounds();
     void BeginReliableRound();
@@ -79,16 +75,15 @@ class Gossip : public Consensus
     void EndRound();
     void EndRounds();
     bool MayAddRounds() const;
-    void Forget(NodeIndex node);
-    void Agree(const Reals& estimate,
-               bool together,
-               const std::function<void(const Reals&)>& agreed);
+    void Settle(const Reals& estimate,
+                bool together,
+                double tolerance,
+                const std::function<void(const Reals&)>& agreed);
 
     uint32_t m_roundsAttribute{0};
     double m_tolerance{0};
     bool m_agree{true};
 
-    std::unique_ptr<Agreement> m_agreement;
     Deadline m_cycleEnd;
     const Step* m_step{nullptr};
     uint16_t m_number{0}; ///< Of the step
@@ -97,7 +92,6 @@ class Gossip : public Consensus
     Frame m_message;
     bool m_messageDue{false};
     std::vector<bool> m_heard; ///< This round, by sender
-    size_t m_lostListeners{0};
     uint32_t m_addedRounds{0}; ///< Beyond the commissioned ones, since those proved too few
     double m_scale{0};         ///< The largest entry of an estimate in this step
     Time m_decidedAt{Time::Max()};

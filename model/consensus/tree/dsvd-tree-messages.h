@@ -3,47 +3,13 @@
 #ifndef DSVD_TREE_MESSAGES_H
 #define DSVD_TREE_MESSAGES_H
 
-#include "ns3/dsvd-frame.h"
-
-#include <optional>
-#include <utility>
-#include <vector>
+#include "ns3/dsvd-route-messages.h"
 
 namespace ns3::dsvd
 {
 
-// What the tree's frames say. Write() adds a message to a frame from Wave::MakeFrame(), and Read()
-// gives nothing for a frame that is too short. HELLO, JOIN, REFUSE and WAIT say no more than that.
-
-/// One attempt to build a tree. Every frame names its wave, in its round and its first word.
-struct Wave
-{
-    static std::optional<Wave> Read(const Frame& frame);
-    Frame MakeFrame(FrameKind kind) const;
-
-    /// The newest epoch wins, and within an epoch the lowest root.
-    bool Beats(const Wave& other) const;
-
-    uint16_t epoch{0};
-    NodeIndex root{NO_NODE};
-};
-
-/// OFFER: a route to the root.
-struct TreeOffer
-{
-    /// The most neighbours that fit a frame of so many bytes.
-    static size_t CountRoom(size_t mtu);
-
-    static std::optional<TreeOffer> Read(const Frame& frame);
-    void Write(Frame& frame) const;
-
-    double cost{0}; ///< Of the route
-    uint16_t effort{0};
-    uint16_t spacing{0}; ///< The sender's, in frame times
-
-    /// The sender's best neighbours, and how many of each one's hellos it heard.
-    std::vector<std::pair<NodeIndex, uint16_t>> heard;
-};
+// What the tree's frames say. Write() adds a message to a frame from MakeTreeFrame(), and Read()
+// gives nothing for a frame that is too short. JOIN, REFUSE and WAIT name only their epoch.
 
 /// REPORT: what a subtree is, and how far its nodes have got. COMMIT: the same of the whole tree.
 struct Census
@@ -56,19 +22,20 @@ struct Census
 
     uint16_t size{1};
     uint16_t height{0};
-    uint16_t completed{0}; ///< Stages that the foremost nodes have ended; wraps
+    uint16_t completed{0}; ///< Steps that the foremost nodes have ended; wraps
     bool lagging{false};   ///< Some node has ended fewer
 
     // Of the foremost nodes
     uint16_t members{0};
-    bool changed{false};       ///< Their last stage ended with a change of membership
+    bool changed{false};       ///< Their last step ended with a change of membership
     NodeIndex holder{NO_NODE}; ///< The lowest of them, if it ended with a total
-    bool spoiled{false};       ///< One has used its children's vectors in the next, a pass
+    bool passBegun{
+        false}; ///< The next step is a pass, and one has used its children's vectors in it
 
     /// In a COMMIT: the nodes that a walk over the tree has left before it enters this subtree.
     uint16_t turn{0};
 
-    std::vector<uint16_t> cells{}; ///< For the link's TreeFitter
+    std::vector<uint16_t> forLink{}; ///< See Link::DescribeSubtree()
 };
 
 /// UP, ITEM, PASS and DOWN: one frame's worth of a vector. Its values are the frame's.
@@ -80,10 +47,10 @@ struct Piece
     static std::optional<Piece> Read(const Frame& frame);
     void Write(Frame& frame) const;
 
-    uint16_t leg{0};   ///< Wraps
+    uint16_t trip{0};  ///< Wraps
     uint16_t index{0}; ///< Wraps
     bool last{false};
-    bool continues{false}; ///< The next leg has more of its vector
+    bool continues{false}; ///< The next trip has more of its vector
 };
 
 /// POLL: what the sender is waiting for from this peer.
@@ -93,7 +60,7 @@ struct TreePoll
     void Write(Frame& frame) const;
 
     bool standing{false}; ///< If not, it waits for a REPORT or the COMMIT; else for this piece
-    uint16_t leg{0};
+    uint16_t trip{0};
     uint16_t index{0};
 };
 

@@ -18,10 +18,11 @@ namespace
 
 constexpr uint16_t REPAIR_EFFORT = 2;
 
-// Frame times for one piece to go up and down, well above what that takes with no loss
+// One piece is allowed so many frame times to go up and down, well above what it takes with no
+// loss.
 constexpr int64_t SPARE_FRAMES = 10;
-constexpr int64_t FRAMES_FOR_A_LEVEL = 8;
-constexpr int64_t FRAMES_FOR_A_NEIGHBOUR = 3;
+constexpr int64_t FRAMES_PER_LEVEL = 8;
+constexpr int64_t FRAMES_PER_NEIGHBOUR = 3;
 constexpr int64_t CONTENTION_FACTOR = 2; ///< Where frames collide
 
 } // namespace
@@ -42,8 +43,8 @@ Tree::Receive(const Frame& frame)
         }
         return false;
     }
-    m_watchdog->OnHeard(peer, IsPiece(frame.kind) && !frame.last);
-    if (IsPiece(frame.kind))
+    m_watchdog->OnHeard(peer, frame.IsOnEdge() && !frame.last);
+    if (frame.IsOnEdge())
     {
         const bool wasIdle = m_state == State::IDLE;
         const bool used = m_traffic->Receive(frame);
@@ -128,26 +129,23 @@ Tree::ReceivePoll(NodeIndex peer, const TreePoll& poll)
 }
 
 void
-Tree::OnNewWave()
+Tree::OnNewEpoch()
 {
     m_state = State::BUILDING;
     m_children.clear();
     m_builder->SetChildCount(0);
     m_traffic->Detach();
     m_watchdog->Stop(false);
-    if (TreeFitter* fitter = GetLink().GetFitter())
-    {
-        fitter->Drop();
-    }
-    // Frames for a lost peer could hold up this node's offers until the wave has left it out.
+    GetLink().RemoveEdges();
+    // Frames for a lost peer could hold up this node's offers until the epoch has left it out.
     GetLink().Withdraw([](const Frame& frame) {
         return (frame.kind >= FrameKind::OFFER && frame.kind <= FrameKind::WAIT) ||
                frame.kind == FrameKind::PASS;
     });
     GetLink().StayAwake(true);
-    // The root's answer to another's wave is part of the same try.
-    const uint16_t epoch = m_builder->GetWave().epoch / 2;
-    if (std::exchange(m_epoch, epoch) != epoch && ++m_waves > m_maxRebuilds)
+    // The root's answer to another node's epoch is part of the same try.
+    const uint16_t rebuild = m_builder->GetEpoch().number / 2;
+    if (std::exchange(m_lastRebuild, rebuild) != rebuild && ++m_rebuilds > m_maxRebuilds)
     {
         Fail(Failure{Failure::NO_TREE, {}, {}, m_maxRebuilds});
     }
@@ -167,23 +165,20 @@ Tree::TakeCensus()
     {
         m_census.Add(*report);
     }
-    if (TreeFitter* fitter = GetLink().GetFitter())
-    {
-        m_census.cells = fitter->Report(ListChildrensCells());
-    }
+    m_census.forLink = GetLink().DescribeSubtree(ListLinkReports());
     m_state = State::REPORTED;
     m_builder->IsRoot() ? JudgeCensus(m_census) : SendCensus(GetParent(), &Link::Send);
 }
 
-TreeFitter::WordsByNode
-Tree::ListChildrensCells() const
+Link::WordsByNode
+Tree::ListLinkReports() const
 {
-    TreeFitter::WordsByNode cells;
+    Link::WordsByNode reports;
     for (const auto& [child, report] : m_children)
     {
-        cells[child] = report->cells;
+        reports[child] = report->forLink;
     }
-    return cells;
+    return reports;
 }
 
 void
@@ -191,22 +186,21 @@ Tree::JudgeCensus(const Census& census)
 {
     NS_LOG_INFO("root " << GetCommissioning().index << " counts " << census.size << " of "
                         << census.members);
-    if (census.size < census.members)
+    const uint16_t effort = m_builder->GetEffort();
+    switch (GetMembership().JudgeCensus(census.size,
+                                        census.members,
+                                        effort >= TreeBuilder::THOROUGH_EFFORT))
     {
-        // A node is given up only when two thorough waves in a row have missed it.
-        if (std::exchange(m_shortCensus, census.size) != census.size ||
-            m_builder->GetEffort() < TreeBuilder::THOROUGH_EFFORT)
-        {
-            m_builder->Restart(std::max<uint16_t>(m_builder->GetEffort() + 1, REPAIR_EFFORT));
-            return;
-        }
-        if (2 * census.size < census.members)
-        {
-            Fail(Failure{Failure::CUT_OFF, {}, {}, census.size, census.members});
-            return;
-        }
+    case Membership::Verdict::ACCEPT:
+        Commit(census);
+        break;
+    case Membership::Verdict::RECOUNT:
+        m_builder->Restart(std::max<uint16_t>(effort + 1, REPAIR_EFFORT));
+        break;
+    case Membership::Verdict::NO_QUORUM:
+        Fail(Failure{Failure::CUT_OFF, {}, {}, census.size, census.members});
+        break;
     }
-    Commit(census);
 }
 
 /// The report to the parent, or the commit to a child.
@@ -219,7 +213,7 @@ Tree::SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame))
     {
         census.turn += child->second->size;
     }
-    census.cells = toParent ? census.cells : m_handOut[peer];
+    census.forLink = toParent ? census.forLink : m_handOut[peer];
     Frame frame = m_builder->MakeFrame(toParent ? FrameKind::REPORT : FrameKind::COMMIT);
     census.Write(frame);
     (GetLink().*send)(peer, std::move(frame));
@@ -235,16 +229,13 @@ Tree::Commit(const Census& census)
         return;
     }
     m_census = census;
-    m_shortCensus = 0;
+    GetMembership().ForgetMisses();
     const auto neighbours = static_cast<int64_t>(m_builder->GetNeighbourCount());
     m_roundTrip =
-        GetLink().GetFrameTime() * (GetLink().Collides() ? CONTENTION_FACTOR : 1) *
-        (SPARE_FRAMES + FRAMES_FOR_A_LEVEL * census.height + FRAMES_FOR_A_NEIGHBOUR * neighbours);
-    if (TreeFitter* fitter = GetLink().GetFitter())
-    {
-        m_handOut = fitter->Commit(GetParent(), census.cells, ListChildrensCells());
-    }
-    TreeTraffic::Place place{m_builder->GetWave(),
+        GetLink().GetFrameTime() * (GetLink().GetProfile().collisions ? CONTENTION_FACTOR : 1) *
+        (SPARE_FRAMES + FRAMES_PER_LEVEL * census.height + FRAMES_PER_NEIGHBOUR * neighbours);
+    m_handOut = GetLink().AddEdges(GetParent(), census.forLink, ListLinkReports());
+    TreeTraffic::Place place{m_builder->GetEpoch(),
                              GetCommissioning().index,
                              GetParent(),
                              {},
@@ -273,11 +264,11 @@ Tree::Commit(const Census& census)
         const Reals terms =
             holds ? m_total : Reals(behind ? m_values->size() : m_total.size(), -0.0);
         Enter(State::CATCHING_UP);
-        BeginLeg(FrameKind::UP, terms.data(), terms.size());
+        BeginTrip(FrameKind::UP, terms.data(), terms.size());
     }
     else if (behind)
     {
-        EndStage(census.changed ? std::optional<uint32_t>(census.members) : std::nullopt, false);
+        FinishStep(census.changed ? std::optional<uint32_t>(census.members) : std::nullopt, false);
     }
     else if (m_values)
     {
@@ -323,14 +314,14 @@ Tree::Undelivered(NodeIndex peer, const Frame& frame)
     {
         return;
     }
-    if (IsPiece(frame.kind))
+    if (frame.IsOnEdge())
     {
         m_traffic->OnUndelivered(peer, frame);
     }
-    // A child that lacks a frame from above polls for it, and a dead one shows in the next leg.
+    // A child that lacks a frame from above polls for it, and a dead one shows in the next trip.
     const bool needed = IsStanding()
                             ? m_traffic->IsUnderWay(frame) && frame.kind != FrameKind::DOWN &&
-                                  (IsPiece(frame.kind) || frame.kind == FrameKind::POLL)
+                                  (frame.IsOnEdge() || frame.kind == FrameKind::POLL)
                             : frame.kind == FrameKind::JOIN || frame.kind == FrameKind::REPORT ||
                                   frame.kind == FrameKind::POLL;
     if (needed)

@@ -12,18 +12,30 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Legs in which a parent sends to each child alone, after one has missed a broadcast.
-constexpr uint32_t UNICAST_LEGS = 500;
+/// After a child has missed a broadcast, its parent sends to each child alone for so many trips.
+constexpr uint32_t UNICAST_TRIPS = 500;
 
-// Where frames collide, nodes take turns. These figures were tuned on networks of mean degree 8.
-constexpr double TURN_SHARE = 0.65; ///< Of the time that a frame takes: carrier sense does the rest
-constexpr uint16_t NEIGHBOURHOOD = 30; ///< Nodes further apart in the walk may send at once
-constexpr size_t LONGEST_PAUSE = 10;   ///< Turns that a parent leaves to a child's subtree
-constexpr double DOWN_SHARE = 0.8;     ///< Of the way down, before the next way up starts
-constexpr double PASS_TURNS = 2;       ///< For a node's vector in a pass, since others send more
-constexpr double COLLECT_TURNS = 6;    ///< In a collection, since several hops forward it
+// Where senders contend, they take turns. These figures were tuned on networks of mean degree 8.
 
-/// A longer vector gives its memory back when its leg is over.
+/// A turn is this share of the time that a frame takes, since carrier sense absorbs some overlap.
+constexpr double TURN_SHARE = 0.65;
+
+/// Nodes that are further apart than this in a walk over the tree may send at once.
+constexpr uint16_t NEIGHBOURHOOD = 30;
+
+/// A parent leaves at most so many turns to one child's subtree before it sends to the next child.
+constexpr size_t LONGEST_PAUSE = 10;
+
+/// The next sum starts up the tree when the last total has come this share of its way down.
+constexpr double DOWN_SHARE = 0.8;
+
+/// A node gets so many turns for its vector in a pass, since the nodes above it send longer ones.
+constexpr double PASS_TURNS = 2;
+
+/// It gets so many in a collection, since several hops forward the vector.
+constexpr double COLLECT_TURNS = 6;
+
+/// A longer vector gives its memory back when its trip is over.
 constexpr size_t KEPT_VALUES = 256;
 
 size_t
@@ -62,59 +74,58 @@ TreeTraffic::TreeTraffic(Link& link, Listener& listener)
       m_room(link.GetMtu() - Frame::HEADER_BYTES - 2 * Piece::WORDS),
       m_valueBytes(link.GetUsualValueBytes()),
       m_pieceSize(m_room / m_valueBytes),
-      m_inCells(link.GetFitter() != nullptr),
-      m_contends(link.Collides() && !m_inCells),
+      m_profile(link.GetProfile()),
       m_hold(link.GetClock(), [this] { Pump(); }),
       m_downHold(link.GetClock(), [this] { Pump(); })
 {
 }
 
-TreeTraffic::Leg&
-TreeTraffic::GetLeg()
+TreeTraffic::Trip&
+TreeTraffic::GetTrip()
 {
-    return m_legs[m_current];
+    return m_trips[m_current];
 }
 
-const TreeTraffic::Leg&
-TreeTraffic::GetLeg() const
+const TreeTraffic::Trip&
+TreeTraffic::GetTrip() const
 {
-    return m_legs[m_current];
+    return m_trips[m_current];
 }
 
-TreeTraffic::Leg&
-TreeTraffic::GetLastLeg()
+TreeTraffic::Trip&
+TreeTraffic::GetLastTrip()
 {
-    return m_legs[1 - m_current];
+    return m_trips[1 - m_current];
 }
 
-const TreeTraffic::Leg&
-TreeTraffic::GetLastLeg() const
+const TreeTraffic::Trip&
+TreeTraffic::GetLastTrip() const
 {
-    return m_legs[1 - m_current];
+    return m_trips[1 - m_current];
 }
 
 TreeTraffic::Peer*
-TreeTraffic::FindPeer(Leg& leg, NodeIndex peer)
+TreeTraffic::FindPeer(Trip& trip, NodeIndex peer)
 {
     const std::vector<NodeIndex>& children = m_place.children;
     const auto found = std::lower_bound(children.begin(), children.end(), peer);
     if (found != children.end() && *found == peer)
     {
-        return &leg.children[found - children.begin()];
+        return &trip.children[found - children.begin()];
     }
-    return peer == m_place.parent ? &leg.parent : nullptr;
+    return peer == m_place.parent ? &trip.parent : nullptr;
 }
 
 void
-TreeTraffic::Reset(Leg& leg, uint16_t number)
+TreeTraffic::Reset(Trip& trip, uint16_t number)
 {
-    leg.number = number;
-    leg.begun = leg.childrenHeard = false;
-    leg.ready = 0;
-    leg.up.Clear();
-    leg.parent.Clear();
-    leg.children.resize(m_place.children.size());
-    for (Peer& child : leg.children)
+    trip.number = number;
+    trip.begun = trip.childrenHeard = false;
+    trip.ready = 0;
+    trip.up.Clear();
+    trip.parent.Clear();
+    trip.children.resize(m_place.children.size());
+    for (Peer& child : trip.children)
     {
         child.Clear();
     }
@@ -125,46 +136,46 @@ TreeTraffic::Attach(Place place)
 {
     m_place = std::move(place);
     m_attached = true;
-    Reset(GetLeg(), 0);
-    Reset(GetLastLeg(), UINT16_MAX);
+    Reset(GetTrip(), 0);
+    Reset(GetLastTrip(), UINT16_MAX);
 }
 
 void
 TreeTraffic::Detach()
 {
-    m_attached = GetLeg().begun = false;
+    m_attached = GetTrip().begun = false;
     m_hold.Remove();
     m_downHold.Remove();
 }
 
 void
-TreeTraffic::EndLeg()
+TreeTraffic::EndTrip()
 {
     m_current = 1 - m_current;
-    Reset(GetLeg(), GetLastLeg().number + 1);
-    m_unicastLegs -= m_unicastLegs > 0 ? 1 : 0;
+    Reset(GetTrip(), GetLastTrip().number + 1);
+    m_unicastTrips -= m_unicastTrips > 0 ? 1 : 0;
 }
 
 void
 TreeTraffic::Begin(FrameKind kind, const double* values, size_t count, bool continues)
 {
-    Leg& leg = GetLeg();
-    leg.begun = true;
-    leg.kind = kind;
-    leg.continues = continues;
-    leg.length = count;
-    leg.up.values.assign(values, values + count);
-    leg.pieceSize = m_pieceSize;
+    Trip& trip = GetTrip();
+    trip.begun = true;
+    trip.kind = kind;
+    trip.continues = continues;
+    trip.length = count;
+    trip.up.values.assign(values, values + count);
+    trip.pieceSize = m_pieceSize;
     if (kind == FrameKind::ITEM)
     {
         // Vectors follow each other with no gap, and a piece names those that begin in it.
-        leg.up.values.resize(std::max<size_t>(count, 1));
-        leg.up.origins.push_back(m_place.self);
-        leg.ready = leg.up.values.size();
-        while (leg.pieceSize * m_valueBytes + 2 * DivideUp(leg.pieceSize, leg.ready) > m_room ||
-               Piece::WORDS + DivideUp(leg.pieceSize, leg.ready) > UINT8_MAX)
+        trip.up.values.resize(std::max<size_t>(count, 1));
+        trip.up.origins.push_back(m_place.self);
+        trip.ready = trip.up.values.size();
+        while (trip.pieceSize * m_valueBytes + 2 * DivideUp(trip.pieceSize, trip.ready) > m_room ||
+               Piece::WORDS + DivideUp(trip.pieceSize, trip.ready) > UINT8_MAX)
         {
-            --leg.pieceSize;
+            --trip.pieceSize;
         }
     }
     if (kind != FrameKind::PASS)
@@ -177,11 +188,11 @@ TreeTraffic::Begin(FrameKind kind, const double* values, size_t count, bool cont
 void
 TreeTraffic::SendUp(const Reals& values)
 {
-    Leg& leg = GetLeg();
-    leg.up.values.assign(values.begin(), values.end());
-    leg.length = leg.ready = values.size();
-    leg.up.closed = true;
-    leg.parent.in.closed |= m_place.parent == NO_NODE;
+    Trip& trip = GetTrip();
+    trip.up.values.assign(values.begin(), values.end());
+    trip.length = trip.ready = values.size();
+    trip.up.closed = true;
+    trip.parent.in.closed |= m_place.parent == NO_NODE;
     AwaitTurn();
     Pump();
 }
@@ -189,21 +200,21 @@ TreeTraffic::SendUp(const Reals& values)
 void
 TreeTraffic::SendDown(const Reals& values)
 {
-    Leg& leg = GetLeg();
+    Trip& trip = GetTrip();
     for (auto at = values.begin(); at != values.end();)
     {
         const auto end = at + 2 + static_cast<ptrdiff_t>(at[1]);
-        if (Peer* child = FindPeer(leg, static_cast<NodeIndex>(at[0])))
+        if (Peer* child = FindPeer(trip, static_cast<NodeIndex>(at[0])))
         {
             child->out.values.assign(at + 2, end);
         }
         at = end;
     }
-    for (Peer& child : leg.children)
+    for (Peer& child : trip.children)
     {
         child.out.closed = true;
     }
-    EndLeg();
+    EndTrip();
     Pump();
 }
 
@@ -211,13 +222,13 @@ bool
 TreeTraffic::IsUnderWay(const Frame& frame) const
 {
     const std::optional<Piece> piece = Piece::Read(frame);
-    return piece && GetLeg().begun && piece->leg == GetLeg().number;
+    return piece && GetTrip().begun && piece->trip == GetTrip().number;
 }
 
 bool
 TreeTraffic::IsNext(const TreePoll& poll) const
 {
-    return poll.leg == GetLeg().number;
+    return poll.trip == GetTrip().number;
 }
 
 int64_t
@@ -238,7 +249,7 @@ TreeTraffic::GetFromChildren() const
     std::map<NodeIndex, Reals> vectors;
     for (size_t i = 0; i < m_place.children.size(); ++i)
     {
-        const std::vector<double>& values = GetLeg().children[i].in.values;
+        const std::vector<double>& values = GetTrip().children[i].in.values;
         vectors[m_place.children[i]].assign(values.begin(), values.end());
     }
     return vectors;
@@ -247,24 +258,24 @@ TreeTraffic::GetFromChildren() const
 const std::vector<double>*
 TreeTraffic::GetFromParent() const
 {
-    return GetLeg().parent.in.closed ? &GetLeg().parent.in.values : nullptr;
+    return GetTrip().parent.in.closed ? &GetTrip().parent.in.values : nullptr;
 }
 
 const std::vector<double>&
 TreeTraffic::GetTotal() const
 {
-    return GetLastLeg().parent.in.values;
+    return GetLastTrip().parent.in.values;
 }
 
 std::map<NodeIndex, Reals>
 TreeTraffic::GetCollected() const
 {
-    const Leg& leg = GetLastLeg();
+    const Trip& trip = GetLastTrip();
     std::map<NodeIndex, Reals> vectors;
-    for (size_t i = 0; i < leg.up.origins.size() && m_place.parent == NO_NODE; ++i)
+    for (size_t i = 0; i < trip.up.origins.size() && m_place.parent == NO_NODE; ++i)
     {
-        const double* values = leg.up.values.data() + i * leg.length;
-        vectors[leg.up.origins[i]].assign(values, values + leg.length);
+        const double* values = trip.up.values.data() + i * trip.length;
+        vectors[trip.up.origins[i]].assign(values, values + trip.length);
     }
     return vectors;
 }
@@ -273,9 +284,9 @@ bool
 TreeTraffic::Receive(const Frame& frame)
 {
     const std::optional<Piece> piece = Piece::Read(frame);
-    Peer* peer = m_attached ? FindPeer(GetLeg(), frame.sender) : nullptr;
-    const bool fromParent = peer == &GetLeg().parent;
-    if (!piece || !peer || piece->leg != GetLeg().number || peer->in.closed ||
+    Peer* peer = m_attached ? FindPeer(GetTrip(), frame.sender) : nullptr;
+    const bool fromParent = peer == &GetTrip().parent;
+    if (!piece || !peer || piece->trip != GetTrip().number || peer->in.closed ||
         fromParent != (frame.kind == FrameKind::DOWN))
     {
         return false;
@@ -297,7 +308,7 @@ TreeTraffic::Receive(const Frame& frame)
     in.origins.insert(in.origins.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
     in.ends.push_back(in.values.size()); // A total goes on in the pieces that it came in
     in.closed = piece->last;
-    if (fromParent && m_contends)
+    if (fromParent && m_profile.contention)
     {
         m_parentBusyUntil = m_link.Now();
     }
@@ -309,19 +320,19 @@ TreeTraffic::Receive(const Frame& frame)
 bool
 TreeTraffic::CheckChildren()
 {
-    const Leg& leg = GetLeg();
-    for (size_t i = 0; i < leg.children.size(); ++i)
+    const Trip& trip = GetTrip();
+    for (size_t i = 0; i < trip.children.size(); ++i)
     {
-        const Peer& child = leg.children[i];
+        const Peer& child = trip.children[i];
         const size_t size = child.in.values.size();
-        bool fits = child.kind == leg.kind && child.continues == leg.continues;
-        if (leg.kind == FrameKind::UP)
+        bool fits = child.kind == trip.kind && child.continues == trip.continues;
+        if (trip.kind == FrameKind::UP)
         {
-            fits &= child.in.closed ? size == leg.length : size < leg.length;
+            fits &= child.in.closed ? size == trip.length : size < trip.length;
         }
-        else if (leg.kind == FrameKind::ITEM && child.in.closed)
+        else if (trip.kind == FrameKind::ITEM && child.in.closed)
         {
-            fits &= size == child.in.origins.size() * std::max<size_t>(leg.length, 1);
+            fits &= size == child.in.origins.size() * std::max<size_t>(trip.length, 1);
         }
         if (child.received > 0 && !fits)
         {
@@ -335,77 +346,77 @@ TreeTraffic::CheckChildren()
 void
 TreeTraffic::Add()
 {
-    Leg& leg = GetLeg();
-    size_t end = leg.length;
-    for (const Peer& child : leg.children)
+    Trip& trip = GetTrip();
+    size_t end = trip.length;
+    for (const Peer& child : trip.children)
     {
         end = std::min(end, child.in.values.size());
     }
     // Children are in index order, so the bits do not depend on whose frame came first.
-    for (const Peer& child : leg.children)
+    for (const Peer& child : trip.children)
     {
-        for (size_t i = leg.ready; i < end; ++i)
+        for (size_t i = trip.ready; i < end; ++i)
         {
-            leg.up.values[i] += child.in.values[i];
+            trip.up.values[i] += child.in.values[i];
         }
     }
     if (m_place.parent == NO_NODE)
     {
-        Reals total(leg.up.values.data() + leg.ready, leg.up.values.data() + end);
+        Reals total(trip.up.values.data() + trip.ready, trip.up.values.data() + end);
         m_link.Quantize(total); // So that the root keeps the bits that the others get
-        leg.parent.in.values.insert(leg.parent.in.values.end(), total.begin(), total.end());
+        trip.parent.in.values.insert(trip.parent.in.values.end(), total.begin(), total.end());
     }
-    leg.ready = end;
+    trip.ready = end;
 }
 
 void
 TreeTraffic::Concatenate()
 {
-    Leg& leg = GetLeg();
-    const size_t length = std::max<size_t>(leg.length, 1);
-    for (Peer& child : leg.children)
+    Trip& trip = GetTrip();
+    const size_t length = std::max<size_t>(trip.length, 1);
+    for (Peer& child : trip.children)
     {
         const size_t whole = std::min(child.in.values.size() / length, child.in.origins.size());
         for (; child.forwarded < whole; ++child.forwarded)
         {
             const double* values = child.in.values.data() + child.forwarded * length;
-            leg.up.values.insert(leg.up.values.end(), values, values + length);
-            leg.up.origins.push_back(child.in.origins[child.forwarded]);
+            trip.up.values.insert(trip.up.values.end(), values, values + length);
+            trip.up.origins.push_back(child.in.origins[child.forwarded]);
         }
     }
-    leg.ready = leg.up.values.size();
+    trip.ready = trip.up.values.size();
 }
 
-/// Calls the listener last, since that may begin the next leg.
+/// Calls the listener last, since that may begin the next trip.
 void
 TreeTraffic::Progress()
 {
-    Leg& leg = GetLeg();
-    if (!leg.begun || (!leg.childrenHeard && !CheckChildren()))
+    Trip& trip = GetTrip();
+    if (!trip.begun || (!trip.childrenHeard && !CheckChildren()))
     {
         return;
     }
-    if (!leg.childrenHeard)
+    if (!trip.childrenHeard)
     {
-        leg.childrenHeard = std::all_of(leg.children.begin(),
-                                        leg.children.end(),
-                                        [](const Peer& child) { return child.in.closed; });
-        if (leg.kind == FrameKind::PASS)
+        trip.childrenHeard = std::all_of(trip.children.begin(),
+                                         trip.children.end(),
+                                         [](const Peer& child) { return child.in.closed; });
+        if (trip.kind == FrameKind::PASS)
         {
-            if (leg.childrenHeard)
+            if (trip.childrenHeard)
             {
                 m_listener.OnChildrenHeard();
             }
             return;
         }
-        leg.kind == FrameKind::UP ? Add() : Concatenate();
-        leg.up.closed = leg.childrenHeard;
-        leg.parent.in.closed |= leg.up.closed && m_place.parent == NO_NODE;
+        trip.kind == FrameKind::UP ? Add() : Concatenate();
+        trip.up.closed = trip.childrenHeard;
+        trip.parent.in.closed |= trip.up.closed && m_place.parent == NO_NODE;
     }
-    const bool heard = leg.parent.in.closed;
-    if (heard && leg.kind != FrameKind::PASS)
+    const bool heard = trip.parent.in.closed;
+    if (heard && trip.kind != FrameKind::PASS)
     {
-        EndLeg();
+        EndTrip();
     }
     Pump();
     if (heard)
@@ -417,19 +428,20 @@ TreeTraffic::Progress()
 void
 TreeTraffic::Pump()
 {
-    bool more = m_attached && (m_inCells || !m_link.IsSending());
+    bool more = m_attached && (m_profile.separateEdges || !m_link.IsSending());
     while (more)
     {
-        more = (PumpDown(GetLastLeg()) || PumpDown(GetLeg()) || PumpUp()) && m_inCells;
+        more =
+            (PumpDown(GetLastTrip()) || PumpDown(GetTrip()) || PumpUp()) && m_profile.separateEdges;
     }
 }
 
 /// The end of the longest piece from `begin` that fits a frame, up to `end`.
 size_t
-TreeTraffic::FitPiece(const Leg& leg, const Stream& stream, size_t begin, size_t end) const
+TreeTraffic::FitPiece(const Trip& trip, const Stream& stream, size_t begin, size_t end) const
 {
     const auto fits = [&](size_t to) {
-        const size_t length = std::max<size_t>(leg.length, 1);
+        const size_t length = std::max<size_t>(trip.length, 1);
         const size_t origins =
             stream.origins.empty() ? 0 : DivideUp(to, length) - DivideUp(begin, length);
         return m_link.CountBytes(stream.values.data() + begin, to - begin) + 2 * origins <= m_room;
@@ -447,7 +459,7 @@ TreeTraffic::FitPiece(const Leg& leg, const Stream& stream, size_t begin, size_t
  * is the same. Only the last may leave room in its frame, and an empty vector has one piece.
  */
 bool
-TreeTraffic::HasPiece(const Leg& leg, Stream& stream, size_t index, size_t ready) const
+TreeTraffic::HasPiece(const Trip& trip, Stream& stream, size_t index, size_t ready) const
 {
     while (stream.ends.size() <= index)
     {
@@ -456,8 +468,8 @@ TreeTraffic::HasPiece(const Leg& leg, Stream& stream, size_t index, size_t ready
         {
             return false;
         }
-        const size_t end = FitPiece(leg, stream, begin, std::min(ready, begin + leg.pieceSize));
-        if (end == ready && end - begin < leg.pieceSize && !stream.closed)
+        const size_t end = FitPiece(trip, stream, begin, std::min(ready, begin + trip.pieceSize));
+        if (end == ready && end - begin < trip.pieceSize && !stream.closed)
         {
             return false;
         }
@@ -467,27 +479,26 @@ TreeTraffic::HasPiece(const Leg& leg, Stream& stream, size_t index, size_t ready
 }
 
 bool
-TreeTraffic::PumpDown(Leg& leg)
+TreeTraffic::PumpDown(Trip& trip)
 {
     const auto getStream = [&](Peer& child) -> Stream& {
-        return leg.kind == FrameKind::PASS ? child.out : leg.parent.in;
+        return trip.kind == FrameKind::PASS ? child.out : trip.parent.in;
     };
-    // A link's cells carry a vector one way at a time.
-    if (m_downHold.IsSet() || (m_inCells && !leg.up.closed))
+    if (m_downHold.IsSet() || (m_profile.separateEdges && !trip.up.closed))
     {
         return false;
     }
     Peer* first = nullptr;
     size_t alike = 0;
-    for (size_t i = 0; i < leg.children.size() && leg.begun; ++i)
+    for (size_t i = 0; i < trip.children.size() && trip.begun; ++i)
     {
-        Peer& child = leg.children[i];
+        Peer& child = trip.children[i];
         Stream& stream = getStream(child);
         if (!child.stalled && !m_link.IsSendingTo(m_place.children[i]) &&
-            HasPiece(leg, stream, child.next, stream.values.size()))
+            HasPiece(trip, stream, child.next, stream.values.size()))
         {
             first = !first || child.next < first->next ? &child : first;
-            alike += child.next == leg.children.front().next ? 1 : 0;
+            alike += child.next == trip.children.front().next ? 1 : 0;
         }
     }
     if (!first)
@@ -496,23 +507,23 @@ TreeTraffic::PumpDown(Leg& leg)
     }
     // Nobody confirms a broadcast, so it would often collide unnoticed, and a child that missed it
     // might find its parent asleep.
-    const bool broadcasts = m_place.mayBroadcast && !m_link.Collides() && m_unicastLegs == 0 &&
-                            leg.kind != FrameKind::PASS && alike == leg.children.size() &&
+    const bool broadcasts = m_place.mayBroadcast && !m_profile.collisions && m_unicastTrips == 0 &&
+                            trip.kind != FrameKind::PASS && alike == trip.children.size() &&
                             alike > 1 && m_link.GetCommonWakeTime() == m_link.Now();
-    const NodeIndex to = m_place.children[first - leg.children.data()];
-    Transmit(broadcasts ? NO_NODE : to, FrameKind::DOWN, leg, getStream(*first), *first);
+    const NodeIndex to = m_place.children[first - trip.children.data()];
+    Transmit(broadcasts ? NO_NODE : to, FrameKind::DOWN, trip, getStream(*first), *first);
     // A short total is left to reach one child's subtree before it goes to the next.
     const size_t values = getStream(*first).values.size();
-    if (const size_t below = m_place.sizes[first - leg.children.data()] - 1;
-        m_contends && below > 0 && first != &leg.children.back() && getStream(*first).closed &&
-        values <= leg.pieceSize)
+    if (const size_t below = m_place.sizes[first - trip.children.data()] - 1;
+        m_profile.contention && below > 0 && first != &trip.children.back() &&
+        getStream(*first).closed && values <= trip.pieceSize)
     {
         m_downHold.SetIn(Seconds(GetTurnSeconds(values) *
                                  static_cast<double>(1 + std::min(below, LONGEST_PAUSE))));
     }
-    for (size_t i = 0; i < leg.children.size() && broadcasts; ++i)
+    for (size_t i = 0; i < trip.children.size() && broadcasts; ++i)
     {
-        leg.children[i].next = leg.children[i].sent = first->next;
+        trip.children[i].next = trip.children[i].sent = first->next;
     }
     return true;
 }
@@ -534,19 +545,20 @@ TreeTraffic::GetTurnSeconds(size_t values) const
 void
 TreeTraffic::AwaitTurn()
 {
-    const Leg& leg = GetLeg();
-    const bool collects = leg.kind == FrameKind::ITEM;
-    if (!m_contends || m_place.parent == NO_NODE || !(m_place.children.empty() || collects))
+    const Trip& trip = GetTrip();
+    const bool collects = trip.kind == FrameKind::ITEM;
+    if (!m_profile.contention || m_place.parent == NO_NODE ||
+        !(m_place.children.empty() || collects))
     {
         return;
     }
     // A long sum keeps every link busy anyway. A collection all goes through the root, one by one.
-    const double turn = leg.kind == FrameKind::UP
-                            ? GetTurnSeconds(std::min(leg.length, leg.pieceSize))
-                            : GetTurnSeconds(leg.length) * (collects ? COLLECT_TURNS : PASS_TURNS);
+    const double turn = trip.kind == FrameKind::UP
+                            ? GetTurnSeconds(std::min(trip.length, trip.pieceSize))
+                            : GetTurnSeconds(trip.length) * (collects ? COLLECT_TURNS : PASS_TURNS);
     const size_t place = collects ? m_place.turn : m_place.turn % NEIGHBOURHOOD;
     // A short total came down in the same order, and others' may still be on their way.
-    const Peer& parent = GetLastLeg().parent;
+    const Peer& parent = GetLastTrip().parent;
     const double down = parent.received > 1
                             ? 0
                             : GetTurnSeconds(parent.in.values.size()) *
@@ -558,36 +570,37 @@ TreeTraffic::AwaitTurn()
 bool
 TreeTraffic::PumpUp()
 {
-    Leg& leg = GetLeg();
-    if (!leg.begun || m_place.parent == NO_NODE || leg.parent.stalled || m_hold.IsSet() ||
-        m_link.IsSendingTo(m_place.parent) || !HasPiece(leg, leg.up, leg.parent.next, leg.ready))
+    Trip& trip = GetTrip();
+    if (!trip.begun || m_place.parent == NO_NODE || trip.parent.stalled || m_hold.IsSet() ||
+        m_link.IsSendingTo(m_place.parent) ||
+        !HasPiece(trip, trip.up, trip.parent.next, trip.ready))
     {
         return false;
     }
-    Transmit(m_place.parent, leg.kind, leg, leg.up, leg.parent);
+    Transmit(m_place.parent, trip.kind, trip, trip.up, trip.parent);
     return true;
 }
 
 void
 TreeTraffic::Transmit(NodeIndex to,
                       FrameKind kind,
-                      const Leg& leg,
+                      const Trip& trip,
                       const Stream& stream,
                       Peer& peer)
 {
     const size_t index = peer.next++;
     const size_t begin = index == 0 ? 0 : stream.ends[index - 1];
     const size_t end = stream.ends[index];
-    Frame frame = m_place.wave.MakeFrame(kind);
-    Piece{leg.number,
+    Frame frame = MakeTreeFrame(m_place.epoch, kind);
+    Piece{trip.number,
           static_cast<uint16_t>(index),
           stream.closed && end == stream.values.size(),
-          leg.continues}
+          trip.continues}
         .Write(frame);
     frame.values.assign(stream.values.data() + begin, stream.values.data() + end);
     if (kind == FrameKind::ITEM)
     {
-        const size_t length = std::max<size_t>(leg.length, 1);
+        const size_t length = std::max<size_t>(trip.length, 1);
         frame.words.insert(frame.words.end(),
                            stream.origins.data() + DivideUp(begin, length),
                            stream.origins.data() + DivideUp(end, length));
@@ -600,16 +613,16 @@ TreeTraffic::Transmit(NodeIndex to,
 std::vector<NodeIndex>
 TreeTraffic::ListAwaited() const
 {
-    const Leg& leg = GetLeg();
+    const Trip& trip = GetTrip();
     std::vector<NodeIndex> peers;
-    for (size_t i = 0; i < leg.children.size(); ++i)
+    for (size_t i = 0; i < trip.children.size(); ++i)
     {
-        if (!leg.children[i].in.closed)
+        if (!trip.children[i].in.closed)
         {
             peers.push_back(m_place.children[i]);
         }
     }
-    if ((leg.up.closed || leg.parent.stalled) && !leg.parent.in.closed)
+    if ((trip.up.closed || trip.parent.stalled) && !trip.parent.in.closed)
     {
         peers.push_back(m_place.parent);
     }
@@ -619,8 +632,8 @@ TreeTraffic::ListAwaited() const
 void
 TreeTraffic::Poll(NodeIndex peer)
 {
-    Frame frame = m_place.wave.MakeFrame(FrameKind::POLL);
-    TreePoll{true, GetLeg().number, static_cast<uint16_t>(FindPeer(GetLeg(), peer)->received)}
+    Frame frame = MakeTreeFrame(m_place.epoch, FrameKind::POLL);
+    TreePoll{true, GetTrip().number, static_cast<uint16_t>(FindPeer(GetTrip(), peer)->received)}
         .Write(frame);
     m_link.Repeat(peer, std::move(frame));
 }
@@ -629,20 +642,20 @@ void
 TreeTraffic::Answer(NodeIndex from, const TreePoll& poll)
 {
     const bool fromParent = from == m_place.parent;
-    const bool isCurrent = poll.leg == GetLeg().number;
+    const bool isCurrent = poll.trip == GetTrip().number;
     if (fromParent && !isCurrent)
     {
-        if (IsAhead(poll.leg, GetLeg().number))
+        if (IsAhead(poll.trip, GetTrip().number))
         {
             Poll(from);
         }
         return; // Otherwise it crossed with the piece that it asked for
     }
-    if (!isCurrent && poll.leg != GetLastLeg().number)
+    if (!isCurrent && poll.trip != GetLastTrip().number)
     {
         return;
     }
-    Peer& peer = *FindPeer(isCurrent ? GetLeg() : GetLastLeg(), from);
+    Peer& peer = *FindPeer(isCurrent ? GetTrip() : GetLastTrip(), from);
     const int behind = static_cast<int16_t>(peer.next - poll.index);
     const bool wasStalled = std::exchange(peer.stalled, false);
     if (behind < 0 && wasStalled)
@@ -653,7 +666,7 @@ TreeTraffic::Answer(NodeIndex from, const TreePoll& poll)
     if (behind > (m_link.IsSendingTo(from) ? 1 : 0) && static_cast<size_t>(behind) <= peer.next)
     {
         peer.next -= behind;
-        m_unicastLegs = fromParent ? m_unicastLegs : UNICAST_LEGS;
+        m_unicastTrips = fromParent ? m_unicastTrips : UNICAST_TRIPS;
     }
     else if (!fromParent && isCurrent && !peer.in.closed)
     {
@@ -661,7 +674,7 @@ TreeTraffic::Answer(NodeIndex from, const TreePoll& poll)
     }
     else if (!wasStalled || behind != 0)
     {
-        m_link.Repeat(from, m_place.wave.MakeFrame(FrameKind::WAIT));
+        m_link.Repeat(from, MakeTreeFrame(m_place.epoch, FrameKind::WAIT));
     }
     Pump();
 }
@@ -670,10 +683,10 @@ void
 TreeTraffic::OnUndelivered(NodeIndex to, const Frame& frame)
 {
     const std::optional<Piece> piece = Piece::Read(frame);
-    for (Leg& leg : m_legs)
+    for (Trip& trip : m_trips)
     {
-        if (Peer* peer = FindPeer(leg, to); peer && piece && piece->leg == leg.number &&
-                                            static_cast<uint16_t>(peer->next - 1) == piece->index)
+        if (Peer* peer = FindPeer(trip, to); peer && piece && piece->trip == trip.number &&
+                                             static_cast<uint16_t>(peer->next - 1) == piece->index)
         {
             --peer->next;
             peer->stalled = true;

@@ -15,12 +15,12 @@ namespace ns3::dsvd
 {
 
 /**
- * Moves vectors over a tree that stands. A leg is one journey: up every link, and then down it. A
+ * Moves vectors over a tree that stands. A trip goes up every edge, and then down it. A
  * vector travels in pieces of one frame, and each piece goes on as soon as it can. Pieces count
  * only in order, so a peer that misses one has its sender go back to it.
  *
- * It hands the link one frame at a time, or in cells one for each peer, so nothing stale is queued
- * when the tree changes.
+ * It hands the link one frame at a time, or one for each of its separate edges, so nothing stale is
+ * queued when the tree changes.
  */
 class TreeTraffic
 {
@@ -33,7 +33,7 @@ class TreeTraffic
         /// In a pass: every child's vector is here.
         virtual void OnChildrenHeard() = 0;
 
-        /// The parent's vector is here, or the root has made the total. Unless in a pass, the leg
+        /// The parent's vector is here, or the root has made the total. Unless in a pass, the trip
         /// has then ended.
         virtual void OnParentHeard() = 0;
 
@@ -44,7 +44,7 @@ class TreeTraffic
     /// A node's place in a tree.
     struct Place
     {
-        Wave wave;
+        Epoch epoch;
         NodeIndex self{NO_NODE};
         NodeIndex parent{NO_NODE};
         std::vector<NodeIndex> children; ///< Ascending
@@ -56,7 +56,7 @@ class TreeTraffic
 
     TreeTraffic(Link& link, Listener& listener);
 
-    /// Starts on a new tree, with its first leg.
+    /// Starts on a new tree, with its first trip.
     void Attach(Place place);
 
     /// Forgets the tree, and what was under way on it.
@@ -66,20 +66,20 @@ class TreeTraffic
      * The listener may be called at once.
      *
      * @param kind UP for a sum, ITEM for a collection, or PASS.
-     * @param continues The next leg has more of the same vector, which it must at all nodes.
+     * @param continues The next trip has more of the same vector, which it must at all nodes.
      */
     void Begin(FrameKind kind, const double* values, size_t count, bool continues);
 
     /// In a pass.
     void SendUp(const Reals& values);
 
-    /// Ends a pass's leg. The values are those of Operation::TO_CHILDREN.
+    /// Ends a pass's trip. The values are those of Operation::TO_CHILDREN.
     void SendDown(const Reals& values);
 
-    /// Whether a piece or a poll is of a leg that this node has begun, and not ended.
+    /// Whether a piece or a poll is of a trip that this node has begun, and not ended.
     bool IsUnderWay(const Frame& frame) const;
 
-    /// Whether a poll is for the leg that comes next, or is under way.
+    /// Whether a poll is for the trip that comes next, or is under way.
     bool IsNext(const TreePoll& poll) const;
 
     /// The values of a sum that fit a frame.
@@ -92,14 +92,14 @@ class TreeTraffic
     std::map<NodeIndex, Reals> GetFromChildren() const;
     const std::vector<double>* GetFromParent() const; ///< Null until it is whole
 
-    /// Of the leg that ended last.
+    /// Of the trip that ended last.
     const std::vector<double>& GetTotal() const;
     std::map<NodeIndex, Reals> GetCollected() const;
 
     /// Takes a piece. Returns false if it was of no use.
     bool Receive(const Frame& frame);
 
-    /// The peers that the leg is waiting for.
+    /// The peers that the trip is waiting for.
     std::vector<NodeIndex> ListAwaited() const;
 
     /// Asks a peer for the piece that is due.
@@ -126,7 +126,7 @@ class TreeTraffic
         bool closed{false};
     };
 
-    /// What goes over one link in one leg.
+    /// What goes over one link in one trip.
     struct Peer
     {
         void Clear();
@@ -143,7 +143,7 @@ class TreeTraffic
         bool stalled{false};
     };
 
-    struct Leg
+    struct Trip
     {
         uint16_t number{0};
         bool begun{false};
@@ -158,25 +158,25 @@ class TreeTraffic
         std::vector<Peer> children;
     };
 
-    Leg& GetLeg();
-    const Leg& GetLeg() const;
-    Leg& GetLastLeg();
-    const Leg& GetLastLeg() const;
-    Peer* FindPeer(Leg& leg, NodeIndex peer);
-    void Reset(Leg& leg, uint16_t number);
-    void EndLeg();
+    Trip& GetTrip();
+    const Trip& GetTrip() const;
+    Trip& GetLastTrip();
+    const Trip& GetLastTrip() const;
+    Peer* FindPeer(Trip& trip, NodeIndex peer);
+    void Reset(Trip& trip, uint16_t number);
+    void EndTrip();
     void Progress();
     bool CheckChildren();
     void Add();
     void Concatenate();
-    size_t FitPiece(const Leg& leg, const Stream& stream, size_t begin, size_t end) const;
-    bool HasPiece(const Leg& leg, Stream& stream, size_t index, size_t ready) const;
-    bool PumpDown(Leg& leg);
+    size_t FitPiece(const Trip& trip, const Stream& stream, size_t begin, size_t end) const;
+    bool HasPiece(const Trip& trip, Stream& stream, size_t index, size_t ready) const;
+    bool PumpDown(Trip& trip);
     bool PumpUp();
 
     double GetTurnSeconds(size_t values) const;
     void AwaitTurn();
-    void Transmit(NodeIndex to, FrameKind kind, const Leg& leg, const Stream& stream, Peer& peer);
+    void Transmit(NodeIndex to, FrameKind kind, const Trip& trip, const Stream& stream, Peer& peer);
 
     Link& m_link;
     Listener& m_listener;
@@ -185,12 +185,11 @@ class TreeTraffic
     size_t m_room{0}; ///< Bytes of a piece's frame for values and origins
     size_t m_valueBytes{0};
     size_t m_pieceSize{0};
-    bool m_inCells{false};
-    bool m_contends{false}; ///< Frames collide, and no schedule keeps them apart
+    LinkProfile m_profile;
 
-    std::array<Leg, 2> m_legs; ///< The children may still need the last one
+    std::array<Trip, 2> m_trips; ///< The children may still need the last one
     size_t m_current{0};
-    uint32_t m_unicastLegs{0}; ///< Left before the next try at broadcasting
+    uint32_t m_unicastTrips{0}; ///< Left before the next try at broadcasting
     Time m_parentBusyUntil;
     Deadline m_hold;     ///< Set while the first piece waits for its turn
     Deadline m_downHold; ///< Set while the last child's subtree has the air

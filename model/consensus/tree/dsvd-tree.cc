@@ -16,23 +16,19 @@ NS_OBJECT_ENSURE_REGISTERED(Tree);
 namespace
 {
 
-constexpr uint32_t HELLOS = 6;
-
-/// A link differs from channel to channel, and a repeat costs more in cells.
-constexpr uint32_t HOPPING_HELLOS = 24;
-
-/// Beacons' spacings within which a poll is answered while the tree is being built.
+/// While the tree is being built, a poll is answered within so many spacings.
 constexpr int64_t ANSWER_SPACINGS = 16;
 
 /// A long vector is given one more round trip for so many pieces.
-constexpr int64_t PIECES_FOR_A_ROUND_TRIP = 4;
+constexpr int64_t PIECES_PER_ROUND_TRIP = 4;
 
-// Pieces in a step. A new tree starts the step again, and a step ends with a pause of one round
-// trip. Where frames collide trees fail more often, and a collection has a step from every node.
+// A step has at most so many pieces. A new tree starts the step again, and a step ends with a pause
+// of one round trip. Where frames collide trees fail more often, and a collection has a step from
+// every node.
 constexpr size_t STEP_PIECES = 128;
 constexpr size_t SHORT_STEP_PIECES = 9;
 
-/// The least for a pass, whose lengths a node does not know beforehand.
+/// A pass is given at least so many, since a node does not know its lengths beforehand.
 constexpr int64_t PASS_ROUND_TRIPS = 16;
 
 } // namespace
@@ -75,7 +71,7 @@ Consensus::Needs
 Tree::GetNeeds() const
 {
     Needs needs;
-    needs.twoWayLinks = true;
+    needs.twoWayLinks = needs.buildsTree = true;
     needs.exact = GetInstanceTypeId() == GetTypeId(); // What a derived class does is not known
     needs.operations.insert({Operation::COLLECT, Operation::PASS});
     return needs;
@@ -108,9 +104,9 @@ Tree::DoStart()
         GetRandom(),
         known.index,
         known.nodeCount,
-        [this] { OnNewWave(); },
+        [this] { OnNewEpoch(); },
         [this] {
-            m_watchdog->Start(m_builder->GetWaveTime(), m_builder->GetSpacing() * ANSWER_SPACINGS);
+            m_watchdog->Start(m_builder->GetFloodTime(), m_builder->GetSpacing() * ANSWER_SPACINGS);
             TakeCensus();
         });
     m_traffic =
@@ -120,8 +116,7 @@ Tree::DoStart()
                                                 known.index,
                                                 static_cast<TreeWatchdog::Listener&>(*this));
     GetLink().StayAwake(true);
-    const uint32_t usual = GetLink().GetFitter() ? HOPPING_HELLOS : HELLOS;
-    m_builder->Start(m_hellos > 0 ? m_hellos : usual, known.sink);
+    m_builder->Start(m_hellos, known.sink);
 }
 
 void
@@ -153,13 +148,13 @@ Tree::Enter(State state)
 }
 
 size_t
-Tree::GetStepSizeFor(Operation operation) const
+Tree::GetStepSize(Operation operation) const
 {
     if (operation != Operation::SUM && operation != Operation::COLLECT)
     {
-        return GetStepSize();
+        return Consensus::GetStepSize(operation);
     }
-    const bool contends = GetLink().Collides() && !GetLink().GetFitter();
+    const bool contends = GetLink().GetProfile().contention;
     return m_traffic->GetPieceSize() *
            (operation == Operation::SUM && !contends ? STEP_PIECES : SHORT_STEP_PIECES);
 }
@@ -193,24 +188,24 @@ void
 Tree::Work()
 {
     // Not at the commit: a node that only catches up must name the sink that the others named.
-    GetOutcome().sink = m_builder->GetWave().root;
-    if (m_census.spoiled || m_census.size != GetMembers())
+    GetOutcome().sink = m_builder->GetEpoch().root;
+    if (m_census.passBegun || m_census.size != GetMembers())
     {
         Enter(State::CHANGING);
-        BeginLeg(FrameKind::UP, nullptr, 0);
+        BeginTrip(FrameKind::UP, nullptr, 0);
         return;
     }
     Enter(State::WORKING);
     switch (m_operation)
     {
     case Operation::SUM:
-        BeginLeg(FrameKind::UP, m_values->data(), m_values->size());
+        BeginTrip(FrameKind::UP, m_values->data(), m_values->size());
         break;
     case Operation::COLLECT:
-        BeginLeg(FrameKind::ITEM, m_values->data(), m_values->size());
+        BeginTrip(FrameKind::ITEM, m_values->data(), m_values->size());
         break;
     case Operation::FROM_CHILDREN:
-        BeginLeg(FrameKind::PASS, nullptr, 0);
+        BeginTrip(FrameKind::PASS, nullptr, 0);
         break;
     case Operation::TO_PARENT:
         m_traffic->SendUp(*m_values);
@@ -223,35 +218,34 @@ Tree::Work()
     default:
         // An empty sum confirms the pass, so that it ends at all nodes or at none.
         m_traffic->SendDown(*m_values);
-        BeginLeg(FrameKind::UP, nullptr, 0);
+        BeginTrip(FrameKind::UP, nullptr, 0);
         break;
     }
 }
 
 void
-Tree::BeginLeg(FrameKind kind, const double* values, size_t count)
+Tree::BeginTrip(FrameKind kind, const double* values, size_t count)
 {
     Watch(kind, count);
     m_traffic->Begin(kind, values, count, m_state == State::WORKING && m_continues);
 }
 
-/// Sets the watchdog for a leg in which this node has so many values.
+/// Sets the watchdog for a trip in which this node has so many values.
 void
 Tree::Watch(FrameKind kind, size_t count)
 {
     const int64_t pieces = m_traffic->CountPieces(count);
-    int64_t roundTrips = 1 + pieces / PIECES_FOR_A_ROUND_TRIP;
+    int64_t roundTrips = 1 + pieces / PIECES_PER_ROUND_TRIP;
     if (kind == FrameKind::PASS)
     {
         roundTrips = std::max(PASS_ROUND_TRIPS, 2 * pieces); // No piece goes on before the last
     }
     else if (kind == FrameKind::ITEM)
     {
-        roundTrips += m_traffic->CountPieces(count * m_census.size) / PIECES_FOR_A_ROUND_TRIP;
+        roundTrips += m_traffic->CountPieces(count * m_census.size) / PIECES_PER_ROUND_TRIP;
     }
-    const TreeFitter* fitter = GetLink().GetFitter();
     m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips) +
-                          (fitter ? fitter->GetSlack() : Time(0)),
+                          GetLink().GetProfile().slack,
                       m_roundTrip,
                       kind != FrameKind::UP);
 }
@@ -259,7 +253,7 @@ Tree::Watch(FrameKind kind, size_t count)
 void
 Tree::OnChildrenHeard()
 {
-    m_own.spoiled = true;
+    m_own.passBegun = true;
     GetOutcome().byNode = m_traffic->GetFromChildren();
     EndCall();
 }
@@ -269,8 +263,8 @@ Tree::OnParentHeard()
 {
     if (m_state == State::CHANGING)
     {
-        m_census.spoiled = false;
-        EndStage(m_census.size, false);
+        m_census.passBegun = false;
+        FinishStep(m_census.size, false);
     }
     else if (m_state == State::CATCHING_UP && m_own.completed == m_census.completed)
     {
@@ -279,11 +273,11 @@ Tree::OnParentHeard()
     else if (m_operation == Operation::SUM)
     {
         m_total.assign(m_traffic->GetTotal().begin(), m_traffic->GetTotal().end());
-        EndStage(std::nullopt, true);
+        FinishStep(std::nullopt, true);
     }
     else if (m_operation == Operation::COLLECT || m_operation == Operation::TO_CHILDREN)
     {
-        EndStage(std::nullopt, false);
+        FinishStep(std::nullopt, false);
     }
     else if (const auto* values = m_traffic->GetFromParent();
              values && m_operation == Operation::FROM_PARENT)
@@ -307,13 +301,13 @@ Tree::EndCall()
 }
 
 void
-Tree::EndStage(std::optional<uint32_t> changedMembers, bool hasTotal)
+Tree::FinishStep(std::optional<uint32_t> changedMembers, bool hasTotal)
 {
     ++m_own.completed;
     m_own.changed = changedMembers.has_value();
     m_own.holder = hasTotal ? GetCommissioning().index : NO_NODE;
-    m_own.spoiled = false;
-    m_waves = 0;
+    m_own.passBegun = false;
+    m_rebuilds = 0;
     m_values = nullptr;
     Enter(State::IDLE);
     if (changedMembers)

@@ -19,18 +19,17 @@ namespace ns3::dsvd
 /**
  * Adds up a spanning tree and sends the total down: exact, and the same bits everywhere. It also
  * collects at the root, and carries passes. A TreeBuilder finds the tree, TreeTraffic moves the
- * vectors, and a TreeWatchdog notices a silent peer. This class sees to it that each stage ends
- * alike at every survivor.
+ * vectors, and a TreeWatchdog notices a silent peer. This class sees to it that each step ends
+ * alike at every survivor. A whole pass counts as one step.
  *
- * A stage is a step or a pass. It ends with a frame from the root, so no node is ever more than one
- * stage behind another.
+ * A step ends with a frame from the root, so no node is ever more than one step behind another.
  * Each new tree starts with a census, after which those behind catch up. If nodes are missing, the
- * next stage ends for all with a change of membership.
+ * next step ends for all with a change of membership.
  */
 class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchdog::Listener
 {
   public:
-    /// The manual has the diagram. A new wave leads from any state to BUILDING.
+    /// The manual has the diagram. A new epoch leads from any state to BUILDING.
     enum class State : uint8_t
     {
         BUILDING,    ///< It looks for its place, and waits for its children's reports
@@ -57,17 +56,17 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     void LinkIdle() override;
 
     // Operations: dsvd-tree.cc
-    size_t GetStepSizeFor(Operation operation) const override;
+    size_t GetStepSize(Operation operation) const override;
     void BeginPassCall(Operation call, const Reals& values) override;
     void BeginStep(const Step& step) override;
     void Work();
-    void BeginLeg(FrameKind kind, const double* values, size_t count);
+    void BeginTrip(FrameKind kind, const double* values, size_t count);
     void Watch(FrameKind kind, size_t count);
     void OnChildrenHeard() override;
     void OnParentHeard() override;
     void OnMismatch(NodeIndex child) override;
     void EndCall();
-    void EndStage(std::optional<uint32_t> changedMembers, bool hasTotal);
+    void FinishStep(std::optional<uint32_t> changedMembers, bool hasTotal);
     void Enter(State state);
     bool IsStanding() const;
 
@@ -75,9 +74,9 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     bool Receive(const Frame& frame) override;
     void Undelivered(NodeIndex peer, const Frame& frame) override;
     bool ReceivePoll(NodeIndex peer, const TreePoll& poll);
-    void OnNewWave();
+    void OnNewEpoch();
     void TakeCensus();
-    TreeFitter::WordsByNode ListChildrensCells() const;
+    Link::WordsByNode ListLinkReports() const;
     void JudgeCensus(const Census& census);
     void Commit(const Census& census);
     void SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame));
@@ -96,15 +95,14 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     bool m_continues{false}; ///< Another step follows in this phase
 
     Census m_own;  ///< How far this node has got
-    Reals m_total; ///< Of the last stage, if that was a sum
+    Reals m_total; ///< Of the last step, if that was a sum
 
     std::map<NodeIndex, std::optional<Census>> m_children; ///< With their reports
     Census m_census;                                       ///< Its own report, and then the commit
-    TreeFitter::WordsByNode m_handOut; ///< The cells that the link gives each child
+    Link::WordsByNode m_handOut; ///< What the link tells each child's link
     Time m_roundTrip;
-    uint16_t m_shortCensus{0}; ///< What the last census counted, if too few
-    uint32_t m_waves{0};       ///< Since a stage last ended
-    uint16_t m_epoch{0};
+    uint32_t m_rebuilds{0}; ///< Since a step last ended
+    uint16_t m_lastRebuild{0};
 
     uint32_t m_hellos{0};
     uint32_t m_maxRebuilds{0};

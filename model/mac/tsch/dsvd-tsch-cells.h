@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TSCH_CELLS_H
+#define DSVD_TSCH_CELLS_H
+
+#include "ns3/dsvd-commissioning.h"
+#include "ns3/dsvd-link.h"
+#include "ns3/dsvd-tsch-settings.h"
+#include "ns3/object.h"
+
+#include <map>
+
+namespace ns3::dsvd
+{
+
+/// What a TSCH node's SYNC frames are for. It is their `round`.
+enum TschSync : uint16_t
+{
+    SYNC_JOINED, ///< To the time source: these nodes have joined. With `last`, it asks for a
+                 ///< notice.
+    SYNC_NOTICE, ///< From the time source
+    SYNC_FLOOD,  ///< The notice of a new epoch, to every neighbour
+    SYNC_WAKE,   ///< The tree of the epoch in `step` is being built anew
+};
+
+inline bool
+IsSync(const Frame& frame, TschSync why)
+{
+    return frame.kind == FrameKind::SYNC && frame.round == why;
+}
+
+/**
+ * A TSCH schedule, as one node sees it: the cells in which it may send, and those in which it
+ * listens. The answers must follow from what the object has been told, and not from the time at
+ * which it is asked. The MAC asks about past slots too, to count the idle ones.
+ */
+class TschCells : public Object
+{
+  public:
+    using Words = Link::Words;
+    using WordsByNode = Link::WordsByNode;
+
+    /// A slot and a channel offset.
+    struct Cell
+    {
+        /// The earlier of the two, or this one if they share a slot.
+        Cell Or(const Cell& other) const
+        {
+            return other.slot < slot ? other : *this;
+        }
+
+        int64_t slot{Timeslot::NEVER};
+        uint32_t offset{0};
+        int64_t sharedEvery{0};  ///< If others may send in it too: the slots in a step of back-off
+        uint32_t maxExponent{5}; ///< Of the back-off, in a shared cell
+    };
+
+    /// A frame in the queue.
+    struct Waiting
+    {
+        /// Whether it is the MAC's own, and not the protocol's.
+        bool IsOwn() const
+        {
+            return frame.Is(Traffic::UPKEEP);
+        }
+
+        NodeIndex peer{NO_NODE};
+        Frame frame{};
+        bool isRepeat{false};
+        uint32_t tries{0};
+        int64_t sharedFrom{0}; ///< Until this slot it backs off from shared cells
+        uint32_t backOffs{0};
+        int64_t firstSlot{0};
+        uint8_t sequence{0};
+    };
+
+    /// What the node knows of itself. The MAC keeps it up to date.
+    struct Situation
+    {
+        const Commissioning* commissioning{nullptr};
+        uint32_t channels{1};   ///< In the hopping sequence
+        bool gossips{false};    ///< The protocol talks only to the neighbours that it was given
+        bool takesTurns{false}; ///< It has asked for a turn
+        bool forming{true};     ///< The first sample's time is not known yet
+        bool hasTree{false};    ///< From Commit() until Drop()
+        bool stayAwake{false};  ///< The protocol, or a neighbour that repairs the tree, needs it
+        int64_t idleUntil{0};   ///< The slot of the next sample, or of one that has come
+        NodeIndex timeSource{NO_NODE};
+    };
+
+    static TypeId GetTypeId();
+
+    /// The first cell from that slot on in which this frame may go.
+    virtual Cell FindSend(const Waiting& waiting, int64_t from) const = 0;
+
+    /// The first from that slot on in which the node listens, unless it sends.
+    virtual Cell FindListen(int64_t from) const = 0;
+
+    /// The slots to allow for one frame where a whole neighbourhood sends. It paces the protocols.
+    virtual int64_t GetFrameSlots() const = 0;
+
+    /// The slots from one cell for broadcasts to the next. Each is one node's turn.
+    virtual int64_t GetTurnSlots() const = 0;
+
+    /// See TurnNeeds::turnDelivery.
+    virtual double GetTurnDelivery() const;
+
+    /// Whether a node that waits for a sample may miss its neighbours' frames.
+    virtual bool SleepsBetweenSamples() const;
+
+    // A schedule that follows the traffic overrides the rest.
+
+    /// See Link::DescribeSubtree(), AddEdges() and RemoveEdges() for these three. At the root,
+    /// `own` is its report.
+    virtual Words Report(const WordsByNode& children) const;
+    virtual WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children);
+    virtual void Drop();
+
+    /// See LinkProfile::slack.
+    virtual int64_t GetSlackSlots() const;
+
+    virtual void OnSent(const Waiting& waiting, int64_t slot);
+    virtual void OnAcknowledged(const Waiting& waiting, int64_t slot);
+    virtual void OnReceived(const Frame& frame, int64_t slot);
+
+    /// Whether a frame from a peer shows that it has the one which was sent to it.
+    virtual bool Answers(const Frame& received, const Frame& sent) const;
+
+    /// The slots of a cycle: a turn for each colour of node, and one to spare.
+    int64_t GetCycleSlots() const;
+
+    Situation situation;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TSCH_CELLS_H

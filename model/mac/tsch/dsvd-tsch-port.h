@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DSVD_TSCH_PORT_H
+#define DSVD_TSCH_PORT_H
+
+#include "ns3/dsvd-mac.h"
+#include "ns3/dsvd-slot-meter.h"
+#include "ns3/dsvd-tsch-air.h"
+#include "ns3/dsvd-tsch-cells.h"
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+
+namespace ns3::dsvd
+{
+
+/**
+ * One node's TSCH slots: hopping, ACKs with time correction, retries and back-off. Frames to
+ * different peers do not wait for each other. Its slots are those of the node's clock, which a
+ * TschMember keeps in step with the network.
+ */
+class TschPort : public Port, private Port::Listener, private TschAir::Station
+{
+  public:
+    using Waiting = TschCells::Waiting;
+
+    class Owner
+    {
+      public:
+        virtual ~Owner() = default;
+
+        /// While scanning: a beacon, from a clock that is so far ahead.
+        virtual void OnBeacon(NodeIndex sender, const Time& ahead) = 0;
+
+        /// Any frame or ACK, once joined.
+        virtual void OnHeard(NodeIndex peer, const Time& ahead) = 0;
+
+        /// Returns false if the frame was of no use.
+        virtual bool OnData(const Frame& frame) = 0;
+
+        /// A frame has gone, or has been given up.
+        virtual void OnDone(const Waiting& waiting, bool delivered) = 0;
+    };
+
+    explicit TschPort(std::shared_ptr<TschAir> air);
+
+    const TschCells& GetCells() const;
+
+    const Timeslot& GetTimeslot() const;
+
+    /// Forgets any earlier boot, and starts to scan. All that it is given must outlive its use.
+    void Start(Owner& owner,
+               const TschSettings& tsch,
+               const Mac::Settings& settings,
+               const Mac::Context& context);
+
+    /// Listens all the time, for a beacon. Queued frames wait.
+    void Scan();
+
+    /// The clock now shows the network's time.
+    void Join();
+
+    /// Whatever changes the cells or the clock goes through here, so that past slots count as they
+    /// were.
+    void Change(const std::function<void(TschCells&)>& change);
+
+    /// The frame must have been labelled.
+    void Queue(NodeIndex peer, Frame frame, bool isRepeat, int64_t sharedFrom = 0);
+
+    /// A frame of the MAC's own, which waits until that slot before it uses a shared cell.
+    void QueueOwn(NodeIndex peer, Frame frame, int64_t sharedFrom = 0);
+
+    /// Drops frames with no report.
+    void Withdraw(const std::function<bool(const Waiting&)>& picks);
+
+    bool Holds(const std::function<bool(const Waiting&)>& picks) const;
+
+    void SetAwake(bool awake) override;
+    size_t GetMtu() const override;
+    Time GetFrameTime() const override;
+    bool Collides() const override;
+
+  private:
+    /// The frame of this slot.
+    struct Attempt
+    {
+        Waiting waiting;
+        TschCells::Cell cell;
+        Time airtime{};
+        Time ackTime{}; ///< For which it has been receiving, while it waits for the ACK
+        bool withdrawn{false};
+    };
+
+    struct Peer
+    {
+        uint8_t nextSequence{0};
+        std::array<int, 2> heard{-1, -1}; ///< Its last two, one for each of its queues
+    };
+
+    void DoClose() override;
+    void DoTransmit() override;
+    bool OnReceived(const Frame& frame) override;
+    void OnTransmitted(bool delivered) override;
+    const char* FindDropReason(const TschFrame& frame) const override;
+    void OnFrameStart() override;
+    void OnFrameEnd(const TschFrame& frame, bool received, double rssi) override;
+    void OnLoss(const FrameEvent& drop) override;
+
+    uint8_t GetChannel(const TschCells::Cell& cell) const;
+    void CatchUp();
+    void UseSlot(int64_t slot);
+    void Plan();
+    void Send();
+    void Take(const TschFrame& frame, double rssi);
+    void TakeAsAck(const Frame& frame, int64_t slot);
+    void SendAck();
+    bool HasTriedEnough(const Waiting& waiting, int64_t slot) const;
+
+    std::shared_ptr<TschAir> m_air;
+    Owner* m_owner{nullptr};
+    uint32_t m_triesPerRound{1};
+    uint32_t m_rounds{1}; ///< Times that a frame may use up its retries, if they come quickly
+    Ptr<TschCells> m_cells;
+    std::vector<uint8_t> m_hopping;
+    Mac::Context m_context;
+    Timeslot m_timeslot;
+    NodeIndex m_self{NO_NODE};
+    std::optional<SlotMeter> m_meter;
+    bool m_joined{false};
+    std::map<NodeIndex, Peer> m_peers;
+    std::vector<Waiting> m_queue;
+
+    size_t m_next{0}; ///< In the queue: the frame that the timer is set for
+    TschCells::Cell m_nextCell;
+    int64_t m_free{0}; ///< The first slot that is not used yet
+    std::optional<Attempt> m_attempt;
+    Time m_frameEnd; ///< Of that frame
+    Time m_lockedAt; ///< When the frame that it receives began
+    bool m_isDuplicate{false};
+    TschFrame m_ack;
+    Deadline m_send;
+    Deadline m_ackWait;
+    Deadline m_ackSend;
+};
+
+} // namespace ns3::dsvd
+
+#endif // DSVD_TSCH_PORT_H
