@@ -5,6 +5,7 @@
 #include "ns3/dsvd-cca.h"
 #include "ns3/dsvd-central-tracker.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <iomanip>
 
@@ -201,10 +202,7 @@ EvaluateAs(Result& result, const Matrix<S>& allX, const Matrix<S>& allY, const S
 TypeId
 CcaEvaluation::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::CcaEvaluation")
-                            .SetParent<Evaluation>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<CcaEvaluation>();
+    static TypeId tid = MakeTypeId<CcaEvaluation, Evaluation>("CcaEvaluation");
     return tid;
 }
 

@@ -21,10 +21,7 @@ NS_OBJECT_ENSURE_REGISTERED(SvdEvaluation);
 TypeId
 SvdEvaluation::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::SvdEvaluation")
-                            .SetParent<Evaluation>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<SvdEvaluation>();
+    static TypeId tid = MakeTypeId<SvdEvaluation, Evaluation>("SvdEvaluation");
     return tid;
 }
 

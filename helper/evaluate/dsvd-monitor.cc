@@ -290,48 +290,6 @@ Monitor::CountJoules() const
     return joules;
 }
 
-const std::vector<SensorApplication*>&
-Monitor::GetApplications() const
-{
-    return m_applications;
-}
-
-const std::vector<std::string>&
-Monitor::GetNames() const
-{
-    return m_names;
-}
-
-const std::vector<PhaseRecord>&
-Monitor::GetPhases() const
-{
-    return m_phases;
-}
-
-uint32_t
-Monitor::GetRounds() const
-{
-    return m_rounds;
-}
-
-size_t
-Monitor::GetRunningCount() const
-{
-    return m_running;
-}
-
-bool
-Monitor::SawDisagreement() const
-{
-    return m_disagreement;
-}
-
-const Plan&
-Monitor::GetPlan() const
-{
-    return m_plan;
-}
-
 SteadyState::Figures
 Monitor::MeasureSteadyState() const
 {
@@ -367,18 +325,6 @@ Monitor::OnParent(NodeIndex node, NodeIndex parent)
         at->second = parent;
         m_parentChanges.push_back({Simulator::Now().GetSeconds(), node, parent});
     }
-}
-
-const std::vector<ParentChange>&
-Monitor::GetParentChanges() const
-{
-    return m_parentChanges;
-}
-
-const std::map<uint64_t, size_t>&
-Monitor::GetPasses() const
-{
-    return m_passes;
 }
 
 } // namespace ns3::dsvd

@@ -64,16 +64,36 @@ class Monitor : public Object
     /// Kills a node at a time, unless the run is over by then.
     void ScheduleKill(NodeIndex node, const Time& time);
 
-    const std::vector<SensorApplication*>& GetApplications() const;
-    const std::vector<std::string>& GetNames() const;
-    const std::vector<PhaseRecord>& GetPhases() const;
+    const std::vector<SensorApplication*>& GetApplications() const
+    {
+        return m_applications;
+    }
 
-    const std::vector<ParentChange>& GetParentChanges() const;
+    const std::vector<std::string>& GetNames() const
+    {
+        return m_names;
+    }
+
+    const std::vector<PhaseRecord>& GetPhases() const
+    {
+        return m_phases;
+    }
+
+    const std::vector<ParentChange>& GetParentChanges() const
+    {
+        return m_parentChanges;
+    }
 
     /// For each phase that was a pass, how many of those changes came before its end.
-    const std::map<uint64_t, size_t>& GetPasses() const;
+    const std::map<uint64_t, size_t>& GetPasses() const
+    {
+        return m_passes;
+    }
 
-    const Plan& GetPlan() const;
+    const Plan& GetPlan() const
+    {
+        return m_plan;
+    }
 
     /// Latency, duty cycles and lifetimes, as far as the run has got.
     SteadyState::Figures MeasureSteadyState() const;
@@ -85,13 +105,22 @@ class Monitor : public Object
     std::vector<std::pair<NodeIndex, Time>> GetMissedKills() const;
 
     /// The gossip rounds that were planned for each sum; 0 under the tree.
-    uint32_t GetRounds() const;
+    uint32_t GetRounds() const
+    {
+        return m_rounds;
+    }
 
     /// Nodes that have neither finished, failed, died nor been stopped.
-    size_t GetRunningCount() const;
+    size_t GetRunningCount() const
+    {
+        return m_running;
+    }
 
     /// Whether two nodes ended one phase differently, though their protocol claims agreement.
-    bool SawDisagreement() const;
+    bool SawDisagreement() const
+    {
+        return m_disagreement;
+    }
 
     /// Over all nodes, so far.
     uint64_t CountFrames() const;

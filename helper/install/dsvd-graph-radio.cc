@@ -4,6 +4,7 @@
 #include "ns3/dsvd-radio.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-tsch-graph-air.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -28,10 +29,7 @@ NS_OBJECT_ENSURE_REGISTERED(GraphRadio);
 TypeId
 GraphRadio::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::GraphRadio")
-                            .SetParent<Radio>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<GraphRadio>();
+    static TypeId tid = MakeTypeId<GraphRadio, Radio>("GraphRadio");
     return tid;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "ns3/dsvd-radio.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -22,10 +23,7 @@ NS_OBJECT_ENSURE_REGISTERED(IdealRadio);
 TypeId
 IdealRadio::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::IdealRadio")
-                            .SetParent<Radio>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<IdealRadio>();
+    static TypeId tid = MakeTypeId<IdealRadio, Radio>("IdealRadio");
     return tid;
 }
 

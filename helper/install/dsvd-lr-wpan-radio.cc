@@ -11,6 +11,7 @@
 #include "ns3/dsvd-nearby-channel.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-tsch-phy-air.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/global-value.h"
 #include "ns3/lr-wpan-csmaca.h"
 #include "ns3/lr-wpan-net-device.h"
@@ -143,10 +144,7 @@ NS_OBJECT_ENSURE_REGISTERED(LrwpanRadio);
 TypeId
 LrwpanRadio::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::LrwpanRadio")
-                            .SetParent<Radio>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<LrwpanRadio>();
+    static TypeId tid = MakeTypeId<LrwpanRadio, Radio>("LrwpanRadio");
     return tid;
 }
 

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-wifi-radio.h"
 
 #include "ns3/dsvd-streams.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/dsvd-wifi-port.h"
 #include "ns3/propagation-delay-model.h"
 #include "ns3/string.h"
@@ -66,10 +67,7 @@ NS_OBJECT_ENSURE_REGISTERED(WifiRadio);
 TypeId
 WifiRadio::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::WifiRadio")
-                            .SetParent<Radio>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<WifiRadio>();
+    static TypeId tid = MakeTypeId<WifiRadio, Radio>("WifiRadio");
     return tid;
 }
 

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-recovery.h"
 #include "ns3/dsvd-svd-update.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -42,9 +43,8 @@ Correlate(const Matrix<S>& overlap, const RealVector& sigmaX, const RealVector& 
 TypeId
 Cca::GetTypeId()
 {
-    static TypeId tid = With(
-        TypeId("ns3::dsvd::Cca").SetParent<Algorithm>().SetGroupName("Dsvd").AddConstructor<Cca>(),
-        {RANK, REORTHOGONALIZE, CENTER, FORGET});
+    static TypeId tid =
+        With(MakeTypeId<Cca, Algorithm>("Cca"), {RANK, REORTHOGONALIZE, CENTER, FORGET});
     return tid;
 }
 

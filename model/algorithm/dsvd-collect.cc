@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-blocks.h"
 #include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::dsvd
@@ -84,11 +85,7 @@ KeepRows()
 TypeId
 Collect::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::Collect")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<Collect>(),
-                             {RANK, CENTER})
+    static TypeId tid = With(MakeTypeId<Collect, Algorithm>("Collect"), {RANK, CENTER})
                             .AddAttribute("Block",
                                           BLOCK_HELP,
                                           UintegerValue(0),

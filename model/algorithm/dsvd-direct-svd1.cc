@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-recovery.h"
 #include "ns3/dsvd-svd-update.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -36,10 +37,7 @@ GetSvd(const std::shared_ptr<const Remainder<S>>& remainder)
 TypeId
 DirectSvd1::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd1")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<DirectSvd1>(),
+    static TypeId tid = With(MakeTypeId<DirectSvd1, Algorithm>("DirectSvd1"),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, GAPS, ALARM});
     return tid;
 }

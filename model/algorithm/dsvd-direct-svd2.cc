@@ -3,6 +3,7 @@
 #include "ns3/dsvd-direct-svd2.h"
 
 #include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -37,10 +38,7 @@ AddOuterProduct(const RealVector& sigma, const Column<S>& a, const Column<S>& b,
 TypeId
 DirectSvd2::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::DirectSvd2")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<DirectSvd2>(),
+    static TypeId tid = With(MakeTypeId<DirectSvd2, Algorithm>("DirectSvd2"),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }

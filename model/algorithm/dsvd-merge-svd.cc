@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-blocks.h"
 #include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::dsvd
@@ -156,11 +157,7 @@ KeepBlock()
 TypeId
 MergeSvd::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::MergeSvd")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<MergeSvd>(),
-                             {RANK, CENTER, FORGET})
+    static TypeId tid = With(MakeTypeId<MergeSvd, Algorithm>("MergeSvd"), {RANK, CENTER, FORGET})
                             .AddAttribute("Block",
                                           BLOCK_HELP,
                                           UintegerValue(0),

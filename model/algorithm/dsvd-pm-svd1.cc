@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <numeric>
 
@@ -15,10 +16,7 @@ NS_OBJECT_ENSURE_REGISTERED(PmSvd1);
 TypeId
 PmSvd1::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::PmSvd1")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<PmSvd1>(),
+    static TypeId tid = With(MakeTypeId<PmSvd1, Algorithm>("PmSvd1"),
                              {RANK, REORTHOGONALIZE, CENTER, POWER_ITERATIONS});
     return tid;
 }

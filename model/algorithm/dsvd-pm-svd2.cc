@@ -3,6 +3,7 @@
 #include "ns3/dsvd-pm-svd2.h"
 
 #include "ns3/double.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -12,17 +13,14 @@ NS_OBJECT_ENSURE_REGISTERED(PmSvd2);
 TypeId
 PmSvd2::GetTypeId()
 {
-    static TypeId tid = With(
-        TypeId("ns3::dsvd::PmSvd2")
-            .SetParent<Algorithm>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<PmSvd2>()
-            .AddAttribute("Shift",
-                          "The shift alpha of pmSvd2, as a share of its current singular value",
-                          DoubleValue(0.1),
-                          MakeDoubleAccessor(&PmSvd2::m_shift),
-                          MakeDoubleChecker<double>(0, 1)),
-        {CENTER, POWER_ITERATIONS});
+    static TypeId tid =
+        With(MakeTypeId<PmSvd2, Algorithm>("PmSvd2").AddAttribute(
+                 "Shift",
+                 "The shift alpha of pmSvd2, as a share of its current singular value",
+                 DoubleValue(0.1),
+                 MakeDoubleAccessor(&PmSvd2::m_shift),
+                 MakeDoubleChecker<double>(0, 1)),
+             {CENTER, POWER_ITERATIONS});
     return tid;
 }
 

@@ -5,6 +5,7 @@
 #include "ns3/dsvd-eigen-update.h"
 #include "ns3/dsvd-recovery.h"
 #include "ns3/dsvd-spelling.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -14,10 +15,7 @@ NS_OBJECT_ENSURE_REGISTERED(RaEvd);
 TypeId
 RaEvd::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::RaEvd")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<RaEvd>(),
+    static TypeId tid = With(MakeTypeId<RaEvd, Algorithm>("RaEvd"),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM});
     return tid;
 }

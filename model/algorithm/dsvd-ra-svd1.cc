@@ -3,6 +3,7 @@
 #include "ns3/dsvd-ra-svd1.h"
 
 #include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -12,10 +13,7 @@ NS_OBJECT_ENSURE_REGISTERED(RaSvd1);
 TypeId
 RaSvd1::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd1")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<RaSvd1>(),
+    static TypeId tid = With(MakeTypeId<RaSvd1, Algorithm>("RaSvd1"),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM});
     return tid;
 }

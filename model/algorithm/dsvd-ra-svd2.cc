@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-eigen-update.h"
 #include "ns3/dsvd-spelling.h"
+#include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
 {
@@ -13,10 +14,7 @@ NS_OBJECT_ENSURE_REGISTERED(RaSvd2);
 TypeId
 RaSvd2::GetTypeId()
 {
-    static TypeId tid = With(TypeId("ns3::dsvd::RaSvd2")
-                                 .SetParent<Algorithm>()
-                                 .SetGroupName("Dsvd")
-                                 .AddConstructor<RaSvd2>(),
+    static TypeId tid = With(MakeTypeId<RaSvd2, Algorithm>("RaSvd2"),
                              {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
     return tid;
 }

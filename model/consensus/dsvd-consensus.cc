@@ -51,12 +51,6 @@ Consensus::Commission(Commissioning commissioning)
     GetRandom();
 }
 
-const Commissioning&
-Consensus::GetCommissioning() const
-{
-    return m_commissioning;
-}
-
 void
 Consensus::SetLink(Link* link)
 {
@@ -392,12 +386,6 @@ Consensus::BeginPassCall(Operation call, const Reals& /* values */)
     Fail(Failure{Failure::NOT_OFFERED, {}, GetName(call)});
 }
 
-Outcome&
-Consensus::GetOutcome()
-{
-    return m_outcome;
-}
-
 void
 Consensus::CompletePassCall()
 {
@@ -414,34 +402,9 @@ Consensus::OnIdle()
 }
 
 void
-Consensus::LinkIdle()
-{
-}
-
-void
 Consensus::ReportParent(NodeIndex parent)
 {
     m_listener->OnParent(parent);
-}
-
-void
-Consensus::DoFinish()
-{
-}
-
-void
-Consensus::Undelivered(NodeIndex /* peer */, const Frame& /* frame */)
-{
-}
-
-void
-Consensus::TakeTurn()
-{
-}
-
-void
-Consensus::AfterExchange()
-{
 }
 
 void
@@ -462,34 +425,10 @@ Consensus::WantsRounds() const
     return m_listener->WantsRounds();
 }
 
-bool
-Consensus::IsFinished() const
-{
-    return m_finished;
-}
-
 uint32_t
 Consensus::GetMembers() const
 {
     return m_membership.GetView().members;
-}
-
-Membership&
-Consensus::GetMembership()
-{
-    return m_membership;
-}
-
-const Membership&
-Consensus::GetMembership() const
-{
-    return m_membership;
-}
-
-Link&
-Consensus::GetLink() const
-{
-    return *m_link;
 }
 
 UniformRandomVariable&

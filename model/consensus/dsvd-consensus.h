@@ -81,7 +81,11 @@ class Consensus : public Object, public Transport, private Link::Listener
     virtual Needs GetAllNeeds() const;
 
     void Commission(Commissioning commissioning);
-    const Commissioning& GetCommissioning() const;
+
+    const Commissioning& GetCommissioning() const
+    {
+        return m_commissioning;
+    }
 
     /// The link must outlive the protocol's use.
     void SetLink(Link* link);
@@ -126,23 +130,38 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// Takes the protocol's timers out of the simulator.
     virtual void DoStop() = 0;
 
-    virtual void DoFinish();
-    virtual void Undelivered(NodeIndex peer, const Frame& frame);
+    virtual void DoFinish()
+    {
+    }
+
+    virtual void Undelivered(NodeIndex /* peer */, const Frame& /* frame */)
+    {
+    }
 
     /// The link has nothing left to send.
-    virtual void LinkIdle();
+    virtual void LinkIdle()
+    {
+    }
 
     /// A turn that the protocol asked for with RequestTurn().
-    virtual void TakeTurn();
+    virtual void TakeTurn()
+    {
+    }
 
     /// An Exchange operation ended, which it does at different times on different nodes.
-    virtual void AfterExchange();
+    virtual void AfterExchange()
+    {
+    }
 
     void CompleteStep(const Reals& total);
     void CompleteCollectStep(const std::map<NodeIndex, Reals>& items);
 
     /// What CompletePassCall() hands to the algorithm.
-    Outcome& GetOutcome();
+    Outcome& GetOutcome()
+    {
+        return m_outcome;
+    }
+
     void CompletePassCall();
 
     void ChangeMembers(uint32_t members);
@@ -161,11 +180,29 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     void ReportRound(uint32_t round, const Reals& estimate);
     bool WantsRounds() const;
-    bool IsFinished() const;
+
+    bool IsFinished() const
+    {
+        return m_finished;
+    }
+
     uint32_t GetMembers() const;
-    Membership& GetMembership();
-    const Membership& GetMembership() const;
-    Link& GetLink() const;
+
+    Membership& GetMembership()
+    {
+        return m_membership;
+    }
+
+    const Membership& GetMembership() const
+    {
+        return m_membership;
+    }
+
+    Link& GetLink() const
+    {
+        return *m_link;
+    }
+
     Exchange& GetExchange();
     UniformRandomVariable& GetRandom() const;
 

@@ -12,6 +12,17 @@
 namespace ns3::dsvd
 {
 
+/// The TypeId ns3::dsvd::NAME, for a class of the module that can be made by its name.
+template <class Self, class Parent>
+TypeId
+MakeTypeId(const std::string& name)
+{
+    return TypeId(("ns3::dsvd::" + name).c_str())
+        .SetParent<Parent>()
+        .SetGroupName("Dsvd")
+        .template AddConstructor<Self>();
+}
+
 /// "raSvd1" for ns3::dsvd::RaSvd1, "tdma" for TdmaSchedule and "wifi" for WifiRadio. A class
 /// outside the module keeps its whole name.
 std::string GetShortName(const TypeId& type);

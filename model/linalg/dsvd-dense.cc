@@ -21,6 +21,14 @@ namespace ns3::dsvd
 namespace
 {
 
+/// The one of a real and a complex routine that suits S.
+template <class S, class Real, class Other>
+auto
+Pick(Real real, Other complex)
+{
+    return std::get<IS_COMPLEX<S>>(std::pair(real, complex));
+}
+
 /**
  * Calls a LAPACK routine twice: to learn how much workspace it wants, then to do the work.
  *
@@ -97,41 +105,18 @@ Decompose(Matrix<S> a, bool withU, bool withV)
     const char* jobU = withU ? "S" : "N";
     const char* jobV = withV ? "S" : "N";
     WithWorkspace<S>("SVD", {&a, &svd.u, &vh}, [&](S* work, const int* size, int* info) {
+        double* s = svd.sigma.data();
+        S* u = svd.u.data();
+        S* v = vh.data();
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(5 * k);
-            LAPACK_zgesvd(jobU,
-                          jobV,
-                          &m,
-                          &n,
-                          a.data(),
-                          &m,
-                          svd.sigma.data(),
-                          svd.u.data(),
-                          &m,
-                          vh.data(),
-                          &k,
-                          work,
-                          size,
-                          real.data(),
-                          info);
+            double* r = real.data();
+            LAPACK_zgesvd(jobU, jobV, &m, &n, a.data(), &m, s, u, &m, v, &k, work, size, r, info);
         }
         else
         {
-            LAPACK_dgesvd(jobU,
-                          jobV,
-                          &m,
-                          &n,
-                          a.data(),
-                          &m,
-                          svd.sigma.data(),
-                          svd.u.data(),
-                          &m,
-                          vh.data(),
-                          &k,
-                          work,
-                          size,
-                          info);
+            LAPACK_dgesvd(jobU, jobV, &m, &n, a.data(), &m, s, u, &m, v, &k, work, size, info);
         }
     });
     svd.v = vh.adjoint();
@@ -177,7 +162,7 @@ Multiply(const Matrix<S>& a, bool adjoint, const Matrix<S>& b)
     const int lda = static_cast<int>(a.rows());
     const S one = 1;
     const S zero = 0;
-    const auto gemm = std::get<IS_COMPLEX<S>>(std::pair(dgemm_, zgemm_));
+    const auto gemm = Pick<S>(dgemm_, zgemm_);
     gemm(adjoint ? "C" : "N",
          "N",
          &m,
@@ -233,31 +218,16 @@ HermitianEigen(const Matrix<S>& a)
         return system;
     }
     WithWorkspace<S>("eigensolver", {&system.vectors}, [&](S* work, const int* size, int* info) {
+        S* vectors = system.vectors.data();
+        double* values = system.values.data();
         if constexpr (IS_COMPLEX<S>)
         {
             RealVector real(3 * n);
-            LAPACK_zheev("V",
-                         "L",
-                         &n,
-                         system.vectors.data(),
-                         &n,
-                         system.values.data(),
-                         work,
-                         size,
-                         real.data(),
-                         info);
+            LAPACK_zheev("V", "L", &n, vectors, &n, values, work, size, real.data(), info);
         }
         else
         {
-            LAPACK_dsyev("V",
-                         "L",
-                         &n,
-                         system.vectors.data(),
-                         &n,
-                         system.values.data(),
-                         work,
-                         size,
-                         info);
+            LAPACK_dsyev("V", "L", &n, vectors, &n, values, work, size, info);
         }
     });
     system.values.reverseInPlace();
@@ -293,24 +263,11 @@ OrthonormalizeInPlace(Matrix<S>& q)
     }
     Column<S> tau(n);
     WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
-        if constexpr (IS_COMPLEX<S>)
-        {
-            LAPACK_zgeqrfp(&m, &n, q.data(), &m, tau.data(), work, size, info);
-        }
-        else
-        {
-            LAPACK_dgeqrfp(&m, &n, q.data(), &m, tau.data(), work, size, info);
-        }
+        Pick<S>(LAPACK_dgeqrfp, LAPACK_zgeqrfp)(&m, &n, q.data(), &m, tau.data(), work, size, info);
     });
     WithWorkspace<S>("QR", {&q}, [&](S* work, const int* size, int* info) {
-        if constexpr (IS_COMPLEX<S>)
-        {
-            LAPACK_zungqr(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
-        }
-        else
-        {
-            LAPACK_dorgqr(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
-        }
+        Pick<S>(LAPACK_dorgqr,
+                LAPACK_zungqr)(&m, &n, &n, q.data(), &m, tau.data(), work, size, info);
     });
     CountMultiplyAdds<S>((2.0 * m - 2.0 * n / 3) * n * n); // Householder's reflections, and Q
     CountWork({0, 0, 2.0 * n, 1.0 * n});

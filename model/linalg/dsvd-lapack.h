@@ -8,6 +8,24 @@
 
 // The routines that lapack.h lacks. The products do not go through CBLAS, because ns-3 links GSL's
 // slow one, whose symbols would win. Each character argument has a hidden length at the end.
+
+template <class S>
+using Gemm = void(const char* transA,
+                  const char* transB,
+                  const int* m,
+                  const int* n,
+                  const int* k,
+                  const S* alpha,
+                  const S* a,
+                  const int* lda,
+                  const S* b,
+                  const int* ldb,
+                  const S* beta,
+                  S* c,
+                  const int* ldc,
+                  size_t,
+                  size_t);
+
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C"
 {
@@ -33,36 +51,8 @@ extern "C"
                  double* root,
                  double* sums,
                  int* info);
-    void dgemm_(const char* transA,
-                const char* transB,
-                const int* m,
-                const int* n,
-                const int* k,
-                const double* alpha,
-                const double* a,
-                const int* lda,
-                const double* b,
-                const int* ldb,
-                const double* beta,
-                double* c,
-                const int* ldc,
-                size_t,
-                size_t);
-    void zgemm_(const char* transA,
-                const char* transB,
-                const int* m,
-                const int* n,
-                const int* k,
-                const std::complex<double>* alpha,
-                const std::complex<double>* a,
-                const int* lda,
-                const std::complex<double>* b,
-                const int* ldb,
-                const std::complex<double>* beta,
-                std::complex<double>* c,
-                const int* ldc,
-                size_t,
-                size_t);
+    Gemm<double> dgemm_;
+    Gemm<std::complex<double>> zgemm_;
 }
 // NOLINTEND(readability-identifier-naming)
 

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-frame-codec.h"
 
 #include "ns3/dsvd-scaled-values.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
 #include <boost/crc.hpp>
@@ -181,10 +182,7 @@ NS_OBJECT_ENSURE_REGISTERED(FrameHeader);
 TypeId
 FrameHeader::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::FrameHeader")
-                            .SetParent<Header>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<FrameHeader>();
+    static TypeId tid = MakeTypeId<FrameHeader, Header>("FrameHeader");
     return tid;
 }
 

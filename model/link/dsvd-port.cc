@@ -61,16 +61,6 @@ Port::Close()
 }
 
 void
-Port::DoOpen()
-{
-}
-
-void
-Port::DoClose()
-{
-}
-
-void
 Port::Transmit(NodeIndex peer, const Frame& frame, bool isRepeat)
 {
     m_frame = &frame;
@@ -83,12 +73,6 @@ void
 Port::Tune(uint8_t /* channel */)
 {
     throw std::logic_error("a schedule picked a channel on a radio that has only one");
-}
-
-bool
-Port::Collides() const
-{
-    return false;
 }
 
 Ptr<RadioEnergyModel>

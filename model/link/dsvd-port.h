@@ -122,7 +122,10 @@ class Port
     }
 
     /// Whether frames that overlap at a receiver can be lost.
-    virtual bool Collides() const;
+    virtual bool Collides() const
+    {
+        return false;
+    }
 
     /// Null if the port cannot see the radio.
     Ptr<RadioEnergyModel> GetEnergyModel() const;
@@ -143,9 +146,14 @@ class Port
 
   protected:
     /// Comes only at the first Open(), since a device stays connected from one boot to the next.
-    virtual void DoOpen();
+    virtual void DoOpen()
+    {
+    }
 
-    virtual void DoClose();
+    virtual void DoClose()
+    {
+    }
+
     virtual void DoTransmit() = 0;
 
     bool IsOpen() const

@@ -108,29 +108,6 @@ Mac::DoClose(bool awake)
 }
 
 void
-Mac::IdleUntil(const Time& /* time */)
-{
-}
-
-bool
-Mac::Sleeps() const
-{
-    return false;
-}
-
-std::optional<Time>
-Mac::GetJoinTime() const
-{
-    return std::nullopt;
-}
-
-Ptr<Object>
-Mac::GetSchedule() const
-{
-    return nullptr;
-}
-
-void
 Mac::SetListener(Link::Listener* listener)
 {
     m_protocol = listener;

@@ -157,16 +157,27 @@ class Mac : public Object, public Link, protected Port::Listener
     void Close(bool awake);
 
     /// The node has nothing to do until then.
-    virtual void IdleUntil(const Time& time);
+    virtual void IdleUntil(const Time& /* time */)
+    {
+    }
 
     /// Whether the radio is off while the node has nothing to do.
-    virtual bool Sleeps() const;
+    virtual bool Sleeps() const
+    {
+        return false;
+    }
 
     /// When it joined the network, by the simulator's clock. Empty if it has not, or need not.
-    virtual std::optional<Time> GetJoinTime() const;
+    virtual std::optional<Time> GetJoinTime() const
+    {
+        return std::nullopt;
+    }
 
     /// The object that the setting `schedule` names, if this MAC uses one.
-    virtual Ptr<Object> GetSchedule() const;
+    virtual Ptr<Object> GetSchedule() const
+    {
+        return nullptr;
+    }
 
     void SetListener(Link::Listener* listener) final;
     void Send(NodeIndex peer, Frame frame) final;

@@ -5,6 +5,7 @@
 #include "ns3/double.h"
 #include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -101,10 +102,7 @@ TypeId
 Mote::GetTypeId()
 {
     static TypeId tid =
-        TypeId("ns3::dsvd::Mote")
-            .SetParent<Object>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<Mote>()
+        MakeTypeId<Mote, Object>("Mote")
             .AddAttribute("TxPowerDbm",
                           "The transmit power, which must be one of TxCurrents",
                           DoubleValue(0),

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-radio-energy-model.h"
 
 #include "ns3/double.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -17,10 +18,7 @@ TypeId
 RadioEnergyModel::GetTypeId()
 {
     static TypeId tid =
-        TypeId("ns3::dsvd::RadioEnergyModel")
-            .SetParent<DeviceEnergyModel>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<RadioEnergyModel>()
+        MakeTypeId<RadioEnergyModel, DeviceEnergyModel>("RadioEnergyModel")
             .AddAttribute("SupplyVoltageV",
                           "Volts, unless an energy source gives its own",
                           DoubleValue(3),

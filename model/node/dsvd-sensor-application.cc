@@ -7,6 +7,7 @@
 #include "ns3/dsvd-arithmetic.h"
 #include "ns3/dsvd-attributes.h"
 #include "ns3/dsvd-choice.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/string.h"
@@ -38,10 +39,7 @@ SensorApplication::GetTypeId()
 {
     using Self = SensorApplication;
     static TypeId tid =
-        TypeId("ns3::dsvd::SensorApplication")
-            .SetParent<Application>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<Self>()
+        MakeTypeId<Self, Application>("SensorApplication")
             .AddAttribute("SampleInterval",
                           "Time between samples, such as 31s; 0s if all are there at the start",
                           TimeValue(Time(0)),
@@ -392,52 +390,10 @@ SensorApplication::End(State state, const Failure& failure)
     m_endedTrace(m_index);
 }
 
-SensorApplication::State
-SensorApplication::GetState() const
-{
-    return m_state;
-}
-
-NodeIndex
-SensorApplication::GetIndex() const
-{
-    return m_index;
-}
-
 bool
 SensorApplication::IsAgreed() const
 {
     return m_transport->IsAgreed();
-}
-
-const Rows&
-SensorApplication::GetRows() const
-{
-    return m_rows;
-}
-
-const Estimate&
-SensorApplication::GetEstimate() const
-{
-    return m_estimate;
-}
-
-const Failure&
-SensorApplication::GetFailureCause() const
-{
-    return m_failure;
-}
-
-Clock&
-SensorApplication::GetClock()
-{
-    return m_clock;
-}
-
-Ptr<Mac>
-SensorApplication::GetMac() const
-{
-    return m_mac;
 }
 
 Ptr<Object>
@@ -458,34 +414,10 @@ SensorApplication::GetJoinTime() const
     return m_mac ? m_mac->GetJoinTime() : std::nullopt;
 }
 
-Time
-SensorApplication::GetEndTime() const
-{
-    return m_endTime;
-}
-
-const SensorApplication::Counters&
-SensorApplication::GetCounters() const
-{
-    return m_counters;
-}
-
 const Port*
 SensorApplication::GetPort() const
 {
     return m_port.get();
-}
-
-Ptr<Consensus>
-SensorApplication::GetConsensus() const
-{
-    return m_consensus;
-}
-
-Ptr<Algorithm>
-SensorApplication::GetAlgorithm() const
-{
-    return m_algorithm;
 }
 
 Ptr<RadioEnergyModel>
@@ -519,22 +451,10 @@ SensorApplication::MakeGateway()
     m_isGateway = true;
 }
 
-bool
-SensorApplication::IsGateway() const
-{
-    return m_isGateway;
-}
-
 void
 SensorApplication::SetClockDrift(double ppm)
 {
     m_driftPpm = ppm;
-}
-
-Ptr<Mote>
-SensorApplication::GetMote() const
-{
-    return m_mote;
 }
 
 Time

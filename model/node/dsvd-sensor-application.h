@@ -93,25 +93,47 @@ class SensorApplication : public Application
     /// Ends all activity and the counting of energy. DsvdHelper calls it when every node is done.
     void Retire();
 
-    State GetState() const;
-    NodeIndex GetIndex() const;
+    State GetState() const
+    {
+        return m_state;
+    }
+
+    NodeIndex GetIndex() const
+    {
+        return m_index;
+    }
 
     /// Whether its protocol gives every node the same bits.
     bool IsAgreed() const;
 
-    const Rows& GetRows() const;
+    const Rows& GetRows() const
+    {
+        return m_rows;
+    }
 
     /// The result once the node has finished; until then, its newest estimate.
-    const Estimate& GetEstimate() const;
+    const Estimate& GetEstimate() const
+    {
+        return m_estimate;
+    }
 
     /// Why the node failed or died.
-    const Failure& GetFailureCause() const;
+    const Failure& GetFailureCause() const
+    {
+        return m_failure;
+    }
 
     /// The node's clock. It is perfect, unless it drifts or a script changes it.
-    Clock& GetClock();
+    Clock& GetClock()
+    {
+        return m_clock;
+    }
 
     /// Null on the ideal radio.
-    Ptr<Mac> GetMac() const;
+    Ptr<Mac> GetMac() const
+    {
+        return m_mac;
+    }
 
     /// See Mac::GetJoinTime().
     std::optional<Time> GetJoinTime() const;
@@ -122,8 +144,15 @@ class SensorApplication : public Application
     /// When the processor will have done the work so far, by the simulator's clock.
     Time GetBusyUntil() const;
 
-    Ptr<Mote> GetMote() const;
-    bool IsGateway() const;
+    Ptr<Mote> GetMote() const
+    {
+        return m_mote;
+    }
+
+    bool IsGateway() const
+    {
+        return m_isGateway;
+    }
 
     /// Bytes of each number that it keeps.
     size_t GetNumberBytes() const;
@@ -132,7 +161,10 @@ class SensorApplication : public Application
     bool Sleeps() const;
 
     /// When it left the state RUNNING, by the simulator's clock.
-    Time GetEndTime() const;
+    Time GetEndTime() const
+    {
+        return m_endTime;
+    }
 
     /// What the node has done, counted as it happened.
     struct Counters
@@ -147,15 +179,24 @@ class SensorApplication : public Application
         uint64_t passed{0};    ///< Numbers offered to the sink, the parent or a child
     };
 
-    const Counters& GetCounters() const;
+    const Counters& GetCounters() const
+    {
+        return m_counters;
+    }
 
     /// Null on the ideal radio.
     const Port* GetPort() const;
 
     /// Null on the ideal radio.
-    Ptr<Consensus> GetConsensus() const;
+    Ptr<Consensus> GetConsensus() const
+    {
+        return m_consensus;
+    }
 
-    Ptr<Algorithm> GetAlgorithm() const;
+    Ptr<Algorithm> GetAlgorithm() const
+    {
+        return m_algorithm;
+    }
 
     /// Null on the ideal radio, and on a device that the module cannot watch.
     Ptr<RadioEnergyModel> GetEnergyModel() const;

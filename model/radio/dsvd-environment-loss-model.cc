@@ -4,6 +4,7 @@
 
 #include "ns3/double.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/node.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
@@ -39,10 +40,7 @@ EnvironmentLossModel::GetTypeId()
 {
     using Self = EnvironmentLossModel;
     static TypeId tid =
-        TypeId("ns3::dsvd::EnvironmentLossModel")
-            .SetParent<PropagationLossModel>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<Self>()
+        MakeTypeId<Self, PropagationLossModel>("EnvironmentLossModel")
             .AddAttribute(
                 "Shadowing",
                 "Standard deviation in dB of a fixed loss for each pair, the same both ways",

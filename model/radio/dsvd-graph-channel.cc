@@ -3,6 +3,7 @@
 #include "ns3/dsvd-graph-channel.h"
 
 #include "ns3/double.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/simulator.h"
 #include "ns3/uinteger.h"
 
@@ -267,10 +268,7 @@ class GraphPort : public Port
 TypeId
 GraphChannel::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::GraphChannel")
-                            .SetParent<Object>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<GraphChannel>()
+    static TypeId tid = MakeTypeId<GraphChannel, Object>("GraphChannel")
                             .AddAttribute("BitRate",
                                           "Bits a second",
                                           DoubleValue(250e3),

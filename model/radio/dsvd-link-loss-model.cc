@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-link-loss-model.h"
 
+#include "ns3/dsvd-type-names.h"
+
 namespace ns3::dsvd
 {
 
@@ -11,10 +13,7 @@ TypeId
 LinkLossModel::GetTypeId()
 {
     static TypeId tid =
-        TypeId("ns3::dsvd::LinkLossModel")
-            .SetParent<PropagationLossModel>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<LinkLossModel>()
+        MakeTypeId<LinkLossModel, PropagationLossModel>("LinkLossModel")
             .AddTraceSource("Signal",
                             "A frame reaches a radio, at this power unless the added loss takes it",
                             MakeTraceSourceAccessor(&LinkLossModel::m_signalTrace),

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-measured-loss-model.h"
 
+#include "ns3/dsvd-type-names.h"
+
 #include <cmath>
 
 namespace ns3::dsvd
@@ -23,10 +25,7 @@ MakeKey(NodeIndex from, NodeIndex to)
 TypeId
 MeasuredLossModel::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::MeasuredLossModel")
-                            .SetParent<PropagationLossModel>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<MeasuredLossModel>();
+    static TypeId tid = MakeTypeId<MeasuredLossModel, PropagationLossModel>("MeasuredLossModel");
     return tid;
 }
 

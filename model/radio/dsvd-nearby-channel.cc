@@ -6,6 +6,7 @@
 #include "ns3/double.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-environment-loss-model.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/net-device.h"
 #include "ns3/node.h"
@@ -37,10 +38,7 @@ TypeId
 NearbyChannel::GetTypeId()
 {
     // The defaults suit ns-3's default log-distance loss.
-    static TypeId tid = TypeId("ns3::dsvd::NearbyChannel")
-                            .SetParent<SingleModelSpectrumChannel>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<NearbyChannel>()
+    static TypeId tid = MakeTypeId<NearbyChannel, SingleModelSpectrumChannel>("NearbyChannel")
                             .AddAttribute("NearRadius",
                                           "Metres within which a radio receives the signal itself",
                                           DoubleValue(160),

@@ -7,6 +7,7 @@
 #include "ns3/dsvd-edge.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-lr-wpan-mend.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
@@ -62,10 +63,7 @@ WifiInterference::GetTypeId()
 {
     using Self = WifiInterference;
     static TypeId tid =
-        TypeId("ns3::dsvd::WifiInterference")
-            .SetParent<Object>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<Self>()
+        MakeTypeId<Self, Object>("WifiInterference")
             .AddAttribute("Share",
                           "Of the time that Wi-Fi is on the air, on each of its three channels",
                           DoubleValue(0),

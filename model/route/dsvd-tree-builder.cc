@@ -377,12 +377,6 @@ TreeBuilder::GetNeighbour(NodeIndex index)
     return *m_neighbours.insert(found, Neighbour{index});
 }
 
-const Epoch&
-TreeBuilder::GetEpoch() const
-{
-    return m_epoch;
-}
-
 Frame
 TreeBuilder::MakeFrame(FrameKind kind) const
 {
@@ -419,12 +413,6 @@ NodeIndex
 TreeBuilder::GetParent() const
 {
     return m_state == State::CHOOSING ? NO_NODE : m_parent;
-}
-
-uint16_t
-TreeBuilder::GetEffort() const
-{
-    return m_effort;
 }
 
 size_t

@@ -64,7 +64,10 @@ class TreeBuilder
     /// Offers this epoch to one peer that missed it.
     void Invite(NodeIndex peer);
 
-    const Epoch& GetEpoch() const;
+    const Epoch& GetEpoch() const
+    {
+        return m_epoch;
+    }
 
     /// A frame that is marked as this epoch's.
     Frame MakeFrame(FrameKind kind) const;
@@ -77,7 +80,11 @@ class TreeBuilder
     /// NO_NODE at the root, and while the node is choosing.
     NodeIndex GetParent() const;
 
-    uint16_t GetEffort() const;
+    uint16_t GetEffort() const
+    {
+        return m_effort;
+    }
+
     size_t GetNeighbourCount() const;
 
     /// The mean time between a node's beacons, which sets the pace of the whole build.

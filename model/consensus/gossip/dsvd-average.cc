@@ -3,6 +3,7 @@
 #include "ns3/dsvd-average.h"
 
 #include "ns3/dsvd-choice.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/string.h"
 
 #include <algorithm>
@@ -16,10 +17,7 @@ TypeId
 Average::GetTypeId()
 {
     static TypeId tid =
-        WithRoundAttributes(TypeId("ns3::dsvd::Average")
-                                .SetParent<Gossip>()
-                                .SetGroupName("Dsvd")
-                                .AddConstructor<Average>())
+        WithRoundAttributes(MakeTypeId<Average, Gossip>("Average"))
             .AddAttribute(
                 "Weights",
                 "metropolis, from the degrees, or bestConstant, from the Laplacian's spectrum",

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-chebyshev.h"
 
+#include "ns3/dsvd-type-names.h"
+
 #include <utility>
 
 namespace ns3::dsvd
@@ -12,10 +14,7 @@ NS_OBJECT_ENSURE_REGISTERED(Chebyshev);
 TypeId
 Chebyshev::GetTypeId()
 {
-    static TypeId tid = WithRoundAttributes(TypeId("ns3::dsvd::Chebyshev")
-                                                .SetParent<Gossip>()
-                                                .SetGroupName("Dsvd")
-                                                .AddConstructor<Chebyshev>());
+    static TypeId tid = WithRoundAttributes(MakeTypeId<Chebyshev, Gossip>("Chebyshev"));
     return tid;
 }
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-finite-time.h"
 
+#include "ns3/dsvd-type-names.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -38,10 +40,7 @@ ToLejaOrder(std::vector<double> values)
 TypeId
 FiniteTime::GetTypeId()
 {
-    static TypeId tid = WithRoundAttributes(TypeId("ns3::dsvd::FiniteTime")
-                                                .SetParent<Gossip>()
-                                                .SetGroupName("Dsvd")
-                                                .AddConstructor<FiniteTime>());
+    static TypeId tid = WithRoundAttributes(MakeTypeId<FiniteTime, Gossip>("FiniteTime"));
     return tid;
 }
 

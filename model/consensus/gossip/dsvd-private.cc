@@ -3,6 +3,7 @@
 #include "ns3/dsvd-private.h"
 
 #include "ns3/double.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <cmath>
 
@@ -15,10 +16,7 @@ TypeId
 Private::GetTypeId()
 {
     static TypeId tid =
-        WithRoundAttributes(TypeId("ns3::dsvd::Private")
-                                .SetParent<Gossip>()
-                                .SetGroupName("Dsvd")
-                                .AddConstructor<Private>())
+        WithRoundAttributes(MakeTypeId<Private, Gossip>("Private"))
             .AddAttribute("Penalty",
                           "PDMM's constant c",
                           DoubleValue(0.4),

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-push-sum.h"
 
+#include "ns3/dsvd-type-names.h"
+
 namespace ns3::dsvd
 {
 
@@ -10,10 +12,7 @@ NS_OBJECT_ENSURE_REGISTERED(PushSum);
 TypeId
 PushSum::GetTypeId()
 {
-    static TypeId tid = WithRoundAttributes(TypeId("ns3::dsvd::PushSum")
-                                                .SetParent<Gossip>()
-                                                .SetGroupName("Dsvd")
-                                                .AddConstructor<PushSum>());
+    static TypeId tid = WithRoundAttributes(MakeTypeId<PushSum, Gossip>("PushSum"));
     return tid;
 }
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-robust-push-sum.h"
 
+#include "ns3/dsvd-type-names.h"
+
 namespace ns3::dsvd
 {
 
@@ -10,10 +12,7 @@ NS_OBJECT_ENSURE_REGISTERED(RobustPushSum);
 TypeId
 RobustPushSum::GetTypeId()
 {
-    static TypeId tid = WithRoundAttributes(TypeId("ns3::dsvd::RobustPushSum")
-                                                .SetParent<Gossip>()
-                                                .SetGroupName("Dsvd")
-                                                .AddConstructor<RobustPushSum>());
+    static TypeId tid = WithRoundAttributes(MakeTypeId<RobustPushSum, Gossip>("RobustPushSum"));
     return tid;
 }
 

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-tree.h"
 
 #include "ns3/boolean.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
@@ -37,10 +38,7 @@ TypeId
 Tree::GetTypeId()
 {
     static TypeId tid =
-        TypeId("ns3::dsvd::Tree")
-            .SetParent<Consensus>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<Tree>()
+        MakeTypeId<Tree, Consensus>("Tree")
             .AddAttribute(
                 "Hellos",
                 "Beacons that each node sends to measure link quality; 0 for 6, or 24 under TSCH",

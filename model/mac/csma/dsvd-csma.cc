@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-csma.h"
 
+#include "ns3/dsvd-type-names.h"
+
 #include <algorithm>
 
 namespace ns3::dsvd
@@ -12,8 +14,7 @@ NS_OBJECT_ENSURE_REGISTERED(Csma);
 TypeId
 Csma::GetTypeId()
 {
-    static TypeId tid =
-        TypeId("ns3::dsvd::Csma").SetParent<Mac>().SetGroupName("Dsvd").AddConstructor<Csma>();
+    static TypeId tid = MakeTypeId<Csma, Mac>("Csma");
     return tid;
 }
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-jitter-schedule.h"
 
+#include "ns3/dsvd-type-names.h"
+
 namespace ns3::dsvd
 {
 
@@ -24,10 +26,7 @@ NS_OBJECT_ENSURE_REGISTERED(JitterSchedule);
 TypeId
 JitterSchedule::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::JitterSchedule")
-                            .SetParent<Schedule>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<JitterSchedule>();
+    static TypeId tid = MakeTypeId<JitterSchedule, Schedule>("JitterSchedule");
     return tid;
 }
 

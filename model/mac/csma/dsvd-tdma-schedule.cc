@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-tdma-schedule.h"
 
+#include "ns3/dsvd-type-names.h"
+
 #include <algorithm>
 
 namespace ns3::dsvd
@@ -12,10 +14,7 @@ NS_OBJECT_ENSURE_REGISTERED(TdmaSchedule);
 TypeId
 TdmaSchedule::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::TdmaSchedule")
-                            .SetParent<Schedule>()
-                            .SetGroupName("Dsvd")
-                            .AddConstructor<TdmaSchedule>();
+    static TypeId tid = MakeTypeId<TdmaSchedule, Schedule>("TdmaSchedule");
     return tid;
 }
 

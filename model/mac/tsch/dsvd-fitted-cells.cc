@@ -4,6 +4,7 @@
 #include "ns3/dsvd-keyed-random.h"
 #include "ns3/dsvd-mac.h"
 #include "ns3/dsvd-tsch-cells.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
 
@@ -64,10 +65,7 @@ class FittedCells : public TschCells
   public:
     static TypeId GetTypeId()
     {
-        static TypeId tid = TypeId("ns3::dsvd::FittedCells")
-                                .SetParent<TschCells>()
-                                .SetGroupName("Dsvd")
-                                .AddConstructor<FittedCells>();
+        static TypeId tid = MakeTypeId<FittedCells, TschCells>("FittedCells");
         return tid;
     }
 

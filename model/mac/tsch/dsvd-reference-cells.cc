@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "ns3/dsvd-tsch-cells.h"
+#include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
 
@@ -22,10 +23,7 @@ class MinimalCells : public TschCells
   public:
     static TypeId GetTypeId()
     {
-        static TypeId tid = TypeId("ns3::dsvd::MinimalCells")
-                                .SetParent<TschCells>()
-                                .SetGroupName("Dsvd")
-                                .AddConstructor<MinimalCells>();
+        static TypeId tid = MakeTypeId<MinimalCells, TschCells>("MinimalCells");
         return tid;
     }
 
@@ -65,10 +63,7 @@ class OrchestraCells : public TschCells
   public:
     static TypeId GetTypeId()
     {
-        static TypeId tid = TypeId("ns3::dsvd::OrchestraCells")
-                                .SetParent<TschCells>()
-                                .SetGroupName("Dsvd")
-                                .AddConstructor<OrchestraCells>();
+        static TypeId tid = MakeTypeId<OrchestraCells, TschCells>("OrchestraCells");
         return tid;
     }
 

@@ -106,25 +106,54 @@ class TschCells : public Object
     virtual double GetTurnDelivery() const;
 
     /// Whether a node that waits for a sample may miss its neighbours' frames.
-    virtual bool SleepsBetweenSamples() const;
+    virtual bool SleepsBetweenSamples() const
+    {
+        return false;
+    }
 
     // A schedule that follows the traffic overrides the rest.
 
     /// See Link::DescribeSubtree(), AddEdges() and RemoveEdges() for these three. At the root,
     /// `own` is its report.
-    virtual Words Report(const WordsByNode& children) const;
-    virtual WordsByNode Commit(NodeIndex parent, const Words& own, const WordsByNode& children);
-    virtual void Drop();
+    virtual Words Report(const WordsByNode& /* children */) const
+    {
+        return {};
+    }
+
+    virtual WordsByNode Commit(NodeIndex /* parent */,
+                               const Words& /* own */,
+                               const WordsByNode& /* children */)
+    {
+        return {};
+    }
+
+    virtual void Drop()
+    {
+    }
 
     /// See LinkProfile::slack.
-    virtual int64_t GetSlackSlots() const;
+    virtual int64_t GetSlackSlots() const
+    {
+        return 0;
+    }
 
-    virtual void OnSent(const Waiting& waiting, int64_t slot);
-    virtual void OnAcknowledged(const Waiting& waiting, int64_t slot);
-    virtual void OnReceived(const Frame& frame, int64_t slot);
+    virtual void OnSent(const Waiting& /* waiting */, int64_t /* slot */)
+    {
+    }
+
+    virtual void OnAcknowledged(const Waiting& /* waiting */, int64_t /* slot */)
+    {
+    }
+
+    virtual void OnReceived(const Frame& /* frame */, int64_t /* slot */)
+    {
+    }
 
     /// Whether a frame from a peer shows that it has the one which was sent to it.
-    virtual bool Answers(const Frame& received, const Frame& sent) const;
+    virtual bool Answers(const Frame& /* received */, const Frame& /* sent */) const
+    {
+        return false;
+    }
 
     /// The slots of a cycle: a turn for each colour of node, and one to spare.
     int64_t GetCycleSlots() const;

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-spelling.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
@@ -51,10 +52,7 @@ TypeId
 Tsch::GetTypeId()
 {
     static TypeId tid =
-        TypeId("ns3::dsvd::Tsch")
-            .SetParent<Mac>()
-            .SetGroupName("Dsvd")
-            .AddConstructor<Tsch>()
+        MakeTypeId<Tsch, Mac>("Tsch")
             .AddAttribute("Cells",
                           "TSCH's schedule: fitted to the protocol's traffic, orchestra, minimal, "
                           "or TschCells of your own",
