@@ -59,8 +59,7 @@ def environments() -> None:
     """An SVD by the tree and by gossip in both environments, on ten networks of each size."""
     cases: list[Options] = [
         dict(consensus="tree", nodes=30, samples=10), dict(consensus="tree", nodes=100, samples=10),
-        dict(consensus="robustPushSum", nodes=30, samples=2),
-        dict(consensus="robustPushSum", nodes=100, samples=2, spectrumChannel="nearby")]
+        dict(consensus="robustPushSum", nodes=30, samples=2)]
     for options, environment in itertools.product(cases, ("office", "outdoor")):
         found = repeat(10, "svd", algorithm="directSvd1", rank=options["samples"],
                        environment=environment, **options)
@@ -134,8 +133,7 @@ def grenoble() -> None:
     lost, truly = [], []
     for channel in channels:
         simulated = count_arrivals(run("svd", ["links", "frames"], links=path, channel=channel,
-                                       rounds=100, sensitivity=SENSITIVITY,
-                                       interference=INTERFERENCE, **BEACONS))
+                                       rounds=100, interference=INTERFERENCE, **BEACONS))
         real = trace[trace.channel == channel].groupby(["src", "dst"])[["mean_rssi", "pdr"]].mean()
         show(channel, "lost by class, %: measured",
              *100 * (1 - real.groupby(pd.cut(real.mean_rssi, STRENGTHS)).pdr.mean()), "simulated",

@@ -25,8 +25,9 @@ _MACS = {"csma": ("CSMA, asleep between samples", COLOURS[1], "s"),
 _SETTING = ("Each node is a CC2650 mote in an office, with a battery of 20 kJ and a sample every "
             "31 s. The nodes keep rank 4. On the tree, the sink is a gateway and frames carry 16 "
             "bits a number. The study files are in studies/.")
-_LEFT_OUT = ("Left out as too slow to simulate: the power method, and gossip on 300 nodes. The "
-             "paper's push-sum is replaced by robustPushSum, since every lost frame would bias it.")
+_LEFT_OUT = ("Left out as too slow to simulate: the power method, and gossip above 30 nodes. "
+             "TSCH often fails to settle on 300. The paper's push-sum is replaced by "
+             "robustPushSum, since every lost frame would bias it.")
 
 
 def _summarize(runs: pd.DataFrame) -> pd.DataFrame:
@@ -77,9 +78,9 @@ def run_study(folder: Path, smoke: bool, settings: Settings) -> int:
     """Runs what the folder lacks, writes its report.html, and returns the exit status."""
     require_room(folder)
     studies = {name: read_study(copy_study(STUDIES / f"{name}.toml", folder / "studies"))
-               for name in (["smoke"] if smoke else ["small", "gossip", "large"])}
+               for name in (["smoke"] if smoke else ["small", "gossip", "medium", "large"])}
     if not smoke:
-        print("from nothing, this takes five to ten minutes on two cores; it can be stopped and "
+        print("from nothing, this takes about 15 minutes on two cores; it can be stopped and "
               "resumed", flush=True)
     for name, study in studies.items():
         run_sweep(study, folder / name, settings)
