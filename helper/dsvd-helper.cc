@@ -583,7 +583,7 @@ DsvdHelper::InstallRadio(const NodeContainer& nodes,
     Mac::Medium medium;
     medium.makePorts = [&] { return radio.Install(nodes, topology, own); };
     medium.makeSlots = [&] {
-        const std::shared_ptr<TschAir> air = radio.InstallForTsch(nodes, topology, own);
+        std::shared_ptr<TschAir> air = radio.InstallForTsch(nodes, topology, own);
         if (!own.capturePath.empty())
         {
             air->Capture(own.capturePath);

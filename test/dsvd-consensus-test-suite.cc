@@ -185,7 +185,7 @@ CorrelateFirstBroadcast(const std::string& consensus)
 {
     constexpr Index VALUES = 100;
     const ObjectFactory factory = DsvdHelper::MakeConsensusFactory(consensus);
-    const Plan plan = PlanNetwork(MakeTopology({}), factory, {});
+    const Plan plan = PlanNetwork(MakeTopology(TopologySpec()), factory, {});
     const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
     std::vector<Ptr<Gossip>> nodes;
     std::vector<Reals> messages(plan.nodes.size());

@@ -32,6 +32,11 @@ def test_a_users_mac_carries_any_protocol_in_its_slots(dsvd, radio, options):
         assert run["cost.retryFrames"] == 0 < len(sent)
 
 
+def test_a_users_mac_refuses_the_settings_that_it_does_not_obey(dsvd):
+    run = dsvd("svd", load=PLUGINS / "dsvd-slotted.cc", mac="Slotted", sleep=True, expect=2)
+    assert "Slotted does not sleep" in run.stderr and "--sleep" in run.stderr
+
+
 def test_a_users_radio_carries_the_frames(dsvd):
     options = dict(load=PLUGINS / "dsvd-acoustic.cc", radio="Acoustic", nodes=9, samples=9)
     run = dsvd("svd", loss=0.1, **options)

@@ -6,6 +6,7 @@
 #include "ns3/dsvd-frame.h"
 
 #include <set>
+#include <utility>
 
 namespace ns3::dsvd
 {

@@ -267,6 +267,7 @@ SensorApplication::GetMacSettings() const
 void
 SensorApplication::Boot()
 {
+    NS_ABORT_MSG_IF(m_state != State::RUNNING, "only a running node can boot");
     const bool isFirst = !m_runner;
     if (!isFirst && m_mac)
     {

@@ -87,7 +87,8 @@ class SensorApplication : public Application
     /// The node dies now: its radio goes off for good.
     void Kill();
 
-    /// Starts the node's MAC, protocol and algorithm afresh, in place of any that are running.
+    /// Starts a running node's MAC, protocol and algorithm afresh. A network that has gone on does
+    /// not take such a node back.
     void Boot();
 
     /// Ends all activity and the counting of energy. DsvdHelper calls it when every node is done.
