@@ -204,7 +204,9 @@ def measure(run, x, y, options, losses):
         distances.append(np.linalg.norm(u.conj().T @ u - np.eye(d)) / 100)
     if y is None and (run.folder / "v.csv").exists() and d == min(len(x), rank, x.shape[1]):
         left = np.linalg.norm(r[rows] - u * sigmas[0] @ run.matrix("v").conj().T) / scale
-        distances.append(left - np.sqrt(max(0, 1 - (np.linalg.norm(central_sigma) / scale) ** 2)))
+        least = np.linalg.norm(true_sigma[d:]) / scale  # A merge's values may exceed the true ones
+        distances.append(left - np.sqrt(max(least ** 2,
+                                            1 - (np.linalg.norm(central_sigma) / scale) ** 2)))
     excuse = max(np.abs(central_sigma - true_sigma[:d]).max() / scale,
                  np.linalg.norm(cut(central, d) - cut(whole, d)) / scale ** (1 / power))
     return max(distances), excuse

@@ -67,7 +67,7 @@ PowerMeter::GetUncertainJoules(double idleWatts) const
                         std::abs(m_total.joules - idleWatts * m_total.seconds));
     }
     const double variance = (m_squares - m_sum * m_sum / m_count) / (m_count - 1);
-    return 2 * std::sqrt(std::max(variance, 0.0) * m_count); // Two standard errors
+    return 3 * std::sqrt(std::max(variance, 0.0) * m_count); // Three standard errors
 }
 
 PowerMeter::Forecast
