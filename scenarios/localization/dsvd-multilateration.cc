@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-multilateration.h"
 
+#include "ns3/dsvd-dense.h"
+
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
@@ -183,6 +185,21 @@ Place
 Pull::GetStep() const
 {
     return curvature.inverse() * force;
+}
+
+Ceiling::Ceiling(const Eigen::Matrix4d& moments)
+    : centre(moments.col(3).head<3>() / moments(3, 3))
+{
+    const RealMatrix scatter =
+        moments.topLeftCorner<3, 3>() / moments(3, 3) - centre * centre.transpose();
+    up = HermitianEigen(scatter).vectors.col(2);
+    up *= std::copysign(1.0, up[2]);
+}
+
+Place
+Ceiling::Fold(const Place& place) const
+{
+    return place - 2 * std::max(up.dot(place - centre), 0.0) * up;
 }
 
 Mirror::Mirror(const std::vector<Sighting>& sightings, Index dimensions, Dice& dice)

@@ -134,6 +134,19 @@ std::vector<Fix> Multilaterate(const std::vector<Sighting>& sightings,
                                const RangeModel& model,
                                Dice& dice);
 
+/// The plane of the anchors, below which the other nodes are known to lie.
+struct Ceiling
+{
+    /// From the sum over the anchors of a a^T, where a is an anchor's place with a 1 after it.
+    explicit Ceiling(const Eigen::Matrix4d& moments);
+
+    /// The place itself, or its mirror image if it is above the plane.
+    Place Fold(const Place& place) const;
+
+    Place centre;
+    Place up;
+};
+
 /// The line or plane through some of these neighbours, which the dice pick.
 struct Mirror
 {

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-refined.h"
 
+#include "ns3/boolean.h"
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-surveyor.h"
 #include "ns3/uinteger.h"
@@ -204,7 +205,13 @@ Refined::GetTypeId()
                           "many as it takes for several to end alike",
                           UintegerValue(0),
                           MakeUintegerAccessor(&Refined::m_starts),
-                          MakeUintegerChecker<uint32_t>());
+                          MakeUintegerChecker<uint32_t>())
+            .AddAttribute(
+                "Below",
+                "The anchors share a plane, such as a ceiling, and the other nodes lie below it",
+                BooleanValue(false),
+                MakeBooleanAccessor(&Refined::m_below),
+                MakeBooleanChecker());
     return tid;
 }
 
@@ -221,6 +228,10 @@ Refined::Run(Network& network, Samples& samples)
 {
     const Knowledge own = co_await Learn(samples);
     Surveyor node = co_await Surveyor::Meet(network, own);
+    if (m_below)
+    {
+        co_await node.StayBelowAnchors();
+    }
     Search search(node, network.GetNodeCount(), m_starts);
     const uint32_t rounds = m_refinements > 0 ? m_refinements : START_ROUNDS;
     Estimate notes;

@@ -33,6 +33,7 @@ class Refined : public Localization
 
     uint32_t m_refinements{0};
     uint32_t m_starts{0};
+    bool m_below{false};
 };
 
 } // namespace ns3::dsvd

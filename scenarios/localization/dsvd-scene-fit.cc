@@ -187,6 +187,15 @@ SceneFit::SceneFit(const Scene& scene)
         m_isAnchor.push_back(anchor.allFinite());
         m_unknowns += m_isAnchor.back() ? 0 : static_cast<double>(m_dimensions);
     }
+    if (scene.below)
+    {
+        // About one of the anchors, so that a far origin costs no digits.
+        const std::vector<Index> anchors = scene.ListAnchors();
+        RealMatrix lifted = RealMatrix::Ones(anchors.size(), 4);
+        lifted.leftCols(3) =
+            scene.anchors(anchors, Eigen::all).rowwise() - scene.anchors.row(anchors[0]);
+        m_ceiling.emplace(lifted.transpose().lazyProduct(lifted)).centre += m_anchors[anchors[0]];
+    }
     const bool weighted = scene.weights.size() > 0;
     double lengths = 0;
     double logSpans = 0;
@@ -207,6 +216,17 @@ SceneFit::SceneFit(const Scene& scene)
             weighted ? range.span / typical : RangeModel::GetSpan(range.length, m_meanRange);
     }
     m_statedNoise = scene.weightsAreAbsolute ? std::optional(typical) : std::nullopt;
+}
+
+void
+SceneFit::Constrain(std::vector<Place>& places) const
+{
+    for (size_t node = 0; node < places.size(); ++node)
+    {
+        places[node] = m_isAnchor[node] ? m_anchors[node]
+                       : m_ceiling      ? m_ceiling->Fold(places[node])
+                                        : places[node];
+    }
 }
 
 double
@@ -266,10 +286,7 @@ SceneFit::Polish(std::vector<Place> places, double noise, bool robust) const
     // Levenberg-Marquardt. The noise follows the misfit whenever the map has come to rest.
     constexpr int MOST_STEPS = 100;
     Map map{std::move(places), {m_dimensions, noise, robust}, 0, 0};
-    for (size_t node = 0; node < m_anchors.size(); ++node)
-    {
-        map.places[node] = m_isAnchor[node] ? m_anchors[node] : map.places[node];
-    }
+    Constrain(map.places);
     Equations equations(*this, m_isAnchor);
     double damping = 1e-6;
     for (int step = 0; step < MOST_STEPS && m_unknowns > 0; ++step)
@@ -292,6 +309,7 @@ SceneFit::Polish(std::vector<Place> places, double noise, bool robust) const
                        map.places.begin(),
                        next.places.begin(),
                        std::plus<Place>());
+        Constrain(next.places);
         const double cost = AddUpCost(map);
         const double gain = cost - AddUpCost(next);
         damping = gain > 0 ? std::max(damping / 5, 1e-12) : std::max(10 * damping, 1e-4);

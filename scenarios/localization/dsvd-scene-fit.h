@@ -82,6 +82,9 @@ class SceneFit
     /// The map mirrored about some anchors, and maps that are scattered at random in part or whole.
     std::vector<std::vector<Place>> ListNewStarts(const Map& map) const;
 
+    /// Puts the anchors in their places, and the other nodes below any ceiling.
+    void Constrain(std::vector<Place>& places) const;
+
     double AddUpCost(const Map& map) const;
     void Assess(Map& map) const;
 
@@ -90,6 +93,7 @@ class SceneFit
     std::vector<std::vector<size_t>> m_rangesOf; ///< Each node's
     std::vector<bool> m_isAnchor;
     std::vector<Place> m_anchors;
+    std::optional<Ceiling> m_ceiling;
     double m_unknowns{0};
     double m_meanRange{1};
     std::optional<double> m_statedNoise;

@@ -101,11 +101,8 @@ JudgeAnchors(Result& result, const Scene& scene)
 {
     if (const double spread = GetAnchorSpread(scene); spread < 0.05)
     {
-        result.Warn(
-            spread < 0.02 ? Status::INACCURATE : Status::OK,
-            Text("the anchors lie almost on one ",
-                 scene.anchors.cols() == 2 ? "line" : "plane",
-                 ", so the side is ambiguous and the map may be mirrored; add an anchor off it"));
+        result.Warn(spread < 0.02 ? Status::INACCURATE : Status::OK,
+                    "the anchors lie almost " + DescribeMirror(scene));
     }
 }
 

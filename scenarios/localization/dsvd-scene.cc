@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-multilateration.h"
 #include "ns3/dsvd-streams.h"
 
 #include <cmath>
@@ -52,6 +53,32 @@ DrawObstacle(const Scene& scene,
     Refuse(Spell(
         "the nodes stand too close for an obstacle to fit between them; use {missing}=0, with "
         "{range} or {obstacles}"));
+}
+
+/// The anchors' principal axes, and their extent along each.
+Svd<double>
+GetAnchorAxes(const Scene& scene)
+{
+    const RealMatrix points = scene.anchors(scene.ListAnchors(), Eigen::all);
+    return DenseSvd<double>(points.rowwise() - points.colwise().mean());
+}
+
+void
+CheckCeiling(const Scene& scene)
+{
+    constexpr double MOST_UNEVEN = 0.2; // Of the anchors' extent
+    constexpr double STEEPEST = 0.5;    // The cosine of the plane's slope
+    if (scene.anchors.cols() != 3)
+    {
+        Refuse(Spell("{below} needs the anchors' heights; add a column z to {anchors}"));
+    }
+    const Svd<double> axes = GetAnchorAxes(scene);
+    if (axes.sigma[2] > MOST_UNEVEN * axes.sigma[0] || std::abs(axes.v(2, 2)) < STEEPEST)
+    {
+        Refuse(
+            Spell("{below} needs anchors that spread over one plane, such as a ceiling; leave it "
+                  "out, or use {height}"));
+    }
 }
 
 } // namespace
@@ -216,12 +243,68 @@ TakeAnchors(Scene& scene, Index count)
     scene.anchors.topRows(count) = scene.truth.topRows(count);
 }
 
+Scene
+Flatten(const Scene& scene, double height)
+{
+    // A range that is nearly upright says little of its horizontal part, but not nothing.
+    constexpr double LEAST_COSINE = 0.2;
+    constexpr double SHORTEST = 0.7; // Of the rise, for a range that noise has shortened
+    if (scene.anchors.cols() != 3)
+    {
+        Refuse(Spell("{height} needs the anchors' heights; add a column z to {anchors}"));
+    }
+    const RealVector heights =
+        scene.anchors.col(2).array().isNaN().select(height, scene.anchors.col(2));
+    const auto n = static_cast<double>(scene.ranges.rows());
+    const double mean = scene.ranges.array().isNaN().select(0, scene.ranges).sum() /
+                        (n * n * (1 - scene.GetMissingShare()) - n);
+    Scene flat = scene;
+    flat.anchors = scene.anchors.leftCols(2);
+    flat.truth = scene.truth.leftCols(std::min<Index>(2, scene.truth.cols()));
+    flat.weights.setZero(scene.ranges.rows(), scene.ranges.cols());
+    flat.noise.reset(); // It is no share of the horizontal parts
+    scene.ForEachRange([&](Index a, Index b) {
+        const double range = scene.ranges(a, b);
+        const double rise = std::abs(heights[a] - heights[b]);
+        if (range < SHORTEST * rise)
+        {
+            Refuse("the range between nodes ",
+                   scene.names[a],
+                   " and ",
+                   scene.names[b],
+                   " is ",
+                   range,
+                   ", but their heights differ by ",
+                   rise,
+                   Spell("; check {height} and the anchors' z"));
+        }
+        flat.SetRange(a, b, std::sqrt(std::max(range * range - rise * rise, 0.0)));
+        const double cosine = rise > 0 ? std::max(flat.ranges(a, b) / range, LEAST_COSINE) : 1;
+        flat.weights(a, b) = flat.weights(b, a) =
+            cosine * cosine *
+            (scene.weights.size() > 0 ? scene.weights(a, b)
+                                      : std::pow(RangeModel::GetSpan(range, mean), -2));
+    });
+    return flat;
+}
+
 double
 GetAnchorSpread(const Scene& scene)
 {
-    const RealMatrix points = scene.anchors(scene.ListAnchors(), Eigen::all);
-    const RealVector extents = SingularValues<double>(points.rowwise() - points.colwise().mean());
-    return extents[0] > 0 ? extents[extents.size() - 1] / extents[0] : 0;
+    const RealVector extents = GetAnchorAxes(scene).sigma;
+    return extents[0] > 0 ? extents[scene.below ? 1 : extents.size() - 1] / extents[0] : 0;
+}
+
+std::string
+DescribeMirror(const Scene& scene)
+{
+    const bool onLine = scene.anchors.cols() == 2 || scene.below;
+    return Text("on one ",
+                onLine ? "line" : "plane",
+                ", so the side is ambiguous and the map may be mirrored; add an anchor off it",
+                onLine ? ""
+                       : Spell(", or add {below} if the other nodes lie below it, or {height} if "
+                               "they all stand at one known height"));
 }
 
 void
@@ -235,15 +318,16 @@ CheckScene(const Scene& scene)
                "-D needs at least ",
                h + 1,
                Spell(", and {anchors} gives "),
-               count);
+               count,
+               count == 3 ? Spell("; three are enough with {height}") : "");
+    }
+    if (scene.below)
+    {
+        CheckCeiling(scene);
     }
     if (GetAnchorSpread(scene) < 1e-3)
     {
-        Refuse("the anchors lie on one ",
-               h == 2 ? "line" : "plane",
-               ", so the map's mirror image fits as well and the side is ambiguous; add an anchor "
-               "off it",
-               h == 2 ? "" : ", or leave z out if all nodes are in that plane");
+        Refuse("the anchors lie ", DescribeMirror(scene));
     }
     std::vector<std::string> cutOff;
     for (NodeIndex node : FindCutOff(scene.names.size(), MakeTopology(scene).links))

@@ -33,6 +33,8 @@ struct Scene
     RealMatrix weights{}; ///< Of each range, in proportion to 1 / its variance; empty if not given
     bool weightsAreAbsolute{false}; ///< They are 1 / the variance itself
 
+    bool below{false}; ///< The anchors share a plane, and the other nodes lie below it
+
     // What is known of made-up ranges. Only the scores read it.
     std::optional<double> noise{};                   ///< Relative standard deviation
     std::vector<std::pair<Index, Index>> outliers{}; ///< The pairs a < b that run long
@@ -96,8 +98,18 @@ void TakeAnchors(Scene& scene, Index count);
 /// Throws InputError unless the anchors fix the map and the ranges join all nodes.
 void CheckScene(const Scene& scene);
 
-/// How far the anchors are from one line or plane: their least extent over their greatest.
+/**
+ * The 2-D scene of a 3-D one in which all nodes but the anchors stand at one height. Each range
+ * becomes its horizontal part, with a weight that allows for its slope. Throws InputError.
+ */
+Scene Flatten(const Scene& scene, double height);
+
+/// How far the anchors are from one line or plane: their least extent over their greatest. If the
+/// other nodes lie `below`, a plane is enough, and this is how far they are from a line.
 double GetAnchorSpread(const Scene& scene);
+
+/// For anchors with too little spread: what they lie on, and what to do about it.
+std::string DescribeMirror(const Scene& scene);
 
 /// The network: the measured pairs are its links. The radio reaches `range`, or further if a link
 /// needs it. It has positions only if every true one is known.

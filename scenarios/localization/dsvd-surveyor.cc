@@ -140,6 +140,18 @@ Surveyor::Meet(Network& network, const Localization::Knowledge& own)
     co_return node;
 }
 
+Task<>
+Surveyor::StayBelowAnchors()
+{
+    RealVector lifted = RealVector::Zero(4);
+    if (m_isAnchor)
+    {
+        lifted << m_anchor, 1;
+    }
+    const RealMatrix moments = co_await m_network.Sum(lifted.lazyProduct(lifted.transpose()));
+    m_ceiling.emplace(moments);
+}
+
 Task<bool>
 Surveyor::Agree(bool own) const
 {
@@ -282,6 +294,12 @@ Surveyor::ReadPlace(const Message& message, Index start) const
     return place;
 }
 
+Place
+Surveyor::Lower(const Place& place) const
+{
+    return m_ceiling && m_anchorsHeld ? m_ceiling->Fold(place) : place;
+}
+
 bool
 Surveyor::IsHeld() const
 {
@@ -292,7 +310,7 @@ void
 Surveyor::HoldAnchors(bool hold)
 {
     m_anchorsHeld = hold;
-    m_place = IsHeld() ? m_anchor : m_place;
+    m_place = IsHeld() ? m_anchor : Lower(m_place);
     for (size_t i = 0; i < m_neighbours.size(); ++i)
     {
         m_sightings[i].stiffness = hold && m_neighbours[i].isAnchor ? 1 : MOVING_STIFFNESS;
@@ -339,7 +357,13 @@ Surveyor::ListFixes(std::vector<Sighting> sightings)
     {
         sighting.stiffness = 1;
     }
-    return Multilaterate(sightings, m_model, m_dice);
+    std::vector<Fix> fixes = Multilaterate(sightings, m_model, m_dice);
+    const auto isBelow = [&](const Fix& fix) { return Lower(fix.place) == fix.place; };
+    if (std::any_of(fixes.begin(), fixes.end(), isBelow))
+    {
+        fixes.erase(std::stable_partition(fixes.begin(), fixes.end(), isBelow), fixes.end());
+    }
+    return fixes;
 }
 
 bool
@@ -551,7 +575,7 @@ RealVector
 Surveyor::GetPosition() const
 {
     return m_isAnchor ? m_given
-                      : RealVector((m_origin + m_unit * m_place).head(m_model.dimensions));
+                      : RealVector((m_origin + m_unit * Lower(m_place)).head(m_model.dimensions));
 }
 
 double

@@ -6,6 +6,8 @@
 #include "ns3/dsvd-localization.h"
 #include "ns3/dsvd-multilateration.h"
 
+#include <optional>
+
 namespace ns3::dsvd
 {
 
@@ -39,6 +41,9 @@ class Surveyor
 
     /// Takes one sum and one exchange.
     static Task<Surveyor> Meet(Network& network, const Localization::Knowledge& own);
+
+    /// From now on the node looks only below the anchors' plane, which it learns from one sum.
+    Task<> StayBelowAnchors();
 
     /// What most nodes say. Nodes whose sums may differ must branch on this, and not on a sum.
     Task<bool> Agree(bool own) const;
@@ -138,6 +143,10 @@ class Surveyor
     std::vector<Fix> ListFixes(std::vector<Sighting> sightings);
 
     Place ReadPlace(const Message& message, Index start = 0) const;
+
+    /// The place, or its mirror image if the map is tied to a ceiling and it lies above.
+    Place Lower(const Place& place) const;
+
     bool IsHeld() const;
     void HoldAnchors(bool hold);
     double CountUnknowns() const;
@@ -160,6 +169,7 @@ class Surveyor
     double m_unit{1};
     Place m_origin{Place::Zero()};
     Place m_anchor{Place::Zero()};
+    std::optional<Ceiling> m_ceiling;
     double m_rangeCount{0};
     double m_anchorCount{0};
     double m_directCount{0}; ///< Nodes that their ranges to anchors suffice to place

@@ -49,6 +49,8 @@ AddLocalizeOptions(Options& options)
         "anchors",
         "File of node,x,y or node,x,y,z, or how many of the first nodes know their positions",
         "5");
+    options.AddReal("height", "The known z of all nodes that are no anchors", NAN, -1e9, 1e9);
+    options.AddAttribute("below", "ns3::dsvd::Refined", "Below");
     options.AddText("obstacles", "File of x,y,radius: discs that block ranging and the radio");
     options.AddReal(
         "missing",
@@ -85,6 +87,8 @@ PlaceNodes(const Options& options, Warnings& warnings)
         options.Forbid({"dimensions", "side"}, "together with --ranges");
         return {};
     }
+    options.Forbid({"height", "below"},
+                   "to nodes that stand at random; give --ranges or --positions");
     const Index nodes = options.IsGiven("nodes") ? options.GetInteger("nodes") : 30;
     return MakeScene(DrawPoints(nodes, options.GetInteger("dimensions"), options.GetReal("side")));
 }
@@ -204,7 +208,12 @@ BuildScene(const Options& options, Warnings& warnings)
                "; leave --nodes out");
     }
     ChooseAnchors(options, scene, warnings);
-    CheckScene(scene);
+    scene.below = options.GetFlag("below");
+    if (scene.below)
+    {
+        options.Forbid({"height"},
+                       "together with --below, since a known height leaves no side open; give one");
+    }
     return scene;
 }
 
@@ -275,8 +284,23 @@ class PointFile
     std::vector<Index> m_nodes;
 };
 
+/// Gives the scores of a flattened scene their heights back. Its errors stay horizontal.
 void
-WriteScores(const ResultFolder& folder, const Scene& scene, const SceneScores& scores)
+Raise(SceneScores& scores, const Scene& scene, double height)
+{
+    const auto z = scene.anchors.col(2);
+    scores.estimates.conservativeResize(Eigen::NoChange, 3);
+    scores.estimates.col(2) = z.array().isNaN().select(height, z);
+    for (SuspectRange& range : scores.suspects)
+    {
+        range.distance =
+            std::hypot(range.distance, scores.estimates(range.a, 2) - scores.estimates(range.b, 2));
+    }
+}
+
+/// Errors count along so many axes.
+void
+WriteScores(const ResultFolder& folder, const Scene& scene, const SceneScores& scores, Index axes)
 {
     PointFile estimates(scene, scores.estimates);
     estimates.table.Add("uncertainty", [&](Index i) { return scores.uncertainties[i]; });
@@ -285,7 +309,7 @@ WriteScores(const ResultFolder& folder, const Scene& scene, const SceneScores& s
     {
         PointFile errors(scene, scene.truth);
         errors.table.Add("error", [&](Index i) {
-            return (scores.estimates.row(i) - scene.truth.row(i)).norm();
+            return (scores.estimates.row(i) - scene.truth.row(i)).head(axes).norm();
         });
         errors.table.Add("bound", [&](Index i) { return scores.bounds[i]; });
         errors.Write(folder.Stage("truth.csv"));
@@ -338,11 +362,16 @@ RunLocalize(int argc, char** argv)
     AddLocalizeOptions(options);
     options.Parse(argc, argv);
     ObjectFactory method = DsvdHelper::MakeAlgorithmFactory(options.GetText("method"));
-    options.Configure(method, {"tau", "mu", "iterations", "refinements", "starts"});
+    options.Configure(method, {"tau", "mu", "iterations", "refinements", "starts", "below"});
     const bool takesSvd = TakesSvd(method, options, "method");
     Experiment experiment(options);
     Warnings warnings;
     const Scene scene = BuildScene(options, warnings);
+    const std::optional<Scene> flat = options.IsGiven("height")
+                                          ? std::optional(Flatten(scene, options.GetReal("height")))
+                                          : std::nullopt;
+    const Scene& solved = flat ? *flat : scene;
+    CheckScene(solved);
     std::optional<ObjectFactory> svd;
     if (takesSvd)
     {
@@ -355,12 +384,21 @@ RunLocalize(int argc, char** argv)
     }
 
     const Topology topology = MakeTopology(scene, options.GetReal("range"));
-    experiment.Expect(EstimateWorkload(scene, topology, options));
+    experiment.Expect(EstimateWorkload(solved, topology, options));
     experiment.GetHelper().SetAlgorithm(method);
     experiment.GetHelper().SetData(
-        Localization::MakeData(scene.ranges, scene.anchors, scene.weights));
+        Localization::MakeData(solved.ranges, solved.anchors, solved.weights));
     Result result = experiment.Run(topology);
-    const SceneScores scores = ScoreScene(result, scene);
+    SceneScores scores = ScoreScene(result, solved);
+    if (flat)
+    {
+        Raise(scores, scene, options.GetReal("height"));
+        result.priorKnowledge.emplace_back("ownAndNeighbourHeights");
+    }
+    if (scene.below)
+    {
+        result.priorKnowledge.emplace_back("belowAnchors");
+    }
     for (const std::string& warning : warnings)
     {
         result.Warn(Status::OK, warning);
@@ -393,7 +431,7 @@ RunLocalize(int argc, char** argv)
                   {"rmse", scores.rmse},
                   {"bound", scores.bound},
                   {"uncertainty", scores.uncertainty}});
-    WriteScores(experiment.GetFolder(), scene, scores);
+    WriteScores(experiment.GetFolder(), scene, scores, solved.anchors.cols());
     WriteScene(experiment.GetFolder(), scene);
     return experiment.Finish(result);
 }

@@ -58,6 +58,12 @@ struct Trust
         return read;
     }
 
+    /// Whether the row has a weight of zero, so that its distance need not be a number.
+    bool Rejects(const Table& table, size_t row) const
+    {
+        return weight && !table.IsGap(row, *weight) && table.GetReal(row, *weight) == 0;
+    }
+
     std::optional<size_t> weight;
     std::optional<size_t> sigma;
 };
@@ -185,7 +191,9 @@ ReadPairs(const Table& table, Names& warnings)
     size_t gaps = 0;
     for (size_t row = 0; row < table.GetRowCount(); ++row)
     {
-        const bool gap = table.IsGap(row, *distance);
+        // A ranging radio reports zero when no reply came.
+        const bool gap = table.IsGap(row, *distance) ||
+                         (!trust.Rejects(table, row) && ReadMetres(table, row, *distance) == 0);
         const double weight = gap ? NAN : trust.Read(table, row);
         gaps += gap || weight == 0 ? 1 : 0;
         const Reading& reading = readings.emplace_back(
@@ -204,7 +212,7 @@ ReadPairs(const Table& table, Names& warnings)
         warnings.push_back(Text(table.GetPath(),
                                 ": left out ",
                                 gaps,
-                                " readings with no distance",
+                                " readings with no distance or one of zero",
                                 trust.weight ? ", or a weight of 0" : ""));
     }
     return readings;
