@@ -12,7 +12,7 @@ target=${1:-}
 case $target in
 readers)
     sources=(tools/files/dsvd-{text-file,cell-text,cells,table-outline,table,readings}.cc
-        tools/files/dsvd-{array-file,npy-file,mat-file,long-form,wide-form,data-file}.cc
+        tools/files/dsvd-{array-file,npy-file,mat-file,iq-file,long-form,wide-form,data-file}.cc
         tools/files/dsvd-{columns,times,sampling,suspects,network-files,link-files,csv-writer}.cc)
     ;;
 frames) sources=(model/link/dsvd-frame-codec.cc) ;;

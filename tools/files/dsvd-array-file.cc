@@ -130,7 +130,9 @@ ReadArray(const std::vector<StoredArray>& arrays, const std::string& path, const
             const size_t at =
                 values.stride * (array.byColumns == sensorRows ? sample * sensors + chosen[i]
                                                                : chosen[i] * available + sample);
-            const auto get = [&](const void* part) { return load(part, at, array.swapsBytes); };
+            const auto get = [&](const void* part) {
+                return load(part, at, array.swapsBytes) - array.zero;
+            };
             const Complex value(get(values.real), values.imaginary ? get(values.imaginary) : 0);
             readings.Add(i, sample, value);
         }

@@ -30,6 +30,7 @@ struct StoredArray
     bool byColumns{true};
     bool swapsBytes{false};
     std::function<Values()> unpack{}; ///< Throws InputError
+    double zero{0};                   ///< What each part holds for a value of 0
 };
 
 /// A file's arrays, or none if it is of another kind. They need its bytes. Throws InputError.

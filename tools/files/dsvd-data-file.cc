@@ -5,6 +5,7 @@
 #include "ns3/dsvd-array-file.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-forms.h"
+#include "ns3/dsvd-iq-file.h"
 #include "ns3/dsvd-text-file.h"
 
 namespace ns3::dsvd
@@ -33,8 +34,9 @@ ReadAnyForm(const std::string& path, const DataSpec& spec)
     const bool saidLong = spec.layout == "long" || namesLongColumns;
     const bool needsTimes = spec.resampleSeconds > 0 || !spec.timeFormat.empty() ||
                             !spec.timeZone.empty() || spec.timeOrder != "rising";
-    std::string bytes = ReadBytes(path);
-    std::vector<StoredArray> arrays = ListNumpyArrays(bytes, path);
+    std::vector<StoredArray> arrays = ListIqArrays(path, spec);
+    std::string bytes = arrays.empty() ? ReadBytes(path) : "";
+    arrays = arrays.empty() ? ListNumpyArrays(bytes, path) : arrays;
     arrays = arrays.empty() ? ListMatlabArrays(bytes, path) : arrays;
     if (!arrays.empty())
     {

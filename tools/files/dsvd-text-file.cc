@@ -110,7 +110,9 @@ DecodeText(std::string bytes, const std::string& path)
     std::string& text = decoded.toUTF8String(bytes);
     if (text.find('\0') != std::string::npos)
     {
-        Refuse(path, " is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV in UTF-8");
+        Refuse(path,
+               " is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV in UTF-8, or if it "
+               "holds raw IQ samples, end its name with their type: .cf32, .cs16, .cs8 or .cu8");
     }
     while (boost::starts_with(text, "\ufeff"))
     {
