@@ -215,9 +215,98 @@ def radar_loss() -> None:
                  cost["perTrial.seconds"], cost["perTrial.energyJoules"], found["status"])
 
 
+def run_scene(seed: int, side: float = 3000, /, **options: object) -> dict[str, Any]:
+    """Ten receivers at random in a square, and the transmitter at random in one of 3 km."""
+    points = np.random.default_rng(seed).random((11, 2))
+    with tempfile.TemporaryDirectory() as folder:
+        positions = Path(folder, "receivers.csv")
+        pd.DataFrame(side * points[1:], columns=["x", "y"]).to_csv(positions, index_label="node")
+        usual = dict(radio="ideal", detector="fused", sampleRate=1e6, carrier=600e6, maxDelay=31,
+                     transmitter="{},{}".format(*3000 * points[0]), RngRun=seed)
+        return run("radar", ["statistics"], positions=positions, **usual | options)
+
+
+def pool(runs: list[dict[str, Any]]) -> tuple[Any, Any]:
+    """The statistics of all the runs' trials without a target, and with one."""
+    rows = pd.concat(found["statistics"] for found in runs)
+    return rows.statistic[rows.hypothesis == 0], rows.statistic[rows.hypothesis == 1]
+
+
+def fused() -> None:
+    """The fused detector on five layouts: Pd at a Pfa of 0.01, position errors, and clutter."""
+    thresholds: dict[int, float] = {}
+    rows: list[tuple[int, int, int, Options]] = [
+        (100, -31, 100, {}), (50, -31, 60, {}), (100, -34, 40, {}), (100, -25, 20, {}),
+        (100, -25, 100, {"clutter": 20})]
+    for speed, snr, trials, more in rows:
+        # Only the cluttered runs have noise of their own, and so test the threshold.
+        runs = [run_scene(seed, maxSpeed=speed, snr=snr, trials=trials, pfa=0.01,
+                          RngRun=seed + 10 * len(more), **more) for seed in range(101, 106)]
+        quiet, target = pool(runs)
+        threshold = thresholds.setdefault(speed, quiet.quantile(0.99))
+        table = pd.DataFrame(runs)
+        show(speed, snr, more, "Pd", (target > threshold).mean(), "Pfa", (quiet > threshold).mean(),
+             "m", *table["detection.positionError"],
+             "m/s", table["detection.velocityError"].median(),
+             "runs that moved a channel", sum("moved" in str(each) for each in table.warnings))
+
+
+def fused_cost() -> None:
+    """A decision under TSCH on five layouts, and how traffic and wall time grow with the block."""
+    motes: list[Options] = [{}, {"mote": "nrf52840", "arithmetic": 32, "range": 2000}]
+    for mote in motes:
+        table = pd.DataFrame(run_scene(seed, radio="lrwpan", mac="tsch", snr=-25, trials=3, **mote)
+                             for seed in range(101, 106))
+        show(mote, "seconds", *table["perTrial.decisionSeconds"], "share",
+             table["cost.realTimeShare"].median(), "bytes", table["cost.peakBytes"].max())
+    for samples in (10_000, 100_000):
+        found = run_scene(101, radio="lrwpan", mac="tsch", snr=-25, trials=3, samples=samples)
+        show(samples, "frames", found["cost.framesSent"], "wall seconds", found["wallSeconds"])
+
+
+def radar_airtime() -> None:
+    """Draws every detector's Pd against its airtime, on two physical scenes."""
+    common = dict(sampleRate=250e3, carrier=3e9, samples=256, maxDelay=6)
+    scenes: dict[str, tuple[float, Options]] = {
+        "spread over 3 km; reference 20 dB, echo −16 dB": (3000, dict(snr=-16)),
+        "within 100 m; reference −5 dB, echo −13 dB":
+            (100, dict(snr=-13, referenceSnr=-5, directSnr=-15))}
+    figure, panels = plt.subplots(1, 2, figsize=(10, 4), sharey=True)
+    seconds = {}
+    for name in "fused", "glrt", "frobenius", "crossCorrelation":
+        svd = {"algorithm": "directSvd2"} if name == "crossCorrelation" else {}
+        common["maxDelay"] = 0 if name == "glrt" else 6
+        found = run_scene(101, radio="graph", detector=name, trials=1, precision=16, **common,
+                          **svd)
+        seconds[name] = (found["cost.airtimeSeconds"] - found["cost.setUpAirtimeSeconds"]) / 2
+        show(name, "airtime", seconds[name], "share", found["cost.realTimeShare"], found["status"])
+    for axes, (title, (side, options)) in zip(panels, scenes.items()):
+        for drift, fill, label in (0, "full", "coherent"), (20, "none", "own oscillators"):
+            chances = {}
+            for name in "fused", "glrt", "frobenius":
+                common["maxDelay"] = 0 if name == "glrt" else 6
+                runs = [run_scene(seed, side, detector=name, trials=100, clockDrift=drift, **common,
+                                  **options) for seed in range(101, 104)]
+                chances[name] = np.mean([found["detection.pd"] for found in runs])
+            chances["crossCorrelation"] = chances["frobenius"]  # It has the same statistic
+            show(title, label, *(cell for pair in chances.items() for cell in pair))
+            axes.plot(list(seconds.values()), [chances[name] for name in seconds], "o", color="C0",
+                      fillstyle=fill, markersize=7 if fill == "full" else 11, label=label)
+        axes.set(xscale="log", ylim=(0, 1.03), xlabel="airtime of a decision (s)", title=title)
+        axes.axhline(0.1, color="0.5", linestyle=":", label="chance")
+        axes.margins(x=0.12)
+        for name, airtime in seconds.items():
+            axes.axvline(airtime, color="0.9", zorder=0)
+            axes.annotate(name, (airtime, 0.45), (3 if name == "crossCorrelation" else -11, 0),
+                          textcoords="offset points", rotation=90, fontsize="small")
+    panels[0].set(ylabel="Pd at a Pfa of 0.1")
+    panels[0].legend(loc="center", bbox_to_anchor=(0.3, 0.3), fontsize="small")
+    save(figure, "radar-airtime")
+
+
 STUDIES = {study.__name__: study for study in (
     storage, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
-    localization_loss, roc, radar_loss)}
+    localization_loss, roc, radar_loss, fused, fused_cost, radar_airtime)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:

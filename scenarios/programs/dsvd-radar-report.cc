@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-radar-targets.h"
 #include "ns3/dsvd-roc.h"
 
 #include <iomanip>
@@ -77,7 +78,7 @@ WarnOfFewAlarms(Result& result, const Sample& quiet, double pfa, const std::stri
     }
 }
 
-/// Of the echo that a search found.
+/// Of the echo or the target that a search found.
 void
 AddEchoColumns(CsvTable<size_t>& table, const Trials& trials)
 {
@@ -85,6 +86,13 @@ AddEchoColumns(CsvTable<size_t>& table, const Trials& trials)
     {
         table.Add("delay", [&](size_t i) { return trials[i].delay; });
         table.Add("doppler", [&](size_t i) { return trials[i].doppler; });
+    }
+    if (!trials.empty() && trials.front().target)
+    {
+        AddTargetColumns(table, [&](size_t i) {
+            return trials[i].target.value_or(RadarTarget{{NAN, NAN}, {NAN, NAN}});
+        });
+        table.Add("uncertainty", [&](size_t i) { return trials[i].uncertainty; });
     }
 }
 
@@ -132,7 +140,7 @@ WriteStatistics(const ResultFolder& folder,
     table.WriteNumbered(folder.Stage("statistics.csv"), trials.size());
 }
 
-void
+double
 ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa)
 {
     const Hypothesis odd = [](size_t i) { return static_cast<int>(i % 2); };
@@ -144,9 +152,10 @@ ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double p
     ReportPd(summary, point, FindRocPoint(MakeRoc(quiet.central, target.central), pfa).pd);
     summary.Set("detection.threshold", std::isfinite(point.threshold) ? point.threshold : NAN);
     WarnOfFewAlarms(result, quiet, pfa, "raise --trials");
+    return point.threshold;
 }
 
-void
+std::optional<double>
 ReportDecisions(Experiment& experiment,
                 Result& result,
                 const Trials& trials,
@@ -161,7 +170,7 @@ ReportDecisions(Experiment& experiment,
     if (quiet.own.size() < Threshold::CountNeeded(pfa))
     {
         WriteDecisions(experiment.GetFolder(), trials, blocks, std::nullopt);
-        return;
+        return std::nullopt;
     }
     const Threshold threshold(quiet.own, pfa);
     WriteDecisions(experiment.GetFolder(), trials, blocks, threshold.value);
@@ -186,7 +195,7 @@ ReportDecisions(Experiment& experiment,
               << " to " << threshold.pfaHigh << ")\n";
     if (judged == 0)
     {
-        return;
+        return threshold.value;
     }
 
     const Sample& present = target.own.empty() ? others : target;
@@ -202,6 +211,7 @@ ReportDecisions(Experiment& experiment,
                     "Pd and the ROC take every block that is not quiet to have a target; say where "
                     "there is one with --target");
     }
+    return threshold.value;
 }
 
 void
@@ -236,6 +246,46 @@ ReportCostOfTrial(Summary& summary, Result& result, size_t trials)
     summary.Set("perTrial.phasesLeftOut",
                 result.phases.size() - std::min(result.phases.size(), MOST_PHASES));
     result.phases.resize(std::min(result.phases.size(), MOST_PHASES));
+}
+
+void
+ReportPace(Summary& summary,
+           const Result& result,
+           const Trials& trials,
+           Index samples,
+           std::optional<double> sampleRate)
+{
+    summary.SetNull("cost.realTimeShare");
+    if (!result.cost.radio || trials.empty())
+    {
+        return;
+    }
+    // The first trial may wait for the tree. Later ones overlap, since the sink is done first.
+    const Cost& cost = result.cost;
+    const double setUp =
+        cost.firstSampleSeconds.value_or(cost.oneOffs ? cost.oneOffs->setUpSeconds.value_or(0) : 0);
+    const size_t first = trials.size() > 1 ? 1 : 0;
+    double waited = 0;
+    double busy = 0;
+    for (size_t i = first; i < trials.size(); ++i)
+    {
+        const double start = std::max(trials[i].startSeconds, setUp);
+        waited += trials[i].endSeconds - start;
+        busy += trials[i].endSeconds - std::max(start, i > 0 ? trials[i - 1].endSeconds : 0);
+    }
+    const auto count = static_cast<double>(trials.size() - first);
+    const double pace = static_cast<double>(samples) * count / busy;
+    summary.Set("perTrial.decisionSeconds", waited / count);
+    summary.Set("perTrial.samplesPerSecond", std::isfinite(pace) ? pace : NAN);
+    std::cout << std::setprecision(4) << "pace     a decision takes " << waited / count
+              << " s, and the network keeps up with " << pace << " samples a second";
+    if (sampleRate)
+    {
+        const double share = std::min(1.0, pace / *sampleRate);
+        summary.Set("cost.realTimeShare", share);
+        std::cout << ", which is " << 100 * share << " % of the signal";
+    }
+    std::cout << '\n';
 }
 
 } // namespace ns3::dsvd

@@ -24,17 +24,25 @@ void WriteStatistics(const ResultFolder& folder,
                      size_t together);
 
 /// roc.csv and its point at `pfa`, of two or more trials of which the odd ones have a target.
-void ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa);
+/// Returns the threshold.
+double ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa);
 
-/// decisions.csv, and as far as the recording's labels allow, its threshold and roc.csv.
-void ReportDecisions(Experiment& experiment,
-                     Result& result,
-                     const Trials& trials,
-                     const Recording& recording,
-                     double pfa);
+/// decisions.csv, and as far as the recording's labels allow, roc.csv and the threshold.
+std::optional<double> ReportDecisions(Experiment& experiment,
+                                      Result& result,
+                                      const Trials& trials,
+                                      const Recording& recording,
+                                      double pfa);
 
 /// Makes the sums and phases those of one trial, and reports the rest of its mean cost.
 void ReportCostOfTrial(Summary& summary, Result& result, size_t trials);
+
+/// How long a decision on so many samples took, and what share of the signal that keeps up with.
+void ReportPace(Summary& summary,
+                const Result& result,
+                const Trials& trials,
+                Index samples,
+                std::optional<double> sampleRate);
 
 } // namespace ns3::dsvd
 

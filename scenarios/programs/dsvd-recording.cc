@@ -150,7 +150,13 @@ Recording::AddBlocks(const std::string& path, Index samples, bool isCalibration)
 {
     if (samples < m_length)
     {
-        Refuse("--block=", m_length, " is above the ", samples, " samples of ", path);
+        Refuse("--block=",
+               m_length,
+               " is above the ",
+               samples,
+               " samples of ",
+               path,
+               "; lower it, or record for longer");
     }
     for (Index start = 0; start + m_length <= samples; start += m_length)
     {

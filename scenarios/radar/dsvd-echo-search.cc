@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-echo-search.h"
 
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/string.h"
@@ -35,22 +36,25 @@ EchoSearch::GetTypeId()
                           "either way",
                           DoubleValue(0),
                           MakeDoubleAccessor(&EchoSearch::m_maxDoppler),
-                          MakeDoubleChecker<double>(0, 0.5));
+                          MakeDoubleChecker<double>(0, 0.5))
+            .AddAttribute("LineUp",
+                          "Line up each receiver's two channels on the direct path",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&EchoSearch::m_linesUp),
+                          MakeBooleanChecker())
+            .AddAttribute("KeepStatic",
+                          "Leave echoes with no shift in the search, and the channels as they lie",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&EchoSearch::m_keepsStatic),
+                          MakeBooleanChecker());
     return tid;
 }
 
 std::vector<EchoSearch::Cell>
 EchoSearch::ListCells(Index samples) const
 {
+    GetFilter().Check(samples, m_maxDoppler);
     const Index length = samples - m_maxDelay;
-    if (length < 2)
-    {
-        Refuse(Spell("{maxDelay}="),
-               m_maxDelay,
-               " leaves fewer than 2 of a trial's ",
-               samples,
-               " samples; lower it, or take longer trials");
-    }
     // Cells half a cycle apart over the look lose at most 0.9 dB of an echo between them.
     const double step = 0.5 / static_cast<double>(length);
     const auto shifts = static_cast<Index>(std::ceil(m_maxDoppler / step));
@@ -66,6 +70,12 @@ EchoSearch::ListCells(Index samples) const
         }
     }
     return cells;
+}
+
+ClutterFilter
+EchoSearch::GetFilter() const
+{
+    return {m_maxDelay, m_linesUp, m_keepsStatic || m_maxDoppler == 0};
 }
 
 Algorithm::Traits
@@ -89,41 +99,42 @@ EchoSearch::Check(Index sensorCount) const
     m_detector.Create<Detector>()->Check(sensorCount);
 }
 
-ComplexMatrix
-EchoSearch::CancelDirectPath(const ComplexMatrix& s, const ComplexMatrix& r) const
+RealVector
+EchoSearch::Clean(ComplexMatrix& s, ComplexMatrix& r) const
 {
-    ComplexMatrix rest = s.rightCols(s.cols() - m_maxDelay);
-    for (Index i = 0; i < rest.rows(); ++i)
+    GetFilter().Check(s.cols(), m_maxDoppler);
+    RealVector skews(s.rows());
+    for (Index i = 0; i < s.rows(); ++i)
     {
-        const auto direct = r.row(i).tail(rest.cols());
-        if (const double energy = direct.squaredNorm(); energy > 0)
-        {
-            rest.row(i) -= direct.dot(rest.row(i)) / energy * direct;
-        }
+        const CleanChannels clean = GetFilter().Apply(s.row(i), r.row(i));
+        s.row(i) = clean.echoes;
+        r.row(i) = clean.reference;
+        skews[i] = static_cast<double>(clean.skew);
     }
-    return rest;
+    s = s.rightCols(s.cols() - m_maxDelay).eval();
+    return skews;
 }
 
 ComplexMatrix
 EchoSearch::Shift(const ComplexMatrix& r, const Cell& cell) const
 {
-    ComplexMatrix shifted = r.middleCols(m_maxDelay - cell.delay, r.cols() - m_maxDelay);
-    for (Index t = 0; t < shifted.cols(); ++t)
-    {
-        shifted.col(t) *= std::polar(1.0, 2 * M_PI * cell.doppler * static_cast<double>(t));
-    }
-    return shifted;
+    const Index length = r.cols() - m_maxDelay;
+    CountMultiplyAdds<Complex>(r.rows() * length);
+    return r.middleCols(m_maxDelay - cell.delay, length) *
+           MakeTone(cell.doppler, length).asDiagonal();
 }
 
 double
 EchoSearch::ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const
 {
     const Ptr<Detector> detector = m_detector.Create<Detector>();
-    const ComplexMatrix rest = CancelDirectPath(s, r);
+    ComplexMatrix rest = s;
+    ComplexMatrix reference = r;
+    Clean(rest, reference);
     double largest = -INFINITY;
     for (const Cell& cell : ListCells(s.cols()))
     {
-        largest = std::max(largest, detector->ComputeCentrally(rest, Shift(r, cell)));
+        largest = std::max(largest, detector->ComputeCentrally(rest, Shift(reference, cell)));
     }
     return largest;
 }
@@ -132,11 +143,13 @@ std::optional<double>
 EchoSearch::ComputeTruncated(const ComplexMatrix& s, const ComplexMatrix& r) const
 {
     const Ptr<Detector> detector = m_detector.Create<Detector>();
-    const ComplexMatrix rest = CancelDirectPath(s, r);
+    ComplexMatrix rest = s;
+    ComplexMatrix reference = r;
+    Clean(rest, reference);
     std::optional<double> largest;
     for (const Cell& cell : ListCells(s.cols()))
     {
-        largest = std::max(largest, detector->ComputeTruncated(rest, Shift(r, cell)));
+        largest = std::max(largest, detector->ComputeTruncated(rest, Shift(reference, cell)));
     }
     return largest;
 }
@@ -147,11 +160,13 @@ EchoSearch::Run(Network& network, Samples& samples)
     co_await AwaitAll(samples);
     const std::vector<Cell> cells = ListCells(samples.GetTaken());
     const bool isComplex = samples.IsComplex();
-    const ComplexMatrix s = isComplex ? ComplexMatrix(samples.AllX<Complex>())
-                                      : ComplexMatrix(samples.AllX<double>().cast<Complex>());
-    const ComplexMatrix r = isComplex ? ComplexMatrix(samples.AllY<Complex>())
-                                      : ComplexMatrix(samples.AllY<double>().cast<Complex>());
-    Rows rows{CancelDirectPath(s, r), {}, samples.GetSensors(), samples.GetSensorCount()};
+    ComplexMatrix s = isComplex ? ComplexMatrix(samples.AllX<Complex>())
+                                : ComplexMatrix(samples.AllX<double>().cast<Complex>());
+    ComplexMatrix r = isComplex ? ComplexMatrix(samples.AllY<Complex>())
+                                : ComplexMatrix(samples.AllY<double>().cast<Complex>());
+    network.NoteKept(s, r);
+    const RealVector skews = Clean(s, r);
+    Rows rows{s, {}, samples.GetSensors(), samples.GetSensorCount()};
     if (samples.GetOwners())
     {
         rows.owners = std::make_shared<const std::vector<NodeIndex>>(*samples.GetOwners());
@@ -173,6 +188,7 @@ EchoSearch::Run(Network& network, Samples& samples)
             best.warnings = std::move(estimate.warnings);
         }
     }
+    best.extra["skew"] = skews;
     co_return best;
 }
 

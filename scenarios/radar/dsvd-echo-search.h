@@ -3,6 +3,7 @@
 #ifndef DSVD_ECHO_SEARCH_H
 #define DSVD_ECHO_SEARCH_H
 
+#include "ns3/dsvd-clutter-filter.h"
 #include "ns3/dsvd-detectors.h"
 
 namespace ns3::dsvd
@@ -10,9 +11,9 @@ namespace ns3::dsvd
 
 /**
  * The largest of another detector's statistics over delays and Doppler shifts of the reference
- * channel. Each node first takes the direct path out of its surveillance channel, and the cell with
- * neither delay nor shift is left out, since the direct path's remains lie there.
- * `extra["echo"]` has the best cell's delay in samples and shift in cycles a sample.
+ * channel. Each node first cleans its channels with a ClutterFilter. The cell with neither delay
+ * nor shift is left out, since the direct path's remains lie there. `extra["echo"]` has the best
+ * cell's delay in samples and shift in cycles a sample.
  */
 class EchoSearch : public Detector
 {
@@ -25,8 +26,11 @@ class EchoSearch : public Detector
 
     static TypeId GetTypeId();
 
-    /// For a look of so many samples. Throws InputError if the delays leave too few of them.
+    /// For a look of so many samples. Throws InputError for too few, or too many cells.
     std::vector<Cell> ListCells(Index samples) const;
+
+    /// A search with no shifts can only be for a static echo, so it keeps those.
+    ClutterFilter GetFilter() const;
 
     Traits GetTraits() const override;
     void Check(Index sensorCount) const override;
@@ -36,8 +40,8 @@ class EchoSearch : public Detector
     Task<Estimate> Run(Network& network, Samples& samples) override;
 
   private:
-    /// Each row of s, less its part along the same row of r, from sample MaxDelay on.
-    ComplexMatrix CancelDirectPath(const ComplexMatrix& s, const ComplexMatrix& r) const;
+    /// Cleans each row, and leaves of s the samples from MaxDelay on. Returns each row's skew.
+    RealVector Clean(ComplexMatrix& s, ComplexMatrix& r) const;
 
     /// What an echo in this cell would look like over the same samples.
     ComplexMatrix Shift(const ComplexMatrix& r, const Cell& cell) const;
@@ -45,6 +49,8 @@ class EchoSearch : public Detector
     ObjectFactory m_detector;
     uint32_t m_maxDelay{0};
     double m_maxDoppler{0};
+    bool m_linesUp{true};
+    bool m_keepsStatic{false};
 };
 
 } // namespace ns3::dsvd

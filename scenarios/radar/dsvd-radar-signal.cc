@@ -3,6 +3,7 @@
 #include "ns3/dsvd-radar-signal.h"
 
 #include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-fourier.h"
 #include "ns3/dsvd-streams.h"
 
 namespace ns3::dsvd
@@ -10,7 +11,8 @@ namespace ns3::dsvd
 
 RadarSource::RadarSource(const RadarSpec& spec)
     : m_spec(spec),
-      m_random(MakeRandom<NormalRandomVariable>(DATA_STREAM))
+      m_random(MakeRandom<NormalRandomVariable>(DATA_STREAM)),
+      m_offsets(MakeRandom(SCENE_STREAM))
 {
 }
 
@@ -32,6 +34,13 @@ RadarSource::Draw(bool target)
             echo.col(t) *= std::polar(1.0, 2 * M_PI * m_spec.echoDoppler * static_cast<double>(t));
         }
         signal.surveillance += Product(DrawChannel(), echo);
+    }
+    for (Index i = 0; i < m_spec.sensors && m_spec.maxOffset > 0; ++i)
+    {
+        const Waveform mixer =
+            MakeTone(m_offsets->GetValue(-1, 1) * m_spec.maxOffset, m_spec.samples);
+        signal.surveillance.row(i) *= mixer.asDiagonal();
+        signal.reference.row(i) *= mixer.asDiagonal();
     }
     return signal;
 }

@@ -19,6 +19,7 @@ struct RadarSpec
     double snrDb{-5};      ///< Each column of Hr and Hs has |h|^2 = N 10^(snrDb / 10)
     Index echoDelay{0};    ///< Samples by which the echo is late
     double echoDoppler{0}; ///< Its shift, in cycles a sample
+    double maxOffset{0};   ///< Each receiver's carrier is off by up to so many cycles a sample
 };
 
 /// A row for each sensor and a column for each sample.
@@ -43,6 +44,7 @@ class RadarSource
 
     RadarSpec m_spec;
     Ptr<NormalRandomVariable> m_random;
+    Ptr<UniformRandomVariable> m_offsets;
 };
 
 } // namespace ns3::dsvd

@@ -3,6 +3,9 @@
 #include "ns3/dsvd-radar-trials.h"
 
 #include "ns3/pointer.h"
+#include "ns3/simulator.h"
+
+#include <utility>
 
 namespace ns3::dsvd
 {
@@ -42,6 +45,20 @@ RadarWorld::Trial::Add(const Estimate& estimate)
             delay = echo->second[0];
             doppler = echo->second[1];
         }
+        if (const auto found = estimate.extra.find("target");
+            found != estimate.extra.end() && found->second.size() == 4)
+        {
+            target = RadarTarget{found->second.head<2>(), found->second.tail<2>()};
+        }
+        if (const auto found = estimate.extra.find("uncertainty");
+            found != estimate.extra.end() && found->second.size() == 1)
+        {
+            uncertainty = found->second[0];
+        }
+    }
+    if (const auto skews = estimate.extra.find("skew"); skews != estimate.extra.end())
+    {
+        skew = std::max(skew, skews->second.lpNorm<Eigen::Infinity>());
     }
     warned |= !estimate.warnings.empty();
 }
@@ -51,7 +68,7 @@ RadarWorld::RadarWorld(const RadarSpec& spec, const ObjectFactory& detector)
           spec.sensors,
           [source = RadarSource(spec)](Index trial) mutable {
               const RadarSignal signal = source.Draw(trial % 2 == 1);
-              return std::pair<AnyMatrix, AnyMatrix>(signal.surveillance, signal.reference);
+              return Signals(signal.surveillance, signal.reference);
           },
           detector)
 {
@@ -75,12 +92,24 @@ RadarWorld::Observe(Index trial, const std::vector<Index>& sensors)
 {
     if (trial == static_cast<Index>(m_trials.size()))
     {
+        // The node that asks first must not pay for the world's work, nor lend it its few digits.
+        const Processor node = std::exchange(g_processor, {});
         const auto& [s, r] = m_signals.emplace_front(m_source(trial));
         m_trials.push_back(Trial::Of(*MakeDetector(), s, r));
+        m_trials.back().startSeconds = Simulator::Now().GetSeconds();
+        if (trial == 0 || m_trials.back().central > m_trials[m_strongest.first].central)
+        {
+            m_strongest = {trial, m_signals.front()};
+        }
         m_signals.resize(std::min<size_t>(m_signals.size(), 3));
+        g_processor = node;
     }
     const auto& [s, r] = m_signals.at(m_trials.size() - 1 - trial);
-    const auto take = [&](const auto& rows) { return AnyMatrix(rows(sensors, Eigen::all)); };
+    const auto take = [&](const auto& rows) {
+        std::decay_t<decltype(rows)> own = rows(sensors, Eigen::all);
+        Keep(own);
+        return AnyMatrix(std::move(own));
+    };
     return {s.Visit(take), r.Visit(take), sensors, m_sensors};
 }
 
@@ -92,6 +121,7 @@ RadarWorld::Report(Index trial, const Estimate& estimate)
         throw std::runtime_error("the statistic is not finite");
     }
     m_trials[trial].Add(estimate);
+    m_trials[trial].endSeconds = Simulator::Now().GetSeconds();
     if (m_warning.empty() && !estimate.warnings.empty())
     {
         m_warning = estimate.warnings.front();
@@ -105,6 +135,12 @@ RadarWorld::GetTrials() const
             std::find_if(m_trials.begin(), m_trials.end(), [&](const Trial& trial) {
                 return trial.reports < m_sensors;
             })};
+}
+
+const std::pair<Index, RadarWorld::Signals>&
+RadarWorld::GetStrongest() const
+{
+    return m_strongest;
 }
 
 const std::string&

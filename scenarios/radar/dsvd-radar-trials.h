@@ -4,6 +4,7 @@
 #define DSVD_RADAR_TRIALS_H
 
 #include "ns3/dsvd-detectors.h"
+#include "ns3/dsvd-radar-geometry.h"
 #include "ns3/dsvd-radar-signal.h"
 
 #include <deque>
@@ -29,6 +30,11 @@ class RadarWorld : public Object
         std::optional<double> truncated{}; ///< The fusion centre's, with the detector's truncation
         std::optional<double> delay{};     ///< Of the echo that a search found
         std::optional<double> doppler{};
+        std::optional<RadarTarget> target{}; ///< Where a detector that places targets put it
+        double uncertainty{NAN};             ///< Of that position, in metres
+        double skew{0};                      ///< The most samples by which a node moved a channel
+        double startSeconds{0};              ///< When the first node took its samples
+        double endSeconds{0};                ///< When the last one had its result
 
         /// A trial on which no node has reported yet.
         static Trial Of(const Detector& detector, const AnyMatrix& s, const AnyMatrix& r);
@@ -37,8 +43,10 @@ class RadarWorld : public Object
         void Add(const Estimate& estimate);
     };
 
+    using Signals = std::pair<AnyMatrix, AnyMatrix>;
+
     /// S and R of the trial with this number. It is asked once for each, in order.
-    using Source = std::function<std::pair<AnyMatrix, AnyMatrix>(Index)>;
+    using Source = std::function<Signals(Index)>;
 
     static TypeId GetTypeId();
 
@@ -54,6 +62,9 @@ class RadarWorld : public Object
     /// Those that every node has finished.
     std::vector<Trial> GetTrials() const;
 
+    /// The number of the trial with the largest statistic so far, and its S and R.
+    const std::pair<Index, Signals>& GetStrongest() const;
+
     /// The first warning of any trial.
     const std::string& GetWarning() const;
 
@@ -63,7 +74,8 @@ class RadarWorld : public Object
     ObjectFactory m_detector;
     std::vector<Trial> m_trials;
     /// Of the last trials; nodes are never more than one apart.
-    std::deque<std::pair<AnyMatrix, AnyMatrix>> m_signals;
+    std::deque<Signals> m_signals;
+    std::pair<Index, Signals> m_strongest;
     std::string m_warning;
 };
 

@@ -19,7 +19,8 @@ FORMAT = 1
 _NAME_COLUMNS = ["node", "sensor", "from", "to", "peer", "parent", "worstNode", "a", "b"]
 HEADLINES = ["detection.pd", "error.rmse", "error.position", "error.sigma", "error.subspace",
              "error.rms", "error.statistic", "alarms.count", "cost.latencySeconds",
-             "cost.energyJoules", "cost.lifetimeSeconds", "cost.framesSent"]
+             "cost.energyJoules", "cost.lifetimeSeconds", "cost.framesSent",
+             "detection.positionError", "cost.realTimeShare"]
 
 
 @dataclass(frozen=True, repr=False)

@@ -17,7 +17,8 @@ from .latex import Grid
 from .names import Names
 from .page import BOUND_NOTE, Page, show
 from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
-from .scenarios import describe_decisions, describe_estimates, describe_roc
+from .scenarios import (describe_ambiguity, describe_decisions, describe_estimates, describe_roc,
+                        describe_targets)
 
 _PURPOSES = {"data": "data", "retry": "retries", "ack": "ACKs", "setUp": "set-up"}
 
@@ -164,6 +165,7 @@ def _airtime(page: Page, run: Run) -> None:
 
 _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
     (["estimates"], describe_estimates), (["decisions"], describe_decisions),
+    (["targets", "positions"], describe_targets), (["ambiguity"], describe_ambiguity),
     (["roc"], describe_roc), (["sigma", "reference"], _spectrum),
     (["sigma", "reference"], analysis.explained_variance),
     (["u", "positions"], analysis.vectors_on_map), (["alarms"], analysis.alarms),

@@ -3,9 +3,12 @@
 import numpy as np
 from matplotlib.collections import EllipseCollection, LineCollection
 
+from ..escaping import for_plot
 from ..results import Run
 from .page import Page
-from .plotting import COLOURS, make_figure
+from .plotting import COLOURS, label_places, make_figure
+
+_LIGHT_KM = 299_792.458
 
 
 def describe_estimates(page: Page, run: Run) -> None:
@@ -81,6 +84,54 @@ def describe_decisions(page: Page, run: Run) -> None:
         caption += " Beside it, the cells of the detections: a larger dot stands for more."
     page.heading("Decisions")
     page.figure("decisions", figure, caption)
+
+
+def describe_ambiguity(page: Page, run: Run) -> None:
+    cells = run["ambiguity"]
+    rate = run.summary.get("scene.sampleRate")
+    powers = cells.pivot(index="doppler", columns="delay", values="power")
+    decibels = 10 * np.log10(powers.clip(lower=1))
+    figure, (axes,) = make_figure(height=3.8)
+    mesh = axes.pcolormesh(powers.columns * (_LIGHT_KM / rate if rate else 1),
+                           powers.index * (rate or 1), decibels, shading="nearest", vmin=0,
+                           vmax=max(12, decibels.to_numpy().max()), rasterized=True)
+    figure.colorbar(mesh, label="power over the noise (dB)")
+    axes.set(xlabel="path beyond the direct one (km)" if rate else "delay (samples)",
+             ylabel=f"Doppler shift ({'Hz' if rate else 'cycles a sample'})",
+             title=f"node {for_plot(cells.node[0])}, block {cells.block[0]}")
+    axes.grid(False)
+    page.heading("Delay and Doppler shift")
+    page.figure("ambiguity", figure, "The map of the receiver with the highest peak, in the block "
+                "with the largest statistic. Static echoes have been taken out.")
+
+
+def describe_targets(page: Page, run: Run) -> None:
+    found, receivers = run["targets"], run["positions"].set_index("node")
+    figure, (axes,) = make_figure(height=5.2)
+    caption = "The detections among the receivers. An arrow shows a velocity."
+    axes.plot(receivers.x, receivers.y, "^", color=COLOURS[0], markersize=7, label="receiver")
+    label_places(axes, receivers)
+    axes.plot(run.summary["scene.transmitterX"], run.summary["scene.transmitterY"], "*",
+              color="black", markersize=11, label="transmitter")
+    if "truth" in run:
+        truth = run["truth"].set_index("block")
+        is_real = found.block.isin(truth.index)
+        false, found = found[~is_real], found[is_real]
+        own = truth.loc[found.block]
+        axes.plot([own.x, found.x], [own.y, found.y], color="0.6", linewidth=0.8)
+        axes.plot(truth.x, truth.y, "o", color="0.2", markerfacecolor="none", markersize=6,
+                  markeredgewidth=0.6, label="true")
+        axes.plot(false.x, false.y, "x", color=COLOURS[3], label="false alarm")
+        caption += " Each is joined to the true target of its block."
+    axes.plot(found.x, found.y, ".", color=COLOURS[1], label="detected")
+    if len(found) > 0:
+        axes.quiver(found.x, found.y, found.vx, found.vy, color=COLOURS[1], angles="xy",
+                    width=0.003, scale=15 * max(np.hypot(found.vx, found.vy).max(), 1e-9))
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=5, fontsize="small")
+    page.heading("Targets")
+    page.figure("targets", figure, caption)
 
 
 def describe_roc(page: Page, run: Run) -> None:
