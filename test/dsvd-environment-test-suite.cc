@@ -138,12 +138,25 @@ NotePacket(std::set<uint64_t>* packets, Ptr<const Packet> packet)
     packets->insert(packet->GetUid());
 }
 
+/// Radios whose PHYs tell their MACs nothing. A MAC would take a frame of zeros for a beacon.
+NetDeviceContainer
+InstallBarePhys(SmallGrid& grid)
+{
+    const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
+    for (uint32_t i = 0; i < devices.GetN(); ++i)
+    {
+        const auto phy = DynamicCast<LrWpanNetDevice>(devices.Get(i))->GetPhy();
+        phy->SetPdDataIndicationCallback({});
+    }
+    return devices;
+}
+
 void
 ABurstWithinAFrameSpoilsIt(Test& test)
 {
     constexpr int FRAMES = 1000;
     SmallGrid grid;
-    const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
+    const NetDeviceContainer devices = InstallBarePhys(grid);
     ChannelSpec spec;
     spec.environment.interference = 0.1;
     spec.channel = 12;
@@ -154,7 +167,6 @@ ABurstWithinAFrameSpoilsIt(Test& test)
     // The PHYs are driven directly, so that no frame waits for a burst to end.
     sender->SetPdDataConfirmCallback({});
     sender->SetPlmeSetTRXStateConfirmCallback({});
-    receiver->SetPdDataIndicationCallback({});
     std::set<uint64_t> lost;
     receiver->TraceConnectWithoutContext("PhyRxDrop", MakeBoundCallback(&NotePacket, &lost));
     Simulator::Schedule(MilliSeconds(5),
@@ -182,13 +194,12 @@ AFrameThatEndsWithinAnotherSpoilsIt(Test& test)
 {
     constexpr int FRAMES = 50;
     SmallGrid grid;
-    const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
+    const NetDeviceContainer devices = InstallBarePhys(grid);
     const auto getPhy = [&](int node) {
         return DynamicCast<LrWpanNetDevice>(devices.Get(node))->GetPhy();
     };
     getPhy(2)->GetMobility()->SetPosition(getPhy(1)->GetMobility()->GetPosition() +
                                           Vector(2, 0, 0));
-    getPhy(1)->SetPdDataIndicationCallback({});
     const std::unique_ptr<PacketPort> port = MakeLrWpanPort(devices.Get(1));
     port->Open(nullptr, nullptr);
     std::set<uint64_t> lost;
