@@ -39,6 +39,9 @@ using namespace ns3::energy;
 /// Whether LrWpanPhy came to have m_isRxCanceled. The mend looks for the member itself.
 #define DSVD_LR_WPAN_MARKS_CANCELLED (DSVD_NS3_MINOR >= 37)
 
+/// Whether LrWpanPhy traces a drop at the start of each frame that it does not lock on to.
+#define DSVD_LR_WPAN_TRACES_OVERLAPS (DSVD_NS3_MINOR < 47)
+
 /// The type of the 802.15.4 PHY's states, for use after ns3/lr-wpan-phy.h.
 #define DSVD_LR_WPAN_PHY_STATE decltype(IEEE_802_15_4_PHY_RX_ON)
 

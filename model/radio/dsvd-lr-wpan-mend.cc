@@ -4,6 +4,7 @@
 
 #include "ns3/packet.h"
 #include "ns3/simulator.h"
+#include "ns3/spectrum-channel.h"
 
 #include <algorithm>
 #include <type_traits>
@@ -74,7 +75,7 @@ ClearMark(Owner* owner, Ptr<const Packet> /* packet */)
     GetCancelledMark(*owner) = false;
 }
 
-/// Follows the frames at one PHY, which reports each that it does not lock on to as a drop.
+/// Follows the frame that one PHY receives, and the others that are on the air.
 class OverlapWatch : public SimpleRefCount<OverlapWatch>
 {
   public:
@@ -93,10 +94,20 @@ class OverlapWatch : public SimpleRefCount<OverlapWatch>
 
     void OnDrop(Ptr<const Packet> packet)
     {
-        if (packet == m_locked)
+        if (packet != m_locked) // That one has ended, and was corrupt
         {
-            return; // It has ended, and was corrupt
+            OnOther(GetEnd(*packet));
         }
+    }
+
+    void OnSent(Ptr<SpectrumSignalParameters> signal)
+    {
+        OnOther(Simulator::Now() + signal->duration);
+    }
+
+  private:
+    void OnOther(const Time& until)
+    {
         const Time now = Simulator::Now();
         m_ends.erase(std::remove_if(m_ends.begin(),
                                     m_ends.end(),
@@ -106,10 +117,9 @@ class OverlapWatch : public SimpleRefCount<OverlapWatch>
         {
             JudgeReceivedBits(&m_phy); // The bits so far are not charged with the new signal
         }
-        JudgeBefore(m_ends.emplace_back(GetEnd(*packet)));
+        JudgeBefore(m_ends.emplace_back(until));
     }
 
-  private:
     Time GetEnd(const Packet& packet) const
     {
         constexpr int64_t PHY_HEADER_BYTES = 6;
@@ -126,7 +136,7 @@ class OverlapWatch : public SimpleRefCount<OverlapWatch>
         }
     }
 
-    LrWpanPhy& m_phy; ///< Its traces own this object
+    LrWpanPhy& m_phy; ///< Its traces and its channel's own this object
     Time m_byteTime;
     Ptr<const Packet> m_locked;
     Time m_lockedUntil;
@@ -140,7 +150,15 @@ MendOverlappingFrames(const Ptr<LrWpanPhy>& phy)
 {
     const auto watch = Create<OverlapWatch>(*phy);
     phy->TraceConnectWithoutContext("PhyRxBegin", MakeCallback(&OverlapWatch::OnLock, watch));
-    phy->TraceConnectWithoutContext("PhyRxDrop", MakeCallback(&OverlapWatch::OnDrop, watch));
+    if (DSVD_LR_WPAN_TRACES_OVERLAPS)
+    {
+        phy->TraceConnectWithoutContext("PhyRxDrop", MakeCallback(&OverlapWatch::OnDrop, watch));
+    }
+    else if (const Ptr<SpectrumChannel> channel = phy->GetChannel())
+    {
+        channel->TraceConnectWithoutContext("TxSigParams",
+                                            MakeCallback(&OverlapWatch::OnSent, watch));
+    }
 }
 
 void

@@ -141,6 +141,7 @@ NearbyChannel::RefreshPositions()
 void
 NearbyChannel::StartTx(Ptr<SpectrumSignalParameters> signal)
 {
+    m_txSigParamsTrace(signal);
     RefreshPositions();
     const Ptr<MobilityModel> sender = signal->txPhy->GetMobility();
     const Vector origin = sender->GetPosition();
