@@ -142,7 +142,7 @@ NotePacket(std::set<uint64_t>* packets, Ptr<const Packet> packet)
 NetDeviceContainer
 InstallBarePhys(SmallGrid& grid)
 {
-    const NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
+    NetDeviceContainer devices = InstallLrWpan(grid.nodes, grid.topology);
     for (uint32_t i = 0; i < devices.GetN(); ++i)
     {
         const auto phy = DynamicCast<LrWpanNetDevice>(devices.Get(i))->GetPhy();

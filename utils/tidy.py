@@ -44,7 +44,7 @@ def make_units(sources: list[Path]) -> list[str]:
 def tidy(unit: Path, build: Path) -> bool:
     # clang 14 takes coroutines only as C++20.
     flags = ["-std=c++20", f"-I{build}/include", "-isystem/usr/include/eigen3", "-DNS3_LOG_ENABLE",
-             '-DDSVD_VERSION=""', '-DDSVD_NS3_VERSION=""', "-w"]
+             '-DDSVD_VERSION=""', '-DDSVD_NS3_VERSION=""', "-DDSVD_NS3_MINOR=37", "-w"]
     command = ["clang-tidy", "--quiet", "--config-file=.clang-tidy", str(unit), "--", *flags]
     process = subprocess.run(command, capture_output=True, text=True, check=False)
     if process.returncode != 0:

@@ -36,9 +36,6 @@ using namespace ns3::energy;
 #define DSVD_WIFI_MPDU WifiMpdu
 #endif
 
-/// Whether LrWpanPhy came to have m_isRxCanceled. The mend looks for the member itself.
-#define DSVD_LR_WPAN_MARKS_CANCELLED (DSVD_NS3_MINOR >= 37)
-
 /// Whether LrWpanPhy traces a drop at the start of each frame that it does not lock on to.
 #define DSVD_LR_WPAN_TRACES_OVERLAPS (DSVD_NS3_MINOR < 47)
 

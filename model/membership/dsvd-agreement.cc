@@ -46,7 +46,7 @@ constexpr int64_t FOLLOWER_FACTOR = 3;
 constexpr int64_t MAX_FLOOD_ROUNDS = 30000;
 
 bool
-Has(const std::vector<uint16_t>& set, size_t node)
+HasNode(const std::vector<uint16_t>& set, size_t node)
 {
     return (set[node / 16] >> node % 16 & 1) != 0;
 }
@@ -246,7 +246,7 @@ Agreement::Judge()
     decision.last = m_dissent;
     for (size_t node = 0; node < m_commissioning.nodeCount; ++node)
     {
-        if (Has(m_members, node) && !Has(m_holders, node))
+        if (HasNode(m_members, node) && !HasNode(m_holders, node))
         {
             decision.words.push_back(static_cast<uint16_t>(node));
         }
