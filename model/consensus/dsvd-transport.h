@@ -21,6 +21,27 @@ class Transport
         /// The operation ended. The outcome stays valid until the next Begin().
         virtual void OnOutcome(const Outcome& outcome) = 0;
 
+        /**
+         * The node was outside, and is a member from now on. The others' call at this position has
+         * ended with this change of membership, and the node must now make the calls that they make
+         * next. A call of its own that was under way is void, and gets no outcome.
+         */
+        virtual void OnAdmitted(const Outcome& /* change */, const Position& /* position */)
+        {
+        }
+
+        /// Of the call that is under way, for the nodes that it admits.
+        virtual Position GetPosition() const
+        {
+            return {};
+        }
+
+        /// The node is with no quorum, for this reason, and keeps looking for one. That holds until
+        /// its next OnParent().
+        virtual void OnParked(const Failure& /* why */)
+        {
+        }
+
         /// The node cannot go on, and has gone silent.
         virtual void OnFailed(const Failure& failure) = 0;
 

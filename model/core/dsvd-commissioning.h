@@ -36,6 +36,9 @@ struct Commissioning
 
     /// Whether nodes may begin one operation at different times, by their clocks or their work.
     bool outOfStep{false};
+
+    bool admits{false};     ///< The algorithm takes back a node that has been outside
+    bool hasGateway{false}; ///< The sink is one, so it is the root again whenever it returns
 };
 
 } // namespace ns3::dsvd

@@ -69,15 +69,24 @@ GetName(Operation operation)
     return NAMES[static_cast<size_t>(GetWhole(operation))];
 }
 
+/// How far the members' algorithm has got: the call that it awaits, and the samples that it has
+/// taken.
+struct Position
+{
+    uint64_t phase{0};
+    int64_t samples{0};
+};
+
 /// How an operation ended at one node.
 struct Outcome
 {
-    bool membershipChanged{false}; ///< Nodes were lost, and there is no result
+    bool membershipChanged{false}; ///< Nodes were lost or admitted, and there is no result
     uint32_t members{0};           ///< Nodes that take part from here on
     Reals total;                   ///< Of a sum, or from the parent
     std::map<NodeIndex, Reals>
         byNode;              ///< Of an exchange, of a collection at its sink, or from the children
     NodeIndex sink{NO_NODE}; ///< The root of the tree
+    uint32_t joined{0};      ///< Of a change: the members that were outside before it
 };
 
 } // namespace ns3::dsvd

@@ -126,7 +126,7 @@ Port::EndTransmission(bool delivered)
 void
 Port::Deliver(const Frame& frame, double rssi)
 {
-    if (!m_listener)
+    if (!m_listener || m_isolated)
     {
         return;
     }

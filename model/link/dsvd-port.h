@@ -106,6 +106,17 @@ class Port
 
     virtual void SetAwake(bool awake) = 0;
 
+    /// While it is isolated the radio works as ever, but neither hears nor is heard.
+    virtual void Isolate(bool isolated)
+    {
+        m_isolated = isolated;
+    }
+
+    bool IsIsolated() const
+    {
+        return m_isolated;
+    }
+
     /// Sends and listens on this channel from now on. Only for radios that say they can tune.
     virtual void Tune(uint8_t channel);
 
@@ -205,6 +216,7 @@ class Port
     NodeIndex m_peer{NO_NODE};
     bool m_isRepeat{false};
     bool m_hasOpened{false};
+    bool m_isolated{false};
     uint64_t m_labelled{0};
     RadioCounters m_counters;
 };

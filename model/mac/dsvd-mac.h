@@ -112,7 +112,8 @@ class Mac : public Object, public Link, protected Port::Listener
         {
         }
 
-        /// The first sample, which came at that time of the node's clock, is here.
+        /// The first sample, which came at that time of the node's clock, is here. It is called
+        /// again if the node learns that the network counts from another time.
         virtual void OnFirstSample(const Time& /* time */)
         {
         }
