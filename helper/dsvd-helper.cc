@@ -200,7 +200,19 @@ DsvdHelper::UseGateway()
 void
 DsvdHelper::Fail(NodeIndex node, const Time& time)
 {
-    m_failures.emplace_back(node, time);
+    m_mishaps.push_back({Mishap::DEATH, node, time, time});
+}
+
+void
+DsvdHelper::AddOutage(NodeIndex node, const Time& from, const Time& until)
+{
+    m_mishaps.push_back({Mishap::OUTAGE, node, from, until});
+}
+
+void
+DsvdHelper::AddReboot(NodeIndex node, const Time& from, const Time& until)
+{
+    m_mishaps.push_back({Mishap::REBOOT, node, from, until});
 }
 
 void
@@ -241,6 +253,30 @@ DsvdHelper::GetNeeds() const
     return m_consensus.Create<Consensus>()->GetAllNeeds();
 }
 
+/// Why the network cannot take a node back, and what would do; empty if it can.
+std::string
+DsvdHelper::ExplainNoAdmission() const
+{
+    const Ptr<Algorithm> algorithm = m_algorithm.Create<Algorithm>();
+    if (!algorithm->GetTraits().admits)
+    {
+        return algorithm->GetWeighting().window > 0 && algorithm->GetScenario() == 1
+                   ? Spell(
+                         "a node that comes back lacks the samples that must leave a {window}; use "
+                         "{forget}")
+                   : GetShortName(m_algorithm.GetTypeId()) +
+                         Spell(
+                             " cannot take a node back, as raEvd, raSvd1, directSvd1, mergeSvd and "
+                             "collect can; a node may still {fail}");
+    }
+    if (GetNeeds().operations.count(Operation::PASS) == 0)
+    {
+        return GetShortName(m_consensus.GetTypeId()) +
+               Spell(" cannot take a node back; use {consensus}=tree");
+    }
+    return "";
+}
+
 /// Throws InputError unless the algorithm, the protocol, the radio and the settings suit each
 /// other.
 void
@@ -269,11 +305,13 @@ DsvdHelper::CheckFit(const Topology& topology, const Radio::Traits& radio) const
     {
         Refuse("gossip needs to know each node's neighbours; call DsvdHelper::SetTopology");
     }
-    for (const auto& [node, time] : m_failures)
+    CheckMishaps(m_mishaps, topology.names);
+    const std::string obstacle = ExplainNoAdmission();
+    for (const Mishap& mishap : m_mishaps)
     {
-        if (node >= topology.GetNodeCount())
+        if (mishap.kind != Mishap::DEATH && !obstacle.empty())
         {
-            Refuse("there is no node with index ", node, " to fail");
+            Refuse(mishap.GetSetting(), ": ", obstacle);
         }
         if (!radio.sendsFrames && needs.rounds)
         {
@@ -343,8 +381,11 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
         topology,
         m_consensus,
         {m_loss, radio.collides || mac.collides, !radio.sendsFrames, mac.turns, mac.commonClock});
+    const bool admits = ExplainNoAdmission().empty();
     for (Commissioning& node : plan.nodes)
     {
+        node.admits = admits;
+        node.hasGateway = m_gateway;
         node.sink = m_sink.value_or(0);
         node.outOfStep = m_mote || GetClockDrift() > 0;
     }
@@ -436,10 +477,8 @@ DsvdHelper::InstallAll(const NodeContainer& nodes, const Plan& plan, const Conne
     }
     const auto monitor = CreateObject<Monitor>();
     monitor->Watch(applications, m_topology ? m_topology->names : NumberNames(nodes.GetN()), plan);
-    for (const auto& [node, time] : m_failures)
-    {
-        monitor->ScheduleKill(node, time);
-    }
+    monitor->Expect(m_mishaps,
+                    m_topology && m_topology->history ? m_topology->history->back().time : Time(0));
     return applications;
 }
 
@@ -621,7 +660,7 @@ DsvdHelper::InstallIdeal(const NodeContainer& nodes) const
     }
     const auto network = std::make_shared<IdealNetwork>(plan.nodes, std::move(gossip));
     return InstallAll(nodes, plan, [&](SensorApplication& application, NodeIndex index) {
-        application.SetTransport(network->Connect(index), index, nodes.GetN());
+        application.SetTransport(network->Connect(index), plan.nodes[index]);
     });
 }
 

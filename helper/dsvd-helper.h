@@ -116,6 +116,12 @@ class DsvdHelper
     /// The node dies at that time.
     void Fail(dsvd::NodeIndex node, const Time& time);
 
+    /// The node neither hears nor is heard in that time. It keeps its memory, and spends energy.
+    void AddOutage(dsvd::NodeIndex node, const Time& from, const Time& until);
+
+    /// The node is off in that time, and then starts with empty memory.
+    void AddReboot(dsvd::NodeIndex node, const Time& from, const Time& until);
+
     /// An ns-3 EnergySource for each node's radio to drain. The node dies when it is depleted.
     void SetEnergySources(std::vector<Ptr<Object>> sources);
 
@@ -161,6 +167,7 @@ class DsvdHelper
     dsvd::Consensus::Needs GetNeeds() const;
     double GetClockDrift() const;
     void CheckFit(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
+    std::string ExplainNoAdmission() const;
     void EquipPorts(const std::vector<std::unique_ptr<dsvd::Port>>& ports) const;
     std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
     ApplicationContainer InstallAll(const NodeContainer& nodes,
@@ -184,7 +191,7 @@ class DsvdHelper
     Ptr<dsvd::Mote> m_mote;
     std::optional<double> m_driftPpm;
     std::vector<dsvd::NodeIndex> m_mains;
-    std::vector<std::pair<dsvd::NodeIndex, Time>> m_failures;
+    std::vector<dsvd::Mishap> m_mishaps;
     std::vector<Ptr<Object>> m_sources;
     bool m_gateway{false};
     bool m_shareSolves{true};

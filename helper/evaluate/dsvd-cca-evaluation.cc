@@ -40,18 +40,14 @@ CorrelateCentrally(const Result& result, const Matrix<S>& x, const Matrix<S>& y,
     };
 
     const Matrix<S> empty = Matrix<S>::Zero(x.rows(), rank + 1);
-    std::array<Side, 2> sides{{{{x, result.weighting}, empty}, {{y, result.weighting}, empty}}};
+    std::array<Side, 2> sides{{{{x, result}, empty}, {{y, result}, empty}}};
     Matrix<S> overlap = Matrix<S>::Zero(rank, rank);
-    const auto losses = ListLosses(result);
     for (Index t = 0; t < x.cols(); ++t)
     {
         for (Side& side : sides)
         {
+            side.stream.ChangeRows({side.scaled});
             side.scaled.col(rank) = side.stream.Next();
-            for (auto lost = losses.begin(); lost != losses.upper_bound(t); ++lost)
-            {
-                side.scaled.row(lost->second).setZero();
-            }
             const Svd<S> svd = DenseSvd(side.scaled);
             side.svd = {svd.u.leftCols(rank), svd.sigma.head(rank), svd.v.leftCols(rank)};
             side.scaled.leftCols(rank) = side.svd.u * side.svd.sigma.asDiagonal();
@@ -109,7 +105,7 @@ EvaluateAs(Result& result, const Matrix<S>& allX, const Matrix<S>& allY, const S
     Evaluation::Findings findings{{},
                                   {{"sigma", {}}, {"orthogonality", {}}, {"correlation", {}}},
                                   {}};
-    if (result.status == Status::INCOMPLETE)
+    if (!result.IsFinal())
     {
         return findings;
     }

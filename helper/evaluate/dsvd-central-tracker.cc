@@ -74,20 +74,6 @@ ListCountedSensors(const Result& result)
     return counted;
 }
 
-std::multimap<Index, Index>
-ListLosses(const Result& result)
-{
-    std::multimap<Index, Index> losses;
-    for (const NodeResult& node : result.nodes)
-    {
-        for (size_t i = 0; !node.counted && i < node.sensors.size(); ++i)
-        {
-            losses.emplace(node.samplesAtLoss.value_or(0), node.sensors[i]);
-        }
-    }
-    return losses;
-}
-
 template <class S>
 Tracked<S>
 TrackCentrally(const Result& result,
@@ -96,17 +82,18 @@ TrackCentrally(const Result& result,
                Index rank,
                uint32_t nudge)
 {
-    const std::multimap<Index, Index> losses = ListLosses(result);
     std::minstd_rand random(nudge);
     const bool isProduct = y.size() > 0;
-    WeighedStream<S> xs(x, result.weighting);
-    WeighedStream<S> ys(y, result.weighting);
+    WeighedStream<S> xs(x, result);
+    WeighedStream<S> ys(y, result);
     // The matrix so far is a b^H. Their last columns take the new sample.
     Matrix<S> a = Matrix<S>::Zero(x.rows(), rank + 1);
     Matrix<S> b = Matrix<S>::Zero(y.rows(), rank + 1);
     Tracked<S> tracked{{}, false};
-    for (Index t = 0; t <= x.cols(); ++t) // The last pass is for a death after the last sample
+    for (Index t = 0; t <= x.cols(); ++t) // The last pass is for a change after the last sample
     {
+        xs.ChangeRows({a});
+        ys.ChangeRows({b});
         a.col(rank) = t < x.cols() ? xs.Next() : Column<S>::Zero(x.rows());
         if (nudge > 0)
         {
@@ -115,11 +102,6 @@ TrackCentrally(const Result& result,
         if (isProduct)
         {
             b.col(rank) = t < y.cols() ? ys.Next() : Column<S>::Zero(y.rows());
-        }
-        for (auto lost = losses.begin(); lost != losses.upper_bound(t); ++lost)
-        {
-            a.row(lost->second).setZero();
-            b.middleRows(isProduct ? lost->second : 0, isProduct ? 1 : 0).setZero();
         }
         Svd<S>& svd = tracked.svd;
         if (isProduct)
@@ -146,8 +128,10 @@ Tracked<S>
 MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge)
 {
     std::minstd_rand random(nudge);
-    WeighedStream<S> stream(x, result.weighting);
+    WeighedStream<S> stream(x, result);
     std::vector<NodeIndex> parents(result.nodes.size(), NO_NODE);
+    std::vector<bool> inTree(result.nodes.size(), true);
+    auto member = result.members.begin();
     size_t changes = 0;
     Index taken = 0;
     Tracked<S> tracked{{Matrix<S>(x.rows(), 0), {}, {}}, false};
@@ -164,6 +148,7 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
             parents[result.tree[changes].node] = result.tree[changes].parent;
         }
         Matrix<S> a = svd.u * svd.sigma.asDiagonal();
+        stream.ChangeRows({a, rv}, phase);
         const Index count = result.phases[phase].sample - taken;
         a.conservativeResize(Eigen::NoChange, a.cols() + count);
         for (Index column = a.cols() - count; column < a.cols(); ++column)
@@ -172,10 +157,9 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
         }
         rv.conservativeResizeLike(Matrix<S>::Zero(x.rows(), a.cols()));
         rv.rightCols(count) = a.rightCols(count);
-        std::vector<bool> inTree;
-        for (const NodeResult& node : result.nodes)
+        for (; member != result.members.end() && member->phase < phase; ++member)
         {
-            inTree.push_back(node.counted || node.samplesAtLoss > taken);
+            inTree[member->node] = member->joined;
         }
         taken += count;
 
@@ -190,7 +174,7 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
         std::vector<std::vector<Part>> below(parents.size());
         for (NodeIndex node : ListUpward(parents, inTree))
         {
-            const std::vector<Index>& own = result.nodes[node].sensors;
+            const std::vector<Index> own = stream.Select(result.nodes[node].sensors);
             const auto height = static_cast<Index>(own.size());
             Part whole{own,
                        Matrix<S>::Identity(height, height),

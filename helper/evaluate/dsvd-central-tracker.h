@@ -4,54 +4,13 @@
 #define DSVD_CENTRAL_TRACKER_H
 
 #include "ns3/dsvd-dense.h"
-#include "ns3/dsvd-result.h"
-
-#include <map>
+#include "ns3/dsvd-pasts.h"
 
 namespace ns3::dsvd
 {
 
 /// The sensors whose data the result covers, ascending.
 std::vector<Index> ListCountedSensors(const Result& result);
-
-/// The other sensors, each under the sample at which the network lost it.
-std::multimap<Index, Index> ListLosses(const Result& result);
-
-/// The weighed columns, one by one, as a node has them: centred on the mean so far, not of all.
-template <class S>
-class WeighedStream
-{
-  public:
-    WeighedStream(const Matrix<S>& weighed, const Weighting& weighting)
-        : m_weighed(weighed),
-          m_weighting(weighting),
-          m_carried(Column<S>::Zero(weighed.rows()))
-    {
-    }
-
-    Column<S> Next()
-    {
-        const auto own = m_weighed.col(m_taken++);
-        if (!m_weighting.center)
-        {
-            return own;
-        }
-        // The turn in a plane that Feed::ToSampleRows() undoes
-        m_total = m_weighting.forget * m_total + 1;
-        const double sine = std::sqrt(1 / m_total);
-        const double cosine = std::sqrt(1 - 1 / m_total);
-        Column<S> term = cosine * own - sine * m_carried;
-        m_carried = sine * own + cosine * m_carried;
-        return term;
-    }
-
-  private:
-    const Matrix<S>& m_weighed;
-    Weighting m_weighting;
-    Column<S> m_carried;
-    double m_total{0};
-    Index m_taken{0};
-};
 
 /// What truncation alone makes of the data.
 template <class S>
@@ -66,7 +25,8 @@ struct Tracked
 
 /**
  * Tracks the SVD in one place, with LAPACK: after each sample it keeps the best approximation of
- * this rank. The rows of a dead node go at the sample where they went in the run.
+ * this rank. A node's rows go and come back at the samples where they did in the run, and with the
+ * same mix of the others' rows.
  *
  * @param x, y As for Score().
  * @param nudge If not 0, the seed of tiny changes to the data, which break ties another way.

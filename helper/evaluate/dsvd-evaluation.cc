@@ -36,7 +36,8 @@ SvdEvaluation::Evaluate(Result& result,
             {{"sigma", scores.sigma},
              {"subspace", scores.subspace},
              {"orthogonality", scores.orthogonality},
-             {"reconstruction", scores.reconstruction}},
+             {"reconstruction", scores.reconstruction},
+             {"againstComplete", scores.againstComplete}},
             {}};
 }
 

@@ -41,7 +41,7 @@ LatencyMeter::OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
     newest = {revised ? newest.from : newest.included, samples, revised};
     m_waits.resize(std::max<size_t>(m_waits.size(), samples));
     const Time now = std::max(Simulator::Now(), m_applications[node]->GetBusyUntil());
-    for (Index sample = newest.from; sample < samples; ++sample)
+    for (Index sample = std::max(newest.from, m_timed); sample < samples; ++sample)
     {
         m_waits[sample] = std::max(m_waits[sample],
                                    (now - m_applications[node]->GetArrival(sample)).GetTimeStep());
@@ -57,6 +57,12 @@ LatencyMeter::OnFinished(NodeIndex node)
     {
         OnUpdate(node, samples, application.GetEstimate());
     }
+}
+
+void
+LatencyMeter::Restart(Index included)
+{
+    m_timed = included;
 }
 
 Index

@@ -22,6 +22,10 @@ class LatencyMeter
   public:
     explicit LatencyMeter(const std::vector<SensorApplication*>& applications);
 
+    /// The members change, with so many samples in their results. Those are not late when a node
+    /// that has come back, or a new sink, has them in a result of its own too.
+    void Restart(Index included);
+
     /// The samples that have entered a result.
     Index GetSampleCount() const;
 
@@ -45,6 +49,7 @@ class LatencyMeter
 
     std::vector<SensorApplication*> m_applications;
     std::vector<Newest> m_newest;
+    Index m_timed{0};             ///< The waits of the samples before this one are final
     std::vector<int64_t> m_waits; ///< By sample, in steps of simulated time
 };
 

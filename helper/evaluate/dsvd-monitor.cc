@@ -19,13 +19,24 @@ NS_OBJECT_ENSURE_REGISTERED(Monitor);
 TypeId
 Monitor::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::dsvd::Monitor")
-                            .SetParent<Object>()
-                            .SetGroupName("Dsvd")
-                            .AddTraceSource("Finished",
-                                            "Every node has finished, failed, died or been stopped",
-                                            MakeTraceSourceAccessor(&Monitor::m_finishedTrace),
-                                            "ns3::dsvd::Monitor::FinishedCallback");
+    static TypeId tid =
+        TypeId("ns3::dsvd::Monitor")
+            .SetParent<Object>()
+            .SetGroupName("Dsvd")
+            .AddAttribute("Patience",
+                          "A run is stopped once no group of nodes has had a quorum for so long, "
+                          "and nothing is scheduled that could help",
+                          TimeValue(Hours(1)),
+                          MakeTimeAccessor(&Monitor::m_patience),
+                          MakeTimeChecker(Seconds(1), Days(365)))
+            .AddTraceSource("Phase",
+                            "Every member has ended a phase",
+                            MakeTraceSourceAccessor(&Monitor::m_phaseTrace),
+                            "ns3::dsvd::Monitor::PhaseCallback")
+            .AddTraceSource("Finished",
+                            "Every node has finished, failed, died or been stopped",
+                            MakeTraceSourceAccessor(&Monitor::m_finishedTrace),
+                            "ns3::dsvd::Monitor::FinishedCallback");
     return tid;
 }
 
@@ -58,12 +69,21 @@ Monitor::Watch(const ApplicationContainer& applications,
                                                 MakeCallback(&Monitor::OnPhaseEnd, this));
         application->TraceConnectWithoutContext("Ended", MakeCallback(&Monitor::OnEnded, this));
         application->TraceConnectWithoutContext("Parent", MakeCallback(&Monitor::OnParent, this));
+        application->TraceConnectWithoutContext("Reset", MakeCallback(&Monitor::OnReset, this));
+        application->TraceConnectWithoutContext("Parked", MakeCallback(&Monitor::OnParked, this));
+        application->TraceConnectWithoutContext("Past", MakeCallback(&Monitor::OnPast, this));
         m_applications.push_back(PeekPointer(application));
     }
     m_latency.emplace(m_applications);
     m_steadyState.emplace(m_applications);
     m_running = m_applications.size();
-    m_endedPhases.resize(m_running);
+    m_roster.emplace(
+        m_running,
+        [this](NodeIndex node) { return m_latency->GetIncluded(node); },
+        [this](const MemberChange& change) { OnMemberChange(change); });
+    m_pastLog.emplace(m_applications);
+    m_supervisor.emplace(m_applications, *m_roster, m_patience);
+    m_hasOffered.resize(m_running);
     // A tracker has one or two phases a sample. Room that is never used costs no memory, but moving
     // the records of a long stream holds them twice.
     constexpr Index MOST_RESERVED = 1 << 20;
@@ -73,17 +93,23 @@ Monitor::Watch(const ApplicationContainer& applications,
 }
 
 void
-Monitor::ScheduleKill(NodeIndex node, const Time& time)
+Monitor::Expect(const std::vector<Mishap>& mishaps, const Time& lastLinkChange)
 {
-    m_kills.emplace_back(node,
-                         Simulator::Schedule(time - Simulator::Now(),
-                                             &SensorApplication::Kill,
-                                             m_applications.at(node)));
+    m_supervisor->Schedule(mishaps);
+    m_supervisor->ExpectHelpUntil(lastLinkChange);
+    m_steadyState->Expect(mishaps);
 }
 
 void
 Monitor::OnPhaseBegin(const PhaseEvent& event)
 {
+    // A node that reboots before the network has formed offers its first terms again.
+    if (!m_roster->IsInStep(event.node) || (event.phase == 0 && m_hasOffered[event.node]))
+    {
+        return;
+    }
+    m_hasOffered[event.node] = true;
+    m_steadyState->OnPhaseBegin(event);
     const bool isSum = event.operation == Operation::SUM;
     const auto length = static_cast<Index>(event.reals);
     if (event.phase == m_phases.size())
@@ -94,6 +120,9 @@ Monitor::OnPhaseBegin(const PhaseEvent& event)
         record.startSeconds = record.endSeconds = Simulator::Now().GetSeconds();
         record.sums = isSum ? event.scalars : 0;
         m_open.emplace_back().truth.setZero(isSum ? length : 0);
+        m_supervisor->OnPhaseBegin(
+            static_cast<double>(event.reals) *
+            static_cast<double>(std::max<size_t>(m_rounds, m_applications.size())));
     }
     const size_t age = m_phases.size() - event.phase;
     if (age > m_open.size())
@@ -113,23 +142,19 @@ Monitor::OnPhaseBegin(const PhaseEvent& event)
 void
 Monitor::OnPhaseEnd(const PhaseEvent& event)
 {
-    if (event.outcome->membershipChanged)
+    const Roster::Verdict verdict = m_roster->OnPhaseEnd(event);
+    if (verdict == Roster::ASTRAY)
     {
-        ForgetWhatDiedWithItsNodes(event.phase);
-        for (size_t node = 0;
-             node < m_applications.size() &&
-             m_samplesAtLoss.size() + event.outcome->members < m_applications.size();
-             ++node)
-        {
-            if (m_applications[node]->GetState() == SensorApplication::State::DEAD)
-            {
-                m_samplesAtLoss.emplace(node, m_latency->GetIncluded(event.node));
-            }
-        }
+        m_disagreement |= !m_agreed;
+        return;
     }
-    m_endedPhases[event.node] = event.phase + 1;
+    if (verdict == Roster::VOIDS)
+    {
+        Void(event.phase);
+    }
+    m_steadyState->OnPhaseEnd(event);
     const size_t age = m_phases.size() - event.phase;
-    if (age > m_open.size())
+    if (age > m_open.size() || age == 0)
     {
         return;
     }
@@ -137,9 +162,13 @@ Monitor::OnPhaseEnd(const PhaseEvent& event)
     PhaseRecord& record = m_phases[event.phase];
     const Outcome& outcome = *event.outcome;
     const bool first = open.ends++ == 0;
-    m_disagreement |= !first && record.membershipChanged != outcome.membershipChanged;
+    const size_t active = m_roster->CountActive();
     record.membershipChanged = outcome.membershipChanged;
-    if (first && event.operation == Operation::PASS)
+    if (first && !outcome.membershipChanged)
+    {
+        m_supervisor->OnProgress();
+    }
+    if (first && record.operation == Operation::PASS)
     {
         m_passes[event.phase] = m_parentChanges.size();
     }
@@ -154,7 +183,7 @@ Monitor::OnPhaseEnd(const PhaseEvent& event)
         {
             open.firstTotal = total;
         }
-        if (!same && open.offers >= m_running)
+        if (!same && open.offers >= active)
         {
             Judge(record, open, event.node, total);
         }
@@ -163,32 +192,27 @@ Monitor::OnPhaseEnd(const PhaseEvent& event)
             open.early.emplace_back(event.node, total);
         }
     }
-    if (m_running < m_applications.size() || open.ends == m_running)
+    if (active < m_applications.size() || first || open.ends == active)
     {
         record.endSeconds = Simulator::Now().GetSeconds();
-        if (open.ends >= m_running)
+        if (open.ends >= active)
         {
             CloseFinishedPhases();
         }
     }
 }
 
-/// A node may end a phase with a total, go on, and die before any survivor has heard of it.
+/// A node may end a phase with a total and go on, and be lost before any member has heard of it.
 void
-Monitor::ForgetWhatDiedWithItsNodes(uint64_t phase)
+Monitor::Void(uint64_t phase)
 {
+    m_pastLog->Void(phase);
+    m_steadyState->Void(phase);
+    m_latency->Restart(m_roster->GetLastSample());
     const size_t age = m_phases.size() - phase;
-    if (age > m_open.size() || m_phases[phase].membershipChanged)
+    if (age > m_open.size() || age == 0)
     {
         return;
-    }
-    for (size_t i = 0; i < m_applications.size(); ++i)
-    {
-        if (m_endedPhases[i] > phase &&
-            m_applications[i]->GetState() != SensorApplication::State::DEAD)
-        {
-            return;
-        }
     }
     m_phases.resize(phase + 1);
     m_open.resize(m_open.size() - age + 1);
@@ -213,19 +237,11 @@ Monitor::Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const
     }
 }
 
-/// Closes each phase that every running node has ended.
+/// Closes each phase that every running member has ended.
 void
 Monitor::CloseFinishedPhases()
 {
-    uint64_t ended = m_phases.size();
-    for (size_t i = 0; i < m_applications.size(); ++i)
-    {
-        if (m_endedPhases[i] < ended &&
-            m_applications[i]->GetState() <= SensorApplication::State::RUNNING)
-        {
-            ended = m_endedPhases[i];
-        }
-    }
+    const uint64_t ended = m_roster->CountEndedByAll(m_phases.size());
     for (size_t phase = m_phases.size() - m_open.size(); phase < ended; ++phase)
     {
         for (const auto& [node, total] : m_open.front().early)
@@ -235,12 +251,51 @@ Monitor::CloseFinishedPhases()
         const uint64_t frames = CountFrames();
         m_phases[phase].framesSent = frames - std::exchange(m_framesAssigned, frames);
         m_open.pop_front();
+        m_phaseTrace(m_phases[phase]);
     }
 }
 
 void
-Monitor::OnEnded(NodeIndex /* node */)
+Monitor::OnMemberChange(const MemberChange& change)
 {
+    m_steadyState->OnMemberChange(change);
+    if (!change.joined)
+    {
+        m_pastLog->OnLeft(change);
+    }
+}
+
+void
+Monitor::OnReset(NodeIndex node)
+{
+    m_roster->OnReset(node);
+    m_supervisor->Review();
+}
+
+void
+Monitor::OnParked(NodeIndex /* node */)
+{
+    m_supervisor->OnParked();
+}
+
+void
+Monitor::OnPast(NodeIndex node, const PastNote& note)
+{
+    if (m_roster->IsInStep(node))
+    {
+        m_pastLog->OnNote(node, note);
+    }
+    if (note.kind == PastNote::ESTIMATED)
+    {
+        m_steadyState->OnAdmission();
+    }
+}
+
+void
+Monitor::OnEnded(NodeIndex node)
+{
+    m_roster->OnEnded(node);
+    m_supervisor->Review();
     if (--m_running == 0)
     {
         // In an event of its own, since the last node is still in the middle of its protocol.
@@ -251,15 +306,13 @@ Monitor::OnEnded(NodeIndex /* node */)
 void
 Monitor::Conclude()
 {
+    m_roster->Settle();
     CloseFinishedPhases();
     for (SensorApplication* application : m_applications)
     {
         application->Retire();
     }
-    for (const auto& [node, kill] : m_kills)
-    {
-        Simulator::Remove(kill);
-    }
+    m_supervisor->Stop();
     m_finishedTrace();
 }
 
@@ -294,27 +347,6 @@ SteadyState::Figures
 Monitor::MeasureSteadyState() const
 {
     return m_steadyState->Measure(*m_latency);
-}
-
-std::optional<Index>
-Monitor::GetSamplesAtLoss(NodeIndex node) const
-{
-    const auto found = m_samplesAtLoss.find(node);
-    return found == m_samplesAtLoss.end() ? std::nullopt : std::optional(found->second);
-}
-
-std::vector<std::pair<NodeIndex, Time>>
-Monitor::GetMissedKills() const
-{
-    std::vector<std::pair<NodeIndex, Time>> missed;
-    for (const auto& [node, kill] : m_kills)
-    {
-        if (m_applications[node]->GetState() != SensorApplication::State::DEAD)
-        {
-            missed.emplace_back(node, TimeStep(kill.GetTs()));
-        }
-    }
-    return missed;
 }
 
 void

@@ -5,9 +5,11 @@
 
 #include "ns3/application-container.h"
 #include "ns3/dsvd-latency-meter.h"
+#include "ns3/dsvd-past-log.h"
 #include "ns3/dsvd-planner.h"
 #include "ns3/dsvd-sensor-application.h"
 #include "ns3/dsvd-steady-state.h"
+#include "ns3/dsvd-supervisor.h"
 #include "ns3/object.h"
 
 #include <deque>
@@ -50,6 +52,7 @@ class Monitor : public Object
 {
   public:
     using FinishedCallback = void (*)();
+    using PhaseCallback = void (*)(const PhaseRecord& phase);
 
     static TypeId GetTypeId();
 
@@ -61,8 +64,23 @@ class Monitor : public Object
                std::vector<std::string> names,
                const Plan& plan);
 
-    /// Kills a node at a time, unless the run is over by then.
-    void ScheduleKill(NodeIndex node, const Time& time);
+    /// Makes these happen, unless the run is over by then. Links may change until `lastLinkChange`.
+    void Expect(const std::vector<Mishap>& mishaps, const Time& lastLinkChange);
+
+    const Supervisor& GetSupervisor() const
+    {
+        return *m_supervisor;
+    }
+
+    const Roster& GetRoster() const
+    {
+        return *m_roster;
+    }
+
+    const PastLog& GetPastLog() const
+    {
+        return *m_pastLog;
+    }
 
     const std::vector<SensorApplication*>& GetApplications() const
     {
@@ -98,12 +116,6 @@ class Monitor : public Object
     /// Latency, duty cycles and lifetimes, as far as the run has got.
     SteadyState::Figures MeasureSteadyState() const;
 
-    /// The samples in the survivors' results when they learnt of this node's death, if they have.
-    std::optional<Index> GetSamplesAtLoss(NodeIndex node) const;
-
-    /// The nodes that were to be killed later than the run has lasted, with those times.
-    std::vector<std::pair<NodeIndex, Time>> GetMissedKills() const;
-
     /// The gossip rounds that were planned for each sum; 0 under the tree.
     uint32_t GetRounds() const
     {
@@ -119,7 +131,7 @@ class Monitor : public Object
     /// Whether two nodes ended one phase differently, though their protocol claims agreement.
     bool SawDisagreement() const
     {
-        return m_disagreement;
+        return m_disagreement || m_roster->SawSplit();
     }
 
     /// Over all nodes, so far.
@@ -141,9 +153,13 @@ class Monitor : public Object
     void OnPhaseBegin(const PhaseEvent& event);
     void OnPhaseEnd(const PhaseEvent& event);
     void OnEnded(NodeIndex node);
+    void OnReset(NodeIndex node);
+    void OnParked(NodeIndex node);
+    void OnPast(NodeIndex node, const PastNote& note);
+    void OnMemberChange(const MemberChange& change);
     void OnParent(NodeIndex node, NodeIndex parent);
     void Judge(PhaseRecord& record, const OpenPhase& open, NodeIndex node, const Reals& total);
-    void ForgetWhatDiedWithItsNodes(uint64_t phase);
+    void Void(uint64_t phase);
     void CloseFinishedPhases();
     void Conclude();
 
@@ -152,20 +168,23 @@ class Monitor : public Object
     Plan m_plan; ///< Without its nodes
     std::optional<LatencyMeter> m_latency;
     std::optional<SteadyState> m_steadyState;
-    std::map<NodeIndex, Index> m_samplesAtLoss;
+    std::optional<Roster> m_roster;
+    std::optional<PastLog> m_pastLog;
+    std::optional<Supervisor> m_supervisor;
+    Time m_patience;
     std::vector<ParentChange> m_parentChanges;
     std::map<NodeIndex, NodeIndex> m_parents;
     std::map<uint64_t, size_t> m_passes;
     std::vector<PhaseRecord> m_phases;
-    std::deque<OpenPhase> m_open;        ///< The last phases of m_phases
-    std::vector<uint64_t> m_endedPhases; ///< By node
-    std::vector<std::pair<NodeIndex, EventId>> m_kills;
+    std::deque<OpenPhase> m_open;   ///< The last phases of m_phases
+    std::vector<bool> m_hasOffered; ///< By node, to the first phase
     uint32_t m_rounds{0};
     size_t m_running{0};
     uint64_t m_framesAssigned{0};
     bool m_agreed{true};
     bool m_disagreement{false};
     TracedCallback<> m_finishedTrace;
+    TracedCallback<const PhaseRecord&> m_phaseTrace;
 };
 
 } // namespace ns3::dsvd

@@ -91,7 +91,7 @@ PowerMeter::Predict(const SensorApplication& node, double dueSeconds, bool isTru
         return forecast;
     }
     const double left = std::max(model->GetCapacityJoules() - spent.joules - others, 0.0) / watts;
-    forecast.lifetimeSeconds = spent.seconds + left;
+    forecast.lifetimeSeconds = spent.seconds + model->GetOffSeconds() + left;
 
     // A sleeping node is not quite idle between samples, so the time that was added is in doubt.
     const double active = std::abs(m_total.joules - idleWatts * m_total.seconds);

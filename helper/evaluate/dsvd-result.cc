@@ -5,6 +5,7 @@
 #include "ns3/dsvd-advice.h"
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-attributes.h"
+#include "ns3/dsvd-endings.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-topology.h"
 #include "ns3/simulator.h"
@@ -12,7 +13,6 @@
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
-#include <map>
 
 namespace ns3::dsvd
 {
@@ -30,7 +30,7 @@ ReadNode(const SensorApplication& application,
     const NodeIndex index = application.GetIndex();
     NodeResult node;
     node.name = monitor.GetNames()[index];
-    node.samplesAtLoss = monitor.GetSamplesAtLoss(index);
+    node.wasParked = application.GetParked().has_value();
     node.state = application.GetState();
     node.sensors = application.GetRows().sensors;
     node.estimate = application.GetEstimate();
@@ -106,7 +106,7 @@ AddUpCost(const std::vector<NodeResult>& nodes)
             cost.computeSeconds =
                 std::max(cost.computeSeconds.value_or(0), node.energy->computeSeconds);
         }
-        if (node.dutyCycle && node.Survived())
+        if (node.dutyCycle && node.IsAlive())
         {
             dutyCycles += *node.dutyCycle;
             cost.dutyCycle = dutyCycles / static_cast<double>(++radios);
@@ -121,94 +121,16 @@ AddUpCost(const std::vector<NodeResult>& nodes)
     return cost;
 }
 
-std::string
-NameNodes(const std::vector<std::string>& names)
-{
-    return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
-}
-
-/// Says which nodes did not finish and why, and whether those that did were one network.
+/// No node has made all the calls, if each was away at some time or made one in vain as an
+/// outsider.
 void
-JudgeEndings(Result& result, const Monitor& monitor)
+CountSumsByPhase(Result& result)
 {
-    std::map<std::pair<State, std::string>, std::vector<std::string>> byReason;
-    const NodeResult* leader = nullptr;
-    size_t alive = 0;
-    for (const NodeResult& node : result.nodes)
+    result.cost.sums = result.cost.phases = 0;
+    for (const PhaseRecord& phase : result.phases)
     {
-        alive += node.Survived() ? 1 : 0;
-        if (node.state == State::FINISHED)
-        {
-            leader = !leader || node.counters.members > leader->counters.members ? &node : leader;
-        }
-        else
-        {
-            const bool running = node.state <= State::RUNNING;
-            byReason[{node.state,
-                      running ? "had not finished when the simulation stopped"
-                              : node.failure.Describe(monitor.GetNames())}]
-                .push_back(node.name);
-        }
-    }
-    for (const auto& [why, names] : byReason)
-    {
-        const Status status = why.first == State::DEAD ? Status::OK : Status::INCOMPLETE;
-        result.Warn(status, NameNodes(names) + (names.size() == 1 ? " " : ": each ") + why.second);
-    }
-    if (!leader)
-    {
-        result.Warn(Status::INCOMPLETE, "no node finished");
-    }
-    std::vector<std::string> apart;
-    for (NodeResult& node : result.nodes)
-    {
-        node.counted = !leader ? node.Survived()
-                               : node.counters.operations == leader->counters.operations &&
-                                     node.counters.members == leader->counters.members;
-        if (leader && node.Survived() && (node.state != State::FINISHED || !node.counted))
-        {
-            apart.push_back(node.name);
-        }
-    }
-    if (leader && leader->counters.members < alive)
-    {
-        result.Warn(Status::INCOMPLETE,
-                    Text("the network was cut, or too lossy: ",
-                         leader->counters.members,
-                         " of the ",
-                         alive,
-                         " live nodes finished together",
-                         apart.empty() ? "" : ", and could not reach " + NameNodes(apart)));
-    }
-    else if (!apart.empty() && result.status != Status::INCOMPLETE)
-    {
-        result.Warn(Status::INCOMPLETE, NameNodes(apart) + " fell out of step with the others");
-    }
-    else if (leader && leader->counters.members > alive && result.status == Status::OK &&
-             result.agreed &&
-             std::any_of(result.nodes.begin(), result.nodes.end(), [](const NodeResult& node) {
-                 return node.Survived() && HoldsResult(node.estimate);
-             }))
-    {
-        result.Warn(Status::OK,
-                    "a node died after its last contribution, so the result still covers its data");
-    }
-}
-
-void
-WarnOfMissedKills(Result& result, const Monitor& monitor)
-{
-    for (const auto& [node, time] : monitor.GetMissedKills())
-    {
-        result.Warn(Status::OK,
-                    Text("node ",
-                         result.nodes[node].name,
-                         " was to die at ",
-                         time.GetSeconds(),
-                         " s, but the run ended at ",
-                         std::setprecision(4),
-                         result.cost.simulatedSeconds,
-                         Spell(" s; give {fail} an earlier time, or make the run longer")));
+        result.cost.sums += phase.sums;
+        result.cost.phases += phase.operation == Operation::SUM ? 1 : 0;
     }
 }
 
@@ -304,7 +226,7 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
         cost.oneOffs = steady.oneOffs;
         cost.isBound = !port->Collides();
     }
-    if (result.status != Status::INCOMPLETE && steady.latencySeconds)
+    if (result.IsFinal() && steady.latencySeconds)
     {
         cost.latencySeconds = steady.latencySeconds;
         cost.worstLatencySeconds = steady.worstLatencySeconds;
@@ -381,7 +303,7 @@ JudgeSums(Result& result, const Monitor& monitor, double accuracy)
             result.sumError = std::max(result.sumError.value_or(0), phase.sumError);
         }
     }
-    if (result.status == Status::INCOMPLETE)
+    if (!result.IsFinal())
     {
         return;
     }
@@ -530,6 +452,11 @@ Gather(const ApplicationContainer& applications, double accuracy)
     result.phases = monitor->GetPhases();
     result.tree = monitor->GetParentChanges();
     result.passes = monitor->GetPasses();
+    result.members = monitor->GetRoster().ListChanges();
+    if (!result.members.empty())
+    {
+        CountSumsByPhase(result);
+    }
     uint64_t unassigned = monitor->CountFrames();
     for (const PhaseRecord& phase : result.phases)
     {
@@ -542,7 +469,6 @@ Gather(const ApplicationContainer& applications, double accuracy)
     ReadSettings(result, *monitor);
     JudgeEndings(result, *monitor);
     JudgeSums(result, *monitor, accuracy);
-    WarnOfMissedKills(result, *monitor);
     WarnOfOverlaps(result);
     JudgeMemory(result, *monitor);
     ReadSteadyState(result, *monitor, steady);

@@ -39,16 +39,23 @@ struct NodeResult
     std::optional<double> lifetimeSeconds; ///< Until its battery ran out, or would in steady state
     Failure failure{};                     ///< Why it did not finish
     std::optional<double> dutyCycle{};     ///< The share of the steady state with its radio on
-    std::optional<Index> samplesAtLoss{};  ///< See Monitor::GetSamplesAtLoss()
     std::optional<size_t> peakBytes{};     ///< Of the numbers that its algorithm kept
     bool hasProcessor{false};              ///< Whether its work took time and energy
     std::optional<double> joinSeconds{};   ///< Under TSCH
     bool isGateway{false};
 
-    /// Whether it holds a result, whole or partial.
-    bool Survived() const
+    bool wasParked{false}; ///< At the end it was looking for a quorum
+    bool isLeftOut{false}; ///< It lives, but ended outside the network or with no rows in the basis
+
+    bool IsAlive() const
     {
         return state != SensorApplication::State::DEAD;
+    }
+
+    /// Whether it holds a part of the result, final or not.
+    bool Survived() const
+    {
+        return IsAlive() && !isLeftOut;
     }
 };
 
@@ -117,6 +124,18 @@ struct Result
 
     std::vector<ParentChange> tree{};
     std::map<uint64_t, size_t> passes{}; ///< See Monitor::GetPasses()
+
+    // Of nodes that left or came back
+    std::vector<MemberChange> members{};
+    std::vector<RowChange> rowChanges{};
+    std::vector<Hole> holes{};
+    bool lacksOnlyOutsiders{false}; ///< The run is incomplete, but its members finished together
+
+    /// Whether there is a final result to score.
+    bool IsFinal() const
+    {
+        return status != Status::INCOMPLETE || lacksOnlyOutsiders;
+    }
 
     /// Adds a warning, and lowers the status to `atBest` if it is better.
     void Warn(Status atBest, const std::string& warning);

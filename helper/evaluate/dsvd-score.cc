@@ -44,8 +44,9 @@ class Judge
           m_y(y),
           m_spec(spec),
           m_counted(ListCountedSensors(result)),
-          m_formed(Form()),
-          m_truth(m_formed ? *m_formed : x)
+          m_formed(PutInPasts(result, x)),
+          m_hasPasts(m_formed),
+          m_truth(Form())
     {
     }
 
@@ -53,11 +54,11 @@ class Judge
     {
         m_scores.reference = m_truth.GetSvd().sigma;
         const Index width = std::max(m_result.sigma.size(), m_result.u.GetColumns());
-        if (m_result.status != Status::INCOMPLETE && width == 0)
+        if (m_result.IsFinal() && width == 0)
         {
             m_result.Warn(Status::INCOMPLETE, "no surviving node holds a result");
         }
-        if (m_result.status == Status::INCOMPLETE || m_scores.reference.size() == 0)
+        if (!m_result.IsFinal() || width == 0 || m_scores.reference.size() == 0)
         {
             return m_scores;
         }
@@ -93,19 +94,19 @@ class Judge
     }
 
   private:
-    /// The matrix of the sensors that count, unless that is x itself.
-    std::optional<Matrix<S>> Form() const
+    /// The matrix of the sensors that count. It is a copy only if it differs from x.
+    const Matrix<S>& Form()
     {
         if (m_y.size() > 0)
         {
-            return Product<S>(m_x(m_counted, Eigen::all),
-                              Matrix<S>(m_y(m_counted, Eigen::all)).adjoint());
+            m_formed = Product<S>(m_x(m_counted, Eigen::all),
+                                  Matrix<S>(m_y(m_counted, Eigen::all)).adjoint());
         }
-        if (static_cast<Index>(m_counted.size()) < m_x.rows())
+        else if (static_cast<Index>(m_counted.size()) < m_x.rows())
         {
-            return m_x(m_counted, Eigen::all);
+            m_formed = Matrix<S>((m_formed ? *m_formed : m_x)(m_counted, Eigen::all));
         }
-        return std::nullopt;
+        return m_formed ? *m_formed : m_x;
     }
 
     /// Every survivor's copy counts.
@@ -164,11 +165,15 @@ class Judge
                               m_result.advice);
             return;
         }
-        if (v.size() == 0 && !m_result.passes.empty() && RootDied())
+        if (v.size() == 0 &&
+            std::any_of(m_result.nodes.begin(), m_result.nodes.end(), [](const NodeResult& node) {
+                return node.estimate.lacksV;
+            }))
         {
-            m_result.Warn(
-                Status::OK,
-                "V was lost with the root, so only U and the singular values were checked");
+            m_result.Warn(Status::OK,
+                          Text(m_result.passes.empty() ? "no node saw every step of V"
+                                                       : "V was lost with the root",
+                               ", so only U and the singular values were checked"));
         }
         for (Index sensor : m_result.sensors)
         {
@@ -185,7 +190,11 @@ class Judge
         m_scores.reconstruction = m_misses.reconstruction;
         if (m_rows.size() == m_counted.size())
         {
-            m_scores.subspace = GetSubspaceError(u, m_truth.GetSvd(), std::min(m_rank, u.cols()));
+            const Index rank = std::min(m_rank, u.cols());
+            m_scores.subspace = GetSubspaceError(u, m_truth.GetSvd(), rank);
+            m_scores.againstComplete =
+                m_hasPasts ? GetSubspaceError(u, LeftSvd<S>(m_x(m_counted, Eigen::all)), rank)
+                           : m_scores.subspace;
             return;
         }
         std::vector<std::string> names;
@@ -198,22 +207,11 @@ class Judge
         }
         m_result.Warn(Status::OK,
                       Text("U lacks the rows of ",
-                           names.size() == 1 ? "node " : "nodes ",
-                           ListNames(names),
+                           NameNodes(names),
                            ", which the singular values cover; ",
                            m_misses.vectors
                                ? "its other rows were checked, but it has no subspace error"
                                : "so it was not checked"));
-    }
-
-    bool RootDied() const
-    {
-        return std::any_of(m_result.tree.begin(),
-                           m_result.tree.end(),
-                           [&](const ParentChange& change) {
-                               return change.parent == NO_NODE &&
-                                      !m_result.nodes[change.node].Survived();
-                           });
     }
 
     Misses MeasureCentral(const Tracked<S>& tracked, Index width) const
@@ -357,6 +355,7 @@ class Judge
     ScoreSpec m_spec;
     std::vector<Index> m_counted; ///< The sensors whose data the result covers
     std::optional<Matrix<S>> m_formed;
+    bool m_hasPasts;
     Truth<S> m_truth;
 
     Index m_rank{0};           ///< Of the leading values that are scored

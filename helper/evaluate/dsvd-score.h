@@ -19,6 +19,9 @@ struct Scores
     std::optional<double> subspace;       ///< Sine of the largest principal angle
     std::optional<double> orthogonality;  ///< |U^H U - I|, Frobenius
     std::optional<double> reconstruction; ///< |R - U Sigma V^H| / |R|, Frobenius
+
+    /// `subspace`, but against the true readings where the others are against estimated pasts.
+    std::optional<double> againstComplete;
 };
 
 struct ScoreSpec
@@ -36,6 +39,7 @@ struct ScoreSpec
  * Scores a result, and marks it inaccurate if it misses by more than a central tracker of its rank.
  *
  * @param x What the nodes should have decomposed, with a row for every sensor, dead or alive.
+ *        The pasts that they estimated are put in here.
  * @param y Empty in scenario 1. Otherwise they should have decomposed X Y^H.
  */
 Scores Score(Result& result,

@@ -40,8 +40,6 @@ SteadyState::SteadyState(const std::vector<SensorApplication*>& applications)
         each->TraceConnectWithoutContext("Ready", MakeCallback(&Self::OnReady, this));
         each->TraceConnectWithoutContext("Parent", MakeCallback(&Self::OnParent, this));
         each->TraceConnectWithoutContext("Ended", MakeCallback(&Self::OnEnded, this));
-        each->TraceConnectWithoutContext("PhaseBegin", MakeCallback(&Self::OnPhaseBegin, this));
-        each->TraceConnectWithoutContext("PhaseEnd", MakeCallback(&Self::OnPhaseEnd, this));
     }
 }
 
@@ -57,7 +55,10 @@ SteadyState::ReadAll(Readings& readings) const
 void
 SteadyState::OnReady(NodeIndex node)
 {
-    if (m_closedPhases == 0 && !m_atClose.empty())
+    // A node that boots once the network stands is no part of its set-up.
+    m_firstReady = m_firstReady.value_or(Simulator::Now().GetSeconds());
+    if (m_closedPhases == 0 && !m_atClose.empty() &&
+        m_applications[node]->GetBootTime().GetSeconds() <= *m_firstReady)
     {
         m_oneOffs.setUpSeconds = m_closed = m_takenUp = Simulator::Now().GetSeconds();
         m_atClose[node] = m_atTakeUp[node] = Spending::Read(*m_applications[node]);
@@ -79,8 +80,49 @@ SteadyState::OnEnded(NodeIndex node)
     state == State::FINISHED ? ++m_finished : --m_present;
     if (state == State::FAILED && !m_atClose.empty())
     {
-        m_atCutOff[node] = m_atClose[node];
+        m_atCutOff.emplace(node, m_atClose[node]);
     }
+}
+
+void
+SteadyState::OnMemberChange(const MemberChange& change)
+{
+    if (change.joined)
+    {
+        m_atCutOff.erase(change.node);
+    }
+    else
+    {
+        m_atCutOff.emplace(change.node, m_atClose.empty() ? Spending() : m_atClose[change.node]);
+    }
+}
+
+void
+SteadyState::Void(uint64_t phase)
+{
+    m_open.erase(m_open.lower_bound(phase), m_open.end());
+}
+
+void
+SteadyState::OnAdmission()
+{
+    m_period.stall = m_period.stall.value_or(std::pair(m_takenUp, AddJoules(m_atTakeUp)));
+}
+
+void
+SteadyState::Expect(std::vector<Mishap> mishaps)
+{
+    m_mishaps = std::move(mishaps);
+}
+
+/// Whether a member was out of reach during the phase that has just closed.
+bool
+SteadyState::WasHeldUp() const
+{
+    return std::any_of(m_mishaps.begin(), m_mishaps.end(), [&](const Mishap& each) {
+        return each.kind == Mishap::OUTAGE && m_atCutOff.count(each.node) == 0 &&
+               each.until.GetSeconds() > m_takenUp && each.until.GetSeconds() <= m_closed;
+    });
 }
 
 void
@@ -133,19 +175,21 @@ SteadyState::ClosePhase(const PhaseEvent& event, bool lostNodes)
                     m_atTakeUp,
                     Readings(m_atClose.size()),
                     0,
-                    std::nullopt};
+                    std::nullopt,
+                    false};
     }
     m_closedPhases = event.phase + 1;
     m_closed = Simulator::Now().GetSeconds();
     ReadAll(m_atClose);
 
     // A new tree may finish the phase that stalled, and tell of the loss only in the next one.
-    const bool stalled = lostNodes || (m_rebuilt && m_present < event.outcome->members);
+    const bool isUndone = lostNodes || WasHeldUp();
+    const bool stalled = isUndone || (m_rebuilt && m_present < event.outcome->members);
     if (stalled && !m_period.stall)
     {
         m_period.stall = {m_takenUp, AddJoules(m_atTakeUp)};
     }
-    if (lostNodes)
+    if (isUndone)
     {
         m_undone.emplace_back(m_takenUp, m_closed);
         m_period.undoneSeconds += m_closed - m_takenUp;
@@ -153,7 +197,7 @@ SteadyState::ClosePhase(const PhaseEvent& event, bool lostNodes)
         {
             m_period.undone[node] = m_period.undone[node] + (m_atClose[node] - m_atTakeUp[node]);
         }
-        m_oneOffs.repairs += 1;
+        m_oneOffs.repairs += std::exchange(m_period.isRepair, true) ? 0 : 1;
     }
     m_rebuilt = false;
     m_takenUp = m_closed;

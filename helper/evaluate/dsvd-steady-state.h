@@ -4,7 +4,9 @@
 #define DSVD_STEADY_STATE_H
 
 #include "ns3/dsvd-latency-meter.h"
+#include "ns3/dsvd-mishap.h"
 #include "ns3/dsvd-power-meter.h"
+#include "ns3/dsvd-roster.h"
 
 #include <array>
 #include <map>
@@ -20,8 +22,9 @@ namespace ns3::dsvd
  * A period lasts from the end of one result's last phase to the end of the next one's, so it holds
  * the wait for a sample or a block, and the work on it. A period is steady unless it holds the
  * set-up or a repair, works off the samples that queued meanwhile, or is a block that was cut
- * short. A repair follows a loss of nodes. A tree that is rebuilt with no loss is part of the
- * steady state, since poor links make that happen again and again.
+ * short. A repair lasts from a phase that stalls, because a node has left or come back, until the
+ * next result. A tree that is rebuilt among the same nodes is part of the steady state, since poor
+ * links make that happen again and again.
  */
 class SteadyState
 {
@@ -47,6 +50,20 @@ class SteadyState
 
     /// It listens to the applications' traces, so it must not move.
     explicit SteadyState(const std::vector<SensorApplication*>& applications);
+
+    // The monitor passes these on, but for what outsiders do.
+    void OnPhaseBegin(const PhaseEvent& event);
+    void OnPhaseEnd(const PhaseEvent& event);
+    void OnMemberChange(const MemberChange& change);
+
+    /// The phase ends with a change, whichever nodes have ended it with a total.
+    void Void(uint64_t phase);
+
+    /// A listener has got its rows.
+    void OnAdmission();
+
+    /// A phase that waits for a member in one of these is a repair, even if nobody is expelled.
+    void Expect(std::vector<Mishap> mishaps);
 
     Figures Measure(const LatencyMeter& latency) const;
 
@@ -97,14 +114,14 @@ class SteadyState
         Readings undone; ///< Spent on phases that a loss of nodes undid
         double undoneSeconds{0};
         std::optional<std::pair<double, double>> stall; ///< Its time, and all joules until then
+        bool isRepair{false}; ///< If not, a stall is only the admission that ends an earlier repair
     };
 
     void OnReady(NodeIndex node);
     void OnParent(NodeIndex node, NodeIndex parent);
     void OnEnded(NodeIndex node);
-    void OnPhaseBegin(const PhaseEvent& event);
-    void OnPhaseEnd(const PhaseEvent& event);
 
+    bool WasHeldUp() const;
     void ClosePhase(const PhaseEvent& event, bool lostNodes);
     void EndPeriod(bool isLast);
     void ReadAll(Readings& readings) const;
@@ -127,8 +144,11 @@ class SteadyState
     bool m_rebuilt{false}; ///< A node has had a new place in the tree since then
 
     Period m_period;
-    bool m_isBehind{true};                    ///< Samples may still queue from a one-off
-    std::map<NodeIndex, Spending> m_atCutOff; ///< Of nodes that gave up, at the last close before
+    bool m_isBehind{true}; ///< Samples may still queue from a one-off
+    std::map<NodeIndex, Spending>
+        m_atCutOff; ///< Of nodes that are outside, at the last close before
+    std::vector<Mishap> m_mishaps;
+    std::optional<double> m_firstReady;
     std::array<Window, KINDS> m_windows;
     std::vector<Stretch> m_stretches;
     std::vector<std::pair<double, double>> m_undone; ///< From when until when

@@ -176,6 +176,12 @@ ListNames(const std::vector<std::string>& names)
     return names.size() > SHOWN ? Text(list, " and ", names.size() - SHOWN, " more") : list;
 }
 
+std::string
+NameNodes(const std::vector<std::string>& names)
+{
+    return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
+}
+
 const Choices&
 GetTopologyKinds()
 {

@@ -73,6 +73,9 @@ std::vector<std::string> NumberNames(size_t count);
 /// "3, 7 and 9", cut short if there are many.
 std::string ListNames(const std::vector<std::string>& names);
 
+/// "node 3", or "nodes 3, 7 and 9".
+std::string NameNodes(const std::vector<std::string>& names);
+
 /// geometric, grid, ring, line, complete, smallWorld and erdosRenyi.
 const Choices& GetTopologyKinds();
 

@@ -217,8 +217,7 @@ SurveyLinks(Topology& topology, const ChannelSpec& spec, const Radio::Traits& ra
         if (!names.empty())
         {
             Refuse("in this environment the network is cut: shadowing leaves ",
-                   names.size() == 1 ? "node " : "nodes ",
-                   ListNames(names),
+                   NameNodes(names),
                    " out of reach at a range of ",
                    topology.range,
                    Spell(" m; raise {range} or {txPower}, or try another RngRun"));

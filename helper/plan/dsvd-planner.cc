@@ -51,8 +51,7 @@ RequireConnected(const Topology& topology, bool twoWay)
     const bool oneWayWouldDo =
         twoWay && FindCutOff(topology.GetNodeCount(), SelectLinks(topology, 0, false)).empty();
     Refuse("the network is cut: cannot reach ",
-           names.size() == 1 ? "node " : "nodes ",
-           ListNames(names),
+           NameNodes(names),
            oneWayWouldDo ? Spell(" over links that work both ways; {consensus}=robustPushSum can "
                                  "use one-way links")
            : topology.range > 0

@@ -100,6 +100,14 @@ Algorithm::With(TypeId tid, std::initializer_list<Shared> attributes)
                 MakeDoubleAccessor(&Algorithm::m_alarm),
                 MakeDoubleChecker<double>(0, 0.5));
             break;
+        case PROBATION:
+            tid.AddAttribute("Probation",
+                             "A node that has lost its rows gets new ones once it has sensed this "
+                             "many samples more than the rank",
+                             UintegerValue(16),
+                             MakeUintegerAccessor(&Algorithm::m_probation),
+                             MakeUintegerChecker<uint32_t>(2));
+            break;
         }
     }
     return tid;
@@ -215,13 +223,20 @@ Algorithm::GetReorthogonalize() const
     return GetSecondPassNames()[static_cast<size_t>(m_secondPass)];
 }
 
-bool
-Algorithm::IsRenewalDue(const Network& network, const Samples& samples) const
+Index
+Algorithm::GetRenewal(const Network& network) const
 {
     // The skew stays near 1e-5 in so many samples, and a Gram matrix adds a few % to their sums.
     constexpr Index SAMPLES = 256;
-    return g_processor.narrow && samples.GetTaken() % SAMPLES == 0 && network.IsAgreed() &&
-           m_secondPass != SecondPass::NEVER;
+    return g_processor.narrow && network.IsAgreed() && m_secondPass != SecondPass::NEVER ? SAMPLES
+                                                                                         : 0;
+}
+
+bool
+Algorithm::IsRenewalDue(const Network& network, const Samples& samples) const
+{
+    const Index renewal = GetRenewal(network);
+    return renewal > 0 && samples.GetTaken() % renewal == 0;
 }
 
 bool

@@ -9,6 +9,7 @@
 #include "ns3/dsvd-network.h"
 #include "ns3/dsvd-samples.h"
 #include "ns3/dsvd-task.h"
+#include "ns3/dsvd-tracker.h"
 #include "ns3/dsvd-weighting.h"
 #include "ns3/object.h"
 
@@ -46,6 +47,9 @@ class Algorithm : public Object
         /// It uses the network only after so many samples, or with 0 after the last. Radios sleep
         /// through the others, so a repair of the tree cannot count on them then.
         uint32_t block{1};
+
+        /// It takes back a node that has been outside, as one does that runs in a Tracker.
+        bool admits{false};
     };
 
     static TypeId GetTypeId();
@@ -91,6 +95,7 @@ class Algorithm : public Object
         POWER_ITERATIONS,
         GAPS,
         ALARM,
+        PROBATION,
     };
 
     /// Adds some of them. An algorithm declares only those it obeys, so that others can be refused.
@@ -124,8 +129,18 @@ class Algorithm : public Object
     /// Whether to orthogonalize again. `auto` does if digits were lost, and only on agreed sums.
     bool WantsSecondPass(const Network& network, bool lostDigits) const;
 
-    /// Whether 32-bit rounding has had so long to skew U that it should be made orthonormal again.
+    /// The samples after which 32-bit rounding has skewed U so far that it should be made
+    /// orthonormal again; 0 for never.
+    Index GetRenewal(const Network& network) const;
+
     bool IsRenewalDue(const Network& network, const Samples& samples) const;
+
+    /// That, and the attribute Probation.
+    template <class S>
+    typename Tracker<S>::Spec GetTrackerSpec(const Network& network, const Samples& samples) const
+    {
+        return {1, GetTrackedRank(samples) + m_probation, GetRenewal(network)};
+    }
 
     /// Splits x in d + 1 sums, and as many again if a second pass is due; in N if U is square.
     template <class S>
@@ -183,6 +198,7 @@ class Algorithm : public Object
     uint32_t m_powerIterations{100};
     std::string m_gaps{"auto"};
     double m_alarm{0};
+    uint32_t m_probation{16};
     bool m_valuesOnly{false};
     bool m_logsV{false};
 };

@@ -22,16 +22,14 @@ AwaitBlock(Samples& samples, Index size)
 
 template <class S>
 Matrix<S>
-AppendBlock(const Matrix<S>& earlier,
-            const Eigen::Ref<const Matrix<S>>& rows,
-            Index count,
-            Feed<S>& feed)
+AppendBlock(const Matrix<S>& earlier, const Eigen::Ref<const Matrix<S>>& block, Feed<S>& feed)
 {
-    Matrix<S> both(rows.rows(), earlier.cols() + count);
+    const Index count = block.cols();
+    Matrix<S> both(block.rows(), earlier.cols() + count);
     double keep = 1;
     for (Index age = count - 1; age >= 0; --age)
     {
-        const Term<S>& term = feed.Take(rows.leftCols(rows.cols() - age)).front();
+        const Term<S>& term = feed.Take(block.leftCols(count - age)).front();
         keep = term.keep;
         both.col(both.cols() - 1 - age) = term.x * std::pow(keep, static_cast<double>(age) / 2);
     }
@@ -42,11 +40,9 @@ AppendBlock(const Matrix<S>& earlier,
 
 template RealMatrix AppendBlock(const RealMatrix&,
                                 const Eigen::Ref<const RealMatrix>&,
-                                Index,
                                 Feed<double>&);
 template ComplexMatrix AppendBlock(const ComplexMatrix&,
                                    const Eigen::Ref<const ComplexMatrix>&,
-                                   Index,
                                    Feed<Complex>&);
 
 } // namespace ns3::dsvd

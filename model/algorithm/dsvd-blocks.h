@@ -19,13 +19,11 @@ Task<Index> AwaitBlock(Samples& samples, Index size);
 /**
  * Turns a stream that comes in blocks into the matrix whose SVD is the next result: the last one's
  * U Sigma, which has the same left vectors and values as all earlier samples, and then the block.
- *
- * @param rows All samples so far, of which the last `count` are new to the feed.
+ * There must be no window.
  */
 template <class S>
 Matrix<S> AppendBlock(const Matrix<S>& earlier,
-                      const Eigen::Ref<const Matrix<S>>& rows,
-                      Index count,
+                      const Eigen::Ref<const Matrix<S>>& block,
                       Feed<S>& feed);
 
 } // namespace ns3::dsvd

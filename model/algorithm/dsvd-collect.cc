@@ -3,7 +3,8 @@
 #include "ns3/dsvd-collect.h"
 
 #include "ns3/dsvd-blocks.h"
-#include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-store.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
@@ -15,14 +16,56 @@ NS_OBJECT_ENSURE_REGISTERED(Collect);
 namespace
 {
 
-/// What the sink has gathered.
+/// How far the gathering has got. All but `sink` and `sent` is the sink's alone.
 template <class S>
 struct Gathered
 {
+    Store<S> store;
     NodeIndex sink{NO_NODE};
-    Index sent{0};              ///< Samples
-    std::vector<Index> sensors; ///< Those that took part in the last block
-    Matrix<S> r;                ///< A row for every sensor
+    Index sent{0};                ///< Samples
+    std::vector<Index> sensors{}; ///< Those that took part in the last block
+};
+
+/// The results on the way, from U Sigma at full rank.
+template <class S>
+struct Interim
+{
+    /// The values of the samples that have been sent.
+    RealVector Advance(const Gathered<S>& gathered, const Weighting& weighting)
+    {
+        // A sensor that has come needs its whole past, and one that has gone only loses its row.
+        if (!std::includes(sensors.begin(),
+                           sensors.end(),
+                           gathered.sensors.begin(),
+                           gathered.sensors.end()))
+        {
+            sensors = gathered.sensors;
+            scaled.resize(sensors.size(), 0);
+            feed = Feed<S>(weighting);
+            fed = 0;
+        }
+        std::vector<Index> rows;
+        for (Index sensor : gathered.sensors)
+        {
+            rows.push_back(std::lower_bound(sensors.begin(), sensors.end(), sensor) -
+                           sensors.begin());
+        }
+        if (rows.size() < sensors.size() && weighting.center)
+        {
+            feed.Restart(fed, feed.GetMeans()(rows));
+        }
+        sensors = gathered.sensors;
+        const Matrix<S> block = gathered.store.Get(sensors, fed, gathered.sent, weighting.center);
+        const Svd<S> svd = LeftSvd<S>(AppendBlock<S>(scaled(rows, Eigen::all), block, feed));
+        scaled = svd.u * svd.sigma.asDiagonal();
+        fed = gathered.sent;
+        return svd.sigma;
+    }
+
+    Feed<S> feed;
+    std::vector<Index> sensors{};
+    Matrix<S> scaled{};
+    Index fed{0};
 };
 
 /// Sends the samples that the sink lacks. Gives false if it has changed, and so lacks more.
@@ -50,34 +93,20 @@ Send(Network& network, const Samples& samples, Gathered<S>& gathered)
         co_return false;
     }
     gathered.sent = samples.GetTaken();
-    if (!received.empty())
-    {
-        if (gathered.r.cols() < gathered.sent)
-        {
-            const Index room = std::max(gathered.sent, gathered.r.cols() * 3 / 2);
-            gathered.r.conservativeResizeLike(Matrix<S>::Zero(samples.GetSensorCount(), room));
-        }
-        gathered.sensors.clear();
-        held.clear();
-    }
-    for (Index sensor = 0; sensor < gathered.r.rows(); ++sensor)
+    gathered.sensors.clear();
+    held.clear();
+    for (Index sensor = 0; sensor < samples.GetSensorCount() && !received.empty(); ++sensor)
     {
         if (const auto rows = received.find(owners ? (*owners)[sensor] : sensor);
             rows != received.end())
         {
-            gathered.r.row(sensor).segment(gathered.sent - count, count) =
-                rows->second.col(held[rows->first]++).transpose();
+            gathered.store.Put(sensor,
+                               gathered.sent - count,
+                               rows->second.col(held[rows->first]++));
             gathered.sensors.push_back(sensor);
         }
     }
     co_return true;
-}
-
-/// The survivors just send again.
-Task<>
-KeepRows()
-{
-    co_return;
 }
 
 } // namespace
@@ -101,6 +130,7 @@ Collect::GetTraits() const
     traits.operations = {Operation::COLLECT};
     traits.isBatch = true;
     traits.block = m_block;
+    traits.admits = true;
     return traits;
 }
 
@@ -108,34 +138,47 @@ template <class S>
 Task<Estimate>
 Collect::Compute(Network& network, Samples& samples)
 {
-    Gathered<S> gathered;
-    Feed<S> feed(GetWeighting());
-    Matrix<S> scaled(samples.GetSensorCount(),
-                     0); // U Sigma at full rank, for the results on the way
-    Index fed = 0;
-    for (Index count = co_await AwaitBlock(samples, m_block); count > 0;
-         count = co_await AwaitBlock(samples, m_block))
+    Gathered<S> gathered{Store<S>(samples.GetSensorCount())};
+    Interim<S> interim{Feed<S>(GetWeighting())};
+    for (bool hasNewcomers = false;
+         hasNewcomers || gathered.sent < samples.GetTaken() || !samples.HasEnded();)
     {
-        for (bool sent = false; !sent;)
+        try
         {
-            sent = co_await Persist([&] { return Send(network, samples, gathered); }, KeepRows);
+            if (hasNewcomers)
+            {
+                // The sink may be one of them, so it says what it lacks of the earlier blocks.
+                const Index earlier =
+                    m_block > 0 ? (samples.GetTaken() - 1) / m_block * m_block : 0;
+                co_await gathered.store.CatchUp(network, samples, earlier);
+                gathered.sent = earlier;
+                gathered.sink = network.GetSink();
+                interim.sensors.clear();
+                hasNewcomers = false;
+            }
+            if (gathered.sent == samples.GetTaken())
+            {
+                co_await AwaitBlock(samples, m_block);
+            }
+            const bool sent = co_await Send(network, samples, gathered);
+            if (sent && m_block > 0 && !gathered.sensors.empty())
+            {
+                const RealVector sigma = interim.Advance(gathered, GetWeighting());
+                samples.Publish(sigma.head(std::min(CountValues(samples), sigma.size())),
+                                Matrix<S>());
+            }
         }
-        if (m_block > 0 && !gathered.sensors.empty())
+        catch (const MembershipChanged&)
         {
-            const Index fresh = gathered.sent - std::exchange(fed, gathered.sent);
-            scaled = AppendBlock<S>(scaled, gathered.r.leftCols(fed), fresh, feed);
-            const Svd<S> svd = LeftSvd<S>(scaled(gathered.sensors, Eigen::all));
-            scaled.setZero(scaled.rows(), svd.sigma.size());
-            scaled(gathered.sensors, Eigen::all) = svd.u * svd.sigma.asDiagonal();
-            samples.Publish(svd.sigma.head(std::min(CountValues(samples), svd.sigma.size())),
-                            Matrix<S>());
+            hasNewcomers |= network.CountJoined() > 0; // After a loss, the others just send again
         }
     }
 
     Estimate estimate;
     if (const std::vector<Index>& sensors = gathered.sensors; !sensors.empty())
     {
-        const Matrix<S> r = gathered.r(sensors, Eigen::seqN(0, gathered.sent));
+        const Matrix<S> r =
+            gathered.store.Get(sensors, 0, gathered.sent, GetWeighting().center, &samples);
         const Svd<S> svd = DenseSvd(Weigh<S>(r, GetWeighting()));
         network.NoteKept(r, svd.u, svd.sigma, svd.v);
         const Index kept = std::min(CountValues(samples), svd.sigma.size());

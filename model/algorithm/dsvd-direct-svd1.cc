@@ -38,8 +38,16 @@ TypeId
 DirectSvd1::GetTypeId()
 {
     static TypeId tid = With(MakeTypeId<DirectSvd1, Algorithm>("DirectSvd1"),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, GAPS, ALARM});
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, GAPS, ALARM, PROBATION});
     return tid;
+}
+
+Algorithm::Traits
+DirectSvd1::GetTraits() const
+{
+    Traits traits;
+    traits.admits = true;
+    return traits;
 }
 
 template <class S>
@@ -51,19 +59,25 @@ DirectSvd1::Compute(Network& network, Samples& samples)
     const Index d = GetTrackedRank(samples);
     const bool grows = network.IsAgreed() && WantsSecondPass(network, true);
     Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), grows ? 0 : d}, nullptr};
-    const auto recover = [&] { return Recover(network, factors); };
     Intake<S> intake(samples, GetIntakeSpec(samples));
-    while (co_await samples.Next())
+    Tracker<S> tracker(network, samples, factors.left, intake, GetTrackerSpec<S>(network, samples));
+    typename Tracker<S>::Steps steps;
+    steps.update = [&](Index) { return Update(network, factors, intake, d); };
+    steps.recover = [&] { return Recover(network, factors); };
+    steps.conclude = [&] { return Conclude(network, samples, factors); };
+    steps.forget = [&] { factors = {factors.left, nullptr, true}; };
+    co_return co_await tracker.Run(steps);
+}
+
+template <class S>
+void
+DirectSvd1::TurnV(Network& network, Factors<S>& factors, std::shared_ptr<const Svd<S>> step) const
+{
+    if (!factors.lacksV)
     {
-        intake.Take();
-        co_await Persist([&] { return Update(network, factors, intake, d); }, recover);
-        if (IsRenewalDue(network, samples))
-        {
-            co_await Persist(recover, recover); // With no rows lost, it makes U orthonormal again
-        }
-        samples.Publish(factors.left.values, factors.left.u);
+        factors.right =
+            WorkOnV([&] { return network.Solve(RightVectors<S>::Append, factors.right, step); });
     }
-    co_return co_await Persist([&] { return Conclude(network, samples, factors); }, recover);
 }
 
 template <class S>
@@ -71,6 +85,7 @@ Task<>
 DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Index d) const
 {
     Basis<S>& left = factors.left;
+    intake.Take();
     const Projection<S> split = co_await Admit(network, left, intake);
     intake.Settle(left, split);
     const Term<S>& term = intake.GetTerm();
@@ -79,10 +94,10 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Ind
     const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
     left.values = k->sigma;
     split.Turn(left.u, k->u, k->u.cols());
-    factors.right =
-        WorkOnV([&] { return network.Solve(RightVectors<S>::Append, factors.right, k); });
+    TurnV(network, factors, k);
     network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
-                        CountKeptOfV(factors.right->reals) + intake.CountReals());
+                        CountKeptOfV(factors.right ? factors.right->reals : 0) +
+                        intake.CountReals());
 }
 
 template <class S>
@@ -97,9 +112,7 @@ DirectSvd1::Recover(Network& network, Factors<S>& factors) const
         factors.left.values = remainder->svd.sigma;
         if (factors.right)
         {
-            const auto step = network.Solve(GetSvd<S>, remainder);
-            factors.right = WorkOnV(
-                [&] { return network.Solve(RightVectors<S>::Append, factors.right, step); });
+            TurnV(network, factors, network.Solve(GetSvd<S>, remainder));
         }
         settled = remainder->settled;
     }
@@ -115,9 +128,17 @@ DirectSvd1::Conclude(Network& network, const Samples& samples, const Factors<S>&
     estimate.sigma = Resized(factors.left.values, kept);
     estimate.u = co_await Complete(network, factors.left.u, kept);
     const Weighting weighting = GetWeighting();
-    estimate.v = WorkOnV([&] {
-        return network.Solve(FinishV<S>, factors.right, kept, weighting.center, weighting.forget);
-    });
+    estimate.lacksV = factors.lacksV;
+    if (!factors.lacksV)
+    {
+        estimate.v = WorkOnV([&] {
+            return network.Solve(FinishV<S>,
+                                 factors.right,
+                                 kept,
+                                 weighting.center,
+                                 weighting.forget);
+        });
+    }
     co_return estimate;
 }
 

@@ -19,6 +19,8 @@ class DirectSvd1 : public AlgorithmOf<DirectSvd1>
   public:
     static TypeId GetTypeId();
 
+    Traits GetTraits() const override;
+
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
@@ -28,7 +30,11 @@ class DirectSvd1 : public AlgorithmOf<DirectSvd1>
     {
         Basis<S> left;
         typename RightVectors<S>::Pointer right;
+        bool lacksV{false}; ///< The node has been away, and missed some of V's steps
     };
+
+    template <class S>
+    void TurnV(Network& network, Factors<S>& factors, std::shared_ptr<const Svd<S>> step) const;
 
     /// Appends one column and keeps the d largest values: N sums at full rank, or else d + 1.
     template <class S>
@@ -39,7 +45,7 @@ class DirectSvd1 : public AlgorithmOf<DirectSvd1>
                             const Samples& samples,
                             const Factors<S>& factors) const;
 
-    /// Makes the factors those of the surviving rows.
+    /// Makes the factors those of the rows that are there now.
     template <class S>
     Task<> Recover(Network& network, Factors<S>& factors) const;
 };

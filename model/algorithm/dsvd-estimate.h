@@ -41,6 +41,8 @@ struct Estimate
     std::map<std::string, RealVector> extra;  ///< Anything else, such as a position
     std::vector<std::string> warnings;        ///< Reasons not to trust the result
     std::shared_ptr<const Journal> journal{}; ///< Its gaps and alarms; null if it looks for none
+    bool listens{false}; ///< The node is back, but its sensors are not in the result yet
+    bool lacksV{false};  ///< The algorithm makes V, but this node missed steps of it
 };
 
 } // namespace ns3::dsvd

@@ -49,8 +49,9 @@ FindMove(const Column<S>& sums, const RealVector& sigma, double noise)
 } // namespace
 
 template <class S>
-GapFiller<S>::GapFiller(Index rows, double forget)
-    : m_forget(forget),
+GapFiller<S>::GapFiller(Index rows, double forget, const Energy& known)
+    : energy(known),
+      m_forget(forget),
       m_wasMissing(Flags::Constant(rows, true)),
       m_seen(Flags::Constant(rows, false)),
       m_expected(Column<S>::Zero(rows)),
@@ -117,8 +118,8 @@ GapFiller<S>::Fill(Network& network,
     const RealVector relative = sigma / sigma[0];
     const auto outside = static_cast<double>(std::max<Index>(basis.sensors - sigma.size(), 1));
     const double noise =
-        std::max({m_leftOut / outside / sigma[0] / sigma[0],
-                  relative.tail(sigma.size() - 1).squaredNorm() / m_weight / m_weight,
+        std::max({energy.leftOut / outside / sigma[0] / sigma[0],
+                  relative.tail(sigma.size() - 1).squaredNorm() / energy.weight / energy.weight,
                   LEAST_NOISE});
     const auto move = network.Solve(FindMove<S>, sums, relative, noise);
     return (m_missing && m_seen).select(m_expected + basis.u.lazyProduct(*move), m_sample);
@@ -128,8 +129,8 @@ template <class S>
 void
 GapFiller<S>::Learn(const Column<S>& filled, const Projection<S>& split, bool settled)
 {
-    m_weight = m_forget * m_weight + 1;
-    m_leftOut = m_forget * m_leftOut + (settled ? split.r * split.r : 0);
+    energy.weight = m_forget * energy.weight + 1;
+    energy.leftOut = m_forget * energy.leftOut + (settled ? split.r * split.r : 0);
     const RealVector surprises = m_surprise.size() > 0 ? m_surprise : GetSurprises(split.p);
     for (Index i = 0; i < filled.size() && settled; ++i)
     {
@@ -155,8 +156,8 @@ template <class S>
 size_t
 GapFiller<S>::CountReals() const
 {
-    return Network::CountReals(m_weight,
-                               m_leftOut,
+    return Network::CountReals(energy.weight,
+                               energy.leftOut,
                                m_expected,
                                m_residual,
                                m_pairs,

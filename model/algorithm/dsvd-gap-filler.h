@@ -23,7 +23,14 @@ class GapFiller
   public:
     using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
-    GapFiller(Index rows, double forget);
+    /// What all nodes learn alike from the sums.
+    struct Energy
+    {
+        double weight{0};  ///< Of all samples so far
+        double leftOut{0}; ///< Their energy outside the basis
+    };
+
+    GapFiller(Index rows, double forget, const Energy& known);
 
     /// Takes the node's next sample, and returns it with the expected value in each gap.
     Column<S> Expect(const Column<S>& x, const Flags& missing);
@@ -42,13 +49,13 @@ class GapFiller
 
     size_t CountReals() const;
 
+    Energy energy;
+
   private:
     /// How far a residual is from what the one before it promised.
     RealVector GetSurprises(const Column<S>& residual) const;
 
     double m_forget;
-    double m_weight{0};  ///< Of all samples so far
-    double m_leftOut{0}; ///< Their energy outside the basis
 
     Flags m_missing;
     Flags m_wasMissing;

@@ -37,7 +37,6 @@ BoundEcho(double unusualEnergy, double ownLeverage, double meanLeverage)
 template <class S>
 struct Intake<S>::Watch
 {
-    IntakeSpec spec;
     std::shared_ptr<Journal> journal;
     Feed<S> feedBefore; ///< As it was before the newest sample
     std::optional<GapFiller<S>> filler{};
@@ -49,43 +48,121 @@ struct Intake<S>::Watch
 template <class S>
 Intake<S>::Intake(Samples& samples, const IntakeSpec& spec)
     : m_samples(samples),
+      m_spec(spec),
       m_feed(spec.weighting)
 {
-    if (!spec.estimatesGaps && spec.alarm == 0)
+    if (spec.estimatesGaps || spec.alarm > 0)
     {
-        return;
+        m_watch = std::make_unique<Watch>(Watch{samples.OpenJournal(), m_feed});
     }
-    m_watch = std::make_unique<Watch>(Watch{spec, samples.OpenJournal(), m_feed});
-    const size_t rows = samples.GetSensors().size();
-    if (spec.estimatesGaps)
-    {
-        m_watch->filler.emplace(rows, spec.weighting.forget);
-    }
-    if (spec.alarm > 0)
-    {
-        m_watch->thresholds.assign(rows, AlarmThreshold(spec.alarm, IS_COMPLEX<S>));
-    }
+    Restart(0, Column<S>::Zero(samples.GetSensors().size()));
 }
 
 template <class S>
 Intake<S>::~Intake() = default;
 
 template <class S>
+void
+Intake<S>::Restart(Index taken, const Column<S>& means)
+{
+    m_taken = taken;
+    m_rows = means.size();
+    m_feed.Restart(taken, means);
+    if (m_spec.estimatesGaps)
+    {
+        m_watch->filler.emplace(m_rows,
+                                m_spec.weighting.forget,
+                                m_watch->filler ? m_watch->filler->energy
+                                                : typename GapFiller<S>::Energy());
+    }
+    if (m_spec.alarm > 0)
+    {
+        m_watch->thresholds.assign(m_rows, AlarmThreshold(m_spec.alarm, IS_COMPLEX<S>));
+    }
+}
+
+template <class S>
+bool
+Intake<S>::Listens() const
+{
+    return m_rows < static_cast<Index>(m_samples.GetSensors().size());
+}
+
+template <class S>
+Eigen::Ref<const Matrix<S>>
+Intake<S>::GetRows() const
+{
+    return m_samples.AllX<S>().topRows(m_rows);
+}
+
+template <class S>
+Feed<S>&
+Intake<S>::GetFeed()
+{
+    return m_feed;
+}
+
+template <class S>
+const Weighting&
+Intake<S>::GetWeighting() const
+{
+    return m_spec.weighting;
+}
+
+template <class S>
+RealVector
+Intake<S>::GetSigma(const Basis<S>& basis) const
+{
+    return m_spec.hasSquares ? basis.values.cwiseMax(0.0).cwiseSqrt() : basis.values;
+}
+
+template <class S>
+RealVector
+Intake<S>::GetHabits() const
+{
+    if (!m_watch)
+    {
+        return {};
+    }
+    const auto energy = m_watch->filler ? m_watch->filler->energy : typename GapFiller<S>::Energy();
+    return Eigen::Vector4d(m_watch->meanEnergy, m_watch->energies, energy.weight, energy.leftOut);
+}
+
+template <class S>
+void
+Intake<S>::SetHabits(const RealVector& habits)
+{
+    if (m_watch)
+    {
+        m_watch->meanEnergy = habits[0];
+        m_watch->energies = habits[1];
+    }
+    if (EstimatesGaps())
+    {
+        m_watch->filler->energy = {habits[2], habits[3]};
+    }
+}
+
+template <class S>
 size_t
 Intake<S>::Take()
 {
-    if (!EstimatesGaps())
+    if (std::exchange(m_taken, m_samples.GetTaken()) == m_samples.GetTaken())
     {
-        m_terms = &m_feed.Take(m_samples.AllX<S>());
         return m_terms->size();
     }
-    typename GapFiller<S>::Flags missing(m_samples.GetSensors().size());
+    if (!EstimatesGaps())
+    {
+        m_terms = &m_feed.Take(GetRows());
+        return m_terms->size();
+    }
+    typename GapFiller<S>::Flags missing(m_rows);
     for (Index row = 0; row < missing.size(); ++row)
     {
         missing[row] = m_samples.IsGap(row);
     }
     m_watch->feedBefore = m_feed;
-    Amend(m_watch->filler->Expect(m_samples.X<S>(), missing));
+    Amend(m_watch->filler->Expect(GetRows().rightCols(1), missing));
     return m_terms->size();
 }
 
@@ -101,7 +178,7 @@ Intake<S>::Amend(const Column<S>& x)
         }
     }
     m_feed = m_watch->feedBefore;
-    m_terms = &m_feed.Take(m_samples.AllX<S>());
+    m_terms = &m_feed.Take(GetRows());
 }
 
 template <class S>
@@ -141,9 +218,7 @@ template <class S>
 void
 Intake<S>::Fill(Network& network, const Basis<S>& basis, const Column<S>& sums)
 {
-    const RealVector sigma =
-        m_watch->spec.hasSquares ? basis.values.cwiseMax(0.0).cwiseSqrt() : basis.values;
-    Amend(m_watch->filler->Fill(network, basis, sigma, sums));
+    Amend(m_watch->filler->Fill(network, basis, GetSigma(basis), sums));
 }
 
 template <class S>
@@ -156,8 +231,8 @@ Intake<S>::Settle(const Basis<S>& basis, const Projection<S>& split, size_t inde
     }
     // Until the basis has had a sample for each of its columns, a residual is only a new direction.
     const Index sample = m_samples.GetTaken() - 1;
-    const bool settled = sample > m_watch->spec.rank;
-    if (settled && m_watch->spec.alarm > 0)
+    const bool settled = sample > m_spec.rank;
+    if (settled && m_spec.alarm > 0)
     {
         Judge(basis, split);
     }
@@ -173,7 +248,7 @@ Intake<S>::Settle(const Basis<S>& basis, const Projection<S>& split, size_t inde
                 {sample, m_samples.GetSensors()[row], m_samples.X<S>()[row]});
         }
     }
-    m_watch->filler->Learn(m_samples.X<S>(), split, settled);
+    m_watch->filler->Learn(GetRows().rightCols(1), split, settled);
 }
 
 template <class S>

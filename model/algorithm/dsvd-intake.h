@@ -33,8 +33,29 @@ class Intake
     Intake(Samples& samples, const IntakeSpec& spec);
     ~Intake();
 
-    /// Turns the newest sample into terms as Feed does, and says how many.
+    /// Turns the newest sample into terms as Feed does, unless it has, and says how many.
     size_t Take();
+
+    /// Goes on after so many samples, from these means. With none the node listens: it gives terms
+    /// with no rows, as if it had no sensors.
+    void Restart(Index taken, const Column<S>& means);
+
+    bool Listens() const;
+
+    /// The samples so far, with no rows while the node listens.
+    Eigen::Ref<const Matrix<S>> GetRows() const;
+
+    /// For an algorithm that takes blocks, in place of Take().
+    Feed<S>& GetFeed();
+
+    const Weighting& GetWeighting() const;
+
+    /// The singular values of a basis that it feeds.
+    RealVector GetSigma(const Basis<S>& basis) const;
+
+    /// What every node has learnt alike of the residual's energy, for one that comes back.
+    RealVector GetHabits() const;
+    void SetHabits(const RealVector& habits);
 
     /// The first is the sample itself, which changes with Fill(). A second leaves the window.
     const Term<S>& GetTerm(size_t index = 0) const;
@@ -63,7 +84,10 @@ class Intake
     void Judge(const Basis<S>& basis, const Projection<S>& split);
 
     Samples& m_samples;
+    IntakeSpec m_spec;
     Feed<S> m_feed;
+    Index m_rows;     ///< Of the node's sensors, those that it feeds
+    Index m_taken{0}; ///< The samples that have been made terms
     const std::vector<Term<S>>* m_terms{nullptr};
     std::unique_ptr<Watch> m_watch; ///< Null if there are neither alarms nor gaps to estimate
 };

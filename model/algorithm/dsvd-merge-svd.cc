@@ -3,7 +3,7 @@
 #include "ns3/dsvd-merge-svd.h"
 
 #include "ns3/dsvd-blocks.h"
-#include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
@@ -68,7 +68,7 @@ struct Answer
     double dropped{0};
 };
 
-/// What a node keeps from one block to the next.
+/// What a pass leaves at a node.
 template <class S>
 struct Merged
 {
@@ -145,24 +145,18 @@ ExtendV(Matrix<S> v, const Matrix<S>& merged, Index count)
     return v;
 }
 
-/// A dead node's rows simply drop out, so the block is merged again as it is.
-Task<>
-KeepBlock()
-{
-    co_return;
-}
-
 } // namespace
 
 TypeId
 MergeSvd::GetTypeId()
 {
-    static TypeId tid = With(MakeTypeId<MergeSvd, Algorithm>("MergeSvd"), {RANK, CENTER, FORGET})
-                            .AddAttribute("Block",
-                                          BLOCK_HELP,
-                                          UintegerValue(0),
-                                          MakeUintegerAccessor(&MergeSvd::m_block),
-                                          MakeUintegerChecker<uint32_t>());
+    static TypeId tid =
+        With(MakeTypeId<MergeSvd, Algorithm>("MergeSvd"), {RANK, CENTER, FORGET, PROBATION})
+            .AddAttribute("Block",
+                          BLOCK_HELP,
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&MergeSvd::m_block),
+                          MakeUintegerChecker<uint32_t>());
     return tid;
 }
 
@@ -172,6 +166,7 @@ MergeSvd::GetTraits() const
     Traits traits;
     traits.operations = {Operation::PASS};
     traits.block = m_block;
+    traits.admits = true;
     return traits;
 }
 
@@ -179,41 +174,68 @@ template <class S>
 Task<Estimate>
 MergeSvd::Compute(Network& network, Samples& samples)
 {
-    const Index d = GetTrackedRank(samples);
-    const Weighting weighting = GetWeighting();
-    Feed<S> feed(weighting);
-    Merged<S> merged{{Matrix<S>(samples.GetSensors().size(), 0), RealVector()}};
-    const Answer<S>& result = merged.answer;
-    Matrix<S> v;
-    for (Index count = co_await AwaitBlock(samples, m_block); count > 0;
-         count = co_await AwaitBlock(samples, m_block))
-    {
-        const Matrix<S> own =
-            AppendBlock<S>(result.g * result.sigma.asDiagonal(), samples.AllX<S>(), count, feed);
-        const double dropped =
-            merged.droppedHere * std::pow(weighting.forget, static_cast<double>(count) / 2);
-        merged = co_await Persist([&] { return Merge(network, own, d, dropped); }, KeepBlock);
-        // A root that took over from a dead one lacks V of the earlier blocks.
-        if (merged.v.size() > 0 && v.rows() + count == samples.GetTaken())
-        {
-            v = WorkOnV([&] { return ExtendV(std::move(v), merged.v, count); });
-            network.NoteStorage(CountKeptOfV(Network::CountReals(v)) +
-                                Network::CountReals(own, merged.v));
-        }
-        samples.Publish(result.sigma, result.g);
-    }
+    Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), 0}};
+    Intake<S> intake(samples, {GetWeighting()});
+    auto spec = GetTrackerSpec<S>(network, samples);
+    spec.block = m_block;
+    spec.renewal = 0;
+    spec.updateMends = true;
+    Tracker<S> tracker(network, samples, factors.left, intake, spec);
+    typename Tracker<S>::Steps steps;
+    steps.update = [&](Index count) { return Update(network, samples, factors, intake, count); };
+    steps.recover = [&] { return Update(network, samples, factors, intake, 0); };
+    steps.conclude = [&] { return Conclude(samples, factors); };
+    steps.forget = [&] { factors = {factors.left}; };
+    co_return co_await tracker.Run(steps);
+}
 
+template <class S>
+Task<>
+MergeSvd::Update(Network& network,
+                 const Samples& samples,
+                 Factors<S>& factors,
+                 Intake<S>& intake,
+                 Index count) const
+{
+    Basis<S>& left = factors.left;
+    Feed<S> feed = intake.GetFeed();
+    const Matrix<S> own =
+        AppendBlock<S>(left.u * left.values.asDiagonal(), intake.GetRows().rightCols(count), feed);
+    const double kept = std::pow(GetWeighting().forget, static_cast<double>(count) / 2);
+    const Merged<S> merged =
+        co_await Merge(network, own, GetTrackedRank(samples), kept * factors.droppedHere);
+    intake.GetFeed() = feed;
+    left.u = merged.answer.g;
+    left.values = merged.answer.sigma;
+    factors.dropped = merged.answer.dropped;
+    factors.droppedHere = merged.droppedHere;
+    // Only a node that has been the root of every merge has all that V is made of.
+    Matrix<S>& v = factors.v;
+    if (merged.v.size() == 0 || v.rows() + count != samples.GetTaken())
+    {
+        v.resize(0, 0);
+        co_return;
+    }
+    v = WorkOnV([&] { return ExtendV(std::move(v), merged.v, count); });
+    network.NoteStorage(CountKeptOfV(Network::CountReals(v)) + Network::CountReals(own, merged.v));
+}
+
+template <class S>
+Task<Estimate>
+MergeSvd::Conclude(const Samples& samples, const Factors<S>& factors) const
+{
     Estimate estimate;
-    estimate.sigma = result.sigma;
-    estimate.u = result.g;
-    if (v.rows() == samples.GetTaken())
+    estimate.sigma = factors.left.values;
+    estimate.u = factors.left.u;
+    estimate.lacksV = factors.v.rows() != samples.GetTaken();
+    if (!estimate.lacksV)
     {
         estimate.v =
-            std::make_shared<const AnyMatrix>(Feed<S>::ToSampleRows(std::move(v), weighting));
+            std::make_shared<const AnyMatrix>(Feed<S>::ToSampleRows(factors.v, GetWeighting()));
     }
-    const double whole = std::hypot(result.sigma.stableNorm(), result.dropped);
+    const double whole = std::hypot(estimate.sigma.stableNorm(), factors.dropped);
     estimate.extra["reconstruction"] =
-        RealVector::Constant(1, whole > 0 ? result.dropped / whole : 0);
+        RealVector::Constant(1, whole > 0 ? factors.dropped / whole : 0);
     co_return estimate;
 }
 

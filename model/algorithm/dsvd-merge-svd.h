@@ -24,6 +24,27 @@ class MergeSvd : public AlgorithmOf<MergeSvd>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
   private:
+    template <class S>
+    struct Factors
+    {
+        Basis<S> left;
+        double dropped{0};     ///< The norm of what the result lacks of the data
+        double droppedHere{0}; ///< The part of that which this node left out
+        Matrix<S> v{};
+    };
+
+    /// Merges U Sigma and the last `count` samples, in one pass. With none, that makes an SVD of
+    /// whatever rows there are.
+    template <class S>
+    Task<> Update(Network& network,
+                  const Samples& samples,
+                  Factors<S>& factors,
+                  Intake<S>& intake,
+                  Index count) const;
+
+    template <class S>
+    Task<Estimate> Conclude(const Samples& samples, const Factors<S>& factors) const;
+
     uint32_t m_block{0};
 };
 

@@ -17,7 +17,8 @@ namespace ns3::dsvd
 
 /**
  * Thrown by a co_await on the network, at every survivor and for the same call, when nodes were
- * lost, or the tree changed during a pass. An algorithm that does not catch it leaves the run
+ * lost or admitted, or the tree changed during a pass. At a node that is admitted it is thrown by
+ * whatever the algorithm awaits, a sample too. One that does not catch it leaves the run
  * incomplete.
  */
 class MembershipChanged : public std::runtime_error
@@ -134,7 +135,8 @@ class Network
             scalars);
     }
 
-    /// The tree's root, as of the last Collect() or call of a pass. It changes only if it dies.
+    /// The tree's root, as of the last Collect() or call of a pass. It changes only with the
+    /// members.
     NodeIndex GetSink() const
     {
         return GetOutcome().sink;
@@ -163,11 +165,28 @@ class Network
     /// The nodes that still take part.
     virtual uint32_t GetMemberCount() const = 0;
 
+    /// Whether a node that has left may come back, which it does only if the algorithm's traits say
+    /// so.
+    virtual bool Admits() const = 0;
+
+    /// After MembershipChanged: how many of the members were outside before it.
+    uint32_t CountJoined() const
+    {
+        return GetOutcome().joined;
+    }
+
+    /// After MembershipChanged: whether this node is one of those. It has then taken as many
+    /// samples as the others, and must make the calls that they make next.
+    virtual bool WasOutside() const = 0;
+
     /// A number from this node's own random stream, uniform on [0, 1).
     virtual double DrawUniform() = 0;
 
     /// Declares how many real numbers the algorithm now keeps on this node. The peak is reported.
     virtual void NoteStorage(size_t reals) = 0;
+
+    /// Declares real numbers that it keeps from now on, on top of those that NoteStorage() is told.
+    virtual void NoteReserve(size_t reals) = 0;
 
     /// Declares arithmetic that the algorithm has done itself. The module's kernels count their
     /// own.

@@ -15,8 +15,9 @@ NS_OBJECT_ENSURE_REGISTERED(RaEvd);
 TypeId
 RaEvd::GetTypeId()
 {
-    static TypeId tid = With(MakeTypeId<RaEvd, Algorithm>("RaEvd"),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM});
+    static TypeId tid =
+        With(MakeTypeId<RaEvd, Algorithm>("RaEvd"),
+             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM, PROBATION});
     return tid;
 }
 
@@ -25,6 +26,7 @@ RaEvd::GetTraits() const
 {
     Traits traits;
     traits.keepsSquare = true;
+    traits.admits = GetWeighting().window == 0; // A node cannot take out samples that it never had
     return traits;
 }
 
@@ -32,56 +34,57 @@ template <class S>
 Task<Estimate>
 RaEvd::Compute(Network& network, Samples& samples)
 {
-    Basis<S> basis = co_await Track<S>(network, samples);
-    co_return co_await Persist([&] { return Conclude(network, samples, basis); },
-                               [&] { return Recover(network, basis); });
+    return Track<S>(network, samples, [this, &network, &samples](const Basis<S>& basis) {
+        return Conclude(network, samples, basis);
+    });
 }
 
 template <class S>
-Task<Basis<S>>
-RaEvd::Track(Network& network, Samples& samples) const
+Task<Estimate>
+RaEvd::Track(Network& network,
+             Samples& samples,
+             std::function<Task<Estimate>(const Basis<S>&)> conclude) const
 {
     const Index d = GetTrackedRank(samples);
     Basis<S> basis(samples.GetSensors(), samples.GetSensorCount(), d);
-    IntakeSpec spec = GetIntakeSpec(samples);
-    spec.hasSquares = true;
-    Intake<S> intake(samples, spec);
-    while (co_await samples.Next())
-    {
-        for (size_t index = 0, count = intake.Take(); index < count; ++index)
-        {
-            co_await Persist([&] { return Update(network, basis, intake, index, d); },
-                             [&] { return Recover(network, basis); });
-        }
-        if (IsRenewalDue(network, samples))
-        {
-            const auto recover = [&] { return Recover(network, basis); };
-            co_await Persist(recover, recover); // With no rows lost, it makes U orthonormal again
-        }
-        samples.Publish(basis.values.cwiseMax(0.0).cwiseSqrt(), basis.u);
-    }
-    co_return basis;
+    IntakeSpec intakeSpec = GetIntakeSpec(samples);
+    intakeSpec.hasSquares = true;
+    Intake<S> intake(samples, intakeSpec);
+    auto spec = GetTrackerSpec<S>(network, samples);
+    spec.keepsPast = GetTraits().sumsV;
+    Tracker<S> tracker(network, samples, basis, intake, spec);
+    size_t index = 0;
+    typename Tracker<S>::Steps steps;
+    steps.update = [&](Index) { return Update(network, basis, intake, index, d); };
+    steps.recover = [&] { return Recover(network, basis); };
+    steps.conclude = [&] { return conclude(basis); };
+    co_return co_await tracker.Run(steps);
 }
 
 template <class S>
 Task<>
-RaEvd::Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t index, Index d) const
+RaEvd::Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t& index, Index d) const
 {
-    // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its length.
-    const Projection<S> split = co_await Admit(network, basis, intake, index);
-    intake.Settle(basis, split, index);
-    const Term<S>& term = intake.GetTerm(index);
-    const Column<S> z = split.GetCoordinates();
-    RealVector values = Resized(basis.values, z.size());
-    values *= term.keep;
-    // (5): Lambda + rho z z^H = W Lambda' W^H. Then (7) and (10): Lambda <- Lambda', U <- U W.
-    const auto updated =
-        network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
-    network.NoteStorage(Network::CountReals(values, basis.u, term.x, z, updated->values) +
-                        intake.CountReals());
-    basis.values = updated->values.head(std::min(d, z.size()));
-    split.Turn(basis.u, updated->vectors, basis.values.size());
-    basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
+    for (const size_t count = intake.Take(); index < count; ++index)
+    {
+        // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its
+        // length.
+        const Projection<S> split = co_await Admit(network, basis, intake, index);
+        intake.Settle(basis, split, index);
+        const Term<S>& term = intake.GetTerm(index);
+        const Column<S> z = split.GetCoordinates();
+        RealVector values = Resized(basis.values, z.size());
+        values *= term.keep;
+        // (5): Lambda + rho z z^H = W Lambda' W^H. Then (7) and (10): Lambda <- Lambda', U <- U W.
+        const auto updated =
+            network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
+        network.NoteStorage(Network::CountReals(values, basis.u, term.x, z, updated->values) +
+                            intake.CountReals());
+        basis.values = updated->values.head(std::min(d, z.size()));
+        split.Turn(basis.u, updated->vectors, basis.values.size());
+        basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
+    }
+    index = 0;
 }
 
 template <class S>
@@ -119,11 +122,13 @@ RaEvd::Conclude(Network& network, const Samples& samples, const Basis<S>& basis)
 
 template Task<Estimate> RaEvd::Compute<double>(Network&, Samples&);
 template Task<Estimate> RaEvd::Compute<Complex>(Network&, Samples&);
-template Task<Basis<double>> RaEvd::Track(Network&, Samples&) const;
-template Task<Basis<Complex>> RaEvd::Track(Network&, Samples&) const;
+template Task<Estimate> RaEvd::Track(Network&,
+                                     Samples&,
+                                     std::function<Task<Estimate>(const Basis<double>&)>) const;
+template Task<Estimate> RaEvd::Track(Network&,
+                                     Samples&,
+                                     std::function<Task<Estimate>(const Basis<Complex>&)>) const;
 template Task<Estimate> RaEvd::Conclude(Network&, const Samples&, const Basis<double>&) const;
 template Task<Estimate> RaEvd::Conclude(Network&, const Samples&, const Basis<Complex>&) const;
-template Task<> RaEvd::Recover(Network&, Basis<double>&);
-template Task<> RaEvd::Recover(Network&, Basis<Complex>&);
 
 } // namespace ns3::dsvd

@@ -23,23 +23,25 @@ class RaEvd : public AlgorithmOf<RaEvd>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
   protected:
-    /// Takes every sample. Then R R^H = U diag(values) U^H.
+    /// Takes every sample, after which R R^H = U diag(values) U^H, and awaits conclude(basis).
     template <class S>
-    Task<Basis<S>> Track(Network& network, Samples& samples) const;
+    Task<Estimate> Track(Network& network,
+                         Samples& samples,
+                         std::function<Task<Estimate>(const Basis<S>&)> conclude) const;
 
     /// Sigma and U.
     template <class S>
     Task<Estimate> Conclude(Network& network, const Samples& samples, const Basis<S>& basis) const;
 
-    /// Makes the basis that of the surviving rows.
+  private:
+    /// Makes the basis that of the rows that are there now.
     template <class S>
     static Task<> Recover(Network& network, Basis<S>& basis);
 
-  private:
-    /// Adds the newest sample's term with this index, and keeps the d largest values: N sums at
-    /// full rank, or else d + 1.
+    /// Adds the newest sample's terms from this index on, and keeps the d largest values. Each
+    /// takes N sums at full rank, or else d + 1.
     template <class S>
-    Task<> Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t index, Index d)
+    Task<> Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t& index, Index d)
         const;
 };
 

@@ -2,7 +2,7 @@
 
 #include "ns3/dsvd-ra-svd1.h"
 
-#include "ns3/dsvd-recovery.h"
+#include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
@@ -13,16 +13,16 @@ NS_OBJECT_ENSURE_REGISTERED(RaSvd1);
 TypeId
 RaSvd1::GetTypeId()
 {
-    static TypeId tid = With(MakeTypeId<RaSvd1, Algorithm>("RaSvd1"),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM});
+    static TypeId tid =
+        With(MakeTypeId<RaSvd1, Algorithm>("RaSvd1"),
+             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, GAPS, ALARM, PROBATION});
     return tid;
 }
 
 Algorithm::Traits
 RaSvd1::GetTraits() const
 {
-    Traits traits;
-    traits.keepsSquare = true;
+    Traits traits = RaEvd::GetTraits();
     traits.sumsV = true;
     return traits;
 }
@@ -31,9 +31,9 @@ template <class S>
 Task<Estimate>
 RaSvd1::Compute(Network& network, Samples& samples)
 {
-    Basis<S> basis = co_await Track<S>(network, samples);
-    co_return co_await Persist([&] { return ConcludeWithV(network, samples, basis); },
-                               [&] { return Recover(network, basis); });
+    return Track<S>(network, samples, [this, &network, &samples](const Basis<S>& basis) {
+        return ConcludeWithV(network, samples, basis);
+    });
 }
 
 template <class S>
@@ -43,7 +43,7 @@ RaSvd1::ConcludeWithV(Network& network, const Samples& samples, const Basis<S>& 
     Estimate estimate = co_await Conclude(network, samples, basis);
 
     // The paper sums a column for each tracked value, also when there are fewer samples than that.
-    const Matrix<S> rows = Weigh<S>(samples.AllX<S>(), GetWeighting());
+    const Matrix<S> rows = Weigh<S>(samples.AllX<S>().topRows(basis.u.rows()), GetWeighting());
     const Matrix<S>& u = basis.u.cols() > estimate.sigma.size() ? basis.u : estimate.u.As<S>();
     const Matrix<S> products = co_await network.Sum(AdjointProduct(rows, u));
     network.NoteKept(basis.values, u, rows, products);

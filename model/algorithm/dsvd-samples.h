@@ -4,6 +4,8 @@
 #define DSVD_SAMPLES_H
 
 #include "ns3/dsvd-estimate.h"
+#include "ns3/dsvd-network.h"
+#include "ns3/dsvd-past.h"
 #include "ns3/dsvd-task.h"
 
 #include <tuple>
@@ -46,7 +48,7 @@ class Samples
         return m_rows.y.As<S>().col(GetColumn(age));
     }
 
-    /// The node's rows of R or X, as far as they have arrived.
+    /// The node's rows of R or X, as far as they have arrived. What it has not sensed is NaN.
     template <class S>
     auto AllX() const
     {
@@ -69,19 +71,28 @@ class Samples
     template <class S>
     void Amend(Index row, S value)
     {
-        Matrix<S>& amended = std::get<Matrix<S>>(m_amended);
-        if (amended.size() == 0)
-        {
-            amended = m_rows.x.As<S>();
-        }
-        amended(row, GetColumn(0)) = value;
+        GetAmended<S>()(row, GetColumn(0)) = value;
     }
 
-    /// Starts the node's journal. It is published at once, so that it outlasts the node.
+    /// The same for whole samples, from the one with this index on.
+    template <class S>
+    void AmendPast(Index from, const Matrix<S>& values)
+    {
+        GetAmended<S>().middleCols(from, values.cols()) = values;
+    }
+
+    /// Tells the scoring, and no node, how a past was estimated.
+    virtual void Note(const PastNote& /* note */)
+    {
+    }
+
+    /// Starts the node's journal. It is published at once, so that it outlasts a death or a reboot.
     std::shared_ptr<Journal> OpenJournal()
     {
-        m_journal = std::make_shared<Journal>();
-        if (Estimate* estimate = GetPublished())
+        Estimate* estimate = GetPublished();
+        m_journal = estimate && estimate->journal ? std::make_shared<Journal>(*estimate->journal)
+                                                  : std::make_shared<Journal>();
+        if (estimate)
         {
             estimate->journal = m_journal;
         }
@@ -98,6 +109,18 @@ class Samples
     Index GetTaken() const
     {
         return m_taken;
+    }
+
+    /// Whether the last one has been taken.
+    bool HasEnded() const
+    {
+        return m_taken == m_rows.x.GetColumns();
+    }
+
+    /// The index of the first sample that came after the node had booted.
+    Index GetFirstSensed() const
+    {
+        return m_firstSensed;
     }
 
     bool IsComplex() const
@@ -125,17 +148,33 @@ class Samples
 
     /// Shows the estimate so far, for traces and for a run that is stopped early.
     template <class Sigma, class U>
-    void Publish(const Eigen::MatrixBase<Sigma>& sigma, const Eigen::MatrixBase<U>& u)
+    void Publish(const Eigen::MatrixBase<Sigma>& sigma,
+                 const Eigen::MatrixBase<U>& u,
+                 bool listens = false)
     {
         if (Estimate* estimate = GetPublished())
         {
             estimate->sigma = sigma;
             estimate->u = u;
+            estimate->listens = listens;
             OnPublished();
         }
     }
 
   protected:
+    /// The node is admitted by members that have taken so many samples. It loses those before
+    /// `firstSensed`, and a Next() that is being awaited throws MembershipChanged as it resumes.
+    void Rejoin(Index taken, Index firstSensed)
+    {
+        m_taken = taken;
+        m_isInterrupted = m_isAwaited;
+        if (firstSensed > m_firstSensed)
+        {
+            m_firstSensed = std::min(firstSensed, m_rows.x.GetColumns());
+            IsComplex() ? Lose<Complex>() : Lose<double>();
+        }
+    }
+
     /// Whether the sample with this index has yet to arrive. If so, resumes `caller` when it has.
     virtual bool WaitFor(Index /* sample */, std::coroutine_handle<> /* caller */)
     {
@@ -157,16 +196,22 @@ class Samples
     {
         bool await_ready() const
         {
-            return samples.m_taken == samples.m_rows.x.GetColumns();
+            return samples.HasEnded();
         }
 
         bool await_suspend(std::coroutine_handle<> caller) const
         {
+            samples.m_isAwaited = true;
             return samples.WaitFor(samples.m_taken, caller);
         }
 
         bool await_resume() const
         {
+            samples.m_isAwaited = false;
+            if (std::exchange(samples.m_isInterrupted, false))
+            {
+                throw MembershipChanged();
+            }
             if (await_ready())
             {
                 return false;
@@ -185,17 +230,38 @@ class Samples
         return amended.size() > 0 ? amended : m_rows.x.As<S>();
     }
 
+    template <class S>
+    Matrix<S>& GetAmended()
+    {
+        Matrix<S>& amended = std::get<Matrix<S>>(m_amended);
+        if (amended.size() == 0)
+        {
+            amended = m_rows.x.As<S>();
+        }
+        return amended;
+    }
+
+    template <class S>
+    void Lose()
+    {
+        GetAmended<S>().leftCols(m_firstSensed).setConstant(NAN);
+    }
+
     Index GetColumn(Index age) const
     {
-        if (age < 0 || age >= m_taken)
+        if (age < 0 || age >= m_taken - m_firstSensed)
         {
-            throw std::logic_error("an algorithm asked for a sample that has not arrived");
+            throw std::logic_error("an algorithm asked for a sample that has not arrived, or came "
+                                   "before the node's boot");
         }
         return m_taken - 1 - age;
     }
 
     const Rows& m_rows;
     Index m_taken{0};
+    Index m_firstSensed{0};
+    bool m_isAwaited{false};
+    bool m_isInterrupted{false};
     std::tuple<RealMatrix, ComplexMatrix> m_amended; ///< Empty until Amend()
     std::shared_ptr<Journal> m_journal;
 };

@@ -64,7 +64,7 @@ Feed<S>::Take(const Eigen::Ref<const Matrix<S>>& rows)
 {
     const Index newest = rows.cols() - 1;
     const auto [center, forget, window] = m_weighting;
-    if (center && newest == 0)
+    if (center && m_total == 0)
     {
         m_origin = rows.col(0);
         m_mean.setZero(rows.rows());
@@ -82,6 +82,22 @@ Feed<S>::Take(const Eigen::Ref<const Matrix<S>>& rows)
         Add(m_terms[1].x, -std::pow(forget, static_cast<double>(window)));
     }
     return m_terms;
+}
+
+template <class S>
+Column<S>
+Feed<S>::GetMeans() const
+{
+    return m_origin + m_mean;
+}
+
+template <class S>
+void
+Feed<S>::Restart(Index taken, const Column<S>& means)
+{
+    m_total = m_weighting.AddWeights(taken);
+    m_origin = means;
+    m_mean.setZero(means.size());
 }
 
 template <class S>

@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-matrix.h"
 
+#include <cmath>
 #include <vector>
 
 namespace ns3::dsvd
@@ -21,6 +22,13 @@ struct Weighting
     Index CountSamples(Index taken) const
     {
         return window > 0 ? std::min(window, taken) : taken;
+    }
+
+    /// The weights of so many samples together. There must be no window.
+    double AddWeights(Index taken) const
+    {
+        const auto count = static_cast<double>(taken);
+        return forget < 1 ? -std::expm1(count * std::log(forget)) / (1 - forget) : count;
     }
 };
 
@@ -49,10 +57,17 @@ class Feed
     explicit Feed(const Weighting& weighting);
 
     /**
-     * Call it once for each sample, with all so far. Gives a second term if one leaves the window.
+     * Call it once for each sample, as the last of `rows`. With a window those must be all so far,
+     * and it gives a second term if one leaves.
      * The terms last until the next call.
      */
     const std::vector<Term<S>>& Take(const Eigen::Ref<const Matrix<S>>& rows);
+
+    /// Of the rows so far. It must centre.
+    Column<S> GetMeans() const;
+
+    /// Goes on as if it had taken so many samples of rows with these means.
+    void Restart(Index taken, const Column<S>& means);
 
     /// From V of the terms' x as columns, to V of Weigh(). There must be no window.
     static Matrix<S> ToSampleRows(Matrix<S> v, const Weighting& weighting);

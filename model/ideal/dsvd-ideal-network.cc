@@ -10,7 +10,20 @@
 namespace ns3::dsvd
 {
 
-class IdealNetwork::Endpoint : public Transport
+template <class Change>
+void
+IdealNetwork::Alter(NodeIndex index, Change change)
+{
+    Member& member = m_members[index];
+    Count(member, -1);
+    change(member);
+    member.inStep &= !member.stopped;
+    member.waiting &= member.inStep;
+    Count(member, 1);
+    ScheduleIfReady();
+}
+
+class IdealNetwork::Endpoint : public BareTransport
 {
   public:
     Endpoint(std::shared_ptr<IdealNetwork> network, NodeIndex index)
@@ -21,7 +34,7 @@ class IdealNetwork::Endpoint : public Transport
 
     void Start(Listener* listener) override
     {
-        m_network->m_members[m_index].listener = listener;
+        m_network->Start(m_index, listener);
     }
 
     void Begin(Operation operation, const double* values, size_t count) override
@@ -31,12 +44,22 @@ class IdealNetwork::Endpoint : public Transport
 
     void Finish() override
     {
-        m_network->Leave(m_index, true);
+        m_network->Alter(m_index, [](Member& member) { member.finished = true; });
     }
 
     void Stop() override
     {
-        m_network->Leave(m_index, false);
+        m_network->Alter(m_index, [](Member& member) { member.stopped = true; });
+    }
+
+    void Isolate(bool isolated) override
+    {
+        m_network->Alter(m_index, [isolated](Member& member) { member.isolated = isolated; });
+    }
+
+    Time GetFirstSample() const override
+    {
+        return *m_network->m_firstSample;
     }
 
     bool IsAgreed() const override
@@ -53,13 +76,43 @@ IdealNetwork::IdealNetwork(std::vector<Commissioning> nodes, std::unique_ptr<Loc
     : m_nodes(std::move(nodes)),
       m_gossip(std::move(gossip)),
       m_members(m_nodes.size()),
-      m_active(m_nodes.size()),
       m_complete([this] { Complete(); })
 {
     m_outcome.members = m_nodes.size();
+    for (const Member& member : m_members)
+    {
+        Count(member, 1);
+    }
 }
 
-std::unique_ptr<Transport>
+void
+IdealNetwork::Count(const Member& member, int sign)
+{
+    // A network that cannot admit a node later must wait for it to start.
+    const bool isDue = !member.listener && !member.stopped && !m_nodes.front().admits;
+    const bool stays = member.inStep && (member.IsPresent() || isDue);
+    m_awaited += stays && !member.finished ? sign : 0;
+    m_waiting += stays && member.waiting ? sign : 0;
+    m_offers += member.waiting ? sign : 0;
+    m_finished += member.finished ? sign : 0;
+    m_changes += !stays && (member.seated || member.IsPresent()) ? sign : 0;
+}
+
+void
+IdealNetwork::Start(NodeIndex index, Transport::Listener* listener)
+{
+    const Time now = Clock::GetTrueTime();
+    const bool founds = m_outcome.sink == NO_NODE &&
+                        (!m_nodes.front().admits || m_firstSample.value_or(now) == now);
+    m_firstSample = m_firstSample.value_or(now);
+    Alter(index, [&](Member& member) {
+        member.listener = listener;
+        member.stopped = false;
+        member.inStep = founds;
+    });
+}
+
+std::unique_ptr<BareTransport>
 IdealNetwork::Connect(NodeIndex index)
 {
     return std::make_unique<Endpoint>(shared_from_this(), index);
@@ -70,8 +123,12 @@ IdealNetwork::Offer(NodeIndex index, Operation operation, const double* values, 
 {
     const auto length = static_cast<Index>(count);
     const bool inPass = GetWhole(operation) == Operation::PASS;
+    if (!m_members[index].inStep)
+    {
+        return;
+    }
     m_members[index].call = operation;
-    if (m_waiting++ == 0)
+    if (m_offers == 0)
     {
         m_operation = GetWhole(operation);
         m_terms.setZero(inPass ? 0 : length, static_cast<Index>(m_nodes.size()));
@@ -88,28 +145,13 @@ IdealNetwork::Offer(NodeIndex index, Operation operation, const double* values, 
     {
         m_mismatch = true;
     }
-    m_members[index].waiting = true;
-    ScheduleIfReady();
-}
-
-void
-IdealNetwork::Leave(NodeIndex index, bool finished)
-{
-    Member& member = m_members[index];
-    if (member.finished || member.stopped)
-    {
-        return;
-    }
-    (finished ? member.finished : member.stopped) = true;
-    --m_active;
-    m_waiting -= std::exchange(member.waiting, false) ? 1 : 0;
-    ScheduleIfReady();
+    Alter(index, [](Member& member) { member.waiting = true; });
 }
 
 void
 IdealNetwork::ScheduleIfReady()
 {
-    if (m_waiting > 0 && m_waiting == m_active)
+    if (m_waiting == m_awaited && (m_waiting > 0 || m_finished == 0))
     {
         m_complete.SetIn(Time(0));
     }
@@ -122,7 +164,7 @@ IdealNetwork::FailAll(const Failure& failure)
     {
         if (m_members[i].waiting)
         {
-            Leave(i, false);
+            Alter(i, [](Member& member) { member.stopped = true; });
             m_members[i].listener->OnFailed(failure);
         }
     }
@@ -131,36 +173,41 @@ IdealNetwork::FailAll(const Failure& failure)
 void
 IdealNetwork::Complete()
 {
-    if (m_waiting == 0)
+    if (m_waiting < m_awaited || (m_waiting == 0 && m_finished > 0))
     {
         return;
     }
-    if (m_mismatch || std::any_of(m_members.begin(), m_members.end(), [](const Member& member) {
-            return member.finished;
-        }))
+    if (m_mismatch || m_finished > 0)
     {
         FailAll({Failure::OUT_OF_STEP,
                  {},
                  "the nodes asked for different operations, or vectors of different lengths"});
         return;
     }
-    m_outcome.membershipChanged = m_active != m_outcome.members;
-    m_outcome.members = m_active;
-    if (m_gossip && (m_outcome.membershipChanged || m_operation == Operation::COLLECT ||
-                     m_operation == Operation::PASS))
+    if (m_gossip &&
+        (m_changes > 0 || m_operation == Operation::COLLECT || m_operation == Operation::PASS))
     {
         FailAll(
-            m_outcome.membershipChanged
+            m_changes > 0
                 ? Failure{Failure::OTHER, {}, "needs the tree to lose a node on the ideal radio"}
                 : Failure{Failure::NOT_OFFERED, {}, GetName(m_operation)});
         return;
     }
-
-    if (!m_gossip && (m_outcome.membershipChanged || m_outcome.sink == NO_NODE))
+    if (m_changes > 0)
+    {
+        if (HasQuorum())
+        {
+            ChangeView();
+        }
+        return;
+    }
+    m_outcome.membershipChanged = false;
+    m_outcome.joined = 0;
+    if (!m_gossip && m_outcome.sink == NO_NODE)
     {
         BuildTree();
     }
-    if (m_operation == Operation::PASS && !m_outcome.membershipChanged)
+    if (m_operation == Operation::PASS)
     {
         AdvancePass();
         return;
@@ -168,7 +215,7 @@ IdealNetwork::Complete()
 
     // Each node that resumes may offer its next terms at once.
     m_taken.swap(m_terms);
-    m_waiting = 0;
+    m_waiting = m_offers = 0;
     const Operation operation = m_operation;
     RealMatrix totals;
     if (operation == Operation::SUM)
@@ -207,13 +254,78 @@ IdealNetwork::Complete()
     }
 }
 
+bool
+IdealNetwork::HasQuorum()
+{
+    const auto isThere = [](const Member& each) { return each.seated && each.IsPresent(); };
+    const size_t there = std::count_if(m_members.begin(), m_members.end(), isThere);
+    const auto lowest = std::find_if(m_members.begin(), m_members.end(), [](const Member& each) {
+        return each.seated;
+    });
+    const bool areEnough = 2 * there + (isThere(*lowest) ? 1 : 0) > m_outcome.members;
+    if (areEnough && m_waiting > 0)
+    {
+        return true;
+    }
+    for (const Member& member : m_members)
+    {
+        if (member.listener && !member.stopped)
+        {
+            member.listener->OnParked(
+                areEnough && !member.isolated
+                    ? Failure{Failure::OTHER, {}, "reaches no member that has kept its memory"}
+                    : Failure{Failure::CUT_OFF,
+                              {},
+                              "",
+                              member.isolated ? 1 : there,
+                              m_outcome.members});
+        }
+    }
+    return false;
+}
+
+void
+IdealNetwork::ChangeView()
+{
+    const auto veteran = std::find_if(m_members.begin(), m_members.end(), [](const Member& each) {
+        return each.waiting && each.IsPresent();
+    });
+    const Position position = veteran->listener->GetPosition();
+    const std::vector<Member> before = m_members;
+    const size_t seats = std::exchange(m_outcome.members, 0);
+    m_outcome.membershipChanged = true;
+    m_outcome.joined = 0;
+    for (Member& member : m_members)
+    {
+        Count(member, -1);
+        m_outcome.joined += member.IsPresent() && !member.inStep ? 1 : 0;
+        m_outcome.members += member.IsPresent() ? 1 : 0;
+        member.seated = member.inStep = member.IsPresent();
+        member.waiting = false;
+        Count(member, 1);
+    }
+    BuildTree();
+    for (const Member& was : before)
+    {
+        if (was.IsPresent())
+        {
+            was.inStep ? was.listener->OnOutcome(m_outcome)
+                       : was.listener->OnAdmitted(m_outcome, position);
+        }
+        else if (was.seated && was.listener && !was.stopped)
+        {
+            was.listener->OnParked({Failure::CUT_OFF, {}, "", 1, seats});
+        }
+    }
+}
+
 void
 IdealNetwork::BuildTree()
 {
     std::vector<bool> alive;
     for (const Member& member : m_members)
     {
-        alive.push_back(member.waiting);
+        alive.push_back(member.seated);
     }
     m_tree.Build(m_nodes, alive);
     m_outcome.sink = m_tree.GetRoot();
@@ -238,6 +350,7 @@ IdealNetwork::AdvancePass()
             ready.push_back(i);
             m_members[i].waiting = false;
             --m_waiting;
+            --m_offers;
         }
     }
     for (NodeIndex node : ready)
@@ -250,7 +363,7 @@ IdealNetwork::AdvancePass()
 void
 IdealNetwork::HandOver(NodeIndex sender)
 {
-    if (!m_members[sender].stopped)
+    if (m_members[sender].seated)
     {
         const double* values = m_taken.col(sender).data();
         m_outcome.byNode[sender].assign(values, values + m_taken.rows());

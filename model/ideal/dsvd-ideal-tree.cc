@@ -13,9 +13,12 @@ IdealTree::Build(const std::vector<Commissioning>& nodes, const std::vector<bool
 {
     m_places.assign(nodes.size(), {});
     m_lastCalls = 0;
-    m_root = alive[nodes.front().sink]
-                 ? nodes.front().sink
-                 : std::find(alive.begin(), alive.end(), true) - alive.begin();
+    const Commissioning& known = nodes.front();
+    if (m_root == NO_NODE || (known.hasGateway && alive[known.sink]))
+    {
+        m_root = known.sink;
+    }
+    m_root = alive[m_root] ? m_root : std::find(alive.begin(), alive.end(), true) - alive.begin();
     std::vector<NodeIndex> order{m_root};
     const auto join = [&](NodeIndex node, NodeIndex parent) {
         if (alive[node] && node != m_root && m_places[node].parent == NO_NODE)

@@ -107,7 +107,26 @@ RadioEnergyModel::Stop()
     ChangeState(m_state);
     m_othersJoules = GetOthersJoules();
     m_running = false;
+    m_stopped = true;
     m_batteryCheck.Remove();
+}
+
+void
+RadioEnergyModel::SetPowered(bool powered)
+{
+    if (powered != m_powered)
+    {
+        CatchUp();
+        ChangeState(m_state);
+        m_powered = powered;
+        m_running = powered && m_started && !m_stopped;
+    }
+}
+
+double
+RadioEnergyModel::GetOffSeconds() const
+{
+    return m_off.GetSeconds();
 }
 
 void
@@ -117,6 +136,10 @@ RadioEnergyModel::ChangeState(int state)
     if (m_running)
     {
         m_steps[m_state] += (now - m_since).GetTimeStep();
+    }
+    else if (m_started && !m_stopped)
+    {
+        m_off += now - m_since;
     }
     if (m_source)
     {
@@ -226,7 +249,7 @@ RadioEnergyModel::GetVoltage() const
 double
 RadioEnergyModel::DoGetCurrentA() const
 {
-    return m_started ? GetCurrent(m_state) + m_surcharge : 0;
+    return m_started && m_powered ? GetCurrent(m_state) + m_surcharge : 0;
 }
 
 void
@@ -308,10 +331,11 @@ RadioEnergyModel::GetCapacityJoules() const
 double
 RadioEnergyModel::GetOthersJoules() const
 {
-    return m_source && m_running ? std::max(0.0,
-                                            m_sourceAtStart - m_source->GetRemainingEnergy() -
-                                                GetTotalEnergyConsumption())
-                                 : m_othersJoules;
+    return m_source && m_started && !m_stopped
+               ? std::max(0.0,
+                          m_sourceAtStart - m_source->GetRemainingEnergy() -
+                              GetTotalEnergyConsumption())
+               : m_othersJoules;
 }
 
 double

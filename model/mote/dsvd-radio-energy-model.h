@@ -58,6 +58,12 @@ class RadioEnergyModel : public DeviceEnergyModel
     /// Stops counting for good. An energy source is still drained while the radio draws current.
     void Stop();
 
+    /// A node that is not powered draws nothing, and its time counts as that of no state.
+    void SetPowered(bool powered);
+
+    /// How long it has been so since Start().
+    double GetOffSeconds() const;
+
     /// The state is an EnergyUse::State.
     void ChangeState(int state) override;
 
@@ -153,7 +159,10 @@ class RadioEnergyModel : public DeviceEnergyModel
     Deadline m_batteryCheck;
     bool m_mains{false};
     bool m_started{false};
-    bool m_running{false};
+    bool m_running{false}; ///< It counts: it has started and not stopped, and is powered
+    bool m_stopped{false};
+    bool m_powered{true};
+    Time m_off; ///< Up to m_since
     int m_state{EnergyUse::LISTEN};
     Time m_since;
     std::array<int64_t, EnergyUse::STATES> m_steps{}; ///< Of simulated time, up to m_since

@@ -14,9 +14,9 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
       m_narrow(application.GetNumberBytes() == sizeof(float)),
       m_realsInSample((application.m_rows.x.GetRows() + application.m_rows.y.GetRows()) *
                       (IsComplex() ? 2 : 1)),
+      m_booted(application.m_clock.Now()),
       m_work(application.m_clock, [this] { (this->*m_afterWork)(); }),
-      m_nextSample(application.m_clock, [this] { Resume(); }),
-      m_task(Run())
+      m_nextSample(application.m_clock, [this] { Resume(); })
 {
 }
 
@@ -37,11 +37,90 @@ AlgorithmRunner::OnNetworkUp()
 void
 AlgorithmRunner::OnFirstSample(const Time& time)
 {
-    m_application.m_firstSample = time;
-    if (m_application.m_state == SensorApplication::State::RUNNING)
+    // A founder must give every sample, so it counts them from its own boot if that came later.
+    m_networkStart = time;
+    m_application.m_firstSample = m_hasBeenAdmitted ? time : std::max(time, m_booted);
+    if (m_application.m_state != SensorApplication::State::RUNNING)
     {
-        g_processor = {{}, m_narrow};
-        m_task.Start();
+        return;
+    }
+    if (!m_task)
+    {
+        Launch();
+    }
+    else if (m_nextSample.IsSet())
+    {
+        Sleep();
+    }
+}
+
+void
+AlgorithmRunner::Launch()
+{
+    g_processor = {{}, m_narrow};
+    m_task.emplace(Run()).Start();
+}
+
+void
+AlgorithmRunner::OnAdmitted(const Outcome& change, const Position& position)
+{
+    if (m_application.m_state != SensorApplication::State::RUNNING)
+    {
+        return;
+    }
+    // A MAC that does not tell the network's time leaves the node to go by the members' samples.
+    const Time& interval = m_application.m_sampleInterval;
+    const Time latest = m_application.m_clock.Now() - interval * (position.samples - 1);
+    const Time start = m_networkStart.value_or(latest);
+    m_application.m_firstSample = start > latest + interval / 2 ? latest : start;
+
+    // With no interval the readings are a stored file, which outlasts a reboot.
+    Index firstSensed = 0;
+    if (const int64_t missed = (m_booted - m_application.m_firstSample).GetTimeStep();
+        missed > 0 && !interval.IsZero() && !m_hasBeenMember)
+    {
+        firstSensed = (missed - 1) / interval.GetTimeStep() + 1;
+    }
+    m_hasBeenAdmitted = true;
+
+    if (!m_suspended) // It has not begun, or has ended on a step that the others undid
+    {
+        m_isHeld = true;
+        Rejoin(0, 0);
+        Launch();
+        m_isHeld = false;
+    }
+    m_work.Clear();
+    m_nextSample.Clear();
+    Rejoin(position.samples, firstSensed);
+    m_application.m_counters.operations = position.phase + 1;
+    m_application.m_counters.samples = position.samples;
+    m_phase = {GetIndex(),
+               position.phase,
+               position.samples,
+               m_phase.operation,
+               0,
+               nullptr,
+               0,
+               nullptr,
+               true};
+    m_admission = change;
+    m_admission.membershipChanged = true;
+    OnOutcome(m_admission);
+}
+
+Position
+AlgorithmRunner::GetPosition() const
+{
+    return {m_application.m_counters.operations - (m_isCalling ? 1 : 0), GetTaken()};
+}
+
+void
+AlgorithmRunner::OnParked(const Failure& why)
+{
+    if (!std::exchange(m_application.m_parked, why))
+    {
+        m_application.m_parkedTrace(GetIndex());
     }
 }
 
@@ -135,6 +214,10 @@ AlgorithmRunner::Begin(Operation operation,
                                "SendToChildren, in that order");
     }
     m_suspended = caller;
+    if (m_isHeld)
+    {
+        return;
+    }
     m_call = operation;
     counters.samples = GetTaken();
     if (operation == Operation::SUM)
@@ -173,6 +256,7 @@ AlgorithmRunner::BeginCall()
                    m_values,
                    m_reals,
                    nullptr};
+        m_isCalling = true;
         m_application.m_phaseBeginTrace(m_phase);
     }
     m_application.m_transport->Begin(m_call, m_values, m_reals);
@@ -184,8 +268,11 @@ AlgorithmRunner::OnOutcome(const Outcome& outcome)
     m_outcome = m_phase.outcome = &outcome;
     m_application.m_counters.members = outcome.members;
     m_inPass &= m_call != Operation::TO_CHILDREN && !outcome.membershipChanged;
+    m_hasBeenMember = true;
     if (!m_inPass)
     {
+        m_isCalling = false;
+        m_application.m_parked.reset();
         m_application.m_phaseEndTrace(m_phase);
     }
     if (m_suspended)
@@ -232,6 +319,7 @@ AlgorithmRunner::OnReady()
 void
 AlgorithmRunner::OnParent(NodeIndex parent)
 {
+    m_application.m_parked.reset();
     m_application.m_parentTrace(GetIndex(), parent);
 }
 
@@ -259,6 +347,18 @@ AlgorithmRunner::GetMemberCount() const
     return m_application.m_counters.members;
 }
 
+bool
+AlgorithmRunner::Admits() const
+{
+    return m_application.m_admits;
+}
+
+bool
+AlgorithmRunner::WasOutside() const
+{
+    return m_phase.isAdmission;
+}
+
 double
 AlgorithmRunner::DrawUniform()
 {
@@ -269,7 +369,13 @@ void
 AlgorithmRunner::NoteStorage(size_t reals)
 {
     size_t& peak = m_application.m_counters.peakStorage;
-    peak = std::max(peak, reals + m_realsInSample * std::min(m_window, GetTaken()));
+    peak = std::max(peak, reals + m_reserve + m_realsInSample * std::min(m_window, GetTaken()));
+}
+
+void
+AlgorithmRunner::NoteReserve(size_t reals)
+{
+    m_reserve = reals;
 }
 
 SolveCache*
@@ -278,27 +384,52 @@ AlgorithmRunner::GetSolveCache()
     return m_agreed ? m_application.m_cache.get() : nullptr;
 }
 
+Time
+AlgorithmRunner::GetArrival(Index sample) const
+{
+    return m_application.m_firstSample +
+           TimeStep(m_application.m_sampleInterval.GetTimeStep() * sample);
+}
+
 bool
 AlgorithmRunner::WaitFor(Index sample, std::coroutine_handle<> caller)
 {
-    const int64_t interval = m_application.m_sampleInterval.GetTimeStep();
-    if (interval == 0)
-    {
-        return false;
-    }
-    const Time arrival = m_application.m_firstSample + TimeStep(interval * sample);
-    if (arrival <= m_application.m_clock.Now())
+    if (!m_isHeld && (m_application.m_sampleInterval.IsZero() ||
+                      GetArrival(sample) <= m_application.m_clock.Now()))
     {
         return false;
     }
     Charge();
     m_suspended = caller;
-    m_nextSample.SetAt(arrival);
-    if (m_application.m_mac)
+    if (!m_isHeld)
     {
-        m_application.m_mac->IdleUntil(arrival);
+        Sleep();
     }
     return true;
+}
+
+/// Until the next sample.
+void
+AlgorithmRunner::Sleep()
+{
+    m_wakeTime = GetArrival(GetTaken());
+    m_nextSample.SetAt(m_wakeTime);
+    if (m_application.m_mac)
+    {
+        m_application.m_mac->IdleUntil(m_wakeTime);
+    }
+}
+
+Time
+AlgorithmRunner::GetWakeTime() const
+{
+    return m_wakeTime;
+}
+
+void
+AlgorithmRunner::Note(const PastNote& note)
+{
+    m_application.m_pastTrace(GetIndex(), note);
 }
 
 Estimate*

@@ -25,6 +25,9 @@ class AlgorithmRunner final : public Transport::Listener,
     /// The coroutine will not be resumed again.
     void Stop();
 
+    /// When the sample comes that it waits for, or waited for last, by the node's clock.
+    Time GetWakeTime() const;
+
   private:
     Task<> Run();
 
@@ -37,10 +40,18 @@ class AlgorithmRunner final : public Transport::Listener,
     /// Whether that work still takes time. If so, `then` is called when it is done.
     bool WaitForProcessor(void (AlgorithmRunner::*then)());
 
+    /// Runs the coroutine until it first suspends.
+    void Launch();
+
+    Time GetArrival(Index sample) const;
+    void Sleep();
     void BeginCall();
     void End();
 
     void OnOutcome(const Outcome& outcome) override;
+    void OnAdmitted(const Outcome& change, const Position& position) override;
+    Position GetPosition() const override;
+    void OnParked(const Failure& why) override;
     void OnFailed(const Failure& failure) override;
     bool WantsRounds() const override;
     void OnRound(uint32_t round, const Reals& estimate) override;
@@ -51,8 +62,11 @@ class AlgorithmRunner final : public Transport::Listener,
     NodeIndex GetIndex() const override;
     uint32_t GetNodeCount() const override;
     uint32_t GetMemberCount() const override;
+    bool Admits() const override;
+    bool WasOutside() const override;
     double DrawUniform() override;
     void NoteStorage(size_t reals) override;
+    void NoteReserve(size_t reals) override;
     void Begin(Operation operation,
                const double* values,
                size_t reals,
@@ -64,6 +78,7 @@ class AlgorithmRunner final : public Transport::Listener,
     bool WaitFor(Index sample, std::coroutine_handle<> caller) override;
     Estimate* GetPublished() override;
     void OnPublished() override;
+    void Note(const PastNote& note) override;
 
     SensorApplication& m_application;
     bool m_agreed;
@@ -71,6 +86,15 @@ class AlgorithmRunner final : public Transport::Listener,
     bool m_narrow;
     size_t m_realsInSample;
     Index m_window{0}; ///< So many samples are kept, to be taken out again
+    size_t m_reserve{0};
+    Time m_booted;
+    std::optional<Time> m_networkStart; ///< When the MAC says that the first sample came
+    Time m_wakeTime;
+    bool m_hasBeenMember{false};
+    bool m_hasBeenAdmitted{false};
+    bool m_isHeld{false}; ///< Whatever the coroutine awaits now is about to be voided
+    bool m_isCalling{false};
+    Outcome m_admission;
     std::coroutine_handle<> m_suspended;
     const Outcome* m_outcome{nullptr};
     PhaseEvent m_phase{};
@@ -83,7 +107,7 @@ class AlgorithmRunner final : public Transport::Listener,
     void (AlgorithmRunner::*m_afterWork)(){nullptr};
     Deadline m_work;
     Deadline m_nextSample;
-    Task<> m_task;
+    std::optional<Task<>> m_task;
 };
 
 } // namespace ns3::dsvd

@@ -142,6 +142,18 @@ SensorApplication::GetTypeId()
                             "The protocol has set itself up, as the tree must before its first sum",
                             MakeTraceSourceAccessor(&Self::m_readyTrace),
                             "ns3::dsvd::SensorApplication::NodeCallback")
+            .AddTraceSource("Parked",
+                            "The node is with no quorum, and looks for one",
+                            MakeTraceSourceAccessor(&Self::m_parkedTrace),
+                            "ns3::dsvd::SensorApplication::NodeCallback")
+            .AddTraceSource("Reset",
+                            "The node loses its memory, as it is switched off or boots again",
+                            MakeTraceSourceAccessor(&Self::m_resetTrace),
+                            "ns3::dsvd::SensorApplication::NodeCallback")
+            .AddTraceSource("Past",
+                            "The algorithm estimates readings that the network lacks",
+                            MakeTraceSourceAccessor(&Self::m_pastTrace),
+                            "ns3::dsvd::SensorApplication::PastCallback")
             .AddTraceSource("Finished",
                             "The node has its result",
                             MakeTraceSourceAccessor(&Self::m_finishedTrace),
@@ -193,19 +205,24 @@ SensorApplication::SetRadio(Ptr<Consensus> consensus, Ptr<Mac> mac, std::unique_
     m_mac = mac;
     m_mac->Configure(GetMacSettings());
     m_transport = PeekPointer(m_consensus);
-    m_index = m_consensus->GetCommissioning().index;
-    m_nodeCount = m_counters.members = m_consensus->GetCommissioning().nodeCount;
+    Commission(m_consensus->GetCommissioning());
 }
 
 void
-SensorApplication::SetTransport(std::unique_ptr<Transport> transport,
-                                NodeIndex index,
-                                uint32_t nodeCount)
+SensorApplication::SetTransport(std::unique_ptr<BareTransport> transport,
+                                const Commissioning& commissioning)
 {
     m_idealTransport = std::move(transport);
     m_transport = m_idealTransport.get();
-    m_index = index;
-    m_nodeCount = m_counters.members = nodeCount;
+    Commission(commissioning);
+}
+
+void
+SensorApplication::Commission(const Commissioning& commissioning)
+{
+    m_index = commissioning.index;
+    m_nodeCount = m_counters.members = commissioning.nodeCount;
+    m_admits = commissioning.admits;
 }
 
 int64_t
@@ -240,7 +257,10 @@ SensorApplication::StartApplication()
         m_rows.x = Narrowed(m_rows.x);
         m_rows.y = Narrowed(m_rows.y);
     }
-    Boot();
+    if (!m_isOff)
+    {
+        Boot();
+    }
 }
 
 Mac::Settings
@@ -269,19 +289,32 @@ SensorApplication::Boot()
 {
     NS_ABORT_MSG_IF(m_state != State::RUNNING, "only a running node can boot");
     const bool isFirst = !m_runner;
+    if (!isFirst && !m_isOff)
+    {
+        Reset(true);
+    }
     if (!isFirst && m_mac)
     {
-        Halt(true);
         m_mac = DescribeObject(*m_mac).Create<Mac>();
         m_consensus = m_consensus->Renew();
         m_transport = PeekPointer(m_consensus);
     }
+    m_isOff = false;
+    m_bootTime = Clock::GetTrueTime();
     m_runner = std::make_unique<AlgorithmRunner>(*this);
     if (!m_mac)
     {
         m_runner->OnNetworkUp();
-        m_runner->OnFirstSample(m_firstSample);
+        m_runner->OnFirstSample(m_idealTransport->GetFirstSample());
         return;
+    }
+    if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel())
+    {
+        energy->SetPowered(true);
+    }
+    if (!isFirst)
+    {
+        m_port->SetAwake(true);
     }
     m_mac->Configure(GetMacSettings());
     m_mac->Boot({m_runner.get(),
@@ -293,9 +326,84 @@ SensorApplication::Boot()
     m_consensus->SetLink(PeekPointer(m_mac));
     if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel(); energy && isFirst)
     {
-        energy->Start([this] { Die(Failure::BATTERY_EMPTY); });
+        energy->Start([this] { Die({Failure::BATTERY_EMPTY}); });
     }
     m_mac->Start();
+}
+
+/// Wipes the node's memory. The counters and the journal are the run's record, and stay.
+void
+SensorApplication::Reset(bool radioOn)
+{
+    Halt(radioOn);
+    Estimate blank;
+    blank.journal = m_estimate.journal;
+    m_estimate = blank;
+    m_parked.reset();
+    m_counters.operations = 0;
+    m_counters.members = m_nodeCount;
+    m_resetTrace(m_index);
+}
+
+void
+SensorApplication::SwitchOff()
+{
+    if (m_state == State::FINISHED)
+    {
+        Die({Failure::OTHER, {}, "was switched off, and lost its result"});
+    }
+    if (m_state > State::RUNNING || std::exchange(m_isOff, true))
+    {
+        return;
+    }
+    if (m_runner)
+    {
+        Reset(false);
+    }
+    if (const Ptr<RadioEnergyModel> energy = GetEnergyModel())
+    {
+        energy->SetPowered(false);
+    }
+}
+
+void
+SensorApplication::SwitchOn()
+{
+    if (m_isOff && m_state == State::RUNNING)
+    {
+        Boot();
+    }
+    m_isOff &= m_state != State::READY;
+}
+
+void
+SensorApplication::Isolate(bool isolated)
+{
+    m_port ? m_port->Isolate(isolated) : m_idealTransport->Isolate(isolated);
+}
+
+void
+SensorApplication::Dismiss(const Failure& why)
+{
+    if (!IsOn())
+    {
+        Die({Failure::OTHER, {}, "was off when the run ended"});
+        return;
+    }
+    m_runner->Stop();
+    End(State::STOPPED, m_parked.value_or(why));
+}
+
+Time
+SensorApplication::GetIdleUntil() const
+{
+    if (m_state == State::READY)
+    {
+        return m_startTime;
+    }
+    return IsOn() ? std::max(GetBusyUntil(),
+                             TimeStep(m_clock.ToSimulated(m_runner->GetWakeTime().GetTimeStep())))
+                  : Time(0);
 }
 
 void
@@ -308,11 +416,11 @@ SensorApplication::StopApplication()
 void
 SensorApplication::Kill()
 {
-    Die(Failure::KILLED);
+    Die({Failure::KILLED});
 }
 
 void
-SensorApplication::Die(Failure::Cause cause)
+SensorApplication::Die(const Failure& failure)
 {
     if (m_retired)
     {
@@ -323,12 +431,12 @@ SensorApplication::Die(Failure::Cause cause)
         m_port->SetAwake(false);
     }
     Shut(false);
-    End(State::DEAD, {cause});
+    End(State::DEAD, failure);
     if (m_state == State::FINISHED)
     {
         // The others still run, and may yet go on without it.
         m_state = State::DEAD;
-        m_failure = {cause};
+        m_failure = failure;
     }
 }
 
@@ -349,7 +457,10 @@ SensorApplication::Shut(bool radioOn)
     {
         energy->Stop();
     }
-    Halt(radioOn);
+    if (!m_isOff || !m_runner)
+    {
+        Halt(radioOn);
+    }
 }
 
 /// Takes the whole stack's timers out of the simulator.

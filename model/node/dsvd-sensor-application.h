@@ -5,6 +5,7 @@
 
 #include "ns3/application.h"
 #include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-bare-transport.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-consensus.h"
 #include "ns3/dsvd-mac.h"
@@ -26,10 +27,11 @@ struct PhaseEvent
     uint64_t phase; ///< From 0
     Index sample;   ///< Samples taken so far
     Operation operation;
-    size_t scalars;         ///< Real or complex numbers offered
-    const double* terms;    ///< At the beginning: the reals offered
-    size_t reals;           ///< How many
-    const Outcome* outcome; ///< At the end
+    size_t scalars;          ///< Real or complex numbers offered
+    const double* terms;     ///< At the beginning: the reals offered
+    size_t reals;            ///< How many
+    const Outcome* outcome;  ///< At the end
+    bool isAdmission{false}; ///< The node was outside, and made no call: it ends the members' one
 };
 
 /// One node of the computation: its rows of the data, an algorithm, a protocol and a radio.
@@ -42,8 +44,8 @@ class SensorApplication : public Application
         RUNNING,
         FINISHED,
         FAILED,  ///< It gave up: see GetFailureCause()
-        DEAD,    ///< Killed, or its battery ran out
-        STOPPED, ///< Its stop time came first
+        DEAD,    ///< Killed, out of battery, or off at the end
+        STOPPED, ///< Its stop time came first, or the run could not go on with it
     };
 
     using FrameCallback = void (*)(const FrameEvent& event);
@@ -52,6 +54,7 @@ class SensorApplication : public Application
     using UpdateCallback = void (*)(NodeIndex node, Index samples, const Estimate& estimate);
     using NodeCallback = void (*)(NodeIndex node);
     using ParentCallback = void (*)(NodeIndex node, NodeIndex parent);
+    using PastCallback = void (*)(NodeIndex node, const PastNote& note);
 
     static TypeId GetTypeId();
     SensorApplication();
@@ -77,7 +80,7 @@ class SensorApplication : public Application
     void SetClockDrift(double ppm);
 
     /// In place of a radio.
-    void SetTransport(std::unique_ptr<Transport> transport, NodeIndex index, uint32_t nodeCount);
+    void SetTransport(std::unique_ptr<BareTransport> transport, const Commissioning& commissioning);
 
     int64_t AssignStreams(int64_t stream) DSVD_OVERRIDES_ASSIGN_STREAMS;
 
@@ -87,9 +90,18 @@ class SensorApplication : public Application
     /// The node dies now: its radio goes off for good.
     void Kill();
 
-    /// Starts a running node's MAC, protocol and algorithm afresh. A network that has gone on does
-    /// not take such a node back.
+    /// Starts a running node's MAC, protocol and algorithm afresh, with empty memory.
     void Boot();
+
+    /// The node draws nothing and senses nothing, until SwitchOn() boots it.
+    void SwitchOff();
+    void SwitchOn();
+
+    /// Whether it neither hears nor is heard. It goes on working, and spending energy.
+    void Isolate(bool isolated);
+
+    /// Stops a node that is waiting for the others in vain. One that is off counts as dead.
+    void Dismiss(const Failure& why);
 
     /// Ends all activity and the counting of energy. DsvdHelper calls it when every node is done.
     void Retire();
@@ -98,6 +110,22 @@ class SensorApplication : public Application
     {
         return m_state;
     }
+
+    /// Whether it has started, and has been neither switched off nor ended.
+    bool IsOn() const
+    {
+        return m_state == State::RUNNING && !m_isOff;
+    }
+
+    /// Why it is with no quorum; empty if it does not know itself to be.
+    const std::optional<Failure>& GetParked() const
+    {
+        return m_parked;
+    }
+
+    /// Until when it has nothing to do but start, compute or await a sample, by the simulator's
+    /// clock.
+    Time GetIdleUntil() const;
 
     NodeIndex GetIndex() const
     {
@@ -161,6 +189,12 @@ class SensorApplication : public Application
     /// Whether the radio is off while the node has nothing to do.
     bool Sleeps() const;
 
+    /// When it last booted, by the simulator's clock.
+    Time GetBootTime() const
+    {
+        return m_bootTime;
+    }
+
     /// When it left the state RUNNING, by the simulator's clock.
     Time GetEndTime() const
     {
@@ -211,7 +245,9 @@ class SensorApplication : public Application
     void End(State state, const Failure& failure);
     void Shut(bool radioOn);
     void Halt(bool radioOn);
-    void Die(Failure::Cause cause);
+    void Reset(bool radioOn);
+    void Die(const Failure& failure);
+    void Commission(const Commissioning& commissioning);
     Ptr<Object> GetSchedule() const;
     Ptr<Object> GetTsch() const;
 
@@ -222,6 +258,8 @@ class SensorApplication : public Application
     NodeIndex m_index{0};
     State m_state{State::READY};
     bool m_retired{false};
+    bool m_isOff{false};
+    bool m_admits{false};
     uint32_t m_nodeCount{0};
     TracedCallback<const FrameEvent&> m_frameTrace;
     TracedCallback<const PhaseEvent&> m_phaseBeginTrace;
@@ -232,6 +270,9 @@ class SensorApplication : public Application
     TracedCallback<NodeIndex> m_readyTrace;
     TracedCallback<NodeIndex, NodeIndex> m_parentTrace;
     TracedCallback<NodeIndex> m_endedTrace;
+    TracedCallback<NodeIndex> m_parkedTrace;
+    TracedCallback<NodeIndex> m_resetTrace;
+    TracedCallback<NodeIndex, const PastNote&> m_pastTrace;
     Rows m_rows;
     Estimate m_estimate;
     Ptr<Algorithm> m_algorithm;
@@ -239,12 +280,14 @@ class SensorApplication : public Application
     Ptr<Consensus> m_consensus;
     std::unique_ptr<Port> m_port;
     Ptr<Mac> m_mac;
-    std::unique_ptr<Transport> m_idealTransport;
+    std::unique_ptr<BareTransport> m_idealTransport;
     Ptr<UniformRandomVariable> m_linkRandom;
     Ptr<UniformRandomVariable> m_algorithmRandom;
     Failure m_failure;
+    std::optional<Failure> m_parked;
     Time m_firstSample;
     Time m_busyUntil;
+    Time m_bootTime;
     Time m_endTime;
 
     Time m_sampleInterval;

@@ -91,8 +91,7 @@ Blame(Result& result,
     }
     if (!names.empty())
     {
-        result.Warn(status,
-                    Text(before, names.size() == 1 ? "node " : "nodes ", ListNames(names), after));
+        result.Warn(status, Text(before, NameNodes(names), after));
     }
 }
 

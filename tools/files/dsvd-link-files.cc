@@ -411,7 +411,7 @@ ReadNodeCount(std::string_view text)
 
 /// Those that rows name and, if they are numbered from 0, the rest of those that a trace declares.
 void
-NameNodes(const Survey& survey, size_t declared, const std::string& path, Topology& topology)
+NameSurveyed(const Survey& survey, size_t declared, const std::string& path, Topology& topology)
 {
     std::set<std::string, decltype(&ComesBefore)> names(ComesBefore);
     for (const Measurement& each : survey.measurements)
@@ -755,7 +755,7 @@ try
             : ReadLinkRows(table, hops ? std::nullopt : std::optional(channel), isTrace);
     Topology named;
     named.warnings = table.GetWarnings();
-    NameNodes(survey, declared, path, named);
+    NameSurveyed(survey, declared, path, named);
     const std::vector<double> seconds =
         withHistory ? ReadRowTimes(survey, table) : std::vector<double>();
     return hops ? JoinChannels(std::move(survey), table, named, seconds, hopping)

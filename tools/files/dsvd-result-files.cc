@@ -171,6 +171,18 @@ WriteTree(const std::string& path, const Result& result)
 }
 
 void
+WriteMembers(const std::string& path, const Result& result)
+{
+    using Change = const MemberChange&;
+    CsvTable<MemberChange> table;
+    table.Add("seconds", &MemberChange::seconds);
+    table.Add("sample", &MemberChange::sample);
+    table.Add("node", [&](Change change) { return result.nodes[change.node].name; });
+    table.Add("event", [](Change change) { return change.joined ? "joined" : "left"; });
+    table.Write(path, result.members);
+}
+
+void
 WritePositions(const std::string& path, const Topology& topology)
 {
     const std::vector<Vector>& positions = topology.positions;
@@ -215,6 +227,7 @@ WriteNetworkFiles(const ResultFolder& folder, const Result& result, const Topolo
 {
     WriteNodes(folder.Stage("nodes.csv"), result);
     WritePhases(folder.Stage("phases.csv"), result);
+    WriteMembers(folder.Stage("members.csv"), result);
     WriteLinks(folder.Stage("links.csv"), topology);
     if (!result.tree.empty())
     {

@@ -43,7 +43,7 @@ const Names RESULT_NAMES{"sigma.csv",     "u.csv",           "v.csv",         "n
                          "tracking.csv",  "convergence.csv", "estimates.csv", "statistics.csv",
                          "roc.csv",       "capture.pcap",    "reference.csv", "sums.csv",
                          "means.csv",     "filled.csv",      "alarms.csv",    "extra.csv",
-                         "tree.csv",      "animation.xml"};
+                         "tree.csv",      "animation.xml",   "members.csv"};
 
 /// What "dsvd report" makes of the results.
 const Names REPORT_NAMES{"report.html", "report-files"};

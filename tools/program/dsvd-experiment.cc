@@ -5,8 +5,8 @@
 #include "ns3/dsvd-channel-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-network-options.h"
-#include "ns3/dsvd-progress-bar.h"
 #include "ns3/dsvd-provenance.h"
+#include "ns3/dsvd-run-progress.h"
 #include "ns3/dsvd-schedule.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
@@ -15,7 +15,6 @@
 
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
-#include <iomanip>
 #include <iostream>
 #include <utility>
 
@@ -33,53 +32,6 @@ const std::string APPLICATION = "ns3::dsvd::SensorApplication";
 
 /// Up to here the stock spectrum channel is about as fast.
 constexpr uint32_t NEARBY_ABOVE_NODES = 100;
-
-/// Follows one node's phases: draws the bar, and says once if the pace points to hours.
-class Progress
-{
-  public:
-    Progress(SensorApplication& application, std::string radio, bool warned)
-        : m_samples(application.GetRows().x.GetColumns()),
-          m_radio(std::move(radio)),
-          m_warned(warned)
-    {
-        application.TraceConnectWithoutContext("PhaseEnd", MakeCallback(&Progress::OnPhase, this));
-    }
-
-  private:
-    void OnPhase(const PhaseEvent& event)
-    {
-        if (!m_bar.IsDue())
-        {
-            return;
-        }
-        const double share = static_cast<double>(event.sample) / static_cast<double>(m_samples);
-        const double seconds =
-            std::chrono::duration<double>(std::chrono::steady_clock::now() - m_start).count();
-        if (seconds > 30 && share > 0 && !std::exchange(m_warned, true))
-        {
-            std::cerr << DescribeLongRun(seconds / share, m_radio);
-        }
-        m_bar.Update(share,
-                     Text("sample ",
-                          event.sample,
-                          " of ",
-                          m_samples,
-                          ", phase ",
-                          event.phase + 1,
-                          ", ",
-                          std::fixed,
-                          std::setprecision(1),
-                          Simulator::Now().GetSeconds(),
-                          " s simulated"));
-    }
-
-    ProgressBar m_bar;
-    std::chrono::steady_clock::time_point m_start{std::chrono::steady_clock::now()};
-    Index m_samples;
-    std::string m_radio;
-    bool m_warned;
-};
 
 /// The nodes' memory is in pieces that are too small for the scoring, which would take more.
 void
@@ -140,6 +92,27 @@ ForbidWhatTheRadioLacks(const Options& options)
     }
 }
 
+/// One time, or two with a dash between them; none if the text is neither.
+std::vector<Time>
+ParseTimes(const std::string& text)
+{
+    if (const std::optional<Time> time = ParseTime(text))
+    {
+        return {*time};
+    }
+    // An exponent may have a dash too.
+    for (size_t dash = text.find('-'); dash != std::string::npos; dash = text.find('-', dash + 1))
+    {
+        const std::optional<Time> from = ParseTime(text.substr(0, dash));
+        const std::optional<Time> until = ParseTime(text.substr(dash + 1));
+        if (from && until)
+        {
+            return {*from, *until};
+        }
+    }
+    return {};
+}
+
 NodeIndex
 FindNode(const Topology& topology, const std::string& name, const std::string& option)
 {
@@ -197,6 +170,12 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("sleep", APPLICATION, "Sleep");
     options.AddAttribute("battery", "ns3::dsvd::RadioEnergyModel", "BatteryJoules");
     options.AddText("fail", "Nodes that die, by name, such as 7@2.5s,9@1min");
+    options.AddText(
+        "outage",
+        "Nodes that neither hear nor are heard for a time, such as 7@1h-2h,9@5min-6min");
+    options.AddText(
+        "reboot",
+        "Nodes that are off for a time, and then start with empty memory; 7@0s-2h comes late");
     RunRecord::AddOptions(options);
 }
 
@@ -261,23 +240,35 @@ Experiment::GetHelper()
 }
 
 void
-Experiment::ScheduleFailures(const Topology& topology)
+Experiment::ScheduleMishaps(const Topology& topology)
 {
-    std::vector<std::string> failures;
-    if (m_options.IsGiven("fail"))
+    for (const std::string option : {"fail", "outage", "reboot"})
     {
-        boost::split(failures, m_options.GetText("fail"), boost::is_any_of(","));
-    }
-    for (const std::string& failure : failures)
-    {
-        const size_t at = failure.rfind('@');
-        const std::optional<Time> time =
-            at == std::string::npos ? std::nullopt : ParseTime(failure.substr(at + 1));
-        if (!time)
+        std::vector<std::string> items;
+        if (m_options.IsGiven(option))
         {
-            Refuse("--fail: '", failure, "' must be NODE@TIME, such as 7@2.5s");
+            boost::split(items, m_options.GetText(option), boost::is_any_of(","));
         }
-        m_helper.Fail(FindNode(topology, failure.substr(0, at), "fail"), *time);
+        for (const std::string& item : items)
+        {
+            const size_t at = item.rfind('@');
+            const std::vector<Time> times =
+                at == std::string::npos ? std::vector<Time>() : ParseTimes(item.substr(at + 1));
+            if (times.size() != (option == "fail" ? 1 : 2))
+            {
+                Refuse("--",
+                       option,
+                       ": '",
+                       item,
+                       "' must be ",
+                       option == "fail" ? "NODE@TIME, such as 7@2.5s"
+                                        : "NODE@START-END, such as 7@1h-2h");
+            }
+            const NodeIndex node = FindNode(topology, item.substr(0, at), option);
+            option == "fail"     ? m_helper.Fail(node, times[0])
+            : option == "outage" ? m_helper.AddOutage(node, times[0], times[1])
+                                 : m_helper.AddReboot(node, times[0], times[1]);
+        }
     }
 }
 
@@ -318,7 +309,7 @@ Experiment::Simulate(const Topology& topology,
                     traits); // As the helper does, for the record
     }
     m_helper.SetTopology(topology);
-    ScheduleFailures(topology);
+    ScheduleMishaps(topology);
     std::vector<std::string> mains;
     if (m_options.IsGiven("mains"))
     {
@@ -343,12 +334,11 @@ Experiment::Simulate(const Topology& topology,
     DsvdHelper::AssignStreams(applications, APPLICATION_STREAM);
     RequireDefaultsObeyed();
     const Ptr<Monitor> monitor = Monitor::Of(applications);
-    SensorApplication& first = *monitor->GetApplications().front();
 
     const std::string& radio = m_options.GetText("radio");
     const std::string longRun = WarnOfLongRun(m_workload, radio, monitor->GetRounds());
     std::cerr << longRun;
-    Progress progress(first, radio, !longRun.empty());
+    RunProgress progress(*monitor, radio, !longRun.empty());
     if (installed)
     {
         installed(applications);

@@ -120,12 +120,6 @@ ListAbsent(const Names& names, const Names& others)
     return absent;
 }
 
-std::string
-NameNetworksNodes(const Names& names)
-{
-    return (names.size() == 1 ? "node " : "nodes ") + ListNames(names);
-}
-
 /// Renumbers a file's nodes to follow the names that `source` gave, and leaves out any others.
 Topology
 MatchByName(const Topology& read,
@@ -139,15 +133,12 @@ MatchByName(const Topology& read,
     {
         Refuse(path,
                " lacks ",
-               NameNetworksNodes(lacking),
+               NameNodes(lacking),
                " of ",
                source,
-               spare.empty() ? ""
-                             : Text(", and has ",
-                                    NameNetworksNodes(spare),
-                                    ", which ",
-                                    source,
-                                    " does not name"),
+               spare.empty()
+                   ? ""
+                   : Text(", and has ", NameNodes(spare), ", which ", source, " does not name"),
                "; use the same names, or leave a sensor out with --skipColumns");
     }
     Topology matched = KeepNodes(read, names);
@@ -155,7 +146,7 @@ MatchByName(const Topology& read,
     {
         matched.warnings.push_back(Text(path,
                                         ": left out ",
-                                        NameNetworksNodes(spare),
+                                        NameNodes(spare),
                                         ", which ",
                                         source,
                                         " does not name; with --owners, such nodes relay"));
@@ -251,7 +242,7 @@ DropMuteNodes(const Topology& read, const std::string& path)
     rest.warnings.push_back(Text(
         path,
         ": left out ",
-        NameNetworksNodes(ListAbsent(read.names, able)),
+        NameNodes(ListAbsent(read.names, able)),
         ", since a node must both hear and be heard; --mirrorLinks makes links hold both ways"));
     return rest;
 }

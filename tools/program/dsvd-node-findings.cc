@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-pasts.h"
 
 #include <algorithm>
 #include <iostream>
@@ -125,6 +126,8 @@ ReportMeans(RunRecord& record,
                              Mark(own, any.GetRows()));
     };
     add("mean", data.x.values, data.ofX);
+    columns[0].first +=
+        GetMeanShifts<Complex>(result, data.x.values.GetRows(), data.x.values.GetColumns());
     if (!data.y.IsEmpty())
     {
         add("meanY", data.y, data.ofY);

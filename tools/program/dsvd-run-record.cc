@@ -116,6 +116,7 @@ RunRecord::RunRecord(const Options& options)
                             "error.subspace",
                             "error.orthogonality",
                             "error.reconstruction",
+                            "error.againstComplete",
                             "error.rms",
                             "error.worst",
                             "error.edm",

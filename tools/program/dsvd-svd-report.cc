@@ -7,6 +7,7 @@
 #include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-node-findings.h"
+#include "ns3/dsvd-pasts.h"
 #include "ns3/dsvd-result-files.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -59,7 +60,21 @@ Report(RunRecord& record, const Result& result, Evaluation::Findings findings)
                     std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
     }
     findings.errors.insert(findings.errors.begin(), {"sum", result.sumError});
-    ReportErrors(record.GetSummary(), findings.errors);
+    // Where no past was estimated it is the subspace error again, which is not worth printing.
+    auto& errors = findings.errors;
+    const auto find = [&](const std::string& name) {
+        return std::find_if(errors.begin(), errors.end(), [&](auto& each) {
+            return each.first == name;
+        });
+    };
+    if (const auto complete = find("againstComplete"); complete != errors.end() &&
+                                                       find("subspace") != errors.end() &&
+                                                       complete->second == find("subspace")->second)
+    {
+        record.GetSummary().Set("error.againstComplete", complete->second);
+        errors.erase(complete);
+    }
+    ReportErrors(record.GetSummary(), errors);
 
     CsvTable<size_t> table;
     table.Add("index", [](size_t j) { return j + 1; });
@@ -85,8 +100,7 @@ ReportReadings(RunRecord& record, const Algorithm& algorithm, const Result& resu
         }
     }
     ReportGaps(record, result, data, estimated);
-    if (const Weighting weighting = algorithm.GetWeighting();
-        weighting.center && result.status != Status::INCOMPLETE)
+    if (const Weighting weighting = algorithm.GetWeighting(); weighting.center && result.IsFinal())
     {
         ReportMeans(record, result, data, weighting);
     }
@@ -101,6 +115,7 @@ ReportMiss(Summary& summary, const Result& result, const DataSet& data)
         Matrix<S> rest =
             Product<S>(result.u.As<S>() * result.sigma.asDiagonal(), result.v.As<S>().adjoint());
         rest -= x(result.sensors, Eigen::all);
+        rest.colwise() += Column<S>(GetMeanShifts<S>(result, x.rows(), x.cols())(result.sensors));
         Index readings = rest.size();
         if (data.gaps.size() > 0)
         {

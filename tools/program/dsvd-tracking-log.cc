@@ -3,6 +3,7 @@
 #include "ns3/dsvd-tracking-log.h"
 
 #include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-pasts.h"
 #include "ns3/simulator.h"
 
 #include <map>
@@ -29,7 +30,9 @@ class Reference
     }
 
     /// The values and left vectors of these sensors' rows. `samples` must not go back.
-    Svd<S> Get(Index samples, const std::vector<Index>& sensors)
+    Svd<S> Get(Index samples,
+               const std::vector<Index>& sensors,
+               const std::vector<RowChange>& changes)
     {
         if (m_weighting.window > 0)
         {
@@ -44,6 +47,7 @@ class Reference
         }
         while (m_weighting.window == 0 && m_taken < samples)
         {
+            TakeBack(changes);
             Advance();
         }
         return DenseSvd(m_y.size() > 0 ? Matrix<S>(m_state(sensors, sensors))
@@ -64,6 +68,26 @@ class Reference
     const Matrix<S>& GetX() const
     {
         return m_filled.size() > 0 ? m_filled : m_x;
+    }
+
+    /// Gives the sensors that come back before the next sample their estimated past.
+    void TakeBack(const std::vector<RowChange>& changes)
+    {
+        for (const RowChange& change : changes)
+        {
+            if (change.sample != m_taken || !change.IsReturn())
+            {
+                continue;
+            }
+            m_state.row(change.sensor) =
+                ToScalars<S>(change.weights).transpose().lazyProduct(m_state).eval();
+            if (m_weighting.center)
+            {
+                Column<Complex> means = m_feedX.GetMeans().template cast<Complex>();
+                means[change.sensor] = change.mean;
+                m_feedX.Restart(m_taken, ToScalars<S>(means));
+            }
+        }
     }
 
     void Advance()
@@ -141,10 +165,15 @@ class TrackingLogOf : public TrackingLog
     {
         std::vector<RealVector> sigmas;
         std::map<Index, Column<S>> rows; ///< Of U, by sensor
+        size_t changes{0};
     };
 
     void OnUpdate(NodeIndex node, Index samples, const Estimate& estimate)
     {
+        if (!m_monitor.GetRoster().IsInStep(node))
+        {
+            return;
+        }
         const SensorApplication& application = *m_monitor.GetApplications()[node];
         if (estimate.journal)
         {
@@ -158,10 +187,16 @@ class TrackingLogOf : public TrackingLog
         Moment& moment = m_newest[node];
         moment = {samples, samples == moment.first ? moment.second + 1 : 0};
         Snapshot& snapshot = m_pending[moment];
+        // What a node showed before a change of members is of a step that the others undid.
+        if (const size_t changes = m_monitor.GetRoster().CountChanges();
+            std::exchange(snapshot.changes, changes) != changes)
+        {
+            snapshot = {{}, {}, changes};
+        }
         snapshot.sigmas.push_back(estimate.sigma);
         const std::vector<Index>& sensors = application.GetRows().sensors;
         const bool hasRows = estimate.u.GetRows() == static_cast<Index>(sensors.size());
-        for (size_t i = 0; i < sensors.size(); ++i)
+        for (size_t i = 0; i < sensors.size() && !estimate.listens; ++i)
         {
             snapshot.rows[sensors[i]] =
                 hasRows ? Column<S>(estimate.u.As<S>().row(i).transpose()) : Column<S>();
@@ -190,7 +225,8 @@ class TrackingLogOf : public TrackingLog
         {
             u.row(i) = snapshot.rows.at(sensors[i]).head(width).transpose();
         }
-        const Svd<S> truth = m_reference.Get(samples, sensors);
+        const Svd<S> truth =
+            m_reference.Get(samples, sensors, m_monitor.GetPastLog().GetRowChanges());
         double sigmaError = NAN;
         for (const RealVector& sigma : snapshot.sigmas)
         {
