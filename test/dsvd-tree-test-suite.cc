@@ -2,13 +2,12 @@
 
 // One node of the tree on a scripted link: the test plays its parent and its child.
 
+#include "dsvd-scripted-link.h"
 #include "dsvd-test-support.h"
 
 #include "ns3/dsvd-frame-codec.h"
 #include "ns3/dsvd-scaled-values.h"
 #include "ns3/dsvd-tree.h"
-
-#include <deque>
 
 namespace ns3::dsvd
 {
@@ -20,37 +19,6 @@ constexpr NodeIndex PARENT = 0;
 constexpr NodeIndex SELF = 1;
 constexpr NodeIndex CHILD = 2;
 constexpr size_t PIECE = 12;
-
-/// Keeps what it is given, and sends nothing.
-class ScriptedLink : public Link
-{
-  public:
-    struct Sent
-    {
-        NodeIndex peer;
-        Frame frame;
-        bool isRepeat;
-    };
-
-    // clang-format off
-    void SetListener(Listener* to) override { listener = to; }
-    void Send(NodeIndex peer, Frame frame) override { sent.push_back({peer, frame, false}); }
-    void Repeat(NodeIndex peer, Frame frame) override { sent.push_back({peer, frame, true}); }
-    bool IsSending() const override { return false; }
-    LinkProfile GetProfile() const override { return {}; }
-    size_t GetMtu() const override { return 116; }
-    size_t GetValueBytes() const override { return 8; }
-    void Quantize(Reals& /* values */) const override {}
-    Time GetFrameTime() const override { return MilliSeconds(5); }
-    Time GetCycleTime() const override { return MilliSeconds(15); }
-    void RequestTurn() override {}
-    const Clock& GetClock() const override { return Clock::GetPerfect(); }
-
-    // clang-format on
-
-    Listener* listener{nullptr};
-    std::deque<Sent> sent;
-};
 
 /// The middle node of a line of three.
 class Bench : public Transport::Listener
@@ -65,6 +33,7 @@ class Bench : public Transport::Listener
         tree->Commission(known);
         tree->SetLink(&link);
         tree->Start(this);
+        Wait(0.3); // Its hellos
     }
 
     ~Bench() override
@@ -109,29 +78,54 @@ class Bench : public Transport::Listener
         return sent;
     }
 
-    /// Plays an epoch up to the commit, and gives the node's report.
-    Census Report(Census child)
+    /// An offer from a neighbour that hears this node well.
+    void Offer(NodeIndex from, double cost = 0, uint16_t hops = 0)
     {
-        Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{SELF, 6}}});
-        Give(CHILD, FrameKind::REPORT, child);
-        Wait(1);
+        for (int count = 0; count < 6; ++count)
+        {
+            TreeOffer offer{{false, m_sequences[from]++, 8}, cost, hops};
+            offer.heard = {{SELF, 1}};
+            Give(from, FrameKind::OFFER, offer);
+        }
+    }
+
+    /// The report of a leaf that has got so far.
+    static Census MakeLeaf(NodeIndex node, Foremost progress = {})
+    {
+        progress.members = 3;
+        progress.elder = node;
+        return {1, Membership(node, 3).Vote(), progress};
+    }
+
+    /// Plays an epoch up to the commit, and gives the node's report.
+    Census Report(const Foremost& child = {})
+    {
+        link.sent.clear();
+        Offer(PARENT);
+        Wait(0.15);
         Take(PARENT, FrameKind::JOIN);
+        Give(CHILD, FrameKind::REPORT, MakeLeaf(CHILD, child));
+        Wait(0.3);
         m_test.Expect(tree->GetState() == Tree::State::REPORTED, "it waits for the commit");
         return *Census::Read(Take(PARENT, FrameKind::REPORT).frame);
     }
 
-    void Commit(Census census)
+    void GiveCommit(const Census& report)
+    {
+        const Cohort all = report.headcount.confirmed.cohort;
+        Give(PARENT, FrameKind::COMMIT, Commit{report.version, all, all, 0, report.progress, 2});
+    }
+
+    void Stand(const Census& report)
     {
         link.sent.clear();
-        Give(PARENT, FrameKind::COMMIT, census);
+        GiveCommit(report);
         Take(CHILD, FrameKind::COMMIT);
     }
 
     void Build()
     {
-        Census census = Report({1, 0, 0, false, 3});
-        census.size = 3;
-        Commit(census);
+        Stand(Report());
     }
 
     void Begin(Operation operation, const Reals& values)
@@ -155,6 +149,7 @@ class Bench : public Transport::Listener
 
   private:
     Test& m_test;
+    std::map<NodeIndex, uint16_t> m_sequences;
 };
 
 void
@@ -197,7 +192,7 @@ AGapIsAskedForAndFilled(Test& test)
 }
 
 void
-ASilentChildLeadsToANewEpoch(Test& test)
+ASilentChildRaisesTheAlarm(Test& test)
 {
     Bench bench(test);
     bench.Build();
@@ -211,10 +206,14 @@ ASilentChildLeadsToANewEpoch(Test& test)
     {
         bench.Wait(0.1);
     }
-    bench.Wait(0.1);
+    bench.Take(PARENT, FrameKind::ALARM);
+    test.Expect(bench.tree->GetState() == Tree::State::SEARCHING, "the state");
+    bench.link.sent.clear();
+    bench.Wait(0.5);
+    test.Expect(bench.link.sent.empty(), "it leaves the new epoch to the root");
+    bench.Wait(3.2);
     const Epoch epoch = *ReadEpoch(bench.Take(NO_NODE, FrameKind::OFFER).frame);
-    test.Expect(epoch.number == 2 && epoch.root == SELF, "it offers itself as the root");
-    test.Expect(bench.tree->GetState() == Tree::State::BUILDING, "the state");
+    test.Expect(epoch.number == 2 && epoch.root == SELF, "when none comes, it offers itself");
 }
 
 void
@@ -224,10 +223,10 @@ ANodeThatMissedTheTotalCatchesUp(Test& test)
     bench.Build();
     bench.Begin(Operation::SUM, {1});
     bench.epoch = {3, PARENT};
-    Census census = bench.Report({1, 0, 1, false, 3, false, CHILD});
-    test.Expect(census.lagging && census.completed == 1 && census.holder == CHILD, "the report");
-    census.size = 3;
-    bench.Commit(census);
+    const Census census = bench.Report({1, false, 0, true, 1});
+    const Foremost& foremost = census.progress;
+    test.Expect(foremost.lagging && foremost.completed == 1 && foremost.elder == CHILD, "the report");
+    bench.Stand(census);
     test.Expect(bench.tree->GetState() == Tree::State::CATCHING_UP, "the state");
     bench.Give(CHILD, FrameKind::UP, Piece{0, 0, true}, {42});
     test.Expect(bench.Take(PARENT, FrameKind::UP).frame.values == Reals{42}, "its term stays out");
@@ -244,9 +243,7 @@ ANewTreeSpoilsAPass(Test& test)
     bench.Give(CHILD, FrameKind::PASS, Piece{0, 0, true}, {4, 5});
     test.Expect(bench.outcomes.at(0).byNode.at(CHILD) == Reals{4, 5}, "the child's vector");
     bench.epoch = {3, PARENT};
-    Census census = bench.Report({1, 0, 0, false, 3});
-    census.size = 3;
-    bench.Commit(census);
+    bench.Stand(bench.Report());
     bench.Begin(Operation::TO_PARENT, {9});
     test.Expect(bench.tree->GetState() == Tree::State::CHANGING, "the state");
     bench.Give(CHILD, FrameKind::UP, Piece{0, 0, true});
@@ -256,16 +253,46 @@ ANewTreeSpoilsAPass(Test& test)
 }
 
 void
-ALateChildAndAOneWayParentAreRefused(Test& test)
+AOneWayParentIsTheLastResort(Test& test)
 {
     Bench bench(test);
-    bench.Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{CHILD, 6}}});
+    TreeOffer deaf{{false, 0, 8}};
+    deaf.heard = {{CHILD, 1}};
+    bench.Give(PARENT, FrameKind::OFFER, deaf);
     bench.Wait(0.4);
     test.Expect(bench.tree->GetParent() == NO_NODE, "it does not join a node that never heard it");
-    bench.Give(PARENT, FrameKind::OFFER, TreeOffer{0, 0, 8, {{SELF, 6}}});
-    bench.Wait(1);
-    bench.Give(CHILD, FrameKind::REPORT, Census());
-    bench.Take(CHILD, FrameKind::REFUSE);
+    bench.Offer(CHILD, 10, 1);
+    bench.Wait(0.2);
+    test.Expect(bench.tree->GetParent() == CHILD, "it takes the long way");
+}
+
+void
+ALateChildIsCounted(Test& test)
+{
+    Bench bench(test);
+    bench.Offer(PARENT);
+    bench.Wait(0.15);
+    bench.Wait(0.3);
+    const Census first = *Census::Read(bench.Take(PARENT, FrameKind::REPORT).frame);
+    bench.Give(CHILD, FrameKind::REPORT, Bench::MakeLeaf(CHILD));
+    test.Expect(first.headcount.present.size == 1, "it had reported itself alone");
+    test.Expect(Census::Read(bench.link.sent.back().frame)->headcount.present.size == 2, "now both");
+    bench.GiveCommit(first);
+    bench.Take(PARENT, FrameKind::ALARM);
+    test.Expect(bench.tree->GetState() == Tree::State::SEARCHING, "a commit without it is refused");
+}
+
+void
+ANodeKeepsItsParentInTheNextEpoch(Test& test)
+{
+    Bench bench(test);
+    bench.Build();
+    bench.Begin(Operation::SUM, {1});
+    bench.epoch = {3, PARENT};
+    bench.Offer(PARENT);
+    bench.Take(PARENT, FrameKind::JOIN);
+    test.Expect(TreeOffer::Read(bench.Take(CHILD, FrameKind::OFFER).frame)->addressed,
+                "with no wait, it has joined and invited its child");
 }
 
 /// Frames of like and unlike sizes, with counts, zeros and an infinity among them.
@@ -401,10 +428,12 @@ Suite g_treeSuite(
     {
         {"a piece goes on before the next has come", APieceGoesOnBeforeTheNextHasCome},
         {"a gap is asked for and filled", AGapIsAskedForAndFilled},
-        {"a silent child leads to a new epoch", ASilentChildLeadsToANewEpoch},
+        {"a silent child raises the alarm", ASilentChildRaisesTheAlarm},
         {"a node that missed the total catches up", ANodeThatMissedTheTotalCatchesUp},
         {"a new tree spoils a pass", ANewTreeSpoilsAPass},
-        {"a late child and a one-way parent are refused", ALateChildAndAOneWayParentAreRefused},
+        {"a one-way parent is the last resort", AOneWayParentIsTheLastResort},
+        {"a late child is counted", ALateChildIsCounted},
+        {"a node keeps its parent in the next epoch", ANodeKeepsItsParentInTheNextEpoch},
         {"scaled values keep 15 bits whatever shares their frame",
          ScaledValuesDoNotDependOnEachOther},
         {"scaled values of like size take two bytes", ScaledValuesOfLikeSizeTakeTwoBytes},

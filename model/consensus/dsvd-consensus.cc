@@ -47,7 +47,7 @@ void
 Consensus::Commission(Commissioning commissioning)
 {
     m_commissioning = std::move(commissioning);
-    m_membership = Membership(m_commissioning.nodeCount);
+    m_membership = Membership(m_commissioning.index, m_commissioning.nodeCount);
     GetRandom();
 }
 
@@ -70,6 +70,7 @@ Consensus::Renew() const
     const Ptr<Consensus> next = DescribeObject(*this).Create<Consensus>();
     next->m_random = m_random;
     next->Commission(m_commissioning);
+    next->m_membership = m_membership.Reboot();
     return next;
 }
 
@@ -100,6 +101,7 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
     m_offset = 0;
     m_step.operation = operation;
     m_outcome.membershipChanged = false;
+    m_outcome.joined = 0;
     m_outcome.total.clear();
     m_outcome.byNode.clear();
     if (GetWhole(operation) != Operation::PASS)
@@ -225,16 +227,33 @@ Consensus::CompleteCollectStep(const std::map<NodeIndex, Reals>& items)
 }
 
 void
-Consensus::ChangeMembers(uint32_t members)
+Consensus::ChangeMembers(uint32_t members, uint32_t joined)
 {
     NS_LOG_INFO("node " << m_commissioning.index << " goes on with " << members << " members");
     m_outcome.membershipChanged = true;
-    m_membership.Shrink(members);
+    m_outcome.joined = joined;
+    m_membership.Resize(members);
     if (m_exchange)
     {
         m_exchange->DropExpelled();
     }
     EndStep();
+}
+
+void
+Consensus::Admit(uint32_t members, uint32_t joined, const Position& position)
+{
+    NS_LOG_INFO("node " << m_commissioning.index << " is admitted, as one of " << members);
+    m_advance.Clear();
+    m_membership.Resize(members);
+    m_outcome = {true, members, {}, {}, m_outcome.sink, joined};
+    m_listener->OnAdmitted(m_outcome, position);
+}
+
+Position
+Consensus::GetPosition() const
+{
+    return m_listener->GetPosition();
 }
 
 void
@@ -324,6 +343,24 @@ Consensus::OnUndelivered(NodeIndex peer, const Frame& frame)
 }
 
 void
+Consensus::OnDelivered(NodeIndex peer, const Frame& frame, uint32_t tries)
+{
+    if (!m_stopped)
+    {
+        Delivered(peer, frame, tries);
+    }
+}
+
+void
+Consensus::OnNetworkFound(NodeIndex peer)
+{
+    if (!m_stopped)
+    {
+        NetworkFound(peer);
+    }
+}
+
+void
 Consensus::OnTurn()
 {
     if (m_stopped)
@@ -405,6 +442,12 @@ void
 Consensus::ReportParent(NodeIndex parent)
 {
     m_listener->OnParent(parent);
+}
+
+void
+Consensus::ReportParked(const Failure& why)
+{
+    m_listener->OnParked(why);
 }
 
 void

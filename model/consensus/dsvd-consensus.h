@@ -93,7 +93,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     int64_t AssignStreams(int64_t stream);
 
     /// An object for the node's next boot. It has this one's attributes, commissioning and random
-    /// stream, and none of its state.
+    /// stream, and of its state only what a node keeps in flash.
     Ptr<Consensus> Renew() const;
 
     void Start(Transport::Listener* listener) override;
@@ -138,6 +138,15 @@ class Consensus : public Object, public Transport, private Link::Listener
     {
     }
 
+    /// See Link::Listener for these two.
+    virtual void Delivered(NodeIndex /* peer */, const Frame& /* frame */, uint32_t /* tries */)
+    {
+    }
+
+    virtual void NetworkFound(NodeIndex /* peer */)
+    {
+    }
+
     /// The link has nothing left to send.
     virtual void LinkIdle()
     {
@@ -164,7 +173,12 @@ class Consensus : public Object, public Transport, private Link::Listener
 
     void CompletePassCall();
 
-    void ChangeMembers(uint32_t members);
+    /// So many take part from now on, of which so many were outside until now.
+    void ChangeMembers(uint32_t members, uint32_t joined = 0);
+
+    /// The same change, at a node that it admits. See Transport::Listener for these two.
+    void Admit(uint32_t members, uint32_t joined, const Position& position);
+    Position GetPosition() const;
 
     /// The reason continues a sentence that starts with the node's name.
     void Fail(const std::string& reason);
@@ -177,6 +191,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     void ReportReady();
 
     void ReportParent(NodeIndex parent);
+    void ReportParked(const Failure& why);
 
     void ReportRound(uint32_t round, const Reals& estimate);
     bool WantsRounds() const;
@@ -209,6 +224,8 @@ class Consensus : public Object, public Transport, private Link::Listener
   private:
     bool OnFrame(const Frame& frame) override;
     void OnUndelivered(NodeIndex peer, const Frame& frame) override;
+    void OnDelivered(NodeIndex peer, const Frame& frame, uint32_t tries) override;
+    void OnNetworkFound(NodeIndex peer) override;
     void OnTurn() override;
     void OnIdle() override;
 

@@ -18,10 +18,18 @@ IsAhead(uint16_t a, uint16_t b)
 /// One node's bid to be the root of a tree. Any node may start a new one, and all follow the best.
 struct Epoch
 {
-    /// The highest number wins the election, and among equal numbers the lowest root.
+    /// The highest number wins the election, and among equal numbers the lowest root. An epoch with
+    /// no root stands for none, and loses to any.
     bool Beats(const Epoch& other) const
     {
-        return IsAhead(number, other.number) || (number == other.number && root < other.root);
+        return root == NO_NODE || other.root == NO_NODE || number == other.number
+                   ? root < other.root
+                   : IsAhead(number, other.number);
+    }
+
+    bool operator==(const Epoch& other) const
+    {
+        return number == other.number && root == other.root;
     }
 
     uint16_t number{0};

@@ -54,8 +54,6 @@ Failure::Describe(const std::vector<std::string>& names) const
         return "lost a node, which this protocol cannot survive; tree and robustPushSum can";
     case NEVER_JOINED:
         return "never joined the TSCH network: no node that it heard answered it in time";
-    case LEFT_NETWORK:
-        return "lost the TSCH network, and could not join it again";
     default:
         return detail;
     }

@@ -31,7 +31,6 @@ struct Failure
         NO_AGREEMENT,
         NEEDS_ALL_NODES, ///< One was lost, and its protocol cannot go on
         NEVER_JOINED,    ///< Under TSCH
-        LEFT_NETWORK,
     };
 
     /// That this node's vector and a peer's differ in length.

@@ -14,10 +14,10 @@ namespace ns3::dsvd
 /// What a frame is for. The numbers go on the air, and utils/wireshark/dsvd.lua lists them too.
 enum class FrameKind : uint8_t
 {
-    HELLO,    ///< Tree: measures link quality
+    HELLO,    ///< Tree: the sender has no place in one. It also measures link quality.
     OFFER,    ///< Tree: a route to the root
     JOIN,     ///< Tree: a child takes an offer
-    REFUSE,   ///< Tree: it came too late
+    ALARM,    ///< Tree: the sender has left this tree
     REPORT,   ///< Tree: the census of a subtree
     COMMIT,   ///< Tree: the census of all
     UP,       ///< Tree: the sum over a subtree
@@ -45,7 +45,7 @@ inline const char*
 GetName(FrameKind kind)
 {
     constexpr const char* NAMES[] = {
-        "hello", "offer", "join", "refuse", "report",   "commit", "up",       "down",
+        "hello", "offer", "join", "alarm", "report",   "commit", "up",       "down",
         "item",  "poll",  "wait", "gossip", "exchange", "vote",   "decision", "user",
         "pass",  "shout", "sync", "call",   "answer",   "beacon", "keepAlive"};
     return NAMES[static_cast<size_t>(kind)];
@@ -55,8 +55,8 @@ GetName(FrameKind kind)
 enum class Traffic : uint8_t
 {
     UPKEEP,        ///< The MAC's own, to keep the network's time
-    PROBE,         ///< A broadcast that measures links
-    ADVERTISEMENT, ///< A broadcast by a node that is building a tree
+    PROBE,         ///< From a node that looks for neighbours, which may be asleep
+    ADVERTISEMENT, ///< From a node that offers a route
     ROUTING,       ///< Any other frame that builds a tree
 
     // A vector on an edge of the tree. An edge carries one up and then one down, each in frames of

@@ -8,6 +8,7 @@
 #include "ns3/nstime.h"
 
 #include <map>
+#include <optional>
 #include <vector>
 
 namespace ns3::dsvd
@@ -26,23 +27,22 @@ struct LinkProfile
     /// Each edge of the tree has a queue of its own, and carries a vector one way at a time.
     bool separateEdges{false};
 
-    /// How much longer than its frame times a sound edge may take now and then.
+    /// If no other frames compete with those of an edge: how long a child may take to send, beside
+    /// the time of its subtree's frames. Else 0.
     Time slack{};
 
     uint32_t hellos{6}; ///< The probes that measure a link well enough
+    uint32_t offers{3}; ///< Those that a node broadcasts from a new place
 
     /// What each child but the first adds to the cost of a route through its parent. A hop over a
     /// good link costs 1.
     double childCost{0};
 
-    /// Beacon spacings over which neighbours spread their choice of parent, to see that cost grow.
-    uint32_t choiceSpacings{0};
+    /// A network that has a quorum starts when no node has joined for so long.
+    Time stragglerWait{Seconds(5)};
 
-    /// The spacings that a node with a poor link waits at most for a route around it.
-    double detourSpacings{0};
-
-    /// A link that needs so many times the transmissions of a node's best is a last resort.
-    double poorLinkRatio{INFINITY};
+    /// One whose algorithm could take no straggler in waits so long, and so does one with no quorum.
+    Time joinTimeout{Seconds(20)};
 };
 
 /// The radio, as a protocol on one node sees it. Frames may be lost, delayed and repeated.
@@ -62,6 +62,16 @@ class Link
 
         /// The link gave up on a frame to one peer.
         virtual void OnUndelivered(NodeIndex /* peer */, const Frame& /* frame */)
+        {
+        }
+
+        /// A frame to one peer has arrived. A link need not tell of this.
+        virtual void OnDelivered(NodeIndex /* peer */, const Frame& /* frame */, uint32_t /* tries */)
+        {
+        }
+
+        /// A link that must join a network has just done so, through this neighbour.
+        virtual void OnNetworkFound(NodeIndex /* peer */)
         {
         }
 
@@ -167,11 +177,35 @@ class Link
     {
     }
 
-    /// The next time at which every radio is sure to be on: now, unless radios sleep.
+    /// The node is cut off, so its radio may sleep though its algorithm waits for the network.
+    virtual void Doze(bool /* dozing */)
+    {
+    }
+
+    /// The next time at which every node is sure to be at work: now, unless radios sleep.
     virtual Time GetCommonWakeTime() const
     {
         return Now();
     }
+
+    /// The first time from then on at which a frame can reach a neighbour that is idle.
+    virtual Time FindWakeTime(const Time& from) const
+    {
+        return from;
+    }
+
+    /// How far off those two times may be, at a node that has not been in a tree for a while.
+    virtual Time GetClockDoubt() const
+    {
+        return {};
+    }
+
+    /// The time of the network's first sample, once a tree has settled it.
+    virtual std::optional<Time> GetStart() const = 0;
+    virtual void SetStart(const Time& time) = 0;
+
+    /// The earliest that would suit this node, and reach so many hops below it in time.
+    virtual Time ProposeStart(uint16_t hops) const = 0;
 
     /// How far this node's clock may be from a neighbour's while they hear each other.
     virtual Time GetGuard() const

@@ -83,6 +83,7 @@ void
 Mac::DoBoot()
 {
     m_node.port->Open(this, m_node.trace);
+    m_node.port->SetAwake(true); // It is off after a reboot
 }
 
 void
@@ -90,6 +91,36 @@ Mac::Start()
 {
     m_node.host->OnNetworkUp();
     m_node.host->OnFirstSample(m_settings.samples.first);
+}
+
+std::optional<Time>
+Mac::GetStart() const
+{
+    return m_start;
+}
+
+void
+Mac::SetStart(const Time& time)
+{
+    if (std::exchange(m_start, time) != time)
+    {
+        DoSetStart(time);
+    }
+}
+
+void
+Mac::DoSetStart(const Time& time)
+{
+    if (std::exchange(m_settings.samples.first, time) != time)
+    {
+        m_node.host->OnFirstSample(time);
+    }
+}
+
+Time
+Mac::ProposeStart(uint16_t /* hops */) const
+{
+    return m_settings.samples.first;
 }
 
 void

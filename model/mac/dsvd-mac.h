@@ -193,6 +193,9 @@ class Mac : public Object, public Link, protected Port::Listener
     Time GetFrameTime() const override;
     Time GetCycleTime() const override;
     void RequestTurn() override;
+    std::optional<Time> GetStart() const final;
+    void SetStart(const Time& time) final;
+    Time ProposeStart(uint16_t hops) const override;
 
   protected:
     /// By default it opens the port, with this object as its listener.
@@ -200,6 +203,9 @@ class Mac : public Object, public Link, protected Port::Listener
 
     /// Comes after the port has been closed.
     virtual void DoClose(bool awake);
+
+    /// A tree has settled the time of the first sample. By default the host is told if it has moved.
+    virtual void DoSetStart(const Time& time);
 
     /// Takes a frame that is ready for Port::Transmit(). A broadcast's peer is NO_NODE.
     virtual void Queue(NodeIndex peer, Frame&& frame, bool isRepeat) = 0;
@@ -222,6 +228,7 @@ class Mac : public Object, public Link, protected Port::Listener
     void Pack(NodeIndex peer, Frame&& frame, bool isRepeat);
 
     size_t m_mtu{0};
+    std::optional<Time> m_start;
     TurnCounter m_turns;
     Deadline m_turn;
 };

@@ -252,7 +252,12 @@ Agreement::Judge()
         }
     }
     decision.changed = decision.words.size() > LOST;
-    if (!Membership::IsQuorum(Count(m_holders), Count(m_members)) ||
+    NodeIndex lowest = 0;
+    while (!HasNode(m_members, lowest))
+    {
+        ++lowest;
+    }
+    if (!Membership::IsQuorum(Count(m_holders), Count(m_members), HasNode(m_holders, lowest)) ||
         decision.words.size() > GetChunkWords())
     {
         m_failed({Failure::CUT_OFF, {}, {}, Count(m_holders), Count(m_members)});

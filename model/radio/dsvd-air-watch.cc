@@ -152,6 +152,10 @@ const char*
 AirWatch::Explain(const Flight& flight, const Arrival& arrival) const
 {
     const Station& station = m_stations[arrival.node];
+    if (station.port->IsIsolated() || m_stations[flight.sender].port->IsIsolated())
+    {
+        return "noLink";
+    }
     if (arrival.struck)
     {
         return "lost";

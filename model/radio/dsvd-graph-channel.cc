@@ -142,6 +142,10 @@ class GraphPort : public Port
     /// Why this node would miss a frame on that channel now, or null.
     const char* FindDropReason(uint8_t channel) const
     {
+        if (IsIsolated())
+        {
+            return "noLink";
+        }
         return !m_awake ? "radioOff" : (m_tuned != channel ? "otherChannel" : nullptr);
     }
 
@@ -154,7 +158,8 @@ class GraphPort : public Port
     bool Crosses(OutLink& link)
     {
         GraphPort& to = *m_channel->m_ports[link.to];
-        const char* reason = IsLost(link) ? "lost" : to.FindDropReason(m_sentOn);
+        const char* reason = IsIsolated() ? "noLink"
+                             : IsLost(link) ? "lost" : to.FindDropReason(m_sentOn);
         if (reason)
         {
             to.Lose(reason, GetFrame(), m_sentOn);
@@ -178,7 +183,7 @@ class GraphPort : public Port
         for (OutLink& link : m_links)
         {
             GraphPort* to = m_channel->m_ports[link.to];
-            if (link.delay == 0)
+            if (link.delay == 0 || IsIsolated())
             {
                 if (Crosses(link))
                 {

@@ -53,6 +53,9 @@ class LinkLossModel : public PropagationLossModel
     /// No signal passes between these two, in either direction.
     void Block(const Ptr<MobilityModel>& a, const Ptr<MobilityModel>& b);
 
+    /// While it is shielded, no frame reaches this radio or leaves it.
+    void Shield(const Ptr<MobilityModel>& radio, bool shielded);
+
   private:
     using Pair = std::pair<const MobilityModel*, const MobilityModel*>;
 
@@ -66,6 +69,7 @@ class LinkLossModel : public PropagationLossModel
     FrameLoss m_loss;
     Ptr<UniformRandomVariable> m_random;
     std::set<Pair> m_blocked;
+    std::set<const MobilityModel*> m_shielded;
     mutable std::map<Pair, FrameLoss::State> m_states;
     TracedCallback<const MobilityModel*, const MobilityModel*, double, bool> m_signalTrace;
 };

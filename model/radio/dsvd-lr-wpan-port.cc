@@ -5,6 +5,7 @@
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-edge.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-link-loss-model.h"
 #include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/dsvd-packet-port.h"
 #include "ns3/lr-wpan-mac-header.h"
@@ -110,6 +111,27 @@ class LrWpanPort : public PacketPort
     {
         return Seconds(8.0 * static_cast<double>(bytes + PHY_HEADER_BYTES) /
                        m_phy->GetDataOrSymbolRate(true));
+    }
+
+    bool Shield(bool shielded) override
+    {
+        const Ptr<SpectrumChannel> channel = m_phy->GetChannel();
+        if (!channel || !m_phy->GetMobility())
+        {
+            return false;
+        }
+        Ptr<PropagationLossModel> model = channel->GetPropagationLossModel();
+        while (model && !DynamicCast<LinkLossModel>(model))
+        {
+            model = model->GetNext();
+        }
+        if (!model)
+        {
+            model = CreateObject<LinkLossModel>();
+            channel->AddPropagationLossModel(model);
+        }
+        DynamicCast<LinkLossModel>(model)->Shield(m_phy->GetMobility(), shielded);
+        return true;
     }
 
     bool SendPacket(Ptr<Packet> packet, const Address* to) override

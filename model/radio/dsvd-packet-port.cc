@@ -37,6 +37,16 @@ PacketPort::GetMtu() const
 }
 
 void
+PacketPort::Isolate(bool isolated)
+{
+    if (isolated != IsIsolated())
+    {
+        Port::Isolate(isolated);
+        m_isMute = !Shield(isolated) && isolated;
+    }
+}
+
+void
 PacketPort::DoClose()
 {
     m_awaitingConfirm = false;
@@ -55,7 +65,7 @@ PacketPort::DoTransmit()
     m_confirm.SetIn(Seconds(2)); // A MAC or an IP stack can lose a packet without a word
     const auto found = m_addresses.find(GetPeer());
     const Address* to = found == m_addresses.end() ? nullptr : &found->second;
-    if ((to || GetPeer() == NO_NODE) &&
+    if (!m_isMute && (to || GetPeer() == NO_NODE) &&
         (HasSocket() ? m_socket->SendTo(packet, 0, to ? *to : m_broadcast) >= 0
                      : SendPacket(packet, to)))
     {

@@ -31,6 +31,7 @@ class PacketPort : public Port
     void UseSocket(Ptr<Socket> socket, const Address& broadcast, size_t mtu);
 
     size_t GetMtu() const final;
+    void Isolate(bool isolated) final;
 
     /// Where a physical radio stands, and how signals reach it.
     struct Antenna
@@ -57,6 +58,12 @@ class PacketPort : public Port
 
     /// Hands the packet to the device. Null means broadcast. Returns false if it was refused.
     virtual bool SendPacket(Ptr<Packet> packet, const Address* to) = 0;
+
+    /// Shields the device from the air, or ends that. Returns false if it cannot.
+    virtual bool Shield(bool /* shielded */)
+    {
+        return false;
+    }
 
     /// The packet was accepted, by the device or by the socket.
     virtual void OnHandedDown(size_t bytes);
@@ -101,6 +108,7 @@ class PacketPort : public Port
     bool m_awaitingConfirm{false};
     bool m_presumedDelivered{false};
     bool m_wasOnAir{false};
+    bool m_isMute{false}; ///< It is isolated, and its device is not
     Deadline m_confirm;
 
     std::shared_ptr<AirWatch> m_watch;

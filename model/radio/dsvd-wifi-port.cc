@@ -32,6 +32,7 @@ using Mpdu = DSVD_WIFI_MPDU;
 constexpr size_t MTU = 1400;
 constexpr size_t OVERHEAD_BYTES = 100; ///< MAC, LLC, IP and UDP headers at most
 constexpr size_t WIFI_ACK_BYTES = 14;
+constexpr double SHIELD_DB = 256; ///< No signal gets through so much
 
 class WifiPort : public PacketPort
 {
@@ -111,6 +112,14 @@ class WifiPort : public PacketPort
                                           MakeCallback(&WifiPort::OnSniffed, this));
         m_phy->GetState()->TraceConnectWithoutContext("State",
                                                       MakeCallback(&WifiPort::OnState, this));
+    }
+
+    bool Shield(bool shielded) override
+    {
+        const double db = shielded ? -SHIELD_DB : SHIELD_DB;
+        m_phy->SetTxGain(m_phy->GetTxGain() + db);
+        m_phy->SetRxGain(m_phy->GetRxGain() + db);
+        return true;
     }
 
     bool SendPacket(Ptr<Packet> packet, const Address* to) override

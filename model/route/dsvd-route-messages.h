@@ -4,6 +4,7 @@
 #define DSVD_ROUTE_MESSAGES_H
 
 #include "ns3/dsvd-frame.h"
+#include "ns3/nstime.h"
 
 #include <optional>
 #include <utility>
@@ -18,21 +19,59 @@ Frame MakeTreeFrame(const Epoch& epoch, FrameKind kind);
 /// Nothing if the frame is too short.
 std::optional<Epoch> ReadEpoch(const Frame& frame);
 
-/// OFFER: a route to the root.
-struct TreeOffer
+/// Adds a time that is not negative to a frame, as four words.
+void WriteTime(Frame& frame, const Time& time);
+Time ReadTime(const uint16_t* words);
+
+/// What a hello and an offer both say, so that either can measure a link.
+struct Beacon
+{
+    bool addressed{false}; ///< It goes to one neighbour, and so measures nothing
+    uint16_t sequence{0};  ///< Counts the sender's broadcasts
+    uint16_t spacing{0};   ///< The sender's, in frame times
+};
+
+/// A group of so many nodes was no quorum of a cohort of so many. With 0 of those, it had no veteran.
+struct Shortfall
+{
+    uint16_t present{0};
+    uint16_t members{0};
+};
+
+/// HELLO and ALARM: the sender has no place in a tree. The frame's epoch is that of its last place.
+struct TreeHello : Beacon
+{
+    static std::optional<TreeHello> Read(const Frame& frame);
+    void Write(Frame& frame) const;
+
+    bool parked{false};
+    bool asks{false};      ///< It has heard that the receiver's tree stands, and wants to be in it
+    uint16_t newest{0};    ///< The highest number of an epoch that it has heard of
+    Shortfall shortfall{}; ///< If the root of that last tree has parked it
+};
+
+/// OFFER: the sender has a place in the tree of the frame's epoch.
+struct TreeOffer : Beacon
 {
     /// The most neighbours that fit a frame of so many bytes.
-    static size_t CountRoom(size_t mtu);
+    size_t CountRoom(size_t mtu) const;
 
     static std::optional<TreeOffer> Read(const Frame& frame);
     void Write(Frame& frame) const;
 
-    double cost{0}; ///< Of the route
-    uint16_t effort{0};
-    uint16_t spacing{0}; ///< The sender's, in frame times
+    double cost{0}; ///< Of its route through the neighbour that it prefers
+    uint16_t hops{0};
+    uint8_t followers{0}; ///< The neighbours that prefer it
+    NodeIndex parent{NO_NODE};
+    NodeIndex preferred{NO_NODE}; ///< The parent that it would take in the next epoch
+    uint16_t cohort{0};           ///< The number of its last confirmed one
+    bool thorough{false};
 
-    /// The sender's best neighbours, and how many of each one's hellos it heard.
-    std::vector<std::pair<NodeIndex, uint16_t>> heard;
+    /// The time of the first sample. It is given if the tree stands, and so takes nobody in.
+    std::optional<Time> start{};
+
+    /// The sender's best neighbours, and the share of each one's broadcasts that it has heard.
+    std::vector<std::pair<NodeIndex, double>> heard{};
 };
 
 } // namespace ns3::dsvd

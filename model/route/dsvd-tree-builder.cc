@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+// The part of TreeBuilder that finds a place in an epoch.
+
 #include "ns3/dsvd-tree-builder.h"
 
 #include "ns3/log.h"
@@ -15,61 +17,79 @@ NS_LOG_COMPONENT_DEFINE("DsvdTreeBuilder");
 namespace
 {
 
-constexpr uint32_t BASE_OFFERS = 3;
+// A node waits for better offers, and the longer the worse its link. All are in spacings.
+constexpr double HOLD_PER_TRY = 1.5;
+constexpr double LONGEST_HOLD = 5;
+constexpr double ONE_WAY_HOLD = 16;  ///< For a neighbour that does not seem to hear it
+constexpr double PREFERRED_HOLD = 4; ///< More, while the parent that it prefers may still come
 
-// A node waits for better offers, and the longer the worse its link, in units of the spacing.
-constexpr double MIN_HOLD = 1.5;
-constexpr double MAX_HOLD = 6;
+/// A node gives its children so many spacings to join. Later ones cost a second report.
+constexpr uint32_t CLOSING_SPACINGS = 6;
 
-/// Where beacons cannot collide, a spacing has at most so many frame times.
-constexpr size_t FREE_SPACING = 8;
+/// A thorough epoch has so many times the offers, the wait for children and the invitations.
+constexpr uint32_t THOROUGH_FACTOR = 4;
 
-/// After a failed epoch it has at least so many, to give a JOIN many tries on a poor link.
-constexpr size_t THOROUGH_SPACING = 24;
+/// A node invites so many of the neighbours that have not offered, if they are heard so well.
+constexpr size_t INVITED_NEIGHBOURS = 2;
+constexpr double INVITED_SHARE = 0.6;
+
+// In frame times
+constexpr size_t LEAST_SPACING = 8; ///< It is also the most, where beacons cannot collide
+constexpr int64_t LEAST_PAUSE = 16;
 
 /// Offers cross a good link within so many spacings, with room to spare.
 constexpr int64_t HOP_SPACINGS = 4;
 
-/// A full list of neighbours may have had no room for this node. Its link is then taken to be this
-/// much worse outward than inward.
-constexpr double UNLISTED_SHARE = 0.8;
+/// A node prefers another parent only if that saves this share of the new link's cost.
+constexpr double HYSTERESIS = 0.25;
 
-/// Each time that a link fails, it counts as needing so many times more transmissions. After two,
-/// it is worse than one to a neighbour that has only just been heard.
-constexpr double FAILURE_PENALTY = 8;
-constexpr uint16_t MOST_PENALTIES = 4;
+/// A new epoch costs every node as much as many retries. So a node asks for one only if its frames
+/// take so many tries, over so many frames, and the frames double with each time that it has asked.
+constexpr double POOR_TRIES = 3;
+constexpr uint32_t FRAMES_TO_JUDGE = 16;
+constexpr uint32_t MOST_COMPLAINTS = 8;
 
 } // namespace
 
 TreeBuilder::TreeBuilder(Link& link,
                          UniformRandomVariable& random,
-                         NodeIndex self,
-                         uint32_t nodeCount,
-                         std::function<void()> opened,
-                         std::function<void()> closed)
+                         const Commissioning& known,
+                         uint32_t hellos,
+                         Listener& listener)
     : m_link(link),
       m_profile(link.GetProfile()),
       m_random(random),
-      m_self(self),
-      m_nodeCount(nodeCount),
-      m_opened(std::move(opened)),
-      m_closed(std::move(closed)),
-      m_timer(link.GetClock(), [this] { OnTimer(); })
+      m_known(known),
+      m_listener(listener),
+      m_hellos(hellos > 0 ? hellos : m_profile.hellos),
+      m_neighbours(link, known.index, m_hellos),
+      m_timer(link.GetClock(), [this] { OnTimer(); }),
+      m_beacon(link.GetClock(), [this] { OnBeaconDue(); })
 {
 }
 
 void
-TreeBuilder::Start(uint32_t hellos, NodeIndex sink)
+TreeBuilder::Start(bool isFounder)
 {
-    m_hellos = hellos > 0 ? hellos : m_profile.hellos;
-    m_inOffice = m_self == sink;
-    BeginBeacons(State::GREETING, m_hellos);
+    m_inOffice = isFounder && m_known.index == m_known.sink;
+    m_awaySince = m_link.Now();
+    SetAwake(true);
+    Broadcast(m_hellos);
 }
 
 void
 TreeBuilder::Stop()
 {
     m_timer.Remove();
+    m_beacon.Remove();
+}
+
+void
+TreeBuilder::SetAwake(bool awake)
+{
+    m_neighbours.SetListening(awake);
+    m_link.StayAwake(awake);
+    m_link.Doze(!awake && m_state == State::PARKED);
 }
 
 /// A spacing is half as long again as the neighbours' beacons take, so that most get through.
@@ -77,304 +97,500 @@ uint16_t
 TreeBuilder::CountSpacingFrames() const
 {
     // Collisions would hide a crowd, so the first hello allows for all nodes being in range.
-    const bool blind =
-        m_state == State::GREETING && m_beaconsLeft == m_hellos && m_profile.collisions;
-    const size_t frames =
-        std::max<size_t>(3 * (m_neighbours.size() + 2) / 2, blind ? m_nodeCount : 0);
-    const size_t most = m_profile.collisions ? UINT16_MAX : FREE_SPACING;
+    const bool blind = m_sequence == 0 && m_profile.contention;
+    const size_t crowd =
+        std::max<size_t>(3 * (m_neighbours.GetCount() + 2) / 2, blind ? m_known.nodeCount : 0);
     return static_cast<uint16_t>(
-        std::max(std::min(frames, most),
-                 m_effort > 0 ? std::min<size_t>(THOROUGH_SPACING, m_nodeCount + 4) : 0));
+        std::clamp<size_t>(m_profile.collisions ? crowd : 0, LEAST_SPACING, UINT16_MAX));
 }
 
 Time
 TreeBuilder::GetSpacing() const
 {
-    return m_link.GetFrameTime() * static_cast<int64_t>(CountSpacingFrames());
+    return m_link.GetFrameTime() * int64_t{CountSpacingFrames()};
+}
+
+Time
+TreeBuilder::GetPause() const
+{
+    return std::max(GetSpacing(), m_link.GetFrameTime() * LEAST_PAUSE);
 }
 
 Time
 TreeBuilder::GetFloodTime() const
 {
-    const int64_t hop = HOP_SPACINGS + m_profile.choiceSpacings;
-    return GetSpacing() * (hop * (m_nodeCount + m_hellos));
+    return GetSpacing() * (HOP_SPACINGS * (m_known.nodeCount + m_hellos));
 }
 
+/// Sees to it that at least so many more hellos or offers go out, one in each spacing.
 void
-TreeBuilder::BeginBeacons(State state, uint32_t count)
+TreeBuilder::Broadcast(uint32_t count)
 {
-    m_state = state;
-    m_beaconsLeft = count;
-    m_beaconWindow = m_link.Now();
-    ScheduleBeacon();
-}
-
-uint32_t
-TreeBuilder::CountOffers() const
-{
-    return (BASE_OFFERS << m_effort) + m_profile.choiceSpacings;
-}
-
-void
-TreeBuilder::SetChildCount(size_t count)
-{
-    m_childCount = count;
-}
-
-void
-TreeBuilder::ScheduleBeacon()
-{
-    const double spacing = GetSpacing().GetSeconds();
-    if (m_beaconsLeft > 0)
+    m_beaconsLeft = std::max(m_beaconsLeft, count);
+    if (!m_beacon.IsSet() && m_beaconsLeft > 0)
     {
-        m_timer.SetAt(m_beaconWindow + Seconds(m_random.GetValue(0, spacing)));
+        m_beaconWindow = std::max(m_beaconWindow, m_link.Now());
+        m_beacon.SetAt(m_beaconWindow + Seconds(m_random.GetValue(0, GetSpacing().GetSeconds())));
         m_beaconWindow += GetSpacing();
     }
-    else
+}
+
+void
+TreeBuilder::OnBeaconDue()
+{
+    OnIdle(); // For a link that has other frames to send all the time
+    if (m_beaconsLeft > 0 && m_state != State::JOINING && !m_link.IsSendingTo(NO_NODE))
     {
-        const double wait =
-            m_state == State::OFFERING ? MAX_HOLD + (1 << m_effort) + m_profile.detourSpacings : 0;
-        m_timer.SetAt(m_beaconWindow + Seconds(wait * spacing));
+        --m_beaconsLeft;
+        m_link.Send(NO_NODE,
+                    HasPlace() ? MakeOffer(NO_NODE) : MakeHello(FrameKind::HELLO, NO_NODE));
+        ++m_sequence;
     }
+    if (m_state == State::GREETING && m_beaconsLeft == 0)
+    {
+        m_timer.SetAt(m_beaconWindow);
+    }
+    Broadcast(0);
 }
 
 void
 TreeBuilder::OnTimer()
 {
-    if (m_state == State::CHOOSING && m_parent == NO_NODE)
+    switch (m_state)
     {
-        Restart(m_effort + 1); // No neighbour that it hears can hear it
-    }
-    else if (m_state == State::CHOOSING)
-    {
-        NS_LOG_INFO("node " << m_self << " joins " << m_parent << " in epoch " << m_epoch.number);
-        m_link.Send(m_parent, MakeFrame(FrameKind::JOIN));
-        BeginBeacons(State::OFFERING, CountOffers());
-    }
-    else if (m_state == State::OFFERING && m_link.IsSending())
-    {
-        // A frame for a lost peer may hold up the queue, and the epoch must not end unheard.
-        m_beaconWindow = m_link.Now();
-        ScheduleBeacon();
-    }
-    else if (m_beaconsLeft > 0)
-    {
-        --m_beaconsLeft;
-        m_link.Send(NO_NODE, m_state == State::GREETING ? MakeHello() : MakeOffer());
-        ScheduleBeacon();
-    }
-    else if (m_state == State::OFFERING)
-    {
-        m_state = State::CLOSED;
-        m_closed();
-    }
-    else if (m_state == State::WAITING || m_inOffice)
-    {
-        Restart(0);
-    }
-    else
-    {
-        // The sink may be dead. Starting too early is harmless, since its epoch would win.
-        m_state = State::WAITING;
-        m_timer.SetIn(Seconds(GetFloodTime().GetSeconds() * m_random.GetValue(1, 2)));
+    case State::GREETING:
+        EndGreeting();
+        break;
+    case State::SEARCHING:
+        Restart(Purpose::REPAIR);
+        break;
+    case State::PARKED:
+        m_isLooking ? Doze() : Look();
+        break;
+    case State::CHOOSING:
+        Choose();
+        break;
+    default:
+        Close();
     }
 }
 
+/// Leaves the node's place. Its peers there are the first to hear of its next one.
 void
-TreeBuilder::Restart(uint16_t effort)
+TreeBuilder::Detach(State state)
 {
-    m_epoch.number += m_epoch.root == NO_NODE ? 0 : 1;
-    m_epoch.number += (m_epoch.number % 2 == 1) == m_inOffice ? 0 : 1;
-    m_epoch.root = m_self;
+    for (NodeIndex peer : m_neighbours.List([&](NodeIndex each, auto&) { return IsPeer(each); }))
+    {
+        m_neighbours[peer].awaitsOffer = true;
+    }
+    m_state = state;
     m_parent = NO_NODE;
-    m_cost = 0;
-    m_effort = std::min(effort, MAX_EFFORT);
-    NS_LOG_INFO("node " << m_self << " starts epoch " << m_epoch.number << " with effort "
-                        << m_effort);
-    BeginBeacons(State::OFFERING, CountOffers());
-    m_opened();
+    m_children.clear();
+    m_hasRequest = m_hasAsked = false;
+    m_shortfall = {};
+    m_awaySince = m_awaySince.value_or(m_link.Now());
+    m_timer.Clear();
+    m_beacon.Clear();
+    m_beaconsLeft = 0;
+    m_beaconWindow = m_link.Now();
+    m_listener.OnDetached();
+    SetAwake(true);
 }
 
 void
-TreeBuilder::Confirm()
+TreeBuilder::Restart(Purpose purpose)
 {
-    m_inOffice = IsRoot();
+    auto number = static_cast<uint16_t>(m_newest ? *m_newest + 1 : 0);
+    number += (number % 2 == 1) == m_inOffice ? 0 : 1;
+    NS_LOG_INFO("node " << m_known.index << " starts epoch " << number);
+    Enter({number, m_known.index}, purpose == Purpose::THOROUGH);
+    m_purpose = purpose;
+    m_hops = 0;
+    BeginOffering();
+}
+
+void
+TreeBuilder::TakeOffice()
+{
+    m_inOffice = true;
+    Restart(Purpose::REPAIR);
+}
+
+void
+TreeBuilder::Enter(const Epoch& epoch, bool thorough)
+{
+    const bool wasLost = m_state == State::SEARCHING || m_state == State::PARKED;
+    const bool isFirst = m_lastPlace.root == NO_NODE && m_state != State::PARKED;
+    m_hasNewRoot = epoch.root != m_lastPlace.root;
+    m_preferred = m_hasNewRoot ? NO_NODE : m_preferred;
+    m_epoch = epoch;
+    m_purpose = thorough ? Purpose::THOROUGH : Purpose::REPAIR;
+    NoteEpoch(epoch);
+    if (m_state == State::GREETING && !IsRoot())
+    {
+        return;
+    }
+    Detach(State::CHOOSING);
+    m_chooseAt = Time::Max();
+    Broadcast(wasLost && !isFirst && !IsRoot() ? m_hellos : 0); // Its links may have changed
 }
 
 bool
 TreeBuilder::Receive(const Frame& frame)
 {
-    if (frame.kind == FrameKind::HELLO)
+    const std::optional<Epoch> epoch = ReadEpoch(frame);
+    if (frame.kind != FrameKind::OFFER)
     {
-        ++GetNeighbour(frame.sender).heard;
-        return true;
+        const std::optional<TreeHello> hello = TreeHello::Read(frame);
+        if (hello)
+        {
+            m_neighbours.TakeHello(frame.sender, *hello);
+            TakeHello(frame.sender, *epoch, *hello);
+        }
+        return hello.has_value();
     }
     const std::optional<TreeOffer> offer = TreeOffer::Read(frame);
-    if (!offer)
+    if (offer && m_listener.OnCohort(offer->cohort))
     {
-        return false;
+        m_neighbours.TakeOffer(frame.sender, *epoch, *offer);
+        NoteEpoch(*epoch);
+        TakeOffer(frame.sender, *epoch, *offer);
     }
-    Neighbour& neighbour = GetNeighbour(frame.sender);
-    // Links change, and nodes move. So the many offers of a repair correct what the hellos showed.
-    const Time gap = m_link.Now() - std::exchange(neighbour.lastOffer, m_link.Now());
-    const Time spacing = m_link.GetFrameTime() * int64_t{offer->spacing};
-    neighbour.run = gap < spacing * 2 ? neighbour.run + 1 : 1;
-    if (neighbour.run == 1 && offer->effort > 0 && IsCurrent(frame) && neighbour.heard > 0)
-    {
-        neighbour.heard -= neighbour.heard / 3;
-    }
-    neighbour.heard =
-        std::max<uint32_t>(neighbour.heard,
-                           std::clamp(neighbour.run, 1U, offer->effort > 0 ? m_hellos : 1));
-    if (IsNewer(frame))
-    {
-        m_epoch = *ReadEpoch(frame);
-        if (m_inOffice && m_epoch.number % 2 == 0)
-        {
-            Restart(offer->effort);
-            return true;
-        }
-        m_inOffice = false;
-        m_effort = std::min(offer->effort, MAX_EFFORT);
-        m_parent = NO_NODE;
-        m_state = State::CHOOSING;
-        m_chooseAt = Time::Max();
-        m_timer.SetIn(GetFloodTime());
-        for (Neighbour& each : m_neighbours)
-        {
-            each.cost = INFINITY;
-        }
-        Consider(neighbour, *offer);
-        m_opened();
-    }
-    else if (m_state == State::CHOOSING && IsCurrent(frame))
-    {
-        Consider(neighbour, *offer);
-    }
-    return true;
+    return offer.has_value();
 }
 
 void
-TreeBuilder::Consider(Neighbour& sender, const TreeOffer& offer)
+TreeBuilder::TakeOffer(NodeIndex sender, const Epoch& epoch, const TreeOffer& offer)
 {
-    const auto share = [&](double heard) {
-        return std::min(1.0, (heard + 0.1) / (m_hellos + 0.1));
-    };
-    const auto listed = std::find_if(offer.heard.begin(), offer.heard.end(), [&](const auto& each) {
-        return each.first == m_self;
-    });
-    double outward = share(listed == offer.heard.end() ? 0 : listed->second);
-    if (listed == offer.heard.end() && offer.heard.size() >= TreeOffer::CountRoom(m_link.GetMtu()))
+    if (epoch == m_epoch && m_state >= State::JOINING)
     {
-        outward = UNLISTED_SHARE * share(sender.heard);
+        TakeOwnEpochsOffer(sender, offer);
+        return;
     }
-    else if (listed == offer.heard.end() && (m_effort == 0 || sender.failures > 0))
+    if (offer.start)
     {
-        return; // The link seems to be one-way. It gets one try, once an epoch has left nodes out.
+        TakeStandingOffer(sender, epoch, *offer.start);
+        return;
     }
-    const double transmissions =
-        std::pow(FAILURE_PENALTY, std::min(sender.failures, MOST_PENALTIES)) /
-        (share(sender.heard) * outward);
-    if (m_effort < THOROUGH_EFFORT)
+    const bool isNew = epoch.Beats(m_epoch) ||
+                       (epoch == m_epoch && m_state == State::SEARCHING && !(epoch == m_lastPlace));
+    if (isNew && m_state == State::STANDING && !IsPeer(sender))
     {
-        const auto best = std::max_element(
-            m_neighbours.begin(),
-            m_neighbours.end(),
-            [](const Neighbour& a, const Neighbour& b) { return a.heard < b.heard; });
-        if (transmissions * std::pow(share(best->heard), 2) > m_profile.poorLinkRatio)
+        // A node that hears nobody must not break a tree, nor any node one that sleeps.
+        if (m_neighbours[sender].outward == 0)
         {
             return;
         }
+        if (!m_listener.IsNetworkAwake())
+        {
+            Request(sender, false);
+            return;
+        }
     }
-    // The cost is cubed, since a few hellos overrate a poor link, and its retries also disturb its
-    // neighbours.
-    const double cost = offer.cost + std::pow(transmissions, 3);
-    sender.cost = cost;
-    if (sender.index == m_parent && cost > m_cost && m_profile.childCost > 0)
+    // The node may also hear an epoch of its own, from before it rebooted.
+    if (isNew && ((m_inOffice && epoch.number % 2 == 0) || epoch.root == m_known.index))
     {
-        const auto best = std::min_element(
-            m_neighbours.begin(),
-            m_neighbours.end(),
-            [](const Neighbour& a, const Neighbour& b) { return a.cost < b.cost; });
-        m_parent = best->index;
-        m_cost = best->cost;
+        if (m_state != State::GREETING)
+        {
+            m_neighbours[sender].awaitsOffer = true;
+            Restart(Purpose::REPAIR);
+        }
+        return;
     }
-    else if (m_parent == NO_NODE || cost < m_cost)
+    if (isNew)
     {
-        m_parent = sender.index;
-        m_cost = cost;
-        // The random part keeps the nodes that heard one offer from all joining at once.
-        double hold = std::min(MIN_HOLD * transmissions, MAX_HOLD - 2 + (1 << m_effort)) +
-                      m_random.GetValue(0, std::max(m_profile.choiceSpacings, 1U));
-        hold +=
-            std::min((cost - offer.cost - 1) * m_profile.choiceSpacings, m_profile.detourSpacings);
-        const double spacing = m_link.GetFrameTime().GetSeconds() * offer.spacing;
-        m_chooseAt = std::min(m_chooseAt, m_link.Now() + Seconds(spacing * hold));
-        m_timer.SetAt(m_chooseAt);
+        m_inOffice = false;
+        Enter(epoch, offer.thorough);
+    }
+    if (epoch == m_epoch && m_state == State::CHOOSING)
+    {
+        Consider(sender, offer.spacing);
+    }
+    else if (!(epoch == m_epoch) && HasPlace())
+    {
+        offer.addressed ? Invite(sender) : Broadcast(1);
     }
 }
 
-Frame
-TreeBuilder::MakeHello() const
+void
+TreeBuilder::TakeOwnEpochsOffer(NodeIndex sender, const TreeOffer& offer)
 {
-    Frame hello = MakeFrame(FrameKind::HELLO);
-    if (m_profile.collisions)
+    const bool childHasLeft = m_children.count(sender) > 0 && offer.parent != m_known.index;
+    if (m_state == State::STANDING && offer.addressed &&
+        (childHasLeft || (sender == m_parent && !offer.start)))
     {
-        // As long as a frame of data: a short one would flatter the links at the edge of the range.
-        hello.words.resize(2 * TreeOffer::CountRoom(m_link.GetMtu()) + 2);
+        Break(NO_NODE);
     }
-    return hello;
+    else if (childHasLeft && m_state != State::STANDING)
+    {
+        DropChild(sender);
+    }
 }
 
-Frame
-TreeBuilder::MakeOffer() const
+bool
+TreeBuilder::IsOffering(const Neighbour& neighbour) const
 {
-    const size_t furtherChildren = std::max<size_t>(m_childCount, 1) - 1;
-    TreeOffer offer{m_cost + m_profile.childCost * static_cast<double>(furtherChildren),
-                    m_effort,
-                    CountSpacingFrames(),
-                    {}};
-    for (const Neighbour& neighbour : m_neighbours)
+    return neighbour.epoch == m_epoch && !neighbour.isSilent;
+}
+
+void
+TreeBuilder::Consider(NodeIndex sender, uint16_t spacing)
+{
+    if (sender == m_preferred)
     {
-        offer.heard.emplace_back(neighbour.index, neighbour.heard);
+        Join(sender);
+        return;
     }
-    std::stable_sort(offer.heard.begin(), offer.heard.end(), [](const auto& a, const auto& b) {
-        return a.second > b.second;
+    const Neighbour& neighbour = m_neighbours[sender];
+    double hold = neighbour.outward == 0
+                      ? ONE_WAY_HOLD
+                      : std::min(HOLD_PER_TRY * m_neighbours.GetTries(neighbour), LONGEST_HOLD);
+    hold += m_preferred == NO_NODE ? 0 : PREFERRED_HOLD;
+    hold += m_random.GetValue(); // So that the nodes which heard one offer do not all join at once
+    m_chooseAt = std::min(m_chooseAt,
+                          m_link.Now() + Seconds(m_link.GetFrameTime().GetSeconds() * spacing * hold));
+    m_timer.SetAt(m_chooseAt);
+}
+
+void
+TreeBuilder::Choose()
+{
+    const NodeIndex best =
+        m_neighbours.FindCheapest([&](NodeIndex, const Neighbour& each) { return IsOffering(each); });
+    best == NO_NODE ? Break(NO_NODE) : Join(best);
+}
+
+void
+TreeBuilder::Join(NodeIndex parent)
+{
+    NS_LOG_INFO("node " << m_known.index << " joins " << parent << " in epoch " << m_epoch.number);
+    m_parent = m_preferred = parent;
+    m_state = State::JOINING;
+    m_hops = m_neighbours[parent].hops + 1;
+    m_timer.Clear();
+    m_link.Withdraw([](const Frame& frame) { return frame.kind == FrameKind::HELLO; });
+    m_link.Send(parent, MakeFrame(FrameKind::JOIN));
+    Broadcast(1);
+}
+
+void
+TreeBuilder::OnIdle()
+{
+    if (m_state == State::JOINING && !m_link.IsSendingTo(m_parent))
+    {
+        BeginOffering();
+    }
+}
+
+void
+TreeBuilder::BeginOffering()
+{
+    m_state = State::OFFERING;
+    m_lastPlace = m_epoch;
+    const uint32_t factor = m_purpose == Purpose::THOROUGH ? THOROUGH_FACTOR : 1;
+    m_beaconsLeft = 0;
+    Broadcast(m_profile.offers * factor);
+    m_timer.SetIn(GetSpacing() * int64_t{CLOSING_SPACINGS * factor});
+    for (NodeIndex peer : m_neighbours.List([](NodeIndex, const Neighbour& each) {
+             return each.awaitsOffer || each.prefersThis;
+         }))
+    {
+        Neighbour& neighbour = m_neighbours[peer];
+        neighbour.awaitsOffer = false;
+        if (!neighbour.isSilent && !IsOffering(neighbour))
+        {
+            Invite(peer);
+        }
+    }
+}
+
+/// A neighbour that has not offered by now has missed the broadcasts, or does not listen for them.
+void
+TreeBuilder::Close()
+{
+    m_state = State::PLACED;
+    m_listener.OnPlaced();
+    if (m_state != State::PLACED)
+    {
+        return;
+    }
+    const bool thorough = m_purpose == Purpose::THOROUGH;
+    std::vector<NodeIndex> missing = m_neighbours.List([&](NodeIndex index, const Neighbour& each) {
+        return !(each.epoch == m_epoch) && !each.isSilent && !IsPeer(index) &&
+               (thorough || m_neighbours.GetInward(each) > INVITED_SHARE);
     });
-    offer.heard.resize(std::min(offer.heard.size(), TreeOffer::CountRoom(m_link.GetMtu())));
-    Frame frame = MakeFrame(FrameKind::OFFER);
-    offer.Write(frame);
-    return frame;
+    missing.resize(std::min(missing.size(), INVITED_NEIGHBOURS * (thorough ? THOROUGH_FACTOR : 1)));
+    std::for_each(missing.begin(), missing.end(), [&](NodeIndex peer) { Invite(peer); });
 }
 
 void
 TreeBuilder::Invite(NodeIndex peer)
 {
-    if (m_state >= State::OFFERING)
+    if (HasPlace() && !(m_profile.separateEdges && m_link.IsSendingTo(peer)))
     {
-        m_link.Send(peer, MakeOffer());
+        m_link.Send(peer, MakeOffer(peer));
     }
 }
 
 void
-TreeBuilder::Penalize(NodeIndex peer)
+TreeBuilder::Correct(NodeIndex peer)
 {
-    ++GetNeighbour(peer).failures;
+    if (HasPlace())
+    {
+        Invite(peer);
+    }
+    else if (m_state >= State::CHOOSING)
+    {
+        m_neighbours[peer].awaitsOffer = true;
+    }
+    else if (!Meet(peer))
+    {
+        m_link.Send(peer, MakeHello(FrameKind::ALARM, peer));
+    }
 }
 
-TreeBuilder::Neighbour&
-TreeBuilder::GetNeighbour(NodeIndex index)
+bool
+TreeBuilder::Adopt(NodeIndex child)
 {
-    const auto found =
-        std::lower_bound(m_neighbours.begin(),
-                         m_neighbours.end(),
-                         index,
-                         [](const Neighbour& a, NodeIndex b) { return a.index < b; });
-    if (found != m_neighbours.end() && found->index == index)
+    if (m_children.count(child) > 0)
     {
-        return *found;
+        return true;
     }
-    return *m_neighbours.insert(found, Neighbour{index});
+    Neighbour& neighbour = m_neighbours[child];
+    neighbour.prefersThis = true;
+    neighbour.isSilent = false;
+    if (m_state == State::STANDING)
+    {
+        Request(child, true);
+        return false;
+    }
+    m_children.insert(child);
+    if (m_state == State::PLACED)
+    {
+        m_listener.OnPlaced();
+    }
+    return m_children.count(child) > 0;
+}
+
+void
+TreeBuilder::DropChild(NodeIndex child)
+{
+    if (m_children.erase(child) > 0 && m_state == State::PLACED)
+    {
+        m_listener.OnPlaced();
+    }
+}
+
+void
+TreeBuilder::Lose(NodeIndex peer)
+{
+    if (!IsPeer(peer))
+    {
+        m_neighbours[peer].isSilent = true;
+        m_neighbours[peer].prefersThis = false;
+        return;
+    }
+    NS_LOG_INFO("node " << m_known.index << " has lost node " << peer);
+    m_neighbours.Penalize(peer);
+    m_preferred = m_preferred == peer ? NO_NODE : m_preferred;
+    // A node that has a place keeps it for the epoch, so that no census counts it twice.
+    if (m_state == State::STANDING || (peer == m_parent && HasPlace()))
+    {
+        Break(peer, peer == m_epoch.root);
+    }
+    else
+    {
+        peer == m_parent ? Choose() : DropChild(peer);
+    }
+}
+
+void
+TreeBuilder::Confirm()
+{
+    m_state = State::STANDING;
+    m_inOffice = IsRoot();
+    m_awaySince.reset();
+    m_deliveries = 0;
+    m_beaconsLeft = 0;
+    m_beacon.Clear();
+    for (NodeIndex peer : m_neighbours.List([](NodeIndex, auto& each) { return each.prefersThis; }))
+    {
+        m_neighbours[peer].prefersThis = IsOffering(m_neighbours[peer]) || IsPeer(peer);
+    }
+    m_link.Withdraw([](const Frame& frame) { return frame.kind == FrameKind::OFFER; });
+    SetAwake(false);
+}
+
+void
+TreeBuilder::OnDelivered(NodeIndex peer, uint32_t tries)
+{
+    if (m_state != State::STANDING || peer != m_parent || m_profile.contention)
+    {
+        return; // Under contention, tries say more of the crowd than of the link
+    }
+    m_neighbours.TakeDelivery(peer, tries);
+    if (++m_deliveries >= FRAMES_TO_JUDGE << m_complaints && !m_hasRequest &&
+        GetTries(peer) > POOR_TRIES)
+    {
+        Prefer();
+        m_hasRequest = m_preferred != m_parent;
+        m_complaints += m_hasRequest && m_complaints < MOST_COMPLAINTS ? 1 : 0;
+    }
+}
+
+/// Picks the parent for the next epoch, from all that this one's offers have shown.
+void
+TreeBuilder::Prefer()
+{
+    if (IsRoot())
+    {
+        return;
+    }
+    m_preferred = IsOffering(m_neighbours[m_preferred]) ? m_preferred : m_parent;
+    const NodeIndex best = m_neighbours.FindCheapest(
+        [&](NodeIndex, const Neighbour& each) { return IsOffering(each) && !each.prefersThis; });
+    if (best == NO_NODE || best == m_preferred)
+    {
+        return;
+    }
+    const Neighbour& other = m_neighbours[best];
+    // Siblings see the same costs, and must not all leave at once.
+    if (m_neighbours.GetCost(other, false) + HYSTERESIS * m_neighbours.GetLinkCost(other) <
+            m_neighbours.GetCost(m_neighbours[m_preferred], true) &&
+        m_random.GetInteger(0, 1) == 0)
+    {
+        m_preferred = best;
+        Broadcast(m_state == State::STANDING ? 0 : m_profile.offers);
+    }
+}
+
+Frame
+TreeBuilder::MakeOffer(NodeIndex peer)
+{
+    TreeOffer offer{{peer != NO_NODE, m_sequence, CountSpacingFrames()}};
+    if (!IsRoot())
+    {
+        m_preferred = m_preferred == NO_NODE ? m_parent : m_preferred;
+        if (peer == NO_NODE)
+        {
+            Prefer();
+        }
+        const Neighbour& preferred = m_neighbours[m_preferred];
+        offer.cost = preferred.cost + m_neighbours.GetLinkCost(preferred);
+        offer.preferred = m_preferred;
+    }
+    const size_t followers =
+        m_neighbours.List([](NodeIndex, const Neighbour& each) { return each.prefersThis; }).size();
+    offer.followers = std::min<size_t>(followers, UINT8_MAX);
+    offer.hops = m_hops;
+    offer.parent = m_parent;
+    offer.cohort = m_listener.GetCohort();
+    offer.thorough = m_purpose == Purpose::THOROUGH;
+    offer.start = m_state == State::STANDING ? m_link.GetStart() : std::nullopt;
+    m_neighbours.Describe(offer, peer);
+    Frame frame = MakeFrame(FrameKind::OFFER);
+    offer.Write(frame);
+    return frame;
 }
 
 Frame
@@ -384,41 +600,75 @@ TreeBuilder::MakeFrame(FrameKind kind) const
 }
 
 bool
+TreeBuilder::HasPlace() const
+{
+    return m_state >= State::OFFERING;
+}
+
+bool
+TreeBuilder::IsPeer(NodeIndex node) const
+{
+    return node == m_parent || m_children.count(node) > 0;
+}
+
+bool
+TreeBuilder::HasRequest() const
+{
+    return m_hasRequest;
+}
+
+const Epoch&
+TreeBuilder::GetEpoch() const
+{
+    return m_epoch;
+}
+
+bool
 TreeBuilder::IsCurrent(const Frame& frame) const
 {
-    const std::optional<Epoch> epoch = ReadEpoch(frame);
-    return epoch && epoch->number == m_epoch.number && epoch->root == m_epoch.root;
-}
-
-bool
-TreeBuilder::IsNewer(const Frame& frame) const
-{
-    const std::optional<Epoch> epoch = ReadEpoch(frame);
-    return epoch && epoch->Beats(m_epoch);
-}
-
-bool
-TreeBuilder::IsClosed() const
-{
-    return m_state == State::CLOSED;
+    return m_state >= State::JOINING && ReadEpoch(frame) == m_epoch;
 }
 
 bool
 TreeBuilder::IsRoot() const
 {
-    return m_epoch.root == m_self;
+    return m_epoch.root == m_known.index;
 }
 
 NodeIndex
 TreeBuilder::GetParent() const
 {
-    return m_state == State::CHOOSING ? NO_NODE : m_parent;
+    return m_parent;
+}
+
+const std::set<NodeIndex>&
+TreeBuilder::GetChildren() const
+{
+    return m_children;
+}
+
+TreeBuilder::Purpose
+TreeBuilder::GetPurpose() const
+{
+    return m_purpose;
+}
+
+bool
+TreeBuilder::WantsSecondChoice() const
+{
+    return m_hasNewRoot && m_profile.childCost > 0;
 }
 
 size_t
 TreeBuilder::GetNeighbourCount() const
 {
-    return m_neighbours.size();
+    return m_neighbours.GetCount();
+}
+
+double
+TreeBuilder::GetTries(NodeIndex peer)
+{
+    return m_neighbours.GetTries(m_neighbours[peer]);
 }
 
 } // namespace ns3::dsvd

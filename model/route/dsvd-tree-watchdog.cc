@@ -17,8 +17,9 @@ constexpr uint32_t MAX_UNANSWERED = 6;
 /// The wait doubles so often while the peers are silent, or answer that they are still at work.
 constexpr uint32_t MAX_DOUBLINGS = 3;
 
-/// A link may fail again without being given up once the node has sent so many frames.
-constexpr uint32_t FORGIVE_AFTER = 10;
+/// Where senders contend, a link is allowed so many times the strikes, and in a crowd so many.
+constexpr uint32_t CONTENDED_STRIKES = 2;
+constexpr uint32_t CROWDED_STRIKES = 3;
 
 /// The multiples of the golden ratio spread evenly over [0, 1), so the common case costs no random
 /// number.
@@ -39,18 +40,19 @@ TreeWatchdog::TreeWatchdog(Link& link,
 }
 
 void
-TreeWatchdog::Start(const Time& expected, const Time& answer, bool crowded)
+TreeWatchdog::Start(const Waits& waits)
 {
-    m_expected =
-        TimeStep(static_cast<int64_t>(static_cast<double>(expected.GetTimeStep()) * m_stretch));
-    m_answer = answer;
-    m_crowded = crowded;
-
-    m_unanswered.clear();
+    m_waits = waits;
+    for (Time* wait : {&m_waits.children, &m_waits.parent})
+    {
+        *wait = TimeStep(static_cast<int64_t>(static_cast<double>(wait->GetTimeStep()) * m_stretch));
+    }
+    m_silent.clear();
     m_polled = false;
     m_doublings = 0;
     m_awakeFrom.reset();
-    m_timer.SetIn(m_expected);
+    m_parentDue = m_link.Now() + m_waits.parent;
+    m_timer.SetIn(m_waits.children);
 }
 
 void
@@ -62,90 +64,86 @@ TreeWatchdog::Stop(bool forGood)
 void
 TreeWatchdog::OnHeard(NodeIndex peer, bool progress)
 {
-    if (m_polled)
-    {
-        m_unanswered.erase(peer);
-    }
-    if (progress && m_timer.IsSet() && m_unanswered.empty())
+    m_silent.erase(peer);
+    if (progress && m_timer.IsSet() && m_silent.empty())
     {
         m_polled = false;
-        m_timer.SetIn(m_expected);
+        m_parentDue = m_link.Now() + m_waits.parent;
+        m_timer.SetIn(m_waits.children);
     }
 }
 
 void
 TreeWatchdog::OnTimer()
 {
-    m_timer.SetIn(Seconds(m_answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
-    if (m_link.IsSending())
-    {
-        return;
-    }
-    const std::vector<NodeIndex> awaited = m_listener.ListAwaited();
+    m_timer.SetIn(Seconds(m_waits.answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
+    std::vector<NodeIndex> awaited = m_listener.ListAwaited();
     const bool again = std::any_of(awaited.begin(), awaited.end(), [&](NodeIndex peer) {
-        return m_unanswered.count(peer) > 0;
+        return m_silent.count(peer) > 0;
     });
     if (std::exchange(m_polled, true) && !again)
     {
         m_polled = false;
-        m_unanswered.clear();
-        m_timer.SetIn(m_expected * ((1 << m_doublings) - 1) + m_answer / 2);
+        m_silent.clear();
         m_doublings = std::min(m_doublings + 1, MAX_DOUBLINGS);
+        m_timer.SetIn(m_waits.children * ((1 << (m_doublings - 1)) - 1) + m_waits.answer / 2);
         return;
     }
     for (NodeIndex peer : awaited)
     {
-        if (again && m_unanswered.count(peer) == 0)
+        const bool isDue = again ? m_silent.count(peer) > 0
+                                 : peer != m_listener.GetParent() || m_link.Now() >= m_parentDue;
+        if (!isDue || m_link.IsSendingTo(peer))
         {
+            m_polled = m_polled && (again || !isDue);
             continue;
         }
-        if (m_unanswered[peer]++ >= MAX_UNANSWERED)
+        const uint32_t polls = m_silent[peer].polls++;
+        if (polls >= MAX_UNANSWERED)
         {
             Suspect(peer);
             return;
         }
         m_listener.Poll(peer);
         // A peer may be slow to answer because it is trying to reach another.
-        const double patience = 1 << std::min(m_unanswered[peer] - 1, MAX_DOUBLINGS);
-        m_timer.SetIn(Seconds(patience * m_answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
+        const double patience = 1 << std::min(polls, MAX_DOUBLINGS);
+        m_timer.SetIn(Seconds(patience * m_waits.answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
     }
 }
 
 void
 TreeWatchdog::OnUndelivered(NodeIndex peer)
 {
-    // Where frames collide, a fade may pass sooner than a new tree is built. So a link is forgiven
-    // once, and again when the node has sent some more. In a crowd only silence to polls counts.
-    const auto [last, isFirst] = m_forgivenAt.try_emplace(peer, m_sent);
-    if (!m_link.GetProfile().collisions ||
-        (!m_crowded && !isFirst && m_sent - last->second < FORGIVE_AFTER))
+    // Where senders contend, a crowd or a fade may pass sooner than a new tree is built.
+    const LinkProfile profile = m_link.GetProfile();
+    const uint32_t factor = !profile.collisions || profile.slack.IsStrictlyPositive()
+                                ? 1
+                                : (m_waits.crowded ? CROWDED_STRIKES : CONTENDED_STRIKES);
+    if (++m_silent[peer].strikes >= factor * m_listener.CountStrikes(peer))
     {
         Suspect(peer);
         return;
     }
-    last->second = m_sent;
-    if (!m_unanswered.try_emplace(peer, 1).second && m_crowded)
-    {
-        return; // It was a poll, whose timer is running
-    }
     m_polled = true;
-    m_timer.SetIn(Seconds(m_answer.GetSeconds() * m_random.GetValue(0, 0.25)));
+    m_silent[peer].polls = 0;
+    const double longest = m_waits.answer.GetSeconds() * (m_waits.crowded && factor > 1 ? 1 : 0.25);
+    m_timer.SetIn(Seconds(m_random.GetValue(0, longest)));
 }
 
 void
 TreeWatchdog::Suspect(NodeIndex peer)
 {
     // A parent that ended the phase may be asleep, and so may those that a new tree would need.
-    // But no node can have ended it while this one waits for a child.
     m_awakeFrom = m_awakeFrom.value_or(m_link.GetCommonWakeTime());
-    if (peer != m_listener.GetParent() || m_link.Now() >= *m_awakeFrom)
+    if (peer != m_listener.GetParent() || !m_listener.MayHaveEnded() || m_link.Now() >= *m_awakeFrom)
     {
+        m_silent.erase(peer);
         m_listener.OnSilent(peer);
         return;
     }
     m_polled = false;
-    m_unanswered.clear();
-    m_timer.SetAt(*m_awakeFrom + m_answer);
+    m_silent.clear();
+    m_timer.SetAt(*m_awakeFrom + m_waits.answer / 2);
 }
 
 } // namespace ns3::dsvd

@@ -26,18 +26,30 @@ class TreeWatchdog
         virtual NodeIndex GetParent() const = 0;
         virtual void Poll(NodeIndex peer) = 0;
 
+        /// The undelivered frames in a row that would be a surprise on the link to this peer.
+        virtual uint32_t CountStrikes(NodeIndex peer) = 0;
+
+        /// Whether the root may have ended the phase, so that other nodes may be asleep.
+        virtual bool MayHaveEnded() const = 0;
+
         /// The peer is dead, or its link is.
         virtual void OnSilent(NodeIndex peer) = 0;
     };
 
+    /// Each is well above the time that it takes when nothing is lost, so that no poll is needed then.
+    struct Waits
+    {
+        Time children;
+        Time parent; ///< At least as long
+        Time answer; ///< To a poll
+
+        /// Neighbours may fill the channel for long, so that even a sound link fails.
+        bool crowded{false};
+    };
+
     TreeWatchdog(Link& link, UniformRandomVariable& random, NodeIndex self, Listener& listener);
 
-    /**
-     * @param expected Well above the wait when nothing is lost, so that no poll is needed then.
-     * @param answer The same for the answer to a poll.
-     * @param crowded Neighbours may fill the channel for long, so that even a sound link fails.
-     */
-    void Start(const Time& expected, const Time& answer, bool crowded = false);
+    void Start(const Waits& waits);
 
     /// Its event may stay in the simulator's queue, unless `forGood`.
     void Stop(bool forGood);
@@ -45,15 +57,17 @@ class TreeWatchdog
     /// The peer is alive. With `progress`, the wait starts anew.
     void OnHeard(NodeIndex peer, bool progress);
 
-    void OnIdle()
-    {
-        ++m_sent;
-    }
-
     /// The link has given up on a frame that the peer needs.
     void OnUndelivered(NodeIndex peer);
 
   private:
+    /// Of a peer since it was last heard.
+    struct Silence
+    {
+        uint32_t polls{0};
+        uint32_t strikes{0};
+    };
+
     void OnTimer();
 
     /// Gives up on a peer, but not before it must have been awake.
@@ -64,13 +78,10 @@ class TreeWatchdog
     Listener& m_listener;
     double m_stretch; ///< Lengthens this node's first wait, so that nodes do not all poll at once
     Deadline m_timer;
-    Time m_expected;
-    Time m_answer;
-    std::map<NodeIndex, uint32_t> m_unanswered; ///< Polls, by peer
+    Waits m_waits;
+    Time m_parentDue;
+    std::map<NodeIndex, Silence> m_silent;
     bool m_polled{false};
-    bool m_crowded{false};
-    uint32_t m_sent{0};                         ///< Times that the queue has run empty
-    std::map<NodeIndex, uint32_t> m_forgivenAt; ///< That count, when a peer's link last failed
     uint32_t m_doublings{0};
     std::optional<Time> m_awakeFrom;
 };

@@ -9,7 +9,7 @@ end
 
 -- In the order of FrameKind. A test compares the two.
 local KINDS = {
-    [0] = "hello", "offer", "join", "refuse", "report", "commit", "up", "down", "item", "poll",
+    [0] = "hello", "offer", "join", "alarm", "report", "commit", "up", "down", "item", "poll",
     "wait", "gossip", "exchange", "vote", "decision", "user", "pass", "shout", "sync", "call",
     "answer", "beacon", "keepAlive",
 }

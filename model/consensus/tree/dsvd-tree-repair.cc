@@ -6,6 +6,7 @@
 #include "ns3/log.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace ns3::dsvd
@@ -16,8 +17,6 @@ NS_LOG_COMPONENT_DEFINE("DsvdTree");
 namespace
 {
 
-constexpr uint16_t REPAIR_EFFORT = 2;
-
 // One piece is allowed so many frame times to go up and down, well above what it takes with no
 // loss.
 constexpr int64_t SPARE_FRAMES = 10;
@@ -25,22 +24,43 @@ constexpr int64_t FRAMES_PER_LEVEL = 8;
 constexpr int64_t FRAMES_PER_NEIGHBOUR = 3;
 constexpr int64_t CONTENTION_FACTOR = 2; ///< Where frames collide
 
+// While a tree is being built, in pauses
+constexpr int64_t CENSUS_PAUSES = 32; ///< Until a report or the commit is overdue
+constexpr int64_t ANSWER_PAUSES = 8;  ///< Until the answer to a poll is
+constexpr int64_t MISSING_PAUSES = 8; ///< For which the root waits for one more member
+constexpr int64_t LAST_ONE_PAUSES = 2; ///< If it lacks just one, which most likely has died
+
+/// After so many trees in a row that ended no step, members are given up only by a thorough epoch.
+constexpr uint32_t HASTY_TREES = 3;
+
+/// A link is given up after one more undelivered frame for so many tries that a frame usually takes.
+constexpr double TRIES_PER_STRIKE = 1.5;
+constexpr double MOST_TRIES = 6;
+
 } // namespace
 
 bool
 Tree::Receive(const Frame& frame)
 {
     const NodeIndex peer = frame.sender;
-    if (frame.kind == FrameKind::HELLO || frame.kind == FrameKind::OFFER)
+    if (frame.kind == FrameKind::HELLO || frame.kind == FrameKind::ALARM ||
+        frame.kind == FrameKind::OFFER)
     {
         return m_builder->Receive(frame);
     }
-    if (!m_builder->IsCurrent(frame))
+    const bool fromParent = peer == GetParent();
+    const bool joins = frame.kind == FrameKind::JOIN || frame.kind == FrameKind::REPORT;
+    if (!m_builder->IsCurrent(frame) ||
+        !(fromParent || joins || m_builder->GetChildren().count(peer) > 0))
     {
-        if (frame.kind == FrameKind::POLL && !m_builder->IsNewer(frame))
+        if (joins || frame.kind == FrameKind::POLL || frame.Is(Traffic::UPWARD))
         {
-            m_builder->Invite(peer);
+            m_builder->Correct(peer);
         }
+        return false;
+    }
+    if (joins && (fromParent || !m_builder->Adopt(peer)))
+    {
         return false;
     }
     m_watchdog->OnHeard(peer, frame.IsOnEdge() && !frame.last);
@@ -54,39 +74,16 @@ Tree::Receive(const Frame& frame)
         }
         return used;
     }
-
-    const bool fromParent = peer == GetParent();
-    if (!fromParent && m_children.count(peer) == 0)
+    if (const auto report = Census::Read(frame); report && frame.kind == FrameKind::REPORT)
     {
-        // Any of these shows that the sender has joined, also if its JOIN was lost.
-        if (frame.kind != FrameKind::JOIN && frame.kind != FrameKind::REPORT &&
-            frame.kind != FrameKind::POLL)
-        {
-            return false;
-        }
-        if (m_state != State::BUILDING)
-        {
-            GetLink().Send(peer, m_builder->MakeFrame(FrameKind::REFUSE));
-            return true;
-        }
-        m_children[peer];
-        m_builder->SetChildCount(m_children.size());
-    }
-    const std::optional<Census> census = Census::Read(frame);
-    if (frame.kind == FrameKind::REPORT && census && !fromParent && !m_children[peer])
-    {
-        m_children[peer] = census;
-        TakeCensus();
+        ReceiveReport(peer, *report);
         return true;
     }
-    if (frame.kind == FrameKind::COMMIT && census && fromParent && m_state == State::REPORTED)
+    if (const auto commit = Commit::Read(frame);
+        commit && frame.kind == FrameKind::COMMIT && fromParent && m_state == State::REPORTED)
     {
-        Commit(*census);
-        return true;
-    }
-    if (frame.kind == FrameKind::REFUSE && fromParent)
-    {
-        m_builder->Restart(m_builder->GetEffort() + 1);
+        // A node that came after the report must not be left out.
+        commit->version == m_census.version ? Stand(*commit) : m_builder->RaiseAlarm();
         return true;
     }
     if (const auto poll = TreePoll::Read(frame); poll && frame.kind == FrameKind::POLL)
@@ -94,6 +91,26 @@ Tree::Receive(const Frame& frame)
         return ReceivePoll(peer, *poll);
     }
     return frame.kind == FrameKind::JOIN || frame.kind == FrameKind::WAIT;
+}
+
+/// A child that waits for the commit polls by sending its report again.
+void
+Tree::ReceiveReport(NodeIndex child, const Census& report)
+{
+    const auto known = m_reports.find(child);
+    if (known == m_reports.end() || report.version != known->second.version)
+    {
+        m_reports[child] = report;
+        IsStanding() ? m_builder->RaiseAlarm() : TakeCensus();
+    }
+    else if (IsStanding())
+    {
+        SendCommit(child, &Link::Repeat);
+    }
+    else
+    {
+        GetLink().Repeat(child, m_builder->MakeFrame(FrameKind::WAIT));
+    }
 }
 
 bool
@@ -109,17 +126,13 @@ Tree::ReceivePoll(NodeIndex peer, const TreePoll& poll)
         }
         m_traffic->Answer(peer, poll);
     }
-    else if (IsStanding() && fromParent)
+    else if (IsStanding() || !fromParent)
     {
         return false; // It crossed with the report
     }
-    else if (poll.standing || (!fromParent && !m_children[peer]))
+    else if (m_state == State::REPORTED)
     {
-        Poll(peer); // Its commit or its report was lost
-    }
-    else if (IsStanding() || (fromParent && m_state == State::REPORTED))
-    {
-        SendCensus(peer, &Link::Repeat);
+        SendReport(&Link::Repeat);
     }
     else
     {
@@ -129,167 +142,316 @@ Tree::ReceivePoll(NodeIndex peer, const TreePoll& poll)
 }
 
 void
-Tree::OnNewEpoch()
+Tree::OnDetached()
 {
-    m_state = State::BUILDING;
-    m_children.clear();
-    m_builder->SetChildCount(0);
+    const bool hadPlace = std::exchange(m_state, State::SEARCHING) != State::SEARCHING;
+    m_reports.clear();
     m_traffic->Detach();
     m_watchdog->Stop(false);
+    m_patience.Clear();
     GetLink().RemoveEdges();
     // Frames for a lost peer could hold up this node's offers until the epoch has left it out.
     GetLink().Withdraw([](const Frame& frame) {
-        return (frame.kind >= FrameKind::OFFER && frame.kind <= FrameKind::WAIT) ||
+        return (frame.kind >= FrameKind::OFFER && frame.kind <= FrameKind::WAIT &&
+                frame.kind != FrameKind::ALARM) ||
                frame.kind == FrameKind::PASS;
     });
-    GetLink().StayAwake(true);
-    // The root's answer to another node's epoch is part of the same try.
-    const uint16_t rebuild = m_builder->GetEpoch().number / 2;
-    if (std::exchange(m_lastRebuild, rebuild) != rebuild && ++m_rebuilds > m_maxRebuilds)
-    {
-        Fail(Failure{Failure::NO_TREE, {}, {}, m_maxRebuilds});
-    }
+    m_rebuilds += hadPlace ? 1 : 0;
 }
 
-/// Reports to the parent, once no more children can come and all have reported.
+void
+Tree::OnPlaced()
+{
+    if (m_state == State::SEARCHING && m_rebuilds > m_maxRebuilds)
+    {
+        Fail(Failure{Failure::NO_TREE, {}, {}, m_maxRebuilds});
+        return;
+    }
+    if (m_state == State::SEARCHING)
+    {
+        m_state = State::COUNTING;
+        // With no collisions, a poll would be the only frame that a sound network wastes.
+        const bool isSafe = !GetLink().GetStart() && !GetLink().GetProfile().collisions;
+        const Time wait = std::max(m_builder->GetPause() * CENSUS_PAUSES,
+                                   isSafe ? m_builder->GetFloodTime() : Time(0));
+        m_watchdog->Start({wait, wait, m_builder->GetPause() * ANSWER_PAUSES});
+    }
+    TakeCensus();
+}
+
+void
+Tree::OnParked(const Shortfall& shortfall)
+{
+    m_rebuilds = 0;
+    if (shortfall.members > 0)
+    {
+        ReportParked({Failure::CUT_OFF, {}, {}, shortfall.present, shortfall.members});
+        return;
+    }
+    ReportParked({Failure::OTHER,
+                  {},
+                  shortfall.present > 0 ? "finds no member that has kept the network's state"
+                                        : "has no place in the network"});
+}
+
+bool
+Tree::IsNetworkAwake() const
+{
+    return m_state != State::IDLE || IsFinished() || GetLink().GetCommonWakeTime() == GetLink().Now();
+}
+
+uint16_t
+Tree::GetCohort() const
+{
+    return GetMembership().GetNumber();
+}
+
+bool
+Tree::OnCohort(uint16_t number)
+{
+    if (!GetCommissioning().admits && GetMembership().HasMissed(number))
+    {
+        Fail(Failure{Failure::LEFT_BEHIND});
+        return false;
+    }
+    return true;
+}
+
+/// Reports to the parent once all children have reported, and again whenever something changes.
 void
 Tree::TakeCensus()
 {
-    if (m_state != State::BUILDING || !m_builder->IsClosed() || !ListAwaited().empty())
+    if (m_state == State::SEARCHING || (m_state == State::COUNTING && !ListAwaited().empty()))
     {
         return;
     }
-    m_census = m_own;
-    m_census.members = GetMembers();
-    for (const auto& [child, report] : m_children)
+    const std::set<NodeIndex>& children = m_builder->GetChildren();
+    Census census{static_cast<uint16_t>(m_census.version + 1), GetMembership().Vote(), m_own};
+    census.progress.cohort = GetMembership().GetNumber();
+    census.progress.elder = GetMembership().IsVeteran() ? GetCommissioning().index : NO_NODE;
+    census.progress.members = GetMembers();
+    census.progress.finished = IsFinished();
+    for (auto report = m_reports.begin(); report != m_reports.end();)
     {
-        m_census.Add(*report);
+        report = children.count(report->first) > 0 ? std::next(report) : m_reports.erase(report);
     }
-    m_census.forLink = GetLink().DescribeSubtree(ListLinkReports());
+    census.isGrowing = m_reports.size() < children.size();
+    census.hasStarted = GetLink().GetStart().has_value();
+    census.start = GetLink().GetStart().value_or(Time(0));
+    for (const auto& [child, report] : m_reports)
+    {
+        census.Add(report);
+    }
+    census.forLink = GetLink().DescribeSubtree(ListLinkReports());
+    if (!census.hasStarted)
+    {
+        census.start = std::max(census.start, GetLink().ProposeStart(0));
+    }
+    // Until a growing subtree has settled, its root need not hear of each step.
+    if (m_state == State::REPORTED && census.isGrowing && m_census.isGrowing)
+    {
+        return;
+    }
+    m_census = std::move(census);
     m_state = State::REPORTED;
-    m_builder->IsRoot() ? JudgeCensus(m_census) : SendCensus(GetParent(), &Link::Send);
+    m_builder->IsRoot() ? AwaitMissing() : SendReport(&Link::Send);
 }
 
 Link::WordsByNode
 Tree::ListLinkReports() const
 {
     Link::WordsByNode reports;
-    for (const auto& [child, report] : m_children)
+    for (const auto& [child, report] : m_reports)
     {
-        reports[child] = report->forLink;
+        reports[child] = report.forLink;
     }
     return reports;
 }
 
 void
-Tree::JudgeCensus(const Census& census)
+Tree::SendReport(void (Link::*send)(NodeIndex, Frame))
 {
-    NS_LOG_INFO("root " << GetCommissioning().index << " counts " << census.size << " of "
-                        << census.members);
-    const uint16_t effort = m_builder->GetEffort();
-    switch (GetMembership().JudgeCensus(census.size,
-                                        census.members,
-                                        effort >= TreeBuilder::THOROUGH_EFFORT))
+    GetLink().Withdraw([](const Frame& frame) { return frame.kind == FrameKind::REPORT; });
+    Frame frame = m_builder->MakeFrame(FrameKind::REPORT);
+    m_census.Write(frame);
+    (GetLink().*send)(GetParent(), std::move(frame));
+}
+
+/// The root judges a census once it has every member, or has stopped growing.
+void
+Tree::AwaitMissing()
+{
+    const Headcount& headcount = m_census.headcount;
+    const TreeBuilder::Purpose purpose = m_builder->GetPurpose();
+    const LinkProfile profile = GetLink().GetProfile();
+    const int missing = headcount.confirmed.cohort.size - headcount.confirmed.count;
+    Time wait = m_builder->GetPause() * (missing > 1 ? MISSING_PAUSES : LAST_ONE_PAUSES) +
+                GetLink().GetFrameTime() * (FRAMES_PER_LEVEL * m_census.height);
+    if (m_census.isGrowing)
     {
-    case Membership::Verdict::ACCEPT:
-        Commit(census);
-        break;
-    case Membership::Verdict::RECOUNT:
-        m_builder->Restart(std::max<uint16_t>(effort + 1, REPAIR_EFFORT));
-        break;
-    case Membership::Verdict::NO_QUORUM:
-        Fail(Failure{Failure::CUT_OFF, {}, {}, census.size, census.members});
-        break;
+        m_patience.Clear();
+        return;
+    }
+    if (missing == 0 ||
+        (purpose == TreeBuilder::Purpose::SECOND_CHOICE && headcount.present.size >= m_lastCount))
+    {
+        wait = Time(0);
+    }
+    else if (!m_census.hasStarted && purpose == TreeBuilder::Purpose::REPAIR &&
+             (headcount.present.size > 1 || GetCommissioning().index == GetCommissioning().sink))
+    {
+        const bool mayStart = GetCommissioning().admits && GetMembership().MayGoOn(headcount);
+        wait = std::max(wait, mayStart ? profile.stragglerWait : profile.joinTimeout);
+    }
+    m_patience.SetIn(wait);
+}
+
+void
+Tree::JudgeCensus()
+{
+    using Purpose = TreeBuilder::Purpose;
+    const Headcount& headcount = m_census.headcount;
+    NS_LOG_INFO("root " << GetCommissioning().index << " counts " << headcount.present.size
+                        << " nodes, with " << headcount.confirmed.count << " of "
+                        << headcount.confirmed.cohort.size << " members, " << headcount.confirmed.veterans << " veterans, and "
+                        << headcount.proposed.count << " of " << headcount.proposed.cohort.size << " proposed");
+    const bool mayGoOn = GetMembership().MayGoOn(headcount);
+    // A member that can return is given up quickly.
+    const bool looksAgain =
+        headcount.confirmed.count < headcount.confirmed.cohort.size && headcount.present.size > 1 &&
+        (!mayGoOn || !GetCommissioning().admits || m_rebuilds > HASTY_TREES ||
+         (!m_census.hasStarted && !m_builder->WantsSecondChoice() &&
+          m_builder->GetPurpose() == Purpose::REPAIR));
+    m_lastCount = headcount.present.size;
+    if (looksAgain && m_builder->GetPurpose() != Purpose::THOROUGH)
+    {
+        m_builder->Restart(Purpose::THOROUGH);
+    }
+    else if (!mayGoOn)
+    {
+        const Votes& votes = headcount.confirmed;
+        const bool lacksState = votes.IsQuorum() && votes.veterans == 0;
+        m_builder->Park({headcount.present.size, lacksState ? uint16_t{0} : votes.cohort.size});
+    }
+    else if (m_builder->WantsSecondChoice() && headcount.present.size > 2)
+    {
+        m_builder->Restart(Purpose::SECOND_CHOICE);
+    }
+    else
+    {
+        const Time start = m_census.hasStarted
+                               ? m_census.start
+                               : std::max(m_census.start, GetLink().ProposeStart(m_census.height));
+        Stand({m_census.version,
+               Membership::Propose(headcount),
+               headcount.confirmed.cohort,
+               static_cast<uint16_t>(headcount.present.size - headcount.confirmed.veterans),
+               m_census.progress,
+               m_census.height,
+               0,
+               start,
+               m_census.forLink});
     }
 }
 
-/// The report to the parent, or the commit to a child.
 void
-Tree::SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame))
+Tree::SendCommit(NodeIndex child, void (Link::*send)(NodeIndex, Frame))
 {
-    const bool toParent = peer == GetParent();
-    Census census = m_census;
-    for (auto child = m_children.begin(); !toParent && child->first != peer; ++child)
+    Commit commit = m_commit;
+    for (auto report = m_reports.begin(); report->first != child; ++report)
     {
-        census.turn += child->second->size;
+        commit.turn += report->second.headcount.present.size;
     }
-    census.forLink = toParent ? census.forLink : m_handOut[peer];
-    Frame frame = m_builder->MakeFrame(toParent ? FrameKind::REPORT : FrameKind::COMMIT);
-    census.Write(frame);
-    (GetLink().*send)(peer, std::move(frame));
+    commit.version = m_reports.at(child).version;
+    commit.forLink = m_handOut[child];
+    Frame frame = m_builder->MakeFrame(FrameKind::COMMIT);
+    commit.Write(frame);
+    (GetLink().*send)(child, std::move(frame));
 }
 
 void
-Tree::Commit(const Census& census)
+Tree::Stand(const Commit& commit)
 {
-    const bool behind = census.completed != m_own.completed;
-    if (behind && (!m_values || census.completed != static_cast<uint16_t>(m_own.completed + 1)))
+    const Foremost& foremost = commit.progress;
+    GetMembership().Record(commit.cohort, commit.confirmed);
+    const bool isVeteran = GetMembership().IsVeteran();
+    const bool behind = isVeteran && foremost.completed != m_own.completed;
+    if (isVeteran ? behind && (!m_values || foremost.completed != uint16_t(m_own.completed + 1))
+                  : !GetCommissioning().admits)
     {
         Fail(Failure{Failure::LEFT_BEHIND});
         return;
     }
-    m_census = census;
-    GetMembership().ForgetMisses();
+    m_commit = commit;
+    m_hasStepped = false;
     const auto neighbours = static_cast<int64_t>(m_builder->GetNeighbourCount());
     m_roundTrip =
         GetLink().GetFrameTime() * (GetLink().GetProfile().collisions ? CONTENTION_FACTOR : 1) *
-        (SPARE_FRAMES + FRAMES_PER_LEVEL * census.height + FRAMES_PER_NEIGHBOUR * neighbours);
-    m_handOut = GetLink().AddEdges(GetParent(), census.forLink, ListLinkReports());
+        (SPARE_FRAMES + FRAMES_PER_LEVEL * commit.height + FRAMES_PER_NEIGHBOUR * neighbours);
+    m_builder->Confirm();
+    m_handOut = GetLink().AddEdges(GetParent(), commit.forLink, ListLinkReports());
     TreeTraffic::Place place{m_builder->GetEpoch(),
                              GetCommissioning().index,
                              GetParent(),
                              {},
                              {},
-                             census.turn,
-                             census.size,
+                             commit.turn,
+                             commit.cohort.size,
                              m_broadcastTotal};
-    for (const auto& [child, report] : m_children)
+    for (const auto& [child, report] : m_reports)
     {
         place.children.push_back(child);
-        place.sizes.push_back(report->size);
-        SendCensus(child, &Link::Send);
+        place.sizes.push_back(report.headcount.present.size);
+        SendCommit(child, &Link::Send);
     }
     m_traffic->Attach(std::move(place));
-    m_builder->Confirm();
-
-    GetLink().StayAwake(false);
+    GetLink().SetStart(commit.start);
     Enter(State::IDLE);
     ReportParent(GetParent());
     ReportReady();
 
-    if (census.lagging && census.holder != NO_NODE)
+    if (!isVeteran)
     {
-        // A sum of the holder's total and of -0, which leaves every bit of it as it is.
-        const bool holds = census.holder == GetCommissioning().index;
-        const Reals terms =
-            holds ? m_total : Reals(behind ? m_values->size() : m_total.size(), -0.0);
+        m_own = {foremost.completed};
+        GetLink().StayAwake(true); // Its algorithm knows nothing yet of when the others work
+    }
+    if (foremost.lagging && foremost.hasTotal)
+    {
+        // A sum of the elder's total and of -0, which leaves every bit of it as it is.
+        const bool holds = foremost.elder == GetCommissioning().index;
+        const Reals terms = holds ? m_total : Reals(foremost.length, -0.0);
         Enter(State::CATCHING_UP);
         BeginTrip(FrameKind::UP, terms.data(), terms.size());
     }
     else if (behind)
     {
-        FinishStep(census.changed ? std::optional<uint32_t>(census.members) : std::nullopt, false);
+        foremost.changed ? FinishChange(foremost.members, foremost.joined) : FinishStep(false);
     }
-    else if (m_values)
+    else
     {
-        Work();
+        Proceed();
     }
 }
 
 std::vector<NodeIndex>
 Tree::ListAwaited() const
 {
-    if (m_state != State::BUILDING)
+    if (IsStanding())
     {
-        return IsStanding() ? m_traffic->ListAwaited() : std::vector<NodeIndex>{GetParent()};
+        return m_traffic->ListAwaited();
     }
     std::vector<NodeIndex> peers;
-    for (const auto& [child, report] : m_children)
+    for (NodeIndex child : m_builder->GetChildren())
     {
-        if (!report)
+        const auto report = m_reports.find(child);
+        if (report == m_reports.end() || (m_state == State::REPORTED && report->second.isGrowing))
         {
             peers.push_back(child);
         }
+    }
+    if (m_state == State::REPORTED && GetParent() != NO_NODE)
+    {
+        peers.push_back(GetParent());
     }
     return peers;
 }
@@ -300,17 +462,23 @@ Tree::Poll(NodeIndex peer)
     if (IsStanding())
     {
         m_traffic->Poll(peer);
-        return;
     }
-    Frame frame = m_builder->MakeFrame(FrameKind::POLL);
-    TreePoll().Write(frame);
-    GetLink().Repeat(peer, std::move(frame));
+    else if (peer == GetParent())
+    {
+        SendReport(&Link::Repeat);
+    }
+    else
+    {
+        Frame frame = m_builder->MakeFrame(FrameKind::POLL);
+        TreePoll().Write(frame);
+        GetLink().Repeat(peer, std::move(frame));
+    }
 }
 
 void
 Tree::Undelivered(NodeIndex peer, const Frame& frame)
 {
-    if (!m_builder->IsCurrent(frame))
+    if (!m_builder->IsCurrent(frame) || frame.kind == FrameKind::HELLO)
     {
         return;
     }
@@ -318,24 +486,52 @@ Tree::Undelivered(NodeIndex peer, const Frame& frame)
     {
         m_traffic->OnUndelivered(peer, frame);
     }
-    // A child that lacks a frame from above polls for it, and a dead one shows in the next trip.
-    const bool needed = IsStanding()
-                            ? m_traffic->IsUnderWay(frame) && frame.kind != FrameKind::DOWN &&
-                                  (frame.IsOnEdge() || frame.kind == FrameKind::POLL)
-                            : frame.kind == FrameKind::JOIN || frame.kind == FrameKind::REPORT ||
-                                  frame.kind == FrameKind::POLL;
-    if (needed)
+    const bool isPeer = peer == GetParent() || m_builder->GetChildren().count(peer) > 0;
+    if (!isPeer || (frame.kind == FrameKind::JOIN && m_state == State::SEARCHING))
     {
-        IsStanding() ? m_watchdog->OnUndelivered(peer) : OnSilent(peer);
+        m_builder->Lose(peer);
     }
+    // A child that lacks a frame from above polls for it, and a dead one shows in the next trip.
+    else if (IsStanding() ? m_traffic->IsUnderWay(frame) && frame.kind != FrameKind::DOWN &&
+                                (frame.IsOnEdge() || frame.kind == FrameKind::POLL)
+                          : frame.kind == FrameKind::REPORT || frame.kind == FrameKind::POLL)
+    {
+        m_watchdog->OnUndelivered(peer);
+    }
+}
+
+void
+Tree::Delivered(NodeIndex peer, const Frame& frame, uint32_t tries)
+{
+    if (frame.Is(Traffic::UPWARD))
+    {
+        m_builder->OnDelivered(peer, tries);
+    }
+}
+
+void
+Tree::NetworkFound(NodeIndex peer)
+{
+    m_builder->OnNetworkFound(peer);
+}
+
+uint32_t
+Tree::CountStrikes(NodeIndex peer)
+{
+    return static_cast<uint32_t>(
+        std::ceil(std::min(m_builder->GetTries(peer), MOST_TRIES) / TRIES_PER_STRIKE));
+}
+
+bool
+Tree::MayHaveEnded() const
+{
+    return IsStanding() && m_traffic->HasSentAll();
 }
 
 void
 Tree::OnSilent(NodeIndex peer)
 {
-    NS_LOG_INFO("node " << GetCommissioning().index << " lost node " << peer);
-    m_builder->Penalize(peer);
-    m_builder->Restart(std::max(m_builder->GetEffort(), REPAIR_EFFORT));
+    m_builder->Lose(peer);
 }
 
 } // namespace ns3::dsvd

@@ -226,6 +226,14 @@ TreeTraffic::IsUnderWay(const Frame& frame) const
 }
 
 bool
+TreeTraffic::HasSentAll() const
+{
+    const Trip& trip = GetTrip();
+    return trip.up.closed && trip.parent.next > 0 &&
+           trip.up.ends[trip.parent.next - 1] == trip.up.values.size();
+}
+
+bool
 TreeTraffic::IsNext(const TreePoll& poll) const
 {
     return poll.trip == GetTrip().number;

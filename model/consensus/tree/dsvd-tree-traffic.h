@@ -79,6 +79,9 @@ class TreeTraffic
     /// Whether a piece or a poll is of a trip that this node has begun, and not ended.
     bool IsUnderWay(const Frame& frame) const;
 
+    /// Whether the parent has this node's whole vector, as far as the link can tell.
+    bool HasSentAll() const;
+
     /// Whether a poll is for the trip that comes next, or is under way.
     bool IsNext(const TreePoll& poll) const;
 

@@ -7,6 +7,7 @@
 #include "ns3/uinteger.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace ns3::dsvd
@@ -17,8 +18,11 @@ NS_OBJECT_ENSURE_REGISTERED(Tree);
 namespace
 {
 
-/// While the tree is being built, a poll is answered within so many spacings.
-constexpr int64_t ANSWER_SPACINGS = 16;
+/// The longest census, with what a MAC adds to it, has so many bytes.
+constexpr size_t LEAST_MTU = 75;
+
+/// A position travels in halves, which any precision carries exactly.
+constexpr int HALF_BITS = 16;
 
 /// A long vector is given one more round trip for so many pieces.
 constexpr int64_t PIECES_PER_ROUND_TRIP = 4;
@@ -30,7 +34,7 @@ constexpr size_t STEP_PIECES = 128;
 constexpr size_t SHORT_STEP_PIECES = 9;
 
 /// A pass is given at least so many, since a node does not know its lengths beforehand.
-constexpr int64_t PASS_ROUND_TRIPS = 16;
+constexpr int64_t PASS_ROUND_TRIPS = 6;
 
 } // namespace
 
@@ -57,6 +61,11 @@ Tree::GetTypeId()
                 MakeBooleanAccessor(&Tree::m_broadcastTotal),
                 MakeBooleanChecker());
     return tid;
+}
+
+Tree::Tree()
+    : m_patience([this] { JudgeCensus(); })
+{
 }
 
 bool
@@ -96,25 +105,27 @@ Tree::IsStanding() const
 void
 Tree::DoStart()
 {
+    if (GetLink().GetMtu() < LEAST_MTU)
+    {
+        Fail("has frames that are too short for the tree, which needs 75 bytes of payload");
+        return;
+    }
     const Commissioning& known = GetCommissioning();
-    m_builder = std::make_unique<TreeBuilder>(
-        GetLink(),
-        GetRandom(),
-        known.index,
-        known.nodeCount,
-        [this] { OnNewEpoch(); },
-        [this] {
-            m_watchdog->Start(m_builder->GetFloodTime(), m_builder->GetSpacing() * ANSWER_SPACINGS);
-            TakeCensus();
-        });
+    // A parent may still hold a report from the node's last boot.
+    m_census.version = GetRandom().GetInteger(0, UINT16_MAX);
+    m_patience.UseClock(GetLink().GetClock());
+    m_builder = std::make_unique<TreeBuilder>(GetLink(),
+                                              GetRandom(),
+                                              known,
+                                              m_hellos,
+                                              static_cast<TreeBuilder::Listener&>(*this));
     m_traffic =
         std::make_unique<TreeTraffic>(GetLink(), static_cast<TreeTraffic::Listener&>(*this));
     m_watchdog = std::make_unique<TreeWatchdog>(GetLink(),
                                                 GetRandom(),
                                                 known.index,
                                                 static_cast<TreeWatchdog::Listener&>(*this));
-    GetLink().StayAwake(true);
-    m_builder->Start(m_hellos, known.sink);
+    m_builder->Start(GetMembership().IsVeteran());
 }
 
 void
@@ -125,13 +136,14 @@ Tree::DoStop()
         m_builder->Stop();
         m_traffic->Detach();
         m_watchdog->Stop(true);
+        m_patience.Remove();
     }
 }
 
 void
 Tree::LinkIdle()
 {
-    m_watchdog->OnIdle();
+    m_builder->OnIdle();
     m_traffic->Pump();
 }
 
@@ -163,7 +175,7 @@ Tree::BeginPassCall(Operation call, const Reals& values)
     m_operation = call;
     m_values = &values;
     m_continues = false;
-    if (m_state == State::IDLE || m_state == State::WORKING)
+    if ((m_state == State::IDLE || m_state == State::WORKING) && GetMembership().IsVeteran())
     {
         Work();
     }
@@ -175,10 +187,66 @@ Tree::BeginStep(const Step& step)
     m_operation = step.operation;
     m_values = &step.values;
     m_continues = !step.last;
-    if (m_state == State::IDLE)
+    if (m_state == State::IDLE && GetMembership().IsVeteran())
     {
         Work();
     }
+}
+
+/// The tree stands, and nobody is behind.
+void
+Tree::Proceed()
+{
+    if (!GetMembership().IsVeteran())
+    {
+        m_commit.progress.finished ? Enter(State::IDLE) : BeginChange();
+    }
+    else
+    {
+        m_values ? Work() : Enter(State::IDLE);
+    }
+}
+
+/// All nodes confirm the change in a sum, which brings the newcomers the elder's position.
+void
+Tree::BeginChange()
+{
+    Reals terms;
+    if (m_commit.newcomers > 0)
+    {
+        const Position own =
+            m_commit.progress.elder == GetCommissioning().index ? GetPosition() : Position();
+        for (uint64_t number : {own.phase, static_cast<uint64_t>(own.samples)})
+        {
+            terms.push_back(static_cast<double>(number >> HALF_BITS));
+            terms.push_back(static_cast<uint16_t>(number));
+        }
+    }
+    Enter(State::CHANGING);
+    BeginTrip(FrameKind::UP, terms.data(), terms.size());
+}
+
+void
+Tree::EndChange()
+{
+    const bool isVeteran = GetMembership().IsVeteran();
+    const uint16_t joined = std::exchange(m_commit.newcomers, 0);
+    m_commit.progress.passBegun = false;
+    GetOutcome().sink = m_builder->GetEpoch().root;
+    if (isVeteran)
+    {
+        FinishChange(m_commit.cohort.size, joined);
+        return;
+    }
+    const auto join = [&](size_t at) {
+        const std::vector<double>& total = m_traffic->GetTotal();
+        return std::llround(std::ldexp(total.at(at), HALF_BITS) + total.at(at + 1));
+    };
+    CountStep();
+    m_own.changed = true;
+    m_own.joined = joined;
+    GetLink().StayAwake(false);
+    Admit(m_commit.cohort.size, joined, {static_cast<uint64_t>(join(0)), join(2)});
 }
 
 /// Starts on the call that the algorithm awaits.
@@ -187,11 +255,26 @@ Tree::Work()
 {
     // Not at the commit: a node that only catches up must name the sink that the others named.
     GetOutcome().sink = m_builder->GetEpoch().root;
-    if (m_census.passBegun || m_census.size != GetMembers())
+    if (m_commit.progress.passBegun || m_commit.newcomers > 0 ||
+        m_commit.cohort.size != GetMembers())
     {
-        Enter(State::CHANGING);
-        BeginTrip(FrameKind::UP, nullptr, 0);
+        BeginChange();
         return;
+    }
+    // Every node is awake now. Each tree gets one step, so that no request can hold up the others.
+    const Commissioning& known = GetCommissioning();
+    if (m_state == State::IDLE && m_hasStepped)
+    {
+        if (known.hasGateway && known.index == known.sink && !m_builder->IsRoot())
+        {
+            m_builder->TakeOffice();
+            return;
+        }
+        if (m_builder->HasRequest())
+        {
+            m_builder->RaiseAlarm();
+            return;
+        }
     }
     Enter(State::WORKING);
     switch (m_operation)
@@ -240,12 +323,16 @@ Tree::Watch(FrameKind kind, size_t count)
     }
     else if (kind == FrameKind::ITEM)
     {
-        roundTrips += m_traffic->CountPieces(count * m_census.size) / PIECES_PER_ROUND_TRIP;
+        roundTrips += m_traffic->CountPieces(count * m_commit.cohort.size) / PIECES_PER_ROUND_TRIP;
     }
-    m_watchdog->Start(TimeStep(m_roundTrip.GetTimeStep() * roundTrips) +
-                          GetLink().GetProfile().slack,
-                      m_roundTrip,
-                      kind != FrameKind::UP);
+    const LinkProfile profile = GetLink().GetProfile();
+    const Time parent = TimeStep(m_roundTrip.GetTimeStep() * roundTrips) + profile.slack;
+    // On edges of its own a subtree waits for no other, so a death in it shows sooner.
+    const int64_t below = m_census.headcount.present.size - 1;
+    const int64_t frames = kind == FrameKind::UP ? m_census.height + pieces : below * (2 + pieces);
+    const Time children =
+        profile.slack.IsStrictlyPositive() ? profile.slack + GetLink().GetFrameTime() * frames : parent;
+    m_watchdog->Start({std::min(children, parent), parent, m_roundTrip, kind != FrameKind::UP});
 }
 
 void
@@ -261,21 +348,20 @@ Tree::OnParentHeard()
 {
     if (m_state == State::CHANGING)
     {
-        m_census.passBegun = false;
-        FinishStep(m_census.size, false);
+        EndChange();
     }
-    else if (m_state == State::CATCHING_UP && m_own.completed == m_census.completed)
+    else if (m_state == State::CATCHING_UP && m_own.completed == m_commit.progress.completed)
     {
-        m_values ? Work() : Enter(State::IDLE);
+        Proceed();
     }
     else if (m_operation == Operation::SUM)
     {
         m_total.assign(m_traffic->GetTotal().begin(), m_traffic->GetTotal().end());
-        FinishStep(std::nullopt, true);
+        FinishStep(true);
     }
     else if (m_operation == Operation::COLLECT || m_operation == Operation::TO_CHILDREN)
     {
-        FinishStep(std::nullopt, false);
+        FinishStep(false);
     }
     else if (const auto* values = m_traffic->GetFromParent();
              values && m_operation == Operation::FROM_PARENT)
@@ -299,20 +385,36 @@ Tree::EndCall()
 }
 
 void
-Tree::FinishStep(std::optional<uint32_t> changedMembers, bool hasTotal)
+Tree::CountStep()
 {
-    ++m_own.completed;
-    m_own.changed = changedMembers.has_value();
-    m_own.holder = hasTotal ? GetCommissioning().index : NO_NODE;
-    m_own.passBegun = false;
+    // A step that was only caught up on says nothing of who has this tree's cohort.
+    m_hasStepped = m_state == State::WORKING || m_state == State::CHANGING;
+    if (m_hasStepped)
+    {
+        GetMembership().Confirm();
+    }
+    m_own = {static_cast<uint16_t>(m_own.completed + 1)};
     m_rebuilds = 0;
     m_values = nullptr;
     Enter(State::IDLE);
-    if (changedMembers)
-    {
-        ChangeMembers(*changedMembers);
-    }
-    else if (m_operation == Operation::COLLECT)
+}
+
+void
+Tree::FinishChange(uint16_t members, uint16_t joined)
+{
+    CountStep();
+    m_own.changed = true;
+    m_own.joined = joined;
+    ChangeMembers(members, joined);
+}
+
+void
+Tree::FinishStep(bool hasTotal)
+{
+    CountStep();
+    m_own.hasTotal = hasTotal;
+    m_own.length = m_total.size();
+    if (m_operation == Operation::COLLECT)
     {
         CompleteCollectStep(m_traffic->GetCollected());
     }

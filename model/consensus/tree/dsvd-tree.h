@@ -23,16 +23,17 @@ namespace ns3::dsvd
  * alike at every survivor. A whole pass counts as one step.
  *
  * A step ends with a frame from the root, so no node is ever more than one step behind another.
- * Each new tree starts with a census, after which those behind catch up. If nodes are missing, the
- * next step ends for all with a change of membership.
+ * Each new tree starts with a census, after which those behind catch up. If nodes are missing or
+ * new, the next step ends for all with a change of membership.
  */
-class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchdog::Listener
+class Tree : public Consensus, private TreeBuilder::Listener, private TreeTraffic::Listener, private TreeWatchdog::Listener
 {
   public:
-    /// The manual has the diagram. A new epoch leads from any state to BUILDING.
+    /// The manual has the diagram. A new epoch leads from any state to SEARCHING.
     enum class State : uint8_t
     {
-        BUILDING,    ///< It looks for its place, and waits for its children's reports
+        SEARCHING,   ///< It looks for its place
+        COUNTING,    ///< It waits for its children's reports
         REPORTED,    ///< It waits for the commit
         CATCHING_UP, ///< The last total goes round again, for nodes that missed it
         IDLE,        ///< It waits for the algorithm
@@ -41,6 +42,7 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     };
 
     static TypeId GetTypeId();
+    Tree();
 
     bool IsAgreed() const override;
     Needs GetNeeds() const override;
@@ -59,32 +61,49 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     size_t GetStepSize(Operation operation) const override;
     void BeginPassCall(Operation call, const Reals& values) override;
     void BeginStep(const Step& step) override;
+    void Proceed();
     void Work();
+    void BeginChange();
+    void EndChange();
     void BeginTrip(FrameKind kind, const double* values, size_t count);
     void Watch(FrameKind kind, size_t count);
     void OnChildrenHeard() override;
     void OnParentHeard() override;
     void OnMismatch(NodeIndex child) override;
     void EndCall();
-    void FinishStep(std::optional<uint32_t> changedMembers, bool hasTotal);
+    void FinishStep(bool hasTotal);
+    void FinishChange(uint16_t members, uint16_t joined);
+    void CountStep();
     void Enter(State state);
     bool IsStanding() const;
 
     // Frames, the census and repair: dsvd-tree-repair.cc
     bool Receive(const Frame& frame) override;
     void Undelivered(NodeIndex peer, const Frame& frame) override;
+    void Delivered(NodeIndex peer, const Frame& frame, uint32_t tries) override;
+    void NetworkFound(NodeIndex peer) override;
+    void ReceiveReport(NodeIndex child, const Census& report);
     bool ReceivePoll(NodeIndex peer, const TreePoll& poll);
-    void OnNewEpoch();
+    void OnDetached() override;
+    void OnPlaced() override;
+    void OnParked(const Shortfall& shortfall) override;
+    bool IsNetworkAwake() const override;
+    uint16_t GetCohort() const override;
+    bool OnCohort(uint16_t number) override;
     void TakeCensus();
     Link::WordsByNode ListLinkReports() const;
-    void JudgeCensus(const Census& census);
-    void Commit(const Census& census);
-    void SendCensus(NodeIndex peer, void (Link::*send)(NodeIndex, Frame));
+    void SendReport(void (Link::*send)(NodeIndex, Frame));
+    void AwaitMissing();
+    void JudgeCensus();
+    void SendCommit(NodeIndex child, void (Link::*send)(NodeIndex, Frame));
+    void Stand(const Commit& commit);
     std::vector<NodeIndex> ListAwaited() const override;
     void Poll(NodeIndex peer) override;
+    uint32_t CountStrikes(NodeIndex peer) override;
+    bool MayHaveEnded() const override;
     void OnSilent(NodeIndex peer) override;
 
-    State m_state{State::BUILDING};
+    State m_state{State::SEARCHING};
     std::unique_ptr<TreeBuilder> m_builder;
     std::unique_ptr<TreeTraffic> m_traffic;
     std::unique_ptr<TreeWatchdog> m_watchdog;
@@ -94,15 +113,18 @@ class Tree : public Consensus, private TreeTraffic::Listener, private TreeWatchd
     Operation m_operation{Operation::SUM};
     bool m_continues{false}; ///< Another step follows in this phase
 
-    Census m_own;  ///< How far this node has got
+    Foremost m_own;
     Reals m_total; ///< Of the last step, if that was a sum
 
-    std::map<NodeIndex, std::optional<Census>> m_children; ///< With their reports
-    Census m_census;                                       ///< Its own report, and then the commit
+    std::map<NodeIndex, Census> m_reports; ///< By child
+    Census m_census;                       ///< Its own last report
+    Deadline m_patience;     ///< Of the root, with the members that it lacks
+    uint16_t m_lastCount{0}; ///< Of the last census that it judged
+    Commit m_commit;
     Link::WordsByNode m_handOut; ///< What the link tells each child's link
     Time m_roundTrip;
     uint32_t m_rebuilds{0}; ///< Since a step last ended
-    uint16_t m_lastRebuild{0};
+    bool m_hasStepped{false}; ///< A step has ended in this tree
 
     uint32_t m_hellos{0};
     uint32_t m_maxRebuilds{0};

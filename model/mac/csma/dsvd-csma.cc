@@ -60,11 +60,11 @@ Csma::DoBoot()
     m_wait.UseClock(GetClock());
     m_beacon.UseClock(GetClock());
     m_frameTime = m_node.port->GetFrameTime();
+    Mac::DoBoot();
     m_schedule->Start(m_settings, m_node, [this] { m_protocol->OnTurn(); });
     m_cycleTime = m_schedule->GetCycleTime();
     m_lastSent = Now();
     Reserve(KeepsTime() ? Frame::STAMP_BYTES : 0);
-    Mac::DoBoot();
 }
 
 void
@@ -161,6 +161,10 @@ Csma::OnTransmitted(bool delivered)
                                m_current.frame.GetSize());
         m_protocol->OnUndelivered(m_current.peer, m_current.frame);
     }
+    else if (delivered && m_current.peer != NO_NODE)
+    {
+        m_protocol->OnDelivered(m_current.peer, m_current.frame, m_tries + 1);
+    }
     m_withdrawn = false;
     m_sending = !m_queue.empty();
     if (m_sending)
@@ -179,7 +183,9 @@ Csma::OnTransmitted(bool delivered)
 bool
 Csma::OnReceived(const Frame& frame)
 {
-    if (KeepsTime() && frame.stamped)
+    // A node that has been away may be far ahead, and must not pull a few nodes from the sleepers.
+    const bool isStranger = m_hasEdges && frame.IsSetUp() && !frame.Is(Traffic::UPKEEP);
+    if (KeepsTime() && frame.stamped && !isStranger)
     {
         m_node.clock->Shift(std::max(Port::ReadStamp(frame, Now()), Time(0)));
     }
@@ -221,6 +227,45 @@ void
 Csma::StayAwake(bool awake)
 {
     m_schedule->StayAwake(awake);
+}
+
+void
+Csma::Doze(bool dozing)
+{
+    m_schedule->Doze(dozing);
+}
+
+Link::WordsByNode
+Csma::AddEdges(NodeIndex /* parent */, const Words& /* own */, const WordsByNode& /* children */)
+{
+    m_hasEdges = true;
+    return {};
+}
+
+void
+Csma::RemoveEdges()
+{
+    m_lastInTree = std::exchange(m_hasEdges, false) ? Now() : m_lastInTree;
+}
+
+/// Radios wake for each sample, if only for a moment.
+Time
+Csma::FindWakeTime(const Time& from) const
+{
+    SampleTimes samples = m_settings.samples;
+    samples.block = 1;
+    return Sleeps() && GetStart() ? samples.FindNextUse(from) : from;
+}
+
+Time
+Csma::GetClockDoubt() const
+{
+    if (!Sleeps())
+    {
+        return {};
+    }
+    return GetStart() ? Seconds(2e-6 * m_settings.driftPpm * (Now() - m_lastInTree).GetSeconds())
+                      : m_settings.samples.interval / 2;
 }
 
 void

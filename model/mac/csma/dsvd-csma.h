@@ -38,7 +38,12 @@ class Csma : public Mac
     void RequestTurn() override;
     void UseTurnsOnly() override;
     void StayAwake(bool awake) override;
+    void Doze(bool dozing) override;
+    WordsByNode AddEdges(NodeIndex parent, const Words& own, const WordsByNode& children) override;
+    void RemoveEdges() override;
     Time GetCommonWakeTime() const override;
+    Time FindWakeTime(const Time& from) const override;
+    Time GetClockDoubt() const override;
     Time GetGuard() const override;
 
   private:
@@ -69,6 +74,8 @@ class Csma : public Mac
     Deadline m_wait;
     Time m_lastSent;
     Deadline m_beacon;
+    bool m_hasEdges{false};
+    Time m_lastInTree;
 };
 
 } // namespace ns3::dsvd

@@ -104,6 +104,13 @@ Schedule::StayAwake(bool awake)
 }
 
 void
+Schedule::Doze(bool dozing)
+{
+    m_dozing = dozing;
+    UpdateRadio();
+}
+
+void
 Schedule::IdleUntil(const Time& time)
 {
     m_idleUntil = time;
@@ -201,14 +208,18 @@ Schedule::UpdateRadio()
     }
     const Time now = GetClock().Now();
     const Listening planned = PlanListening(now);
+    const Time quiet = m_lastActivity + m_port->GetFrameTime() * LINGER;
     Listening actual = planned;
     if (!m_settings->sleep || m_queued || m_stayAwake)
     {
         actual = {};
     }
+    else if (m_dozing)
+    {
+        actual = {now < quiet, now < quiet ? quiet : Time::Max()};
+    }
     else if (now < m_idleUntil)
     {
-        const Time quiet = m_lastActivity + m_port->GetFrameTime() * LINGER;
         // Twice the drift, since the fastest neighbour may not be the one that was heard last.
         const Time early = m_idleUntil - m_guard - GetDriftSinceHeard(m_idleUntil) * 2;
         actual = now >= early

@@ -58,10 +58,11 @@ class Schedule : public Object
     /// Drops the timers, and leaves the radio on or off.
     void Stop(bool awake);
 
-    /// See Link for these three.
+    /// See Link for these four.
     void RequestTurn();
     void UseTurnsOnly();
     void StayAwake(bool awake);
+    void Doze(bool dozing);
 
     /// The node has nothing to do until then.
     void IdleUntil(const Time& time);
@@ -118,6 +119,7 @@ class Schedule : public Object
     bool m_queued{false};
     bool m_transmitting{false};
     bool m_stayAwake{false};
+    bool m_dozing{false};
     bool m_turnsOnly{false};
     uint8_t m_sendChannel{0};
     TurnCounter m_turns;

@@ -14,30 +14,38 @@ namespace ns3::dsvd
 namespace
 {
 
-/// The slots from one home cell to the next. Idle listening and a repair's start both follow from
-/// it.
+// A node takes frames that follow no edge in cells of its own. It always listens in its home cell,
+// in its quick cell while a phase is late or it has no tree, and in its fast cell while a tree is
+// built. Each of these is among the next. These are their periods, in slots.
 constexpr int64_t HOME_SLOTS = 800;
+constexpr int64_t QUICK_SLOTS = 40;
+constexpr int64_t FAST_SLOTS = 4;
 
-/// The same at a node of the tree that has waited for so long, since polls or a repair may be on
-/// their way.
-constexpr int64_t QUICK_HOME_SLOTS = 100;
-constexpr int64_t LONG_WAIT_SLOTS = 1000;
+/// A phase is late so long after its sample. Its children's frames are overdue a little later.
+constexpr int64_t LATE_SLOTS = 250;
+constexpr int64_t SLACK_SLOTS = 300;
 
 /// Home cells are far apart, and few nodes want one at once.
 constexpr uint32_t HOME_EXPONENT = 2;
 
-/// A piece may wait for a few of them. Polls in that time would only crowd those cells.
-constexpr int64_t SLACK_HOMES = 6;
+/// Two senders that meet in a quick cell part by letting one cell in so many pass.
+constexpr uint32_t PASS_EVERY = 4;
 
-// The slots in which each node has one of its own, while the tree is built
-constexpr int64_t FEWEST_OWN_SLOTS = 8;
+/// The peer may not be building a tree yet, so one try in so many goes in its quick cell.
+constexpr uint32_t QUICK_EVERY = 3;
+
+// While a tree is built, each node has one slot in so many for its broadcasts.
+constexpr int64_t FEWEST_OWN_SLOTS = 6;
 constexpr int64_t MOST_OWN_SLOTS = 61;
+
+// The slots that a neighbourhood needs for a frame, if no two nodes share a slot and if some do
+constexpr int64_t FRAME_SLOTS = 2;
+constexpr int64_t SHARED_FRAME_SLOTS = 4;
 
 /// After so many tries a piece goes only in cells that a waiting peer is sure to listen in.
 constexpr uint32_t QUICK_TRIES = 4;
 
-/// The peer may have stopped listening, if only an ACK was lost, or not have begun. So one try in
-/// so many goes home.
+/// A child may have gone to sleep, if only its ACK was lost. So one try in so many goes home.
 constexpr uint32_t HOME_EVERY = 7;
 
 constexpr uint32_t FEW_CHANNELS = 3;
@@ -57,8 +65,8 @@ Scatter(uint64_t a, uint64_t b = 0)
  * Cells fitted to the protocol's traffic. A node listens only where it expects a frame:
  * - on the links of the tree, in its EdgeCells;
  * - in its neighbours' turns, while it gossips or exchanges;
- * - in every slot while the network forms or the tree is built, when each node sends in its own;
- * - and always in one slow home cell, which takes whatever else is sent to it.
+ * - in every slot while the network forms or the tree is built, when each node broadcasts in its own;
+ * - and in cells of its own, which take whatever else is sent to it.
  */
 class FittedCells : public TschCells
 {
@@ -78,10 +86,16 @@ class FittedCells : public TschCells
     Cell FindListen(int64_t from) const override
     {
         const NodeIndex self = situation.commissioning->index;
-        const int64_t worriedFrom =
-            situation.stayAwake ? 0 : m_edges.GetWaitStart(situation.idleUntil) + LONG_WAIT_SLOTS;
-        const Cell home =
-            FindHome(self, from).Or(FindHome(self, std::max(from, worriedFrom), true));
+        const bool waits = situation.buildsTree && !situation.hasTree;
+        Cell home = FindHome(self, from, HOME_SLOTS);
+        if (!situation.gossips && !situation.forming)
+        {
+            home = FindHome(self, waits ? from : std::max(from, GetLateFrom()), QUICK_SLOTS).Or(home);
+        }
+        else if (!situation.gossips)
+        {
+            home = FindHome(self, from, QUICK_SLOTS);
+        }
         Cell open = FindOpen(from);
         if (!situation.forming && !situation.stayAwake && open.slot >= m_lingerUntil &&
             open.slot < situation.idleUntil)
@@ -93,7 +107,11 @@ class FittedCells : public TschCells
 
     int64_t GetFrameSlots() const override
     {
-        return std::max<int64_t>(GetOwnPeriod() / 4, 5);
+        if (situation.gossips)
+        {
+            return std::max(GetCycleSlots() / 4, SHARED_FRAME_SLOTS + 1);
+        }
+        return situation.commissioning->nodeCount > MOST_OWN_SLOTS ? SHARED_FRAME_SLOTS : FRAME_SLOTS;
     }
 
     int64_t GetTurnSlots() const override
@@ -113,7 +131,7 @@ class FittedCells : public TschCells
 
     int64_t GetSlackSlots() const override
     {
-        return SLACK_HOMES * HOME_SLOTS;
+        return SLACK_SLOTS;
     }
 
     Words Report(const WordsByNode& children) const override
@@ -182,30 +200,48 @@ class FittedCells : public TschCells
         }
     }
 
+    /// The slot from which the node is at work.
+    int64_t GetWake() const
+    {
+        return situation.stayAwake ? 0 : situation.idleUntil;
+    }
+
+    int64_t GetLateFrom() const
+    {
+        return GetWake() + LATE_SLOTS;
+    }
+
     Cell FindEdgeListen(int64_t from) const
     {
-        return m_edges.FindListen(from, situation.idleUntil);
+        return m_edges.FindListen(from, GetWake());
     }
 
-    /// Under gossip it lies in the spare slot of a cycle, where it disturbs no turn.
-    Cell FindHome(NodeIndex node, int64_t from, bool quick = false) const
+    /// Under gossip there is only the slowest. It lies in the spare slot of a cycle, where it
+    /// disturbs no turn.
+    Cell FindHome(NodeIndex node, int64_t from, int64_t period) const
     {
-        const int64_t cycle = situation.gossips ? GetCycleSlots() : 1;
-        const int64_t period = quick && !situation.gossips
-                                   ? QUICK_HOME_SLOTS
-                                   : std::max<int64_t>(HOME_SLOTS / cycle, 1) * cycle;
-        return {Timeslot::Next(from, Scatter(node, 1) * cycle - 1, period),
+        const int64_t unit = situation.gossips ? GetCycleSlots() : FAST_SLOTS;
+        period = std::max<int64_t>((situation.gossips ? HOME_SLOTS : period) / unit, 1) * unit;
+        const bool isQuick = period == QUICK_SLOTS;
+        return {Timeslot::Next(from, Scatter(node, 1) * unit - 1, period),
                 Scatter(node, 2),
-                period,
-                HOME_EXPONENT};
+                isQuick ? 0 : period,
+                period == FAST_SLOTS ? Cell().maxExponent - 1 : HOME_EXPONENT};
     }
 
-    int64_t GetOwnPeriod() const
+    Cell FindQuick(const Waiting& waiting, int64_t from) const
     {
-        return situation.gossips ? GetCycleSlots()
-                                 : std::clamp<int64_t>(situation.commissioning->nodeCount,
-                                                       FEWEST_OWN_SLOTS,
-                                                       MOST_OWN_SLOTS);
+        Cell cell = FindHome(waiting.peer, from, QUICK_SLOTS);
+        while (waiting.tries > 0 && Scatter(cell.slot, waiting.frame.sender) % PASS_EVERY == 0)
+        {
+            cell = FindHome(waiting.peer, cell.slot + 1, QUICK_SLOTS);
+        }
+        return cell;
+    }
+
+    static bool IsFast(int64_t slot)
+    {
+        return slot % FAST_SLOTS == FAST_SLOTS - 1;
     }
 
     /// Under gossip, two nodes that share a slot and yet disturb each other seldom share a channel.
@@ -227,14 +263,18 @@ class FittedCells : public TschCells
         {
             return FindTurn(from);
         }
-        const int64_t period = GetOwnPeriod();
+        // These slots are counted without the fast cells.
+        const int64_t period = std::clamp<int64_t>(situation.commissioning->nodeCount,
+                                                   FEWEST_OWN_SLOTS,
+                                                   MOST_OWN_SLOTS);
         const int64_t index = situation.commissioning->index;
-        for (int64_t start = from - from % period;; start += period)
+        const int64_t first = from - from / FAST_SLOTS;
+        for (int64_t start = first - first % period;; start += period)
         {
-            if (const int64_t slot = start + (index + Scatter(start, index / period)) % period;
-                slot >= from)
+            if (const int64_t place = start + (index + Scatter(start, index / period)) % period;
+                place >= first)
             {
-                return {slot};
+                return {place + place / (FAST_SLOTS - 1)};
             }
         }
     }
@@ -242,9 +282,11 @@ class FittedCells : public TschCells
     /// Where neighbours' frames may come that follow no link of the tree.
     Cell FindOpen(int64_t from) const
     {
-        if (!situation.gossips && (!situation.hasTree || situation.stayAwake))
+        if (!situation.gossips && (situation.stayAwake || !situation.buildsTree ||
+                                   (!situation.hasTree && situation.forming)))
         {
-            return {from};
+            return IsFast(from) ? FindHome(situation.commissioning->index, from, FAST_SLOTS)
+                                : Cell{from};
         }
         Cell first;
         if (situation.gossips || situation.takesTurns)
@@ -269,40 +311,50 @@ class FittedCells : public TschCells
             return {Timeslot::Next(from, -1, GetCycleSlots()),
                     Scatter(from, situation.commissioning->index)};
         }
-        Cell cell = FindOwn(from);
-        while (FindEdgeListen(cell.slot).slot == cell.slot)
+        const auto isScanned = [&](int64_t slot) {
+            return (slot + Shuffle({slot}).offset) % situation.channels %
+                       GetScanStride(situation.channels) ==
+                   0;
+        };
+        while (IsFast(from) || !isScanned(from) || FindEdgeListen(from).slot == from)
         {
-            cell = FindOwn(cell.slot + 1);
+            ++from;
         }
-        return cell;
+        return {from};
     }
 
     Cell FindUnicast(const Waiting& waiting, int64_t from) const
     {
         const Frame& frame = waiting.frame;
         const int64_t sharedFrom = std::max(from, waiting.sharedFrom);
-        const Cell home = FindHome(waiting.peer, sharedFrom);
-        if (waiting.tries % HOME_EVERY == HOME_EVERY - 1 && (situation.hasTree || waiting.IsOwn()))
-        {
-            return home;
-        }
-        const Cell quickHome = FindHome(waiting.peer, sharedFrom, true);
-        if (waiting.IsOwn())
+        const Cell home = FindHome(waiting.peer, sharedFrom, HOME_SLOTS);
+        if (situation.gossips)
         {
             const std::vector<NodeIndex>& listeners = situation.commissioning->listeners;
-            const bool heard = !situation.gossips ||
-                               std::binary_search(listeners.begin(), listeners.end(), waiting.peer);
-            return situation.forming && heard ? home.Or(FindOwn(from))
-                                              : (IsSync(frame, SYNC_WAKE) ? quickHome : home);
+            const bool heard = std::binary_search(listeners.begin(), listeners.end(), waiting.peer);
+            const bool goesHome = waiting.IsOwn() && (!situation.forming || !heard ||
+                                                      waiting.tries % HOME_EVERY == HOME_EVERY - 1);
+            return goesHome ? home : home.Or(FindOwn(from));
+        }
+        // A peer that this node has not met in a tree may be idle, and others may have become so.
+        const bool mayBeIdle = GetTraffic(frame.kind) <= Traffic::PROBE;
+        if (mayBeIdle ? !situation.forming || waiting.tries % HOME_EVERY == HOME_EVERY - 1
+                      : frame.Is(Traffic::DOWNWARD) && waiting.tries % HOME_EVERY == HOME_EVERY - 1)
+        {
+            return IsSync(frame, SYNC_NOTICE) && waiting.tries < QUICK_EVERY
+                       ? FindQuick(waiting, from)
+                       : home;
         }
         if (!situation.hasTree || frame.IsSetUp())
         {
-            return home.Or(FindOwn(from));
+            return waiting.tries % QUICK_EVERY == QUICK_EVERY - 1
+                       ? FindQuick(waiting, from)
+                       : FindHome(waiting.peer, sharedFrom, FAST_SLOTS);
         }
         const auto findEdge = [&](int64_t slot) {
             return m_edges.FindSend(waiting.peer,
                                     slot,
-                                    situation.idleUntil,
+                                    GetWake(),
                                     waiting.tries >= QUICK_TRIES);
         };
         Cell edge = findEdge(from);
@@ -313,7 +365,13 @@ class FittedCells : public TschCells
         {
             edge = findEdge(edge.slot + 1);
         }
-        return edge.slot != Timeslot::NEVER && frame.IsOnEdge() ? edge : edge.Or(quickHome);
+        if (edge.slot == Timeslot::NEVER)
+        {
+            return FindQuick(waiting, from);
+        }
+        return frame.IsOnEdge() && waiting.tries < QUICK_TRIES
+                   ? edge
+                   : edge.Or(FindQuick(waiting, std::max(from, GetLateFrom())));
     }
 
     EdgeCells m_edges;

@@ -47,6 +47,11 @@ class MinimalCells : public TschCells
         return LENGTH;
     }
 
+    int64_t GetPeriod() const override
+    {
+        return LENGTH;
+    }
+
   private:
     static constexpr int64_t LENGTH = 7;
 };
@@ -93,6 +98,11 @@ class OrchestraCells : public TschCells
     int64_t GetTurnSlots() const override
     {
         return COMMON_LENGTH;
+    }
+
+    int64_t GetPeriod() const override
+    {
+        return BEACON_LENGTH * COMMON_LENGTH * UNICAST_LENGTH;
     }
 
   private:

@@ -33,6 +33,13 @@ SlotMeter::CatchUp(const TschCells& cells, int64_t slot)
 }
 
 void
+SlotMeter::SetRest(EnergyUse::State state)
+{
+    m_rest = state;
+    m_energy.ChangeState(state);
+}
+
+void
 SlotMeter::SkipTo(int64_t slot)
 {
     m_counted = slot;
@@ -107,7 +114,7 @@ SlotMeter::ChargeRadio(EnergyUse::State state, const Time& duration)
 {
     if (duration.IsStrictlyPositive())
     {
-        m_energy.Reassign(state, duration, EnergyUse::SLEEP);
+        m_energy.Reassign(state, duration, m_rest);
     }
 }
 

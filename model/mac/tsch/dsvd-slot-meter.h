@@ -26,6 +26,9 @@ class SlotMeter
     /// The slots before this one are counted otherwise.
     void SkipTo(int64_t slot);
 
+    /// What the radio does outside its cells from now on.
+    void SetRest(EnergyUse::State state);
+
     /// A frame was sent. A unicast's ACK took so long, or did not come if that is 0.
     void ChargeSend(const Time& frame, bool unicast, const Time& ack);
 
@@ -49,6 +52,7 @@ class SlotMeter
     Ptr<Mote> m_mote;
     Timeslot m_timeslot;
     Time m_startUp;
+    EnergyUse::State m_rest{EnergyUse::SLEEP};
     int64_t m_counted{0};
 };
 

@@ -94,6 +94,11 @@ TschAir::Prepare(const TschFrame& /* frame */)
 }
 
 void
+TschAir::Emit(const TschFrame& /* frame */)
+{
+}
+
+void
 TschAir::Judge(const Flight& /* flight */, Arrival& /* arrival */)
 {
 }
@@ -115,7 +120,15 @@ TschAir::Begin(Flight* flight)
             flight->arrivals.push_back({node, true});
         }
     }
-    Radiate(*flight);
+    Emit(frame);
+    if (m_places[frame.from].station->IsCutOff())
+    {
+        flight->end = {};
+    }
+    else
+    {
+        Radiate(*flight);
+    }
     // A PHY has judged the frame by then.
     Simulator::Schedule(airtime + MicroSeconds(1), &TschAir::End, this, flight);
 }
@@ -128,7 +141,11 @@ TschAir::FindDropReason(NodeIndex node, const TschFrame& frame) const
     {
         return place.lock->frame.channel == frame.channel ? "collision" : "otherChannel";
     }
-    return place.on ? place.station->FindDropReason(frame) : "radioOff";
+    if (!place.on)
+    {
+        return "radioOff";
+    }
+    return place.station->IsCutOff() ? "noLink" : place.station->FindDropReason(frame);
 }
 
 void

@@ -30,6 +30,9 @@ class TschAir
         /// Why it does not hear a frame that begins now, or null if it does.
         virtual const char* FindDropReason(const TschFrame& frame) const = 0;
 
+        /// Whether it neither hears nor is heard.
+        virtual bool IsCutOff() const = 0;
+
         /// It has locked on to a frame, and OnFrameEnd() will follow.
         virtual void OnFrameStart() = 0;
 
@@ -85,7 +88,10 @@ class TschAir
     /// The frame will begin after LEAD.
     virtual void Prepare(const TschFrame& frame);
 
-    /// It begins now. Calls Lock() for those that hear it, and says why others do not.
+    /// It begins now.
+    virtual void Emit(const TschFrame& frame);
+
+    /// Follows, unless its sender is cut off. Calls Lock() for those that hear it, and says why others do not.
     virtual void Radiate(Flight& flight) = 0;
 
     /// It has ended at a node that locked on to it and is addressed. May set the loss.
@@ -99,7 +105,7 @@ class TschAir
     /// The frame that a node is receiving on this channel, or null.
     Flight* GetLock(NodeIndex node, uint8_t channel) const;
 
-    /// Also those that are about to begin, whose end is 0.
+    /// Also those that are about to begin or reach nobody, whose end is 0.
     std::list<Flight> m_flights;
 
   private:

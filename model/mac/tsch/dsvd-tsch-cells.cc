@@ -26,4 +26,11 @@ TschCells::GetCycleSlots() const
     return GetTurnSlots() * (int64_t{situation.commissioning->slotCount} + 1);
 }
 
+int64_t
+TschCells::GetNewsSlots(uint16_t hops) const
+{
+    constexpr int64_t FRAMES_PER_HOP = 24;
+    return (hops + 1) * FRAMES_PER_HOP * GetFrameSlots();
+}
+
 } // namespace ns3::dsvd

@@ -19,9 +19,29 @@ enum TschSync : uint16_t
     SYNC_JOINED, ///< To the time source: these nodes have joined. With `last`, it asks for a
                  ///< notice.
     SYNC_NOTICE, ///< From the time source
-    SYNC_FLOOD,  ///< The notice of a new epoch, to every neighbour
-    SYNC_WAKE,   ///< The tree of the epoch in `step` is being built anew
+    SYNC_FLOOD,  ///< The notice of a new epoch, to some neighbours
 };
+
+/// What a beacon says of its sender's network. It is its `round`.
+enum BeaconMark : uint16_t
+{
+    BEACON_SETTLED,
+    BEACON_FORMING,
+    BEACON_ADRIFT,
+};
+
+inline BeaconMark
+ReadMark(const Frame& beacon)
+{
+    return static_cast<BeaconMark>(beacon.round);
+}
+
+/// A node scans on every so-manieth place of the hopping sequence, which leaves it four.
+inline uint32_t
+GetScanStride(size_t channels)
+{
+    return (channels + 3) / 4;
+}
 
 inline bool
 IsSync(const Frame& frame, TschSync why)
@@ -81,9 +101,10 @@ class TschCells : public Object
         uint32_t channels{1};   ///< In the hopping sequence
         bool gossips{false};    ///< The protocol talks only to the neighbours that it was given
         bool takesTurns{false}; ///< It has asked for a turn
-        bool forming{true};     ///< The first sample's time is not known yet
+        bool buildsTree{false}; ///< It will call Link::AddEdges()
+        bool forming{true};     ///< The network has yet to take its first sample
         bool hasTree{false};    ///< From Commit() until Drop()
-        bool stayAwake{false};  ///< The protocol, or a neighbour that repairs the tree, needs it
+        bool stayAwake{false};  ///< The protocol needs to hear its neighbours' broadcasts
         int64_t idleUntil{0};   ///< The slot of the next sample, or of one that has come
         NodeIndex timeSource{NO_NODE};
     };
@@ -101,6 +122,13 @@ class TschCells : public Object
 
     /// The slots from one cell for broadcasts to the next. Each is one node's turn.
     virtual int64_t GetTurnSlots() const = 0;
+
+    /// The slots after which the cells repeat, if they keep their channel offsets. The hopping
+    /// sequence is made to share no factor with that, or a cell would stay on a few channels.
+    virtual int64_t GetPeriod() const
+    {
+        return 1;
+    }
 
     /// See TurnNeeds::turnDelivery.
     virtual double GetTurnDelivery() const;
@@ -157,6 +185,9 @@ class TschCells : public Object
 
     /// The slots of a cycle: a turn for each colour of node, and one to spare.
     int64_t GetCycleSlots() const;
+
+    /// The slots in which news crosses so many hops, with room to spare.
+    int64_t GetNewsSlots(uint16_t hops) const;
 
     Situation situation;
 };

@@ -17,6 +17,7 @@ namespace
 constexpr size_t PHY_BYTES = 6;
 constexpr size_t DATA_BYTES = 11; ///< Of the header and the checksum
 constexpr size_t BEACON_BYTES = 32;
+constexpr uint16_t MOST_HOPS = 63;
 constexpr uint16_t PAN_ID = 0xabcd;
 
 // The frame control field
@@ -95,7 +96,8 @@ TschFrame::Encode() const
         Append(bytes, MLME_GROUP, 2);
         Append(bytes, SYNCHRONIZATION, 2);
         Append(bytes, slot, 5);
-        Append(bytes, std::min<uint16_t>(payload.step, UINT8_MAX), 1);
+        // The join metric's top two bits say whether the sender's network is forming or adrift.
+        Append(bytes, std::min<uint16_t>(payload.step, MOST_HOPS) | payload.round << 6, 1);
         // The nodes know the timeslot, the hopping sequence and their cells, so these stay empty.
         for (uint16_t element : {TIMESLOT_TEMPLATE, CHANNEL_HOPPING, SLOTFRAMES})
         {

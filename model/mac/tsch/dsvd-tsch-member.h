@@ -13,55 +13,66 @@ namespace ns3::dsvd
 {
 
 /**
- * One node's membership of a TSCH network: joining, its time source, and when the run starts.
+ * Gives one node the time of a TSCH network: it joins, picks a time source, and sends beacons.
  *
  * The sink sends beacons first. A node that hears one asks its sender to be its time source, and
- * then sends beacons too. The names of those that have joined travel to the sink, which names the
- * slot at which the protocol starts once it has them all.
+ * then sends beacons too. While the protocol has a tree, the source is the node's parent. Otherwise
+ * the sources form a tree of their own, under an Epoch. A node that loses its source takes one that
+ * is nearer to the root. If it knows none, it starts a new epoch with itself as root, and all follow
+ * the newest. So there is no loop, and no node is needed.
  *
- * The time sources form a tree, which belongs to an Epoch. A node that loses its source takes one
- * that is nearer to the root. If it knows none, it starts a new epoch with itself as root, and all
- * follow the newest. So there is no loop, and no node is needed.
+ * A node is adrift if it has long been without the protocol's tree, or without any neighbour. It
+ * then also scans, less and less often, and takes the time of a network that has parted from it.
+ *
+ * A protocol with no tree must start at all nodes at once. For that, the names of those that have
+ * joined travel to the root, which names the slot.
  */
 class TschMember
 {
   public:
     using Words = Link::Words;
 
-    /// The words of a notice.
-    static constexpr size_t NOTICE_WORDS = 9;
+    /// The words that place a node among the time sources: an epoch, and its hops from the root.
+    static constexpr size_t PLACE_WORDS = 3;
+
+    class Listener
+    {
+      public:
+        virtual ~Listener() = default;
+
+        /// The protocol may start. One with no tree takes its first sample at this time.
+        virtual void OnStart(const Time& time) = 0;
+
+        /// A neighbour has let it join a network that had formed without it.
+        virtual void OnJoined(NodeIndex source) = 0;
+
+        virtual void OnFailed(const Failure& failure) = 0;
+    };
 
     /// All that it is given must outlive it.
     TschMember(TschPort& port,
                const TschSettings& tsch,
                const Mac::Settings& settings,
-               const Mac::Context& node);
+               const Mac::Context& node,
+               Listener& listener);
 
     void Start();
     void Stop();
 
     // See TschPort::Owner.
-    void OnBeacon(NodeIndex sender, const Time& ahead);
+    void OnBeacon(const Frame& beacon, const Time& ahead);
     void OnHeard(NodeIndex peer, const Time& ahead);
     void OnData(const Frame& frame); ///< Of any kind
     void OnDone(const TschCells::Waiting& waiting, bool delivered);
 
-    /// At the root of a new tree of this height: starts an epoch, in which time follows that tree.
-    void LeadTree(uint16_t height);
+    /// The number of its epoch.
+    uint16_t GetEpoch() const;
 
-    /// Elsewhere in it, with the parent's notice.
-    void FollowTree(NodeIndex parent, const Words& notice);
+    /// The protocol's tree stands. The root gives the newest epoch in it, and others their parent's
+    /// place. Returns the node's own.
+    Words FollowTree(NodeIndex parent, const Words& above);
 
-    Words GetNotice() const;
-
-    /// The number of the epoch that a notice belongs to.
-    static uint16_t ReadEpoch(const Words& notice);
-
-    /// By the network's clock; 0 until it is known.
-    Time GetFirstSample() const;
-
-    /// Those that it has heard well, or has dealt with.
-    std::vector<NodeIndex> ListNeighbours() const;
+    void LeaveTree();
 
     /// When it first had a time source that answered, by the simulator's clock.
     std::optional<Time> GetJoinTime() const;
@@ -70,76 +81,87 @@ class TschMember
     /// What a time source tells its followers.
     struct Notice
     {
-        static Notice Read(const Words& words);
+        static Notice Read(const Frame& frame);
 
         Epoch epoch;
         uint16_t hops{0};
-        int64_t start{0}; ///< A slot; 0 until it is known
-        int64_t firstSample{0};
+        int64_t start{0}; ///< The slot for a protocol with no tree; 0 until it is known
     };
 
     struct Neighbour
     {
-        uint32_t broadcasts{0};    ///< Its beacons and hellos that were heard
+        uint32_t broadcasts{0};    ///< Those that were heard
         uint16_t hops{UINT16_MAX}; ///< As its last beacon in this epoch showed
         bool isPeer{false};        ///< A unicast has passed between the two
     };
 
+    // Time sources: dsvd-tsch-member.cc
     bool Accepts(NodeIndex source) const;
     void SetSource(NodeIndex source);
     NodeIndex FindOtherSource() const;
     void SwitchTo(NodeIndex source);
     void Enter(const Epoch& epoch);
-    void Admit();
     void Follow(NodeIndex source, const Notice& notice);
     void Lead();
-    void Leave();
+    void LoseSource();
+    void TakeNotice(NodeIndex peer, const Notice& theirs);
     void Tell(NodeIndex peer, TschSync why, int64_t from = 0);
     void Flood();
+    void SetKeepAlive();
+    void SendKeepAlive();
+    void Withdraw(FrameKind kind);
+
+    // Joining, beacons and the start: dsvd-tsch-joining.cc
+    void Found();
+    void Admit();
+    void GiveUpJoining();
+    void OnTimeout();
+    void SendBeacon();
+    bool IsForming() const;
+    bool IsAdrift() const;
+    void Drift(const Time& delay);
+    void Anchor();
+    void OnScanTimer();
     void Count(const Frame& joined);
     void Report(bool asks);
     void AwaitStragglers();
-    void AnnounceStart();
-    void LearnTimes(int64_t start, int64_t firstSample);
-    int64_t GetSlotAfter(uint16_t hops) const;
-    void SetKeepAlive();
-    void SendKeepAlive();
-    void SendBeacon();
-    void OnTimeout();
-    void Withdraw(FrameKind kind);
+    void LearnStart(int64_t start);
 
     TschPort& m_port;
     const TschSettings& m_tsch;
     const Commissioning& m_known;
-    Mac::Host& m_host;
+    Listener& m_listener;
     Clock& m_clock;
     UniformRandomVariable& m_random;
     TimeKeeper m_keeper;
     bool m_keepsTime;
-    bool m_awaitsTree; ///< The samples wait for the first tree to stand
+    bool m_expectsTree;
 
     bool m_admitted{false}; ///< It is the root, or its source has answered
+    bool m_hasStarted{false};
     Notice m_notice;
     NodeIndex m_source{NO_NODE};
+    std::optional<NodeIndex> m_parent; ///< While the protocol's tree stands
     Time m_lastCorrection;
-    uint32_t m_failures{0}; ///< Of frames to the source, in a row
-    uint32_t m_asked{0};
+    uint32_t m_failures{0};            ///< Of frames to the source, in a row
+    uint32_t m_asks{0};                ///< Of the source, to let it join
     Time m_acceptAnyFrom{Time::Max()}; ///< See Accepts()
     std::optional<Time> m_joinTime;
     std::map<NodeIndex, Neighbour> m_neighbours;
     std::map<NodeIndex, Time> m_blacklist; ///< Sources that failed, and until when that counts
+    std::optional<Time> m_adriftFrom;
 
-    // While the network forms
+    // Until a protocol with no tree starts
     RollCall m_rollCall;
     std::set<NodeIndex> m_untold; ///< Followers that have yet to hear of the start
     uint16_t m_deepest{0};
+    uint32_t m_beacons{0};
 
     Deadline m_keepAlive;
     Deadline m_beacon;
-    Deadline m_timeout; ///< Of scanning, or of the root's wait for more nodes
-    Deadline m_alone;
+    Deadline m_timeout; ///< Of the first scan, or of the root's wait for more nodes
+    Deadline m_scan;
     Deadline m_start;
-    Deadline m_sample;
 };
 
 } // namespace ns3::dsvd

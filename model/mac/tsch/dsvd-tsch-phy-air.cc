@@ -155,7 +155,7 @@ class PhyAir : public TschAir
         m_radios[frame.from].phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_TX_ON);
     }
 
-    void Transmit(const TschFrame& frame)
+    void Emit(const TschFrame& frame) override
     {
         Transceiver& sender = m_radios[frame.from];
         const std::vector<uint8_t> bytes = frame.Encode();
@@ -169,7 +169,6 @@ class PhyAir : public TschAir
     void Radiate(Flight& flight) override
     {
         const TschFrame& frame = flight.frame;
-        Transmit(frame);
         if (m_environment)
         {
             m_environment->Tune(frame.channel);

@@ -5,6 +5,7 @@
 #include "ns3/dsvd-keyed-random.h"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -14,14 +15,17 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Under CSMA the radio makes 4 tries each time that it is handed a frame, and TSCH makes 8.
-constexpr uint32_t CSMA_TRIES = 4;
+/// A frame gets one round of retries for so many of MaxTries. Hopping makes each try count for more.
+constexpr uint32_t TRIES_PER_ROUND = 6;
 
 /// A scanning node stays so long on a channel.
 constexpr int64_t SCAN_SLOTS = 100;
 
 /// A frame that has been tried for so long gets no further round of retries.
 constexpr int64_t PATIENCE_SLOTS = 6000;
+
+/// The tries of a frame to a neighbour that is not known to be within reach.
+constexpr uint32_t GUESS_TRIES = 3;
 
 } // namespace
 
@@ -82,10 +86,15 @@ TschPort::Start(Owner& owner,
     m_context = context;
     m_self = known.index;
     m_triesPerRound = tsch.maxRetries + 1;
-    m_rounds = std::max(settings.maxTries / CSMA_TRIES, 1U);
+    m_rounds = std::max(settings.maxTries / TRIES_PER_ROUND, 1U);
     m_hopping = tsch.GetHopping();
     m_cells = tsch.MakeCells();
+    for (size_t i = 0; std::gcd<int64_t, int64_t>(m_cells->GetPeriod(), m_hopping.size()) > 1; ++i)
+    {
+        m_hopping.push_back(m_hopping[i]);
+    }
     m_cells->situation = {&known, static_cast<uint32_t>(m_hopping.size()), settings.gossips};
+    m_cells->situation.buildsTree = settings.buildsTree;
     m_timeslot = settings.mote ? settings.mote->GetTimeslot() : Timeslot();
     m_meter.emplace(*m_energy, settings.mote);
     m_peers.clear();
@@ -119,18 +128,58 @@ TschPort::Scan()
 {
     CatchUp();
     m_joined = false;
+    m_scanning = true;
     m_send.Clear();
     m_energy->ChangeState(EnergyUse::LISTEN);
 }
 
 void
-TschPort::Join()
+TschPort::Join(const Time& ahead)
 {
+    AlsoScan(false);
+    m_context.clock->Shift(ahead);
     m_joined = true;
     m_free = m_timeslot.At(m_context.clock->Now()) + 1;
     m_meter->SkipTo(m_free);
-    m_energy->ChangeState(EnergyUse::SLEEP);
+    for (Waiting& waiting : m_queue)
+    {
+        waiting.sharedFrom = 0;
+    }
     Plan();
+}
+
+void
+TschPort::AlsoScan(bool scans)
+{
+    CatchUp();
+    m_scanning = scans;
+    m_meter->SetRest(scans ? EnergyUse::LISTEN : EnergyUse::SLEEP);
+}
+
+bool
+TschPort::IsScanning() const
+{
+    return m_scanning;
+}
+
+bool
+TschPort::IsScannedFor(const TschFrame& frame, int64_t slot) const
+{
+    if (!m_scanning || !frame.IsBeacon())
+    {
+        return false;
+    }
+    const uint32_t stride = GetScanStride(m_hopping.size());
+    const size_t places = (m_hopping.size() + stride - 1) / stride;
+    const double draw = KeyedRandom(m_self).For(slot / SCAN_SLOTS).GetUniform();
+    return m_hopping[stride * static_cast<size_t>(draw * static_cast<double>(places))] ==
+           frame.channel;
+}
+
+bool
+TschPort::IsCutOff() const
+{
+    return IsIsolated();
 }
 
 void
@@ -278,7 +327,16 @@ TschPort::DoTransmit()
 bool
 TschPort::HasTriedEnough(const Waiting& waiting, int64_t slot) const
 {
-    return waiting.tries % m_triesPerRound == 0 && (waiting.tries / m_triesPerRound >= m_rounds ||
+    // Its sender soon has another of these, and perhaps for a better peer.
+    const bool isGuess = waiting.frame.Is(Traffic::PROBE) || IsSync(waiting.frame, SYNC_FLOOD) ||
+                         (IsSync(waiting.frame, SYNC_JOINED) && !m_cells->situation.forming);
+    if (isGuess && waiting.tries >= GUESS_TRIES)
+    {
+        return true;
+    }
+    // A protocol repeats its own polls, and judges by them how long a peer has been silent.
+    const uint32_t rounds = waiting.isRepeat && waiting.frame.Is(Traffic::LOCAL) ? 1 : m_rounds;
+    return waiting.tries % m_triesPerRound == 0 && (waiting.tries / m_triesPerRound >= rounds ||
                                                     slot - waiting.firstSlot > PATIENCE_SLOTS);
 }
 
@@ -312,6 +370,7 @@ TschPort::OnTransmitted(bool delivered)
         TraceDrop("noAck", waiting.peer, &waiting.frame, waiting.frame.GetSize());
     }
     Plan();
+    waiting.tries = attempt.withdrawn ? 0 : waiting.tries;
     m_owner->OnDone(waiting, delivered || attempt.withdrawn);
 }
 
@@ -333,20 +392,15 @@ TschPort::FindDropReason(const TschFrame& frame) const
     const int64_t slot = m_timeslot.At(now);
     if (!m_joined)
     {
-        const double place = KeyedRandom(m_self).For(slot / SCAN_SLOTS).GetUniform();
-        const auto index = static_cast<size_t>(place * static_cast<double>(m_hopping.size()));
-        return frame.IsBeacon() && m_hopping[index] == frame.channel ? nullptr : "otherChannel";
+        return IsScannedFor(frame, slot) ? nullptr : "otherChannel";
     }
     const int64_t late =
         now.GetMicroSeconds() - slot * m_timeslot.length - m_timeslot.GetFrameStart();
-    if (slot < m_free || frame.isAck || std::abs(late) > m_timeslot.GetGuard())
-    {
-        return "radioOff";
-    }
-    const TschCells::Cell cell = m_cells->FindListen(slot);
+    const bool isOnTime = slot >= m_free && !frame.isAck && std::abs(late) <= m_timeslot.GetGuard();
+    const TschCells::Cell cell = isOnTime ? m_cells->FindListen(slot) : TschCells::Cell();
     if (cell.slot != slot)
     {
-        return "radioOff";
+        return slot >= m_free && IsScannedFor(frame, slot) ? nullptr : "radioOff";
     }
     if (m_send.IsSet() && m_nextCell.slot == slot)
     {
@@ -362,6 +416,10 @@ TschPort::OnFrameStart()
     if (m_joined && !m_attempt)
     {
         UseSlot(m_timeslot.At(m_lockedAt));
+        if (m_scanning)
+        {
+            Plan(); // The beacon may have come just before a frame of its own
+        }
     }
 }
 
@@ -379,24 +437,30 @@ TschPort::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
         }
         return;
     }
+    if (m_attempt)
+    {
+        return; // A beacon that it had scanned for ran into its own frame
+    }
     m_tracedChannel = frame.channel;
-    if (m_joined)
+    const Time ahead = m_timeslot.GetTime(frame.slot, m_timeslot.GetFrameStart()) - m_lockedAt;
+    const bool isInStep =
+        m_joined && !(frame.IsBeacon() && Abs(ahead) > MicroSeconds(m_timeslot.GetGuard()));
+    if (isInStep)
     {
         const bool answers = received && frame.to != NO_NODE;
         m_meter->ChargeReceive(m_lockedAt - m_timeslot.GetTime(m_timeslot.At(m_lockedAt)),
                                airtime,
                                answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0));
     }
-    if (received && m_joined)
+    if (received && isInStep)
     {
         Take(frame, rssi);
     }
-    else if (received && frame.IsBeacon())
+    else if (received && frame.IsBeacon() && m_scanning)
     {
         m_isDuplicate = false;
         Deliver(frame.payload, rssi);
-        m_owner->OnBeacon(frame.from,
-                          m_timeslot.GetTime(frame.slot, m_timeslot.GetFrameStart()) - m_lockedAt);
+        m_owner->OnBeacon(frame.payload, ahead);
     }
 }
 

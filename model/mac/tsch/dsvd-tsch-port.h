@@ -31,8 +31,8 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
       public:
         virtual ~Owner() = default;
 
-        /// While scanning: a beacon, from a clock that is so far ahead.
-        virtual void OnBeacon(NodeIndex sender, const Time& ahead) = 0;
+        /// While scanning: a beacon, from a clock that is out of step and so far ahead.
+        virtual void OnBeacon(const Frame& beacon, const Time& ahead) = 0;
 
         /// Any frame or ACK, once joined.
         virtual void OnHeard(NodeIndex peer, const Time& ahead) = 0;
@@ -40,7 +40,7 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
         /// Returns false if the frame was of no use.
         virtual bool OnData(const Frame& frame) = 0;
 
-        /// A frame has gone, or has been given up.
+        /// A frame has gone, or has been given up. One that was withdrawn has gone, with no tries.
         virtual void OnDone(const Waiting& waiting, bool delivered) = 0;
     };
 
@@ -59,8 +59,13 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     /// Listens all the time, for a beacon. Queued frames wait.
     void Scan();
 
-    /// The clock now shows the network's time.
-    void Join();
+    /// The network's time is so far ahead of the clock, which is set to it. Ends any scan.
+    void Join(const Time& ahead = {});
+
+    /// Once joined: listens for beacons whenever it has no cell to use, or ends that.
+    void AlsoScan(bool scans);
+
+    bool IsScanning() const;
 
     /// Whatever changes the cells or the clock goes through here, so that past slots count as they
     /// were.
@@ -104,11 +109,13 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     bool OnReceived(const Frame& frame) override;
     void OnTransmitted(bool delivered) override;
     const char* FindDropReason(const TschFrame& frame) const override;
+    bool IsCutOff() const override;
     void OnFrameStart() override;
     void OnFrameEnd(const TschFrame& frame, bool received, double rssi) override;
     void OnLoss(const FrameEvent& drop) override;
 
     uint8_t GetChannel(const TschCells::Cell& cell) const;
+    bool IsScannedFor(const TschFrame& frame, int64_t slot) const;
     void CatchUp();
     void UseSlot(int64_t slot);
     void Plan();
@@ -129,6 +136,7 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     NodeIndex m_self{NO_NODE};
     std::optional<SlotMeter> m_meter;
     bool m_joined{false};
+    bool m_scanning{false};
     std::map<NodeIndex, Peer> m_peers;
     std::vector<Waiting> m_queue;
 

@@ -20,11 +20,8 @@ namespace
 /// frame's.
 constexpr int64_t TURN_AT = 1500;
 
-/// The slots over which a node spreads the frames that wake its neighbours.
-constexpr uint32_t WAKE_SLOTS = 1500;
-
-/// Seconds after which a woken node that has heard of no new tree takes it for a false alarm.
-constexpr double WOKEN_SECONDS = 900;
+/// A network that has a quorum starts when no node has joined for so many forming beacon periods.
+constexpr int64_t STRAGGLER_PERIODS = 15;
 
 Link::Words
 Behind(const Link::Words& words, size_t count)
@@ -32,7 +29,7 @@ Behind(const Link::Words& words, size_t count)
     return {words.begin() + static_cast<ptrdiff_t>(std::min(count, words.size())), words.end()};
 }
 
-/// A report is the height of the subtree, and then what the cells say.
+/// A report is the newest time epoch in the subtree, and then what the cells say.
 Link::WordsByNode
 GetCellReports(const Link::WordsByNode& children)
 {
@@ -96,7 +93,8 @@ Tsch::GetTypeId()
                           MakeTimeChecker(Seconds(1)))
             .AddAttribute(
                 "JoinTimeout",
-                "The network starts without the missing nodes when none has joined for so long",
+                "If the algorithm cannot take a late node in, the network starts without the missing "
+                "ones when none has joined for so long",
                 TimeValue(Seconds(1800)),
                 MakeTimeAccessor(&Tsch::joinTimeout),
                 MakeTimeChecker(Seconds(1)));
@@ -104,7 +102,7 @@ Tsch::GetTypeId()
 }
 
 Tsch::Tsch()
-    : m_wokenUntil([this] { UpdateWakefulness(); })
+    : m_firstSample([this] { m_node.host->OnFirstSample(m_settings.samples.first); })
 {
 }
 
@@ -143,11 +141,9 @@ void
 Tsch::DoBoot()
 {
     m_port = &static_cast<TschPort&>(*m_node.port); // MakePorts() made it
-    m_wokenUntil.UseClock(GetClock());
+    m_firstSample.UseClock(GetClock());
     m_port->Start(*this, *this, m_settings, m_node);
-    Context node = m_node;
-    node.host = this;
-    m_member.emplace(*m_port, *this, m_settings, node);
+    m_member.emplace(*m_port, *this, m_settings, m_node, static_cast<TschMember::Listener&>(*this));
 }
 
 void
@@ -159,23 +155,42 @@ Tsch::Start()
 void
 Tsch::DoClose(bool /* awake */)
 {
-    m_wokenUntil.Remove();
+    m_firstSample.Remove();
     m_member->Stop();
 }
 
 void
-Tsch::OnNetworkUp()
+Tsch::OnStart(const Time& time)
 {
-    m_node.host->OnNetworkUp();
+    if (!std::exchange(m_isUp, true))
+    {
+        m_node.host->OnNetworkUp();
+    }
+    if (!m_settings.buildsTree && m_open)
+    {
+        SetStart(time);
+    }
 }
 
 void
-Tsch::OnFirstSample(const Time& time)
+Tsch::OnJoined(NodeIndex source)
 {
-    m_sampling = true;
+    m_protocol->OnNetworkFound(source);
+}
+
+Time
+Tsch::ProposeStart(uint16_t hops) const
+{
+    const Timeslot& timeslot = m_port->GetTimeslot();
+    return timeslot.GetTime(timeslot.At(Now()) + m_port->GetCells().GetNewsSlots(hops));
+}
+
+void
+Tsch::DoSetStart(const Time& time)
+{
     m_settings.samples.first = time;
     IdleUntil(time);
-    m_node.host->OnFirstSample(time);
+    m_firstSample.SetAt(time);
 }
 
 void
@@ -243,11 +258,10 @@ Tsch::GetProfile() const
     profile.slack = m_port->GetTimeslot().GetTime(m_port->GetCells().GetSlackSlots());
     // A link differs from channel to channel, and each repeat costs a cell.
     profile.hellos = 24;
-    profile.poorLinkRatio = 2.5;
-    // A parent's energy and a sum's time grow with its children.
-    profile.childCost = 0.5;
-    profile.choiceSpacings = 6;
-    profile.detourSpacings = 20;
+    profile.offers = 12;
+    profile.childCost = 0.5; // A parent's energy and a sum's time grow with its children
+    profile.stragglerWait = formingBeaconPeriod * STRAGGLER_PERIODS;
+    profile.joinTimeout = joinTimeout;
     return profile;
 }
 
@@ -283,21 +297,13 @@ Tsch::UseTurnsOnly()
 void
 Tsch::StayAwake(bool awake)
 {
-    m_stayAwake = awake;
-    UpdateWakefulness();
-}
-
-void
-Tsch::UpdateWakefulness()
-{
-    m_port->Change(
-        [&](TschCells& cells) { cells.situation.stayAwake = m_stayAwake || m_wokenUntil.IsSet(); });
+    m_port->Change([&](TschCells& cells) { cells.situation.stayAwake = awake; });
 }
 
 Time
 Tsch::GetCommonWakeTime() const
 {
-    return m_sampling && m_port->GetCells().SleepsBetweenSamples()
+    return GetStart() && Now() >= *GetStart() && m_port->GetCells().SleepsBetweenSamples()
                ? m_settings.samples.FindNextUse(Now())
                : Now();
 }
@@ -309,9 +315,9 @@ Tsch::GetGuard() const
 }
 
 void
-Tsch::OnBeacon(NodeIndex sender, const Time& ahead)
+Tsch::OnBeacon(const Frame& beacon, const Time& ahead)
 {
-    m_member->OnBeacon(sender, ahead);
+    m_member->OnBeacon(beacon, ahead);
 }
 
 void
@@ -323,17 +329,6 @@ Tsch::OnHeard(NodeIndex peer, const Time& ahead)
 bool
 Tsch::OnData(const Frame& frame)
 {
-    const bool wakes = IsSync(frame, SYNC_WAKE);
-    if (wakes && !m_hasWoken && m_treeEpoch && !IsAhead(*m_treeEpoch, frame.step))
-    {
-        m_wokenUntil.SetIn(Seconds(WOKEN_SECONDS));
-        UpdateWakefulness();
-        WakeNeighbours();
-    }
-    if (wakes || frame.Is(Traffic::ADVERTISEMENT))
-    {
-        StopWaking(frame.sender);
-    }
     m_member->OnData(frame);
     return frame.Is(Traffic::UPKEEP) || OnReceived(frame);
 }
@@ -342,12 +337,19 @@ void
 Tsch::OnDone(const Waiting& waiting, bool delivered)
 {
     m_member->OnDone(waiting, delivered);
-    if (!delivered && !waiting.IsOwn())
+    if (waiting.IsOwn())
+    {
+        return;
+    }
+    if (!delivered)
     {
         m_protocol->OnUndelivered(waiting.peer, waiting.frame);
     }
-    if (m_open && !waiting.IsOwn() &&
-        !(m_port->GetCells().situation.hasTree ? IsSendingTo(waiting.peer) : IsSending()))
+    else if (waiting.tries > 0)
+    {
+        m_protocol->OnDelivered(waiting.peer, waiting.frame, waiting.tries);
+    }
+    if (m_open && !(m_settings.buildsTree ? IsSendingTo(waiting.peer) : IsSending()))
     {
         m_protocol->OnIdle();
     }
@@ -357,40 +359,30 @@ Link::Words
 Tsch::DescribeSubtree(const WordsByNode& children)
 {
     Words words = m_port->GetCells().Report(GetCellReports(children));
-    uint16_t height = 0;
+    uint16_t newest = m_member->GetEpoch();
     for (const auto& [child, report] : children)
     {
-        height = std::max<uint16_t>(height, report.at(0) + 1);
+        newest = IsAhead(report.at(0), newest) ? report[0] : newest;
     }
-    words.insert(words.begin(), height);
+    words.insert(words.begin(), newest);
     return words;
 }
 
-/// A commit is the member's notice, and then what the cells say.
+/// A commit is the parent's place among the time sources, and then what the cells say.
 Link::WordsByNode
 Tsch::AddEdges(NodeIndex parent, const Words& own, const WordsByNode& children)
 {
-    const bool isRoot = parent == NO_NODE;
-    isRoot ? m_member->LeadTree(own.at(0)) : m_member->FollowTree(parent, own);
-    const Words notice = m_member->GetNotice();
-    m_treeEpoch = TschMember::ReadEpoch(isRoot ? notice : own);
-    m_hasWoken = false;
-    m_wokenUntil.Clear();
-    StopWaking(NO_NODE);
+    const Words place = m_member->FollowTree(parent, own);
     WordsByNode handOut;
     m_port->Change([&](TschCells& cells) {
         cells.situation.hasTree = true;
         handOut = cells.Commit(parent,
-                               Behind(own, isRoot ? 1 : TschMember::NOTICE_WORDS),
+                               Behind(own, parent == NO_NODE ? 1 : TschMember::PLACE_WORDS),
                                GetCellReports(children));
     });
-    if (!m_sampling)
-    {
-        IdleUntil(m_member->GetFirstSample());
-    }
     for (const auto& [child, report] : children)
     {
-        handOut[child].insert(handOut[child].begin(), notice.begin(), notice.end());
+        handOut[child].insert(handOut[child].begin(), place.begin(), place.end());
     }
     return handOut;
 }
@@ -398,44 +390,10 @@ Tsch::AddEdges(NodeIndex parent, const Words& own, const WordsByNode& children)
 void
 Tsch::RemoveEdges()
 {
+    m_member->LeaveTree();
     m_port->Change([](TschCells& cells) {
         cells.situation.hasTree = false;
         cells.Drop();
-    });
-    if (m_treeEpoch && !m_hasWoken)
-    {
-        WakeNeighbours();
-    }
-}
-
-/// Neighbours that listen only in the old tree's cells would miss the new one's offers.
-void
-Tsch::WakeNeighbours()
-{
-    m_hasWoken = true;
-    if (!m_port->GetCells().SleepsBetweenSamples())
-    {
-        return;
-    }
-    for (NodeIndex peer : m_member->ListNeighbours())
-    {
-        Frame frame;
-        frame.kind = FrameKind::SYNC;
-        frame.round = SYNC_WAKE;
-        frame.step = *m_treeEpoch;
-        m_port->QueueOwn(peer,
-                         std::move(frame),
-                         m_port->GetTimeslot().At(Now()) +
-                             m_node.random->GetInteger(0, WAKE_SLOTS));
-    }
-}
-
-/// With NO_NODE, of all.
-void
-Tsch::StopWaking(NodeIndex peer)
-{
-    m_port->Withdraw([&](const Waiting& each) {
-        return IsSync(each.frame, SYNC_WAKE) && (peer == NO_NODE || each.peer == peer);
     });
 }
 

@@ -13,7 +13,7 @@ namespace ns3::dsvd
  * Time-slotted channel hopping, with the defaults of Contiki-NG. A TschPort runs the slots, its
  * TschCells say which ones, and a TschMember joins the network and keeps the time.
  */
-class Tsch : public Mac, public TschSettings, private TschPort::Owner, private Mac::Host
+class Tsch : public Mac, public TschSettings, private TschPort::Owner, private TschMember::Listener
 {
   public:
     static TypeId GetTypeId();
@@ -38,6 +38,7 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private M
     void UseTurnsOnly() override;
     void StayAwake(bool awake) override;
     Time GetCommonWakeTime() const override;
+    Time ProposeStart(uint16_t hops) const override;
     Time GetGuard() const override;
 
   private:
@@ -45,31 +46,24 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private M
 
     void DoBoot() override;
     void DoClose(bool awake) override;
+    void DoSetStart(const Time& time) override;
     void Queue(NodeIndex peer, Frame&& frame, bool isRepeat) override;
     void OnTransmitted(bool delivered) override;
     Time PlaceTurn() const override;
 
-    void OnBeacon(NodeIndex sender, const Time& ahead) override;
+    void OnBeacon(const Frame& beacon, const Time& ahead) override;
     void OnHeard(NodeIndex peer, const Time& ahead) override;
     bool OnData(const Frame& frame) override;
     void OnDone(const Waiting& waiting, bool delivered) override;
 
-    // The member's news passes through here on its way to the node.
-    void OnNetworkUp() override;
-    void OnFirstSample(const Time& time) override;
+    void OnStart(const Time& time) override;
+    void OnJoined(NodeIndex source) override;
     void OnFailed(const Failure& failure) override;
-
-    void WakeNeighbours();
-    void StopWaking(NodeIndex peer);
-    void UpdateWakefulness();
 
     TschPort* m_port{nullptr};
     std::optional<TschMember> m_member;
-    bool m_sampling{false}; ///< The first sample has come
-    bool m_stayAwake{false};
-    std::optional<uint16_t> m_treeEpoch; ///< The member's, when the last tree came to stand
-    bool m_hasWoken{false}; ///< It has told its neighbours that this tree is being replaced
-    Deadline m_wokenUntil;  ///< Set while it listens because a neighbour has told it so
+    bool m_isUp{false};
+    Deadline m_firstSample;
 };
 
 } // namespace ns3::dsvd
