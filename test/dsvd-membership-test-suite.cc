@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The rule of the quorum by itself, and whole trees on scripted links that the test breaks at random.
+// The rule of the quorum by itself, and whole trees on scripted links that the test breaks at
+// random.
 
 #include "dsvd-scripted-link.h"
 #include "dsvd-test-support.h"
@@ -46,7 +47,8 @@ MakeMemberships(NodeIndex count)
     return nodes;
 }
 
-/// The group goes on if it may. So many of its nodes hear the proposal, and so many the confirmation.
+/// The group goes on if it may. So many of its nodes hear the proposal, and so many the
+/// confirmation.
 bool
 TryToGoOn(std::vector<Membership>& nodes,
           const std::vector<NodeIndex>& group,
@@ -111,7 +113,8 @@ NoTwoGroupsMayGoOn(Test& test)
                       {order.begin(), order.begin() + static_cast<ptrdiff_t>(size)},
                       1 + dice() % (2 * size),
                       dice() % (2 * size));
-            nodes[order.back()] = Roll(dice, 0.1) ? nodes[order.back()].Reboot() : nodes[order.back()];
+            nodes[order.back()] =
+                Roll(dice, 0.1) ? nodes[order.back()].Reboot() : nodes[order.back()];
             std::vector<unsigned> able;
             for (unsigned mask = 1; mask < 1U << count; ++mask)
             {
@@ -134,7 +137,8 @@ NoTwoGroupsMayGoOn(Test& test)
             }
         }
     }
-    test.Expect(partial > 5000, Text("groups that lacked nodes could go on in ", partial, " cases"));
+    test.Expect(partial > 5000,
+                Text("groups that lacked nodes could go on in ", partial, " cases"));
 }
 
 /// Trees that sum for ever, on links that the test cuts.
@@ -285,7 +289,8 @@ class Turmoil
         const std::string where = Text(name, ", phase ", peer.phase, " at node ", peer.self);
         test.Expect(totals.try_emplace(peer.phase, total).first->second == total,
                     where + ": no other total");
-        test.Expect(std::bitset<16>(bits).count() == outcome.members && (bits >> peer.self & 1) != 0,
+        test.Expect(std::bitset<16>(bits).count() == outcome.members &&
+                        (bits >> peer.self & 1) != 0,
                     where + ": each member is in it once");
         test.Expect(total[1] == static_cast<double>(peer.phase * outcome.members),
                     where + ": all were in that phase");
@@ -344,7 +349,9 @@ NoStepHasTwoResults(Test& test)
                     turmoil.sides[node] = 2 + node; // As good as dead
                     break;
                 case 1:
-                    std::generate(turmoil.sides.begin(), turmoil.sides.end(), [&] { return dice() % 2; });
+                    std::generate(turmoil.sides.begin(), turmoil.sides.end(), [&] {
+                        return dice() % 2;
+                    });
                     break;
                 case 2:
                     turmoil.Reboot(node);
@@ -361,7 +368,8 @@ NoStepHasTwoResults(Test& test)
             const bool goesOn = turmoil.totals.size() > before &&
                                 turmoil.totals.rbegin()->second[0] == std::ldexp(1, count) - 1;
             test.Expect(goesOn || turmoil.lastMembers.empty(),
-                        turmoil.name + ": all sum together again, unless every member has rebooted");
+                        turmoil.name +
+                            ": all sum together again, unless every member has rebooted");
             healed += goesOn ? 1 : 0;
             admissions += turmoil.admissions;
         }

@@ -225,7 +225,8 @@ ANodeThatMissedTheTotalCatchesUp(Test& test)
     bench.epoch = {3, PARENT};
     const Census census = bench.Report({1, false, 0, true, 1});
     const Foremost& foremost = census.progress;
-    test.Expect(foremost.lagging && foremost.completed == 1 && foremost.elder == CHILD, "the report");
+    test.Expect(foremost.lagging && foremost.completed == 1 && foremost.elder == CHILD,
+                "the report");
     bench.Stand(census);
     test.Expect(bench.tree->GetState() == Tree::State::CATCHING_UP, "the state");
     bench.Give(CHILD, FrameKind::UP, Piece{0, 0, true}, {42});
@@ -276,7 +277,8 @@ ALateChildIsCounted(Test& test)
     const Census first = *Census::Read(bench.Take(PARENT, FrameKind::REPORT).frame);
     bench.Give(CHILD, FrameKind::REPORT, Bench::MakeLeaf(CHILD));
     test.Expect(first.headcount.present.size == 1, "it had reported itself alone");
-    test.Expect(Census::Read(bench.link.sent.back().frame)->headcount.present.size == 2, "now both");
+    test.Expect(Census::Read(bench.link.sent.back().frame)->headcount.present.size == 2,
+                "now both");
     bench.GiveCommit(first);
     bench.Take(PARENT, FrameKind::ALARM);
     test.Expect(bench.tree->GetState() == Tree::State::SEARCHING, "a commit without it is refused");

@@ -45,7 +45,7 @@ inline const char*
 GetName(FrameKind kind)
 {
     constexpr const char* NAMES[] = {
-        "hello", "offer", "join", "alarm", "report",   "commit", "up",       "down",
+        "hello", "offer", "join", "alarm",  "report",   "commit", "up",       "down",
         "item",  "poll",  "wait", "gossip", "exchange", "vote",   "decision", "user",
         "pass",  "shout", "sync", "call",   "answer",   "beacon", "keepAlive"};
     return NAMES[static_cast<size_t>(kind)];

@@ -41,7 +41,8 @@ struct LinkProfile
     /// A network that has a quorum starts when no node has joined for so long.
     Time stragglerWait{Seconds(5)};
 
-    /// One whose algorithm could take no straggler in waits so long, and so does one with no quorum.
+    /// One whose algorithm could take no straggler in waits so long, and so does one with no
+    /// quorum.
     Time joinTimeout{Seconds(20)};
 };
 
@@ -66,7 +67,9 @@ class Link
         }
 
         /// A frame to one peer has arrived. A link need not tell of this.
-        virtual void OnDelivered(NodeIndex /* peer */, const Frame& /* frame */, uint32_t /* tries */)
+        virtual void OnDelivered(NodeIndex /* peer */,
+                                 const Frame& /* frame */,
+                                 uint32_t /* tries */)
         {
         }
 

@@ -204,7 +204,8 @@ class Mac : public Object, public Link, protected Port::Listener
     /// Comes after the port has been closed.
     virtual void DoClose(bool awake);
 
-    /// A tree has settled the time of the first sample. By default the host is told if it has moved.
+    /// A tree has settled the time of the first sample. By default the host is told if it has
+    /// moved.
     virtual void DoSetStart(const Time& time);
 
     /// Takes a frame that is ready for Port::Transmit(). A broadcast's peer is NO_NODE.

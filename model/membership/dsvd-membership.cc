@@ -28,7 +28,8 @@ Rebase(Headcount& headcount, const Cohort& confirmed)
     {
         return;
     }
-    headcount.confirmed = headcount.proposed.cohort == confirmed ? headcount.proposed : Votes{confirmed};
+    headcount.confirmed =
+        headcount.proposed.cohort == confirmed ? headcount.proposed : Votes{confirmed};
     headcount.smallestOther = UINT16_MAX;
     if (!IsAhead(headcount.proposed.cohort.number, confirmed.number))
     {
@@ -95,8 +96,8 @@ Headcount::Add(Headcount others)
         proposed.Add(others.proposed);
         return;
     }
-    if (proposed.count == 0 ||
-        (others.proposed.count > 0 && IsAhead(others.proposed.cohort.number, proposed.cohort.number)))
+    if (proposed.count == 0 || (others.proposed.count > 0 &&
+                                IsAhead(others.proposed.cohort.number, proposed.cohort.number)))
     {
         std::swap(proposed, others.proposed);
     }

@@ -49,7 +49,7 @@ struct Headcount
 {
     void Add(Headcount others);
 
-    Cohort present{}; ///< The nodes themselves, with the highest number that any of them knows
+    Cohort present{};  ///< The nodes themselves, with the highest number that any of them knows
     Votes confirmed{}; ///< For the newest cohort that any has seen confirmed
     Votes proposed{};  ///< For the newest that was proposed since; it may be confirmed elsewhere
     uint16_t smallestOther{UINT16_MAX}; ///< The least size of any other such proposal

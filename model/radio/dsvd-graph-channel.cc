@@ -158,8 +158,9 @@ class GraphPort : public Port
     bool Crosses(OutLink& link)
     {
         GraphPort& to = *m_channel->m_ports[link.to];
-        const char* reason = IsIsolated() ? "noLink"
-                             : IsLost(link) ? "lost" : to.FindDropReason(m_sentOn);
+        const char* reason = IsIsolated()   ? "noLink"
+                             : IsLost(link) ? "lost"
+                                            : to.FindDropReason(m_sentOn);
         if (reason)
         {
             to.Lose(reason, GetFrame(), m_sentOn);

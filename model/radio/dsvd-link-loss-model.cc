@@ -57,7 +57,8 @@ LinkLossModel::DoCalcRxPower(double txPowerDbm, Ptr<MobilityModel> a, Ptr<Mobili
     FrameLoss::State memoryless = FrameLoss::State::UNUSED;
     const bool bursty = m_loss.GetPersistence() != m_loss.GetShare();
     const bool lost =
-        m_blocked.count(pair) + m_shielded.count(pair.first) + m_shielded.count(pair.second) > 0 || m_loss.IsLost(bursty ? m_states[pair] : memoryless, *m_random);
+        m_blocked.count(pair) + m_shielded.count(pair.first) + m_shielded.count(pair.second) > 0 ||
+        m_loss.IsLost(bursty ? m_states[pair] : memoryless, *m_random);
     m_signalTrace(pair.first, pair.second, txPowerDbm, lost);
     return lost ? txPowerDbm - FADE_DB : txPowerDbm;
 }

@@ -96,6 +96,7 @@ Neighbours::TakeOffer(NodeIndex sender, const Epoch& epoch, const TreeOffer& off
 {
     Neighbour& neighbour = Take(sender, offer);
     neighbour.epoch = epoch;
+    neighbour.isFellow = false;
     neighbour.cost = offer.cost;
     neighbour.hops = offer.hops;
     neighbour.followers = offer.followers;
@@ -109,7 +110,8 @@ Neighbours::TakeOffer(NodeIndex sender, const Epoch& epoch, const TreeOffer& off
     }
     else if (!offer.heard.empty() && offer.heard.size() >= offer.CountRoom(m_link.GetMtu()))
     {
-        neighbour.outward = std::min(UNLISTED_SHARE * GetInward(neighbour), offer.heard.back().second);
+        neighbour.outward =
+            std::min(UNLISTED_SHARE * GetInward(neighbour), offer.heard.back().second);
     }
 }
 

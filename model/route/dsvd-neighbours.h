@@ -23,6 +23,7 @@ struct Neighbour
     bool prefersThis{false};
 
     bool isSilent{false};    ///< A frame to it was given up, and nothing has come from it since
+    bool isFellow{false};    ///< It was parked together with this node
     bool awaitsOffer{false}; ///< It gets one of its own as soon as this node has a new place
 
     // The link, with older counts fading

@@ -102,7 +102,7 @@ TreeOffer::Read(const Frame& frame)
                     words[4],
                     words[5],
                     words[6],
-                    (words[7] & 1) != 0};
+                    static_cast<Purpose>(words[7] & UINT8_MAX)};
     if (frame.changed)
     {
         offer.start = ReadTime(&words[OFFER_WORDS]);
@@ -122,7 +122,13 @@ TreeOffer::Write(Frame& frame) const
     frame.changed = start.has_value();
     const auto units = static_cast<uint16_t>(std::min<double>(cost / COST_UNIT, UINT16_MAX));
     frame.words.insert(frame.words.end(),
-                       {spacing, units, hops, parent, preferred, cohort, static_cast<uint16_t>(followers << 8 | thorough)});
+                       {spacing,
+                        units,
+                        hops,
+                        parent,
+                        preferred,
+                        cohort,
+                        static_cast<uint16_t>(followers << 8 | static_cast<uint8_t>(purpose))});
     if (start)
     {
         WriteTime(frame, *start);

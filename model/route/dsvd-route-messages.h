@@ -31,7 +31,8 @@ struct Beacon
     uint16_t spacing{0};   ///< The sender's, in frame times
 };
 
-/// A group of so many nodes was no quorum of a cohort of so many. With 0 of those, it had no veteran.
+/// A group of so many nodes was no quorum of a cohort of so many. With 0 of those, it had no
+/// veteran.
 struct Shortfall
 {
     uint16_t present{0};
@@ -50,6 +51,14 @@ struct TreeHello : Beacon
     Shortfall shortfall{}; ///< If the root of that last tree has parked it
 };
 
+/// Why a root has started an epoch.
+enum class Purpose : uint8_t
+{
+    REPAIR,
+    SECOND_CHOICE, ///< Each node takes the parent that it has come to prefer
+    THOROUGH,      ///< It has more offers, for nodes that the last epoch may have missed
+};
+
 /// OFFER: the sender has a place in the tree of the frame's epoch.
 struct TreeOffer : Beacon
 {
@@ -65,7 +74,7 @@ struct TreeOffer : Beacon
     NodeIndex parent{NO_NODE};
     NodeIndex preferred{NO_NODE}; ///< The parent that it would take in the next epoch
     uint16_t cohort{0};           ///< The number of its last confirmed one
-    bool thorough{false};
+    Purpose purpose{Purpose::REPAIR};
 
     /// The time of the first sample. It is given if the tree stands, and so takes nobody in.
     std::optional<Time> start{};

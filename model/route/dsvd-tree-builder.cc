@@ -23,8 +23,12 @@ constexpr double LONGEST_HOLD = 5;
 constexpr double ONE_WAY_HOLD = 16;  ///< For a neighbour that does not seem to hear it
 constexpr double PREFERRED_HOLD = 4; ///< More, while the parent that it prefers may still come
 
+/// Results wait for a new root's first tree, which a second will replace. Its holds are this share.
+constexpr double HASTE = 0.3;
+
 /// A node gives its children so many spacings to join. Later ones cost a second report.
 constexpr uint32_t CLOSING_SPACINGS = 6;
+constexpr uint32_t INVITED_SPACINGS = 1; ///< If all have a parent that invites them
 
 /// A thorough epoch has so many times the offers, the wait for children and the invitations.
 constexpr uint32_t THOROUGH_FACTOR = 4;
@@ -203,8 +207,7 @@ TreeBuilder::Restart(Purpose purpose)
     auto number = static_cast<uint16_t>(m_newest ? *m_newest + 1 : 0);
     number += (number % 2 == 1) == m_inOffice ? 0 : 1;
     NS_LOG_INFO("node " << m_known.index << " starts epoch " << number);
-    Enter({number, m_known.index}, purpose == Purpose::THOROUGH);
-    m_purpose = purpose;
+    Enter({number, m_known.index}, purpose);
     m_hops = 0;
     BeginOffering();
 }
@@ -217,14 +220,14 @@ TreeBuilder::TakeOffice()
 }
 
 void
-TreeBuilder::Enter(const Epoch& epoch, bool thorough)
+TreeBuilder::Enter(const Epoch& epoch, Purpose purpose)
 {
     const bool wasLost = m_state == State::SEARCHING || m_state == State::PARKED;
     const bool isFirst = m_lastPlace.root == NO_NODE && m_state != State::PARKED;
     m_hasNewRoot = epoch.root != m_lastPlace.root;
     m_preferred = m_hasNewRoot ? NO_NODE : m_preferred;
     m_epoch = epoch;
-    m_purpose = thorough ? Purpose::THOROUGH : Purpose::REPAIR;
+    m_purpose = purpose;
     NoteEpoch(epoch);
     if (m_state == State::GREETING && !IsRoot())
     {
@@ -300,7 +303,7 @@ TreeBuilder::TakeOffer(NodeIndex sender, const Epoch& epoch, const TreeOffer& of
     if (isNew)
     {
         m_inOffice = false;
-        Enter(epoch, offer.thorough);
+        Enter(epoch, offer.purpose);
     }
     if (epoch == m_epoch && m_state == State::CHOOSING)
     {
@@ -347,16 +350,18 @@ TreeBuilder::Consider(NodeIndex sender, uint16_t spacing)
                       : std::min(HOLD_PER_TRY * m_neighbours.GetTries(neighbour), LONGEST_HOLD);
     hold += m_preferred == NO_NODE ? 0 : PREFERRED_HOLD;
     hold += m_random.GetValue(); // So that the nodes which heard one offer do not all join at once
-    m_chooseAt = std::min(m_chooseAt,
-                          m_link.Now() + Seconds(m_link.GetFrameTime().GetSeconds() * spacing * hold));
+    hold *= WantsSecondChoice() && m_link.GetStart() ? HASTE : 1;
+    m_chooseAt =
+        std::min(m_chooseAt,
+                 m_link.Now() + Seconds(m_link.GetFrameTime().GetSeconds() * spacing * hold));
     m_timer.SetAt(m_chooseAt);
 }
 
 void
 TreeBuilder::Choose()
 {
-    const NodeIndex best =
-        m_neighbours.FindCheapest([&](NodeIndex, const Neighbour& each) { return IsOffering(each); });
+    const NodeIndex best = m_neighbours.FindCheapest(
+        [&](NodeIndex, const Neighbour& each) { return IsOffering(each); });
     best == NO_NODE ? Break(NO_NODE) : Join(best);
 }
 
@@ -390,10 +395,11 @@ TreeBuilder::BeginOffering()
     const uint32_t factor = m_purpose == Purpose::THOROUGH ? THOROUGH_FACTOR : 1;
     m_beaconsLeft = 0;
     Broadcast(m_profile.offers * factor);
-    m_timer.SetIn(GetSpacing() * int64_t{CLOSING_SPACINGS * factor});
-    for (NodeIndex peer : m_neighbours.List([](NodeIndex, const Neighbour& each) {
-             return each.awaitsOffer || each.prefersThis;
-         }))
+    const uint32_t closing =
+        m_purpose == Purpose::SECOND_CHOICE ? INVITED_SPACINGS : CLOSING_SPACINGS;
+    m_timer.SetIn(GetSpacing() * int64_t{closing * factor});
+    for (NodeIndex peer : m_neighbours.List(
+             [](NodeIndex, const Neighbour& each) { return each.awaitsOffer || each.prefersThis; }))
     {
         Neighbour& neighbour = m_neighbours[peer];
         neighbour.awaitsOffer = false;
@@ -585,7 +591,7 @@ TreeBuilder::MakeOffer(NodeIndex peer)
     offer.hops = m_hops;
     offer.parent = m_parent;
     offer.cohort = m_listener.GetCohort();
-    offer.thorough = m_purpose == Purpose::THOROUGH;
+    offer.purpose = m_purpose;
     offer.start = m_state == State::STANDING ? m_link.GetStart() : std::nullopt;
     m_neighbours.Describe(offer, peer);
     Frame frame = MakeFrame(FrameKind::OFFER);
@@ -647,7 +653,7 @@ TreeBuilder::GetChildren() const
     return m_children;
 }
 
-TreeBuilder::Purpose
+Purpose
 TreeBuilder::GetPurpose() const
 {
     return m_purpose;

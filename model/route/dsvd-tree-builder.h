@@ -52,14 +52,6 @@ class TreeBuilder
         virtual bool OnCohort(uint16_t number) = 0;
     };
 
-    /// Why an epoch is started.
-    enum class Purpose : uint8_t
-    {
-        REPAIR,
-        SECOND_CHOICE, ///< Each node takes the parent that it has come to prefer
-        THOROUGH,      ///< It has more offers, for nodes that the last epoch may have missed
-    };
-
     /// With 0 hellos it sends as many as the link advises.
     TreeBuilder(Link& link,
                 UniformRandomVariable& random,
@@ -121,7 +113,6 @@ class TreeBuilder
 
     const std::set<NodeIndex>& GetChildren() const;
 
-    /// At the root: why it started this epoch.
     Purpose GetPurpose() const;
 
     /// Whether the nodes chose their parents before they could see how many children each has.
@@ -154,7 +145,7 @@ class TreeBuilder
     // dsvd-tree-builder.cc
     void TakeOffer(NodeIndex sender, const Epoch& epoch, const TreeOffer& offer);
     void TakeOwnEpochsOffer(NodeIndex sender, const TreeOffer& offer);
-    void Enter(const Epoch& epoch, bool thorough);
+    void Enter(const Epoch& epoch, Purpose purpose);
     void Consider(NodeIndex sender, uint16_t spacing);
     void Choose();
     void Join(NodeIndex parent);
@@ -204,7 +195,7 @@ class TreeBuilder
     uint16_t m_sequence{0};
 
     Epoch m_epoch;
-    Epoch m_lastPlace; ///< The last in which it has offered
+    Epoch m_lastPlace;                ///< The last in which it has offered
     std::optional<uint16_t> m_newest; ///< The highest number of an epoch that it has heard of
     Purpose m_purpose{Purpose::REPAIR};
     bool m_inOffice{false};
@@ -215,8 +206,8 @@ class TreeBuilder
     std::set<NodeIndex> m_children;
     Time m_chooseAt;
     bool m_hasRequest{false};
-    uint32_t m_deliveries{0};  ///< To the parent, in this tree
-    uint32_t m_complaints{0};  ///< Requests that it has made for a better parent
+    uint32_t m_deliveries{0}; ///< To the parent, in this tree
+    uint32_t m_complaints{0}; ///< Requests that it has made for a better parent
 
     // While it has no place in a tree that stands
     std::optional<Time> m_awaySince;

@@ -67,8 +67,8 @@ TreeBuilder::MakeHello(FrameKind kind, NodeIndex peer, bool asks)
 void
 TreeBuilder::EndGreeting()
 {
-    const NodeIndex best =
-        m_neighbours.FindCheapest([&](NodeIndex, const Neighbour& each) { return IsOffering(each); });
+    const NodeIndex best = m_neighbours.FindCheapest(
+        [&](NodeIndex, const Neighbour& each) { return IsOffering(each); });
     if (m_inOffice)
     {
         Restart(Purpose::REPAIR);
@@ -239,6 +239,10 @@ void
 TreeBuilder::Park(const Shortfall& shortfall)
 {
     m_shortfall = shortfall;
+    for (NodeIndex peer : m_neighbours.List([](NodeIndex, const Neighbour&) { return true; }))
+    {
+        m_neighbours[peer].isFellow = HasPlace() && m_neighbours[peer].epoch == m_epoch;
+    }
     Dissolve(State::PARKED, m_parent);
     Doze();
 }
@@ -286,9 +290,8 @@ TreeBuilder::Look()
         return;
     }
     Broadcast(UINT32_MAX);
-    const std::vector<NodeIndex> strangers = m_neighbours.List([&](NodeIndex, const Neighbour& each) {
-        return each.epoch.root != NO_NODE && !(m_shortfall.present > 0 && each.epoch == m_lastPlace);
-    });
+    const std::vector<NodeIndex> strangers =
+        m_neighbours.List([](NodeIndex, const Neighbour& each) { return !each.isFellow; });
     if (!strangers.empty() && !m_link.IsSending())
     {
         const NodeIndex peer = strangers[m_looks % std::min(strangers.size(), PROBED_NEIGHBOURS)];
@@ -299,10 +302,9 @@ TreeBuilder::Look()
 void
 TreeBuilder::OnNetworkFound(NodeIndex peer)
 {
-    if (m_state != State::STANDING)
+    m_neighbours[peer].isFellow = false;
+    if (m_state != State::STANDING && !m_hasAsked && !m_link.IsSendingTo(peer))
     {
-        m_hasAsked = false;
-        m_link.Withdraw([](const Frame& frame) { return frame.kind == FrameKind::HELLO; });
         m_link.Send(peer, MakeHello(FrameKind::HELLO, peer));
     }
 }

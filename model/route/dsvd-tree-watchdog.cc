@@ -45,7 +45,8 @@ TreeWatchdog::Start(const Waits& waits)
     m_waits = waits;
     for (Time* wait : {&m_waits.children, &m_waits.parent})
     {
-        *wait = TimeStep(static_cast<int64_t>(static_cast<double>(wait->GetTimeStep()) * m_stretch));
+        *wait =
+            TimeStep(static_cast<int64_t>(static_cast<double>(wait->GetTimeStep()) * m_stretch));
     }
     m_silent.clear();
     m_polled = false;
@@ -107,7 +108,8 @@ TreeWatchdog::OnTimer()
         m_listener.Poll(peer);
         // A peer may be slow to answer because it is trying to reach another.
         const double patience = 1 << std::min(polls, MAX_DOUBLINGS);
-        m_timer.SetIn(Seconds(patience * m_waits.answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
+        m_timer.SetIn(
+            Seconds(patience * m_waits.answer.GetSeconds() * m_random.GetValue(0.5, 1.5)));
     }
 }
 
@@ -135,7 +137,8 @@ TreeWatchdog::Suspect(NodeIndex peer)
 {
     // A parent that ended the phase may be asleep, and so may those that a new tree would need.
     m_awakeFrom = m_awakeFrom.value_or(m_link.GetCommonWakeTime());
-    if (peer != m_listener.GetParent() || !m_listener.MayHaveEnded() || m_link.Now() >= *m_awakeFrom)
+    if (peer != m_listener.GetParent() || !m_listener.MayHaveEnded() ||
+        m_link.Now() >= *m_awakeFrom)
     {
         m_silent.erase(peer);
         m_listener.OnSilent(peer);

@@ -36,7 +36,8 @@ class TreeWatchdog
         virtual void OnSilent(NodeIndex peer) = 0;
     };
 
-    /// Each is well above the time that it takes when nothing is lost, so that no poll is needed then.
+    /// Each is well above the time that it takes when nothing is lost, so that no poll is needed
+    /// then.
     struct Waits
     {
         Time children;

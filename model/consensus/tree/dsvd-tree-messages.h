@@ -67,7 +67,8 @@ struct Commit
     uint16_t newcomers{0};
     Foremost progress{};
     uint16_t height{0};
-    uint16_t turn{0}; ///< The nodes that a walk over the tree has left before it enters this subtree
+    uint16_t turn{
+        0}; ///< The nodes that a walk over the tree has left before it enters this subtree
     Time start{};
     std::vector<uint16_t> forLink{}; ///< See Link::AddEdges()
 };

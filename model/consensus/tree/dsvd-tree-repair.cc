@@ -25,15 +25,17 @@ constexpr int64_t FRAMES_PER_NEIGHBOUR = 3;
 constexpr int64_t CONTENTION_FACTOR = 2; ///< Where frames collide
 
 // While a tree is being built, in pauses
-constexpr int64_t CENSUS_PAUSES = 32; ///< Until a report or the commit is overdue
-constexpr int64_t ANSWER_PAUSES = 8;  ///< Until the answer to a poll is
-constexpr int64_t MISSING_PAUSES = 8; ///< For which the root waits for one more member
+constexpr int64_t REPORT_PAUSES = 8;   ///< Until a report is overdue
+constexpr int64_t COMMIT_PAUSES = 32;  ///< Until the commit is
+constexpr int64_t ANSWER_PAUSES = 8;   ///< Until the answer to a poll is
+constexpr int64_t MISSING_PAUSES = 8;  ///< For which the root waits for one more member
 constexpr int64_t LAST_ONE_PAUSES = 2; ///< If it lacks just one, which most likely has died
 
 /// After so many trees in a row that ended no step, members are given up only by a thorough epoch.
 constexpr uint32_t HASTY_TREES = 3;
 
-/// A link is given up after one more undelivered frame for so many tries that a frame usually takes.
+/// A link is given up after one more undelivered frame for so many tries that a frame usually
+/// takes.
 constexpr double TRIES_PER_STRIKE = 1.5;
 constexpr double MOST_TRIES = 6;
 
@@ -172,9 +174,12 @@ Tree::OnPlaced()
         m_state = State::COUNTING;
         // With no collisions, a poll would be the only frame that a sound network wastes.
         const bool isSafe = !GetLink().GetStart() && !GetLink().GetProfile().collisions;
-        const Time wait = std::max(m_builder->GetPause() * CENSUS_PAUSES,
-                                   isSafe ? m_builder->GetFloodTime() : Time(0));
-        m_watchdog->Start({wait, wait, m_builder->GetPause() * ANSWER_PAUSES});
+        const Time least = isSafe ? m_builder->GetFloodTime() : Time(0);
+        const Time pause = m_builder->GetPause();
+        const int64_t reportPauses = GetLink().GetStart() ? REPORT_PAUSES : COMMIT_PAUSES;
+        m_watchdog->Start({std::max(pause * reportPauses, least),
+                           std::max(pause * COMMIT_PAUSES, least),
+                           pause * ANSWER_PAUSES});
     }
     TakeCensus();
 }
@@ -197,7 +202,8 @@ Tree::OnParked(const Shortfall& shortfall)
 bool
 Tree::IsNetworkAwake() const
 {
-    return m_state != State::IDLE || IsFinished() || GetLink().GetCommonWakeTime() == GetLink().Now();
+    return m_state != State::IDLE || IsFinished() ||
+           GetLink().GetCommonWakeTime() == GetLink().Now();
 }
 
 uint16_t
@@ -282,7 +288,7 @@ void
 Tree::AwaitMissing()
 {
     const Headcount& headcount = m_census.headcount;
-    const TreeBuilder::Purpose purpose = m_builder->GetPurpose();
+    const Purpose purpose = m_builder->GetPurpose();
     const LinkProfile profile = GetLink().GetProfile();
     const int missing = headcount.confirmed.cohort.size - headcount.confirmed.count;
     Time wait = m_builder->GetPause() * (missing > 1 ? MISSING_PAUSES : LAST_ONE_PAUSES) +
@@ -292,12 +298,12 @@ Tree::AwaitMissing()
         m_patience.Clear();
         return;
     }
-    if (missing == 0 ||
-        (purpose == TreeBuilder::Purpose::SECOND_CHOICE && headcount.present.size >= m_lastCount))
+    if (missing <= (m_census.hasStarted && m_builder->WantsSecondChoice() ? 1 : 0) ||
+        (purpose == Purpose::SECOND_CHOICE && headcount.present.size >= m_lastCount))
     {
         wait = Time(0);
     }
-    else if (!m_census.hasStarted && purpose == TreeBuilder::Purpose::REPAIR &&
+    else if (!m_census.hasStarted && purpose == Purpose::REPAIR &&
              (headcount.present.size > 1 || GetCommissioning().index == GetCommissioning().sink))
     {
         const bool mayStart = GetCommissioning().admits && GetMembership().MayGoOn(headcount);
@@ -309,19 +315,20 @@ Tree::AwaitMissing()
 void
 Tree::JudgeCensus()
 {
-    using Purpose = TreeBuilder::Purpose;
     const Headcount& headcount = m_census.headcount;
     NS_LOG_INFO("root " << GetCommissioning().index << " counts " << headcount.present.size
                         << " nodes, with " << headcount.confirmed.count << " of "
-                        << headcount.confirmed.cohort.size << " members, " << headcount.confirmed.veterans << " veterans, and "
-                        << headcount.proposed.count << " of " << headcount.proposed.cohort.size << " proposed");
+                        << headcount.confirmed.cohort.size << " members, "
+                        << headcount.confirmed.veterans << " veterans, and "
+                        << headcount.proposed.count << " of " << headcount.proposed.cohort.size
+                        << " proposed");
     const bool mayGoOn = GetMembership().MayGoOn(headcount);
     // A member that can return is given up quickly.
-    const bool looksAgain =
-        headcount.confirmed.count < headcount.confirmed.cohort.size && headcount.present.size > 1 &&
-        (!mayGoOn || !GetCommissioning().admits || m_rebuilds > HASTY_TREES ||
-         (!m_census.hasStarted && !m_builder->WantsSecondChoice() &&
-          m_builder->GetPurpose() == Purpose::REPAIR));
+    const bool looksAgain = headcount.confirmed.count < headcount.confirmed.cohort.size &&
+                            headcount.present.size > 1 &&
+                            (!mayGoOn || !GetCommissioning().admits || m_rebuilds > HASTY_TREES ||
+                             (!m_census.hasStarted && !m_builder->WantsSecondChoice() &&
+                              m_builder->GetPurpose() == Purpose::REPAIR));
     m_lastCount = headcount.present.size;
     if (looksAgain && m_builder->GetPurpose() != Purpose::THOROUGH)
     {

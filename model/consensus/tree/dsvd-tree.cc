@@ -330,8 +330,9 @@ Tree::Watch(FrameKind kind, size_t count)
     // On edges of its own a subtree waits for no other, so a death in it shows sooner.
     const int64_t below = m_census.headcount.present.size - 1;
     const int64_t frames = kind == FrameKind::UP ? m_census.height + pieces : below * (2 + pieces);
-    const Time children =
-        profile.slack.IsStrictlyPositive() ? profile.slack + GetLink().GetFrameTime() * frames : parent;
+    const Time children = profile.slack.IsStrictlyPositive()
+                              ? profile.slack + GetLink().GetFrameTime() * frames
+                              : parent;
     m_watchdog->Start({std::min(children, parent), parent, m_roundTrip, kind != FrameKind::UP});
 }
 

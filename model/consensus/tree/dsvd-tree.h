@@ -26,7 +26,10 @@ namespace ns3::dsvd
  * Each new tree starts with a census, after which those behind catch up. If nodes are missing or
  * new, the next step ends for all with a change of membership.
  */
-class Tree : public Consensus, private TreeBuilder::Listener, private TreeTraffic::Listener, private TreeWatchdog::Listener
+class Tree : public Consensus,
+             private TreeBuilder::Listener,
+             private TreeTraffic::Listener,
+             private TreeWatchdog::Listener
 {
   public:
     /// The manual has the diagram. A new epoch leads from any state to SEARCHING.
@@ -118,12 +121,12 @@ class Tree : public Consensus, private TreeBuilder::Listener, private TreeTraffi
 
     std::map<NodeIndex, Census> m_reports; ///< By child
     Census m_census;                       ///< Its own last report
-    Deadline m_patience;     ///< Of the root, with the members that it lacks
-    uint16_t m_lastCount{0}; ///< Of the last census that it judged
+    Deadline m_patience;                   ///< Of the root, with the members that it lacks
+    uint16_t m_lastCount{0};               ///< Of the last census that it judged
     Commit m_commit;
     Link::WordsByNode m_handOut; ///< What the link tells each child's link
     Time m_roundTrip;
-    uint32_t m_rebuilds{0}; ///< Since a step last ended
+    uint32_t m_rebuilds{0};   ///< Since a step last ended
     bool m_hasStepped{false}; ///< A step has ended in this tree
 
     uint32_t m_hellos{0};

@@ -65,7 +65,9 @@ Scatter(uint64_t a, uint64_t b = 0)
  * Cells fitted to the protocol's traffic. A node listens only where it expects a frame:
  * - on the links of the tree, in its EdgeCells;
  * - in its neighbours' turns, while it gossips or exchanges;
- * - in every slot while the network forms or the tree is built, when each node broadcasts in its own;
+ * - in every slot while the network forms or the tree is built, when each node broadcasts in its
+ * own;
+ * - for its time source's beacon, when it has not heard that node for a while;
  * - and in cells of its own, which take whatever else is sent to it.
  */
 class FittedCells : public TschCells
@@ -90,7 +92,8 @@ class FittedCells : public TschCells
         Cell home = FindHome(self, from, HOME_SLOTS);
         if (!situation.gossips && !situation.forming)
         {
-            home = FindHome(self, waits ? from : std::max(from, GetLateFrom()), QUICK_SLOTS).Or(home);
+            home =
+                FindHome(self, waits ? from : std::max(from, GetLateFrom()), QUICK_SLOTS).Or(home);
         }
         else if (!situation.gossips)
         {
@@ -102,7 +105,11 @@ class FittedCells : public TschCells
         {
             open = FindOpen(situation.idleUntil);
         }
-        return Shuffle(FindEdgeListen(from).Or(home).Or(open));
+        const bool wantsTime = HasBeaconCells() && situation.timeSource != NO_NODE;
+        const Cell beacon =
+            wantsTime ? FindBeacon(situation.timeSource, std::max(from, situation.staleFrom))
+                      : Cell();
+        return Shuffle(FindEdgeListen(from).Or(home).Or(beacon).Or(open));
     }
 
     int64_t GetFrameSlots() const override
@@ -111,7 +118,8 @@ class FittedCells : public TschCells
         {
             return std::max(GetCycleSlots() / 4, SHARED_FRAME_SLOTS + 1);
         }
-        return situation.commissioning->nodeCount > MOST_OWN_SLOTS ? SHARED_FRAME_SLOTS : FRAME_SLOTS;
+        return situation.commissioning->nodeCount > MOST_OWN_SLOTS ? SHARED_FRAME_SLOTS
+                                                                   : FRAME_SLOTS;
     }
 
     int64_t GetTurnSlots() const override
@@ -239,6 +247,25 @@ class FittedCells : public TschCells
         return cell;
     }
 
+    /// Once a tree's network has formed, a node's beacons come at times that its followers know.
+    /// Hearing one now and then spares them keep-alives, which would crowd its home cell.
+    bool HasBeaconCells() const
+    {
+        return situation.buildsTree && !situation.forming;
+    }
+
+    /// It is on one of the channels that nodes scan.
+    Cell FindBeacon(NodeIndex node, int64_t from) const
+    {
+        const int64_t period = situation.beaconSlots / FAST_SLOTS * FAST_SLOTS;
+        const int64_t place = Scatter(node, 3);
+        const int64_t slot = Timeslot::Next(from, place - (IsFast(place) ? 1 : 0), period);
+        const uint32_t channels = situation.channels;
+        const uint32_t stride = GetScanStride(channels);
+        const uint32_t wanted = Scatter(slot, 1 + node) % channels / stride * stride;
+        return {slot, wanted + channels - static_cast<uint32_t>((slot + Scatter(slot)) % channels)};
+    }
+
     static bool IsFast(int64_t slot)
     {
         return slot % FAST_SLOTS == FAST_SLOTS - 1;
@@ -311,12 +338,16 @@ class FittedCells : public TschCells
             return {Timeslot::Next(from, -1, GetCycleSlots()),
                     Scatter(from, situation.commissioning->index)};
         }
+        if (HasBeaconCells())
+        {
+            return FindBeacon(situation.commissioning->index, from);
+        }
         const auto isScanned = [&](int64_t slot) {
             return (slot + Shuffle({slot}).offset) % situation.channels %
                        GetScanStride(situation.channels) ==
                    0;
         };
-        while (IsFast(from) || !isScanned(from) || FindEdgeListen(from).slot == from)
+        while (IsFast(from) || !isScanned(from))
         {
             ++from;
         }
@@ -352,10 +383,7 @@ class FittedCells : public TschCells
                        : FindHome(waiting.peer, sharedFrom, FAST_SLOTS);
         }
         const auto findEdge = [&](int64_t slot) {
-            return m_edges.FindSend(waiting.peer,
-                                    slot,
-                                    GetWake(),
-                                    waiting.tries >= QUICK_TRIES);
+            return m_edges.FindSend(waiting.peer, slot, GetWake(), waiting.tries >= QUICK_TRIES);
         };
         Cell edge = findEdge(from);
         // On few channels, two links that have collided may well do so again, unless one lets a

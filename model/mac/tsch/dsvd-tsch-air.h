@@ -91,7 +91,8 @@ class TschAir
     /// It begins now.
     virtual void Emit(const TschFrame& frame);
 
-    /// Follows, unless its sender is cut off. Calls Lock() for those that hear it, and says why others do not.
+    /// Follows, unless its sender is cut off. Calls Lock() for those that hear it, and says why
+    /// others do not.
     virtual void Radiate(Flight& flight) = 0;
 
     /// It has ended at a node that locked on to it and is addressed. May set the loss.

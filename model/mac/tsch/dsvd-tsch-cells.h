@@ -107,6 +107,8 @@ class TschCells : public Object
         bool stayAwake{false};  ///< The protocol needs to hear its neighbours' broadcasts
         int64_t idleUntil{0};   ///< The slot of the next sample, or of one that has come
         NodeIndex timeSource{NO_NODE};
+        int64_t staleFrom{0};   ///< From this slot on, it would like to hear that node again
+        int64_t beaconSlots{1}; ///< The longest period of a node's beacons
     };
 
     static TypeId GetTypeId();

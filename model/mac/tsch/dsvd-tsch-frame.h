@@ -41,7 +41,8 @@ struct TschFrame
     bool isAck{false};
     int16_t correction{0}; ///< In an ACK: the microseconds by which the frame came early
 
-    /// A beacon's `step` and `round` are its join metric. An ACK has only the id of the frame that it answers.
+    /// A beacon's `step` and `round` are its join metric. An ACK has only the id of the frame that
+    /// it answers.
     Frame payload{};
 };
 

@@ -89,19 +89,21 @@ TschMember::OnBeacon(const Frame& beacon, const Time& ahead)
 {
     const BeaconMark mark = ReadMark(beacon);
     m_acceptAnyFrom = std::min(m_acceptAnyFrom, m_clock.Now() + m_tsch.leaveAfter);
-    if (!Accepts(beacon.sender) || (m_admitted && mark == BEACON_ADRIFT && ahead.IsNegative()))
+    // A network that is only forming must not draw a node from one that has taken samples.
+    const bool isNoBetter = mark == BEACON_FORMING ? !IsForming() : ahead.IsNegative();
+    if (!Accepts(beacon.sender) || (m_admitted && mark != BEACON_SETTLED && isNoBetter))
     {
         return;
     }
     m_port.Withdraw([](const TschCells::Waiting& each) { return each.IsOwn(); });
     SetSource(NO_NODE);
-    m_port.Change([&](TschCells& cells) {
-        cells.situation.forming = mark == BEACON_FORMING && IsForming();
-    });
+    m_port.Change(
+        [&](TschCells& cells) { cells.situation.forming = mark == BEACON_FORMING && IsForming(); });
     m_port.Join(ahead);
     m_beacon.Clear();
     m_scan.Clear();
     m_admitted = false;
+    m_isLate = m_expectsTree && !IsForming();
     m_asks = 0;
     SetSource(beacon.sender);
     m_keeper.Correct(Time(0));
@@ -175,6 +177,15 @@ TschMember::Drift(const Time& delay)
 }
 
 void
+TschMember::OnParked()
+{
+    if (!m_adriftFrom || IsForming())
+    {
+        Drift(Time(0));
+    }
+}
+
+void
 TschMember::Anchor()
 {
     if (std::exchange(m_adriftFrom, std::nullopt))
@@ -212,12 +223,12 @@ TschMember::SendBeacon()
     // A clock that still drifts freely would teach its followers a wrong rate.
     if (m_source == NO_NODE || m_keeper.GetEstimates() > 0 || !m_keepsTime)
     {
-        const bool isNewSink = IsForming() && m_known.index == m_known.sink;
+        const bool isOutside = m_expectsTree ? !m_parent : IsAdrift();
+        const bool forms = IsForming() && (!IsAdrift() || m_known.index == m_known.sink);
         Frame frame;
         frame.kind = FrameKind::BEACON;
         frame.step = m_notice.hops;
-        frame.round = IsAdrift() && !isNewSink ? BEACON_ADRIFT
-                                               : (IsForming() ? BEACON_FORMING : BEACON_SETTLED);
+        frame.round = forms ? BEACON_FORMING : (isOutside ? BEACON_ADRIFT : BEACON_SETTLED);
         Withdraw(frame.kind);
         m_port.QueueOwn(NO_NODE, std::move(frame));
     }

@@ -21,6 +21,9 @@ using Waiting = TschCells::Waiting;
 /// A clock's drift counts as learnt after so many estimates.
 constexpr uint32_t ENOUGH_ESTIMATES = 8;
 
+/// After this share of the time until a keep-alive, a beacon of the source would spare that.
+constexpr double STALE_SHARE = 0.55;
+
 /// Frames that must be given up in a row before a source is. One may have had bad luck.
 constexpr uint32_t FAILURES_TO_LOSE = 2;
 
@@ -204,6 +207,7 @@ TschMember::FollowTree(NodeIndex parent, const Words& above)
     }
     m_parent = parent;
     m_admitted = true;
+    m_isLate = false;
     m_joinTime = m_joinTime.value_or(Clock::GetTrueTime());
     m_port.Withdraw([](const Waiting& each) { return IsSync(each.frame, SYNC_FLOOD); });
     for (auto& [index, neighbour] : m_neighbours)
@@ -217,10 +221,16 @@ TschMember::FollowTree(NodeIndex parent, const Words& above)
 void
 TschMember::LeaveTree()
 {
-    if (std::exchange(m_parent, std::nullopt))
-    {
-        Drift(m_tsch.leaveAfter);
-    }
+    m_parent.reset();
+}
+
+/// Its followers from before a reboot must find another source, or its own may be among them.
+bool
+TschMember::Ignores(const Frame& frame) const
+{
+    const auto sender = m_neighbours.find(frame.sender);
+    return m_isLate && frame.kind == FrameKind::KEEP_ALIVE &&
+           (sender == m_neighbours.end() || !sender->second.isPeer);
 }
 
 void
@@ -253,7 +263,11 @@ TschMember::SetKeepAlive()
     {
         period = std::min(period, TimeKeeper::GetShortestSpan() * 2); // Its beacons wait for that
     }
-    m_keepAlive.SetIn(Seconds(period.GetSeconds() * m_random.GetValue(0.75, 1)));
+    m_keepAlive.SetIn(Seconds(period.GetSeconds() * m_random.GetValue(0.9, 1)));
+    m_port.Change([&](TschCells& cells) {
+        cells.situation.staleFrom =
+            m_port.GetTimeslot().At(m_clock.Now() + Seconds(period.GetSeconds() * STALE_SHARE));
+    });
 }
 
 void
@@ -322,25 +336,25 @@ TschMember::OnData(const Frame& frame)
     const bool isBeacon = frame.kind == FrameKind::BEACON;
     neighbour.broadcasts +=
         isBeacon || frame.Is(Traffic::PROBE) || frame.Is(Traffic::ADVERTISEMENT) ? 1 : 0;
-    neighbour.isPeer |= frame.kind == FrameKind::KEEP_ALIVE || frame.IsOnEdge();
+    neighbour.isPeer |=
+        frame.kind == FrameKind::KEEP_ALIVE || frame.IsOnEdge() || IsSync(frame, SYNC_JOINED);
     if (frame.IsOnEdge() && m_parent)
     {
         SetSource(*m_parent); // The tree is whole, whatever was thought between two blocks
     }
     if (isBeacon && m_admitted)
     {
-        neighbour.hops = frame.step;
-        if (IsForming() && m_source != NO_NODE && peer == FindOtherSource() &&
-            neighbour.broadcasts >= m_neighbours[m_source].broadcasts * 3 / 2 + BETTER_BY)
-        {
-            SwitchTo(peer);
-        }
+        TakeBeacon(frame);
     }
     if (m_notice.start > 0 && m_untold.count(peer) > 0 && !m_port.Holds([&](const Waiting& each) {
             return each.peer == peer && IsSync(each.frame, SYNC_NOTICE);
         }))
     {
         Tell(peer, SYNC_NOTICE);
+    }
+    if (IsSync(frame, SYNC_JOINED) && m_admitted && peer == m_source && m_expectsTree)
+    {
+        LoseSource(); // It has rebooted
     }
     if (IsSync(frame, SYNC_JOINED) && m_admitted && peer != m_source)
     {
@@ -349,6 +363,29 @@ TschMember::OnData(const Frame& frame)
     if (IsSync(frame, SYNC_NOTICE) || IsSync(frame, SYNC_FLOOD))
     {
         TakeNotice(peer, Notice::Read(frame));
+    }
+}
+
+void
+TschMember::TakeBeacon(const Frame& beacon)
+{
+    const NodeIndex peer = beacon.sender;
+    m_neighbours[peer].hops = beacon.step;
+    if (IsForming() && m_source != NO_NODE && peer == FindOtherSource() &&
+        m_neighbours[peer].broadcasts >= m_neighbours[m_source].broadcasts * 3 / 2 + BETTER_BY)
+    {
+        SwitchTo(peer);
+    }
+    // A node outside is in step for as long as it hears one inside.
+    if (m_expectsTree && m_adriftFrom && ReadMark(beacon) == BEACON_SETTLED)
+    {
+        if (m_source == NO_NODE || IsAdrift())
+        {
+            SetSource(peer);
+        }
+        Anchor();
+        Drift(m_tsch.leaveAfter);
+        m_listener.OnJoined(peer);
     }
 }
 

@@ -18,10 +18,10 @@ namespace ns3::dsvd
  * The sink sends beacons first. A node that hears one asks its sender to be its time source, and
  * then sends beacons too. While the protocol has a tree, the source is the node's parent. Otherwise
  * the sources form a tree of their own, under an Epoch. A node that loses its source takes one that
- * is nearer to the root. If it knows none, it starts a new epoch with itself as root, and all follow
- * the newest. So there is no loop, and no node is needed.
+ * is nearer to the root. If it knows none, it starts a new epoch with itself as root, and all
+ * follow the newest. So there is no loop, and no node is needed.
  *
- * A node is adrift if it has long been without the protocol's tree, or without any neighbour. It
+ * A node is adrift if its protocol is parked, or if it has lost every neighbour. It
  * then also scans, less and less often, and takes the time of a network that has parted from it.
  *
  * A protocol with no tree must start at all nodes at once. For that, the names of those that have
@@ -43,7 +43,7 @@ class TschMember
         /// The protocol may start. One with no tree takes its first sample at this time.
         virtual void OnStart(const Time& time) = 0;
 
-        /// A neighbour has let it join a network that had formed without it.
+        /// It is in step with a network that has formed without it, through this neighbour.
         virtual void OnJoined(NodeIndex source) = 0;
 
         virtual void OnFailed(const Failure& failure) = 0;
@@ -61,6 +61,7 @@ class TschMember
 
     // See TschPort::Owner.
     void OnBeacon(const Frame& beacon, const Time& ahead);
+    bool Ignores(const Frame& frame) const;
     void OnHeard(NodeIndex peer, const Time& ahead);
     void OnData(const Frame& frame); ///< Of any kind
     void OnDone(const TschCells::Waiting& waiting, bool delivered);
@@ -73,6 +74,9 @@ class TschMember
     Words FollowTree(NodeIndex parent, const Words& above);
 
     void LeaveTree();
+
+    /// The protocol has found no quorum.
+    void OnParked();
 
     /// When it first had a time source that answered, by the simulator's clock.
     std::optional<Time> GetJoinTime() const;
@@ -122,6 +126,7 @@ class TschMember
     void Drift(const Time& delay);
     void Anchor();
     void OnScanTimer();
+    void TakeBeacon(const Frame& beacon);
     void Count(const Frame& joined);
     void Report(bool asks);
     void AwaitStragglers();
@@ -139,6 +144,7 @@ class TschMember
 
     bool m_admitted{false}; ///< It is the root, or its source has answered
     bool m_hasStarted{false};
+    bool m_isLate{false}; ///< It has come to a formed network, and has had no place in its tree
     Notice m_notice;
     NodeIndex m_source{NO_NODE};
     std::optional<NodeIndex> m_parent; ///< While the protocol's tree stands

@@ -15,7 +15,8 @@ namespace ns3::dsvd
 namespace
 {
 
-/// A frame gets one round of retries for so many of MaxTries. Hopping makes each try count for more.
+/// A frame gets one round of retries for so many of MaxTries. Hopping makes each try count for
+/// more.
 constexpr uint32_t TRIES_PER_ROUND = 6;
 
 /// A scanning node stays so long on a channel.
@@ -96,8 +97,13 @@ TschPort::Start(Owner& owner,
     m_cells->situation = {&known, static_cast<uint32_t>(m_hopping.size()), settings.gossips};
     m_cells->situation.buildsTree = settings.buildsTree;
     m_timeslot = settings.mote ? settings.mote->GetTimeslot() : Timeslot();
+    m_cells->situation.beaconSlots = m_timeslot.At(tsch.beaconPeriod);
     m_meter.emplace(*m_energy, settings.mote);
-    m_peers.clear();
+    for (auto& [index, peer] : m_peers)
+    {
+        // Its peers remember its last numbers, so after a reboot it starts at a random one.
+        peer = {static_cast<uint8_t>(context.random->GetInteger(0, UINT8_MAX))};
+    }
     m_attempt.reset();
     for (Deadline* timer : {&m_send, &m_ackWait, &m_ackSend})
     {
@@ -336,8 +342,8 @@ TschPort::HasTriedEnough(const Waiting& waiting, int64_t slot) const
     }
     // A protocol repeats its own polls, and judges by them how long a peer has been silent.
     const uint32_t rounds = waiting.isRepeat && waiting.frame.Is(Traffic::LOCAL) ? 1 : m_rounds;
-    return waiting.tries % m_triesPerRound == 0 && (waiting.tries / m_triesPerRound >= rounds ||
-                                                    slot - waiting.firstSlot > PATIENCE_SLOTS);
+    return waiting.tries % m_triesPerRound == 0 &&
+           (waiting.tries / m_triesPerRound >= rounds || slot - waiting.firstSlot > PATIENCE_SLOTS);
 }
 
 void
@@ -467,6 +473,10 @@ TschPort::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
 void
 TschPort::Take(const TschFrame& frame, double rssi)
 {
+    if (m_owner->Ignores(frame.payload))
+    {
+        return;
+    }
     const int64_t slot = m_timeslot.At(m_lockedAt);
     const Time early = m_timeslot.GetTime(slot, m_timeslot.GetFrameStart()) - m_lockedAt;
     m_owner->OnHeard(frame.from, early);

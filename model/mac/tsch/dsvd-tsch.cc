@@ -91,13 +91,13 @@ Tsch::GetTypeId()
                           TimeValue(Seconds(120)),
                           MakeTimeAccessor(&Tsch::leaveAfter),
                           MakeTimeChecker(Seconds(1)))
-            .AddAttribute(
-                "JoinTimeout",
-                "If the algorithm cannot take a late node in, the network starts without the missing "
-                "ones when none has joined for so long",
-                TimeValue(Seconds(1800)),
-                MakeTimeAccessor(&Tsch::joinTimeout),
-                MakeTimeChecker(Seconds(1)));
+            .AddAttribute("JoinTimeout",
+                          "If the algorithm cannot take a late node in, the network starts without "
+                          "the missing "
+                          "ones when none has joined for so long",
+                          TimeValue(Seconds(1800)),
+                          MakeTimeAccessor(&Tsch::joinTimeout),
+                          MakeTimeChecker(Seconds(1)));
     return tid;
 }
 
@@ -318,6 +318,21 @@ void
 Tsch::OnBeacon(const Frame& beacon, const Time& ahead)
 {
     m_member->OnBeacon(beacon, ahead);
+}
+
+bool
+Tsch::Ignores(const Frame& frame) const
+{
+    return m_member->Ignores(frame);
+}
+
+void
+Tsch::Doze(bool dozing)
+{
+    if (dozing)
+    {
+        m_member->OnParked();
+    }
 }
 
 void

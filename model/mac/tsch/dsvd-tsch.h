@@ -37,6 +37,7 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private T
     void RequestTurn() override;
     void UseTurnsOnly() override;
     void StayAwake(bool awake) override;
+    void Doze(bool dozing) override;
     Time GetCommonWakeTime() const override;
     Time ProposeStart(uint16_t hops) const override;
     Time GetGuard() const override;
@@ -52,6 +53,7 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private T
     Time PlaceTurn() const override;
 
     void OnBeacon(const Frame& beacon, const Time& ahead) override;
+    bool Ignores(const Frame& frame) const override;
     void OnHeard(NodeIndex peer, const Time& ahead) override;
     bool OnData(const Frame& frame) override;
     void OnDone(const Waiting& waiting, bool delivered) override;
