@@ -63,6 +63,28 @@ def storage() -> None:
             show(name, rank, found["cost.sums"], found["cost.storagePerNode"])
 
 
+def returns() -> None:
+    """The Intel lab's data with one node away for 720 samples; needs DSVD_DATA_DIR."""
+    random = np.random.default_rng(1)
+    absences = [f"{random.integers(52)}@{start}.5s-{start + 720}.5s"
+                for start in random.integers(200, 4500, 20)]
+    data = Path(os.environ["DSVD_DATA_DIR"], "intel-lab", "temperatures.txt")
+    cases: list[Options] = [{"algorithm": name} for name in ("raEvd", "raSvd1", "directSvd1")]
+    cases += [{"algorithm": "directSvd1", "center": True},
+              {"algorithm": "directSvd1", "probation": 352},
+              {"algorithm": "mergeSvd", "block": 120}, {"algorithm": "collect", "block": 120}]
+    for case in cases:
+        def measure(**mishap: object) -> float:
+            return float(run("svd", radio="ideal", data=data, rank=8, scoreRank=4,
+                             sampleInterval="1s", **case, **mishap)["error.againstComplete"])
+
+        cells: list[object] = [case, measure()]
+        for kind in "outage", "reboot":
+            errors = [measure(**{kind: absence}) for absence in absences]
+            cells += [kind, float(np.median(errors)), max(errors)]
+        show(*cells)
+
+
 def drift() -> None:
     """Draws how far three weightings smear rank-2 data whose subspace turns."""
     figure, axes = plt.subplots(figsize=(7, 3.2))
@@ -305,7 +327,7 @@ def radar_airtime() -> None:
 
 
 STUDIES = {study.__name__: study for study in (
-    storage, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
+    storage, returns, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
     localization_loss, roc, radar_loss, fused, fused_cost, radar_airtime)}
 
 if __name__ == "__main__":

@@ -1,8 +1,14 @@
 """Nodes that leave and come back: outages, reboots and late starts."""
 
+import os
+import pty
+import subprocess
+
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import BIN
+from tools import tool
 
 NODES, SAMPLES, INTERVAL = 9, 120, 10
 ONLINE = ["raEvd", "raSvd1", "directSvd1", "mergeSvd", "collect"]
@@ -109,7 +115,8 @@ def test_a_rebooted_node_uses_no_reading_from_the_time_when_it_was_off(svd, algo
     poisoned[4, 31:61] *= -3
     first, second = (svd(each, algorithm, reboot="4@305s-605s") for each in (data, poisoned))
     np.testing.assert_array_equal(first.matrix("u"), second.matrix("u"))
-    assert first["error.againstComplete"] < 0.05 < second["error.againstComplete"]
+    assert first["error.againstComplete"] < 0.05 and "complete data" not in first.stderr
+    assert second["error.againstComplete"] > 0.1 and "from that of the complete" in second.stderr
 
 
 def test_the_run_says_who_was_away_and_what_is_estimated(svd):
@@ -121,6 +128,27 @@ def test_the_run_says_who_was_away_and_what_is_estimated(svd):
             "to 61") in run["warnings"]
     assert ("node 7 was away for samples 0 to 19; the result holds an estimate of its samples 0 "
             "to 38") in run["warnings"]
+
+
+def test_a_longer_probation_puts_the_admission_off(svd):
+    run = svd(low_rank(2), reboot="7@0s-195s", probation=50)
+    assert "an estimate of its samples 0 to 72" in run.stderr
+
+
+@pytest.mark.parametrize("algorithm", ONLINE)
+def test_a_node_comes_back_in_32_bits(svd, algorithm):
+    data = low_rank(16, offset=10)
+    run = svd(data, algorithm, arithmetic=32, center=True, outage="2@205s-705s",
+              reboot="0@405s-505s")
+    assert run["status"] == "ok" and angle(run.matrix("u"), weigh(data, center=True), 3) < 1e-4
+
+
+def test_the_evidence_for_a_long_absence_takes_little_memory(dsvd):
+    whole, short, long = (
+        dsvd("svd", radio="ideal", algorithm="directSvd1", rank=3, nodes=9, samples=samples,
+             sampleInterval="1s", **mishap)["cost.storagePerNode"]
+        for samples, mishap in [(100, {}), (100, {"fail": "4@20s"}), (5000, {"fail": "4@20s"})])
+    assert whole < short < long < whole + 100
 
 
 def test_an_outage_between_two_samples_changes_nothing(svd):
@@ -228,6 +256,27 @@ def test_the_samples_of_a_node_that_was_away_do_not_count_as_late(svd):
     assert run["cost.worstLatencySeconds"] == 19 * INTERVAL
 
 
+def test_the_report_lists_the_members_and_says_what_an_incomplete_run_covers(svd):
+    run = svd(low_rank(13, noise=0.1), outage="4@305s-1d", reboot="2@105s-205s", expect=3)
+    assert "warning" not in tool("report", run.folder).stderr
+    page = (run.folder / "report.html").read_text()
+    assert "cover only the nodes that finished" in page and "<td>joined</td>" in page
+    assert "Subspace error against the complete data" in page
+
+
+def test_a_terminal_shows_progress_before_the_first_result(tmp_path):
+    ours, theirs = pty.openpty()
+    command = [BIN / "dsvd-svd", "--nodes=300", "--mac=tsch", "--rank=2", f"--out={tmp_path}/out"]
+    with subprocess.Popen(command, stderr=theirs, stdout=subprocess.DEVNULL) as process:
+        os.close(theirs)
+        shown = b""
+        while b"simulated" not in shown:
+            shown += os.read(ours, 1000)
+        process.kill()
+    os.close(ours)
+    assert b"before the first result" in shown
+
+
 def test_an_absence_after_the_run_gets_a_warning(svd):
     run = svd(low_rank(14), outage="4@1d-2d")
     assert run["status"] == "ok" and "give --outage an earlier time" in run.stderr
@@ -252,8 +301,9 @@ def test_the_other_programs_refuse_a_return(dsvd, program):
     assert "cannot take a node back" in dsvd(program, outage="1@1s-2s", expect=2).stderr
 
 
-def test_an_eighth_of_the_intel_data_may_be_missed(dsvd, real_data):
+@pytest.mark.parametrize("node, start", [(7, 2500), (16, 396), (9, 4103)])
+def test_an_eighth_of_the_intel_data_may_be_missed(dsvd, real_data, node, start):
     run = dsvd("svd", radio="ideal", data=real_data / "intel-lab" / "temperatures.txt",
                algorithm="directSvd1", rank=8, scoreRank=4, sampleInterval="31s",
-               outage=f"7@{31 * 2500}s-{31 * 3220}s")
+               outage=f"{node}@{31 * start}s-{31 * (start + 720)}s")
     assert run["status"] == "ok" and run["error.againstComplete"] < 0.03

@@ -30,6 +30,9 @@ constexpr double MOST_SKEW = 0.05; ///< Or the check would be void at a low accu
 constexpr double NOTABLE_VALUE = 0.05;
 constexpr double NOTABLE_ANGLE = 0.5;
 
+/// So are estimated pasts that move the subspace by this sine.
+constexpr double NOTABLE_GUESS = 0.1;
+
 /// Central runs that break ties another way, before a result is rejected.
 constexpr uint32_t NUDGES = 16;
 
@@ -195,6 +198,18 @@ class Judge
             m_scores.againstComplete =
                 m_hasPasts ? GetSubspaceError(u, LeftSvd<S>(m_x(m_counted, Eigen::all)), rank)
                            : m_scores.subspace;
+            if (*m_scores.againstComplete > *m_scores.subspace + NOTABLE_GUESS)
+            {
+                m_result.Warn(Status::OK,
+                              Text("with the estimated readings the subspace is ",
+                                   std::setprecision(2),
+                                   *m_scores.againstComplete,
+                                   " from that of the complete data",
+                                   m_result.holes.empty()
+                                       ? Spell("; a node that has lost its rows does better with a "
+                                               "longer {probation}")
+                                       : ""));
+            }
             return;
         }
         std::vector<std::string> names;

@@ -17,20 +17,42 @@ namespace
 /// Readings in a row err alike, so a fit to a few of them is held back this many times harder.
 constexpr double CAUTION_WITH_NO_CHECKPOINT = 25;
 
+/// Each level's bins are so many times wider than those of the one before.
+constexpr Index WIDENING = 8;
+
 } // namespace
+
+std::vector<Index>
+ListBins(Index from, Index until, Index each)
+{
+    std::vector<Index> edges{until};
+    for (Index width = 1, count = 1; edges.back() > from; ++count)
+    {
+        edges.push_back(std::max(from, edges.back() - width));
+        if (count >= each && edges.back() % (width * WIDENING) == 0)
+        {
+            width *= WIDENING;
+            count = 0;
+        }
+    }
+    std::reverse(edges.begin(), edges.end());
+    return edges;
+}
 
 template <class S>
 Admission<S>::Admission(Network& network,
                         Samples& samples,
                         Intake<S>& intake,
                         Checkpoints<S>& checkpoints,
-                        const Terms& terms)
+                        Terms terms)
     : m_network(network),
       m_samples(samples),
       m_intake(intake),
       m_checkpoints(checkpoints),
-      m_terms(terms),
-      m_sensed(std::clamp<Index>(samples.GetTaken() - samples.GetFirstSensed(), 0, terms.window))
+      m_terms(std::move(terms)),
+      m_sensed(
+          std::max<Index>(0,
+                          samples.GetTaken() - std::max(samples.GetFirstSensed(), m_terms.bins[0])))
 {
     std::tie(m_own, m_ownRows) = checkpoints.FindOwn();
 }
@@ -79,45 +101,59 @@ Admission<S>::CallRoll()
 }
 
 template <class S>
-RealVector
-Admission<S>::Weigh(const typename Checkpoints<S>::Checkpoint& checkpoint) const
+typename Admission<S>::Columns
+Admission<S>::DescribeColumns() const
 {
     const Weighting& weighting = m_intake.GetWeighting();
-    const auto age = static_cast<double>(m_samples.GetTaken() - checkpoint.samples);
-    RealVector weights =
-        RealVector::Constant(checkpoint.rows.cols(), std::pow(weighting.forget, age / 2));
-    if (weighting.center)
+    std::vector<double> level;
+    std::vector<double> weights;
+    const auto add = [&](bool isMean, double samples, Index until) {
+        // The samples that a listener must have count in full, however fast the basis forgets.
+        const Index age = std::max<Index>(m_samples.GetTaken() - until - m_terms.needed, 0);
+        level.push_back(isMean && weighting.center ? 1 : 0);
+        weights.push_back(
+            std::sqrt(samples * std::pow(weighting.forget, static_cast<double>(age))));
+    };
+    for (const auto& checkpoint : m_checkpoints.GetAll())
     {
-        weights.tail(1) *= std::sqrt(weighting.AddWeights(checkpoint.samples));
+        for (Index left = checkpoint.rows.cols(); left > 0; --left)
+        {
+            const bool isMean = weighting.center && left == 1;
+            add(isMean, isMean ? weighting.AddWeights(checkpoint.samples) : 1, checkpoint.samples);
+        }
     }
-    return weights;
+    const std::vector<Index>& bins = m_terms.bins;
+    for (size_t i = 1; i < bins.size(); ++i)
+    {
+        add(true, static_cast<double>(bins[i] - bins[i - 1]), bins[i]);
+    }
+    const auto count = static_cast<Index>(level.size());
+    return {RealVector::Map(level.data(), count), RealVector::Map(weights.data(), count)};
 }
 
 template <class S>
 Matrix<S>
-Admission<S>::ListEvidence(RealVector& level) const
+Admission<S>::ListEvidence(const Eigen::Ref<const Matrix<S>>& rows) const
 {
-    const bool center = m_intake.GetWeighting().center;
-    Index columns = m_terms.window;
+    const std::vector<Index>& bins = m_terms.bins;
+    auto count = static_cast<Index>(bins.size()) - 1;
     for (const auto& checkpoint : m_checkpoints.GetAll())
     {
-        columns += checkpoint.rows.cols();
+        count += checkpoint.rows.cols();
     }
-    Matrix<S> evidence(m_intake.GetRows().rows(), columns);
-    level.setZero(columns);
+    Matrix<S> evidence = Matrix<S>::Zero(rows.rows(), count);
     Index at = 0;
     for (const auto& checkpoint : m_checkpoints.GetAll())
     {
-        evidence.middleCols(at, checkpoint.rows.cols()) = checkpoint.rows;
+        evidence.block(0, at, checkpoint.rows.rows(), checkpoint.rows.cols()) = checkpoint.rows;
         at += checkpoint.rows.cols();
-        level.segment(at - (center ? 1 : 0), center ? 1 : 0).setOnes();
     }
-    evidence.rightCols(m_terms.window) = m_intake.GetRows().rightCols(m_terms.window);
-    if (center)
+    for (size_t i = 1; i < bins.size(); ++i)
     {
-        level.tail(m_terms.window).setOnes();
-        evidence -= m_intake.GetFeed().GetMeans().lazyProduct(level.transpose());
+        evidence.col(at++) = rows.middleCols(bins[i - 1], bins[i] - bins[i - 1]).rowwise().mean();
     }
+    CountWork({static_cast<double>(Network::CountReals(rows.rightCols(bins.back() - bins[0])))});
+    Keep(evidence);
     return evidence;
 }
 
@@ -125,19 +161,18 @@ template <class S>
 Task<>
 Admission<S>::Grant(Basis<S>& basis)
 {
-    RealVector level;
-    const Matrix<S> evidence = ListEvidence(level);
+    const Columns columns = DescribeColumns();
+    Matrix<S> evidence = ListEvidence(m_intake.GetRows());
+    if (m_intake.GetWeighting().center)
+    {
+        evidence -= m_intake.GetFeed().GetMeans().lazyProduct(columns.level.transpose());
+    }
+    m_samples.Note({PastNote::LENT, basis.u.template cast<Complex>()});
     const Matrix<S> z = co_await m_network.Sum(AdjointProduct(basis.u, evidence));
     m_network.NoteKept(basis.values, basis.u, z);
-
-    // What the basis leaves of the members' newest samples is the noise to expect in a listener's.
-    const Matrix<S> rest = (evidence - Product(basis.u, z)).rightCols(m_terms.window);
-    m_samples.Note({PastNote::LENT, basis.u.template cast<Complex>()});
-    const double leftOut = co_await m_network.Sum(rest.squaredNorm());
-    const Index freedom = (m_sensors - basis.u.cols()) * m_terms.window;
     if (m_isReady)
     {
-        TakeRows(basis, z, level, freedom > 0 ? leftOut / static_cast<double>(freedom) : 0);
+        TakeRows(basis, z, columns);
     }
     basis.sensors = m_sensors + m_arrivals;
     for (Index i = 0; i < m_claims.size(); ++i)
@@ -148,14 +183,30 @@ Admission<S>::Grant(Basis<S>& basis)
 }
 
 template <class S>
+std::vector<Index>
+Admission<S>::ListSensed(Index row, Index columns) const
+{
+    const std::vector<Index>& bins = m_terms.bins;
+    std::vector<Index> sensed;
+    std::vector<Index> spoilt;
+    for (size_t i = bins.size() - 1; i > 0 && bins[i - 1] >= m_samples.GetFirstSensed(); --i)
+    {
+        Index gaps = 0;
+        for (Index sample = bins[i - 1]; sample < bins[i]; ++sample)
+        {
+            gaps += m_samples.IsGap(row, bins.back() - 1 - sample) ? 1 : 0;
+        }
+        (gaps * WIDENING > bins[i] - bins[i - 1] ? spoilt : sensed).push_back(--columns);
+    }
+    return sensed.empty() && !m_own ? spoilt : sensed; // Stand-ins count for want of anything else
+}
+
+template <class S>
 void
-Admission<S>::TakeRows(Basis<S>& basis, const Matrix<S>& z, const RealVector& level, double noise)
+Admission<S>::TakeRows(Basis<S>& basis, const Matrix<S>& z, const Columns& columns)
 {
     auto& all = m_checkpoints.GetAll();
-    const auto rows = static_cast<Index>(m_samples.GetSensors().size());
-    Matrix<S> own(rows, z.cols());
-    own.rightCols(m_terms.window) = m_samples.AllX<S>().rightCols(m_terms.window);
-    RealVector weights = RealVector::Ones(z.cols());
+    Matrix<S> own = ListEvidence(m_samples.AllX<S>());
     std::vector<Index> ofCheckpoint(m_ownRows.cols());
     if (m_own)
     {
@@ -165,46 +216,43 @@ Admission<S>::TakeRows(Basis<S>& basis, const Matrix<S>& z, const RealVector& le
         });
         std::iota(ofCheckpoint.begin(), ofCheckpoint.end(), at);
         own(Eigen::all, ofCheckpoint) = m_ownRows;
-        weights(ofCheckpoint) = Weigh(all[*m_own]);
     }
 
-    const double caution =
-        static_cast<double>(m_sensors) * (m_own ? 1 : CAUTION_WITH_NO_CHECKPOINT);
-    const bool hasAll = m_sensed == m_samples.GetTaken();
-    basis.u.resize(rows, z.rows());
-    Column<S> means(rows);
-    for (Index row = 0; row < rows; ++row)
+    // A node that has every sample need not guess, and takes the row that fits them best.
+    const double caution = m_sensed == m_samples.GetTaken() ? 0
+                           : m_own                          ? 1
+                                                            : CAUTION_WITH_NO_CHECKPOINT;
+    basis.u.resize(own.rows(), z.rows());
+    Column<S> means(own.rows());
+    for (Index row = 0; row < own.rows(); ++row)
     {
-        std::vector<Index> known = ofCheckpoint;
-        for (Index age = 0; age < m_sensed; ++age)
-        {
-            // A stand-in is evidence only for want of any other.
-            if (!m_samples.IsGap(row, age) || (known.empty() && age + 1 == m_sensed))
-            {
-                known.push_back(z.cols() - 1 - age);
-            }
-        }
-        const RealVector scale = weights(known);
-        const Regression<S> fit = Regress<S>(z(Eigen::all, known) * scale.asDiagonal(),
-                                             scale.asDiagonal() * own(row, known).transpose(),
-                                             scale.cwiseProduct(level(known)),
+        std::vector<Index> known = ListSensed(row, z.cols());
+        known.insert(known.end(), ofCheckpoint.begin(), ofCheckpoint.end());
+        const RealVector weights = columns.weights(known);
+        const Regression<S> fit = Regress<S>(z(Eigen::all, known) * weights.asDiagonal(),
+                                             weights.asDiagonal() * own(row, known).transpose(),
+                                             weights.cwiseProduct(columns.level(known)),
                                              z.rows(),
-                                             hasAll ? 0 : caution,
-                                             noise);
+                                             caution * static_cast<double>(m_sensors));
         basis.u.row(row) = fit.row;
         means[row] = fit.offset;
     }
 
     // The node may have to give evidence at the next admission, so it estimates what it lacks.
-    const Matrix<S> fitted = Product(basis.u, z) + means.lazyProduct(level.transpose());
+    const Matrix<S> fitted = Product(basis.u, z) + means.lazyProduct(columns.level.transpose());
     Index at = 0;
     for (auto& checkpoint : all)
     {
         checkpoint.rows = fitted.middleCols(at, checkpoint.rows.cols());
         at += checkpoint.rows.cols();
     }
-    const Index replaced = m_terms.window - (m_terms.keepsPast ? 0 : m_sensed);
-    m_samples.AmendPast<S>(m_samples.GetTaken() - m_terms.window, fitted.middleCols(at, replaced));
+    const std::vector<Index>& bins = m_terms.bins;
+    for (size_t i = 1;
+         i < bins.size() && (m_terms.keepsPast || bins[i - 1] < m_samples.GetFirstSensed());
+         ++i)
+    {
+        m_samples.AmendPast<S>(bins[i - 1], fitted.col(at++).replicate(1, bins[i] - bins[i - 1]));
+    }
     m_intake.Restart(m_samples.GetTaken(), means);
     m_samples.Note(
         {PastNote::ESTIMATED, basis.u.template cast<Complex>(), means.template cast<Complex>()});

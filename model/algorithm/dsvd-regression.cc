@@ -18,7 +18,7 @@ constexpr double LEAST_DIRECTION = 16;
 
 template <class S>
 Regression<S>
-Regress(Matrix<S> z, Column<S> e, const RealVector& level, Index rank, double caution, double noise)
+Regress(Matrix<S> z, Column<S> e, const RealVector& level, Index rank, double caution)
 {
     // The offset explains whatever lies along the level, which leaves the rest to the row.
     const double weight = level.squaredNorm();
@@ -44,11 +44,8 @@ Regress(Matrix<S> z, Column<S> e, const RealVector& level, Index rank, double ca
     }
     const Matrix<S> directions = svd.v.leftCols(rank);
     const Matrix<S> along = Product<S>(e.transpose(), directions);
-    if (freedom > rank)
-    {
-        const double rest = (e.transpose() - Product<S>(along, directions.adjoint())).squaredNorm();
-        noise = std::max(noise, rest / static_cast<double>(freedom - rank));
-    }
+    const double rest = (e.transpose() - Product<S>(along, directions.adjoint())).squaredNorm();
+    const double noise = freedom > rank ? rest / static_cast<double>(freedom - rank) : 0;
     const Eigen::ArrayXd sigma = svd.sigma.head(rank);
     const RealVector gains = (sigma + caution * noise / sigma).inverse();
     fit.row = Product<S>(along * gains.asDiagonal(), svd.u.leftCols(rank).adjoint());
@@ -57,17 +54,11 @@ Regress(Matrix<S> z, Column<S> e, const RealVector& level, Index rank, double ca
     return fit;
 }
 
-template Regression<double> Regress(RealMatrix,
-                                    RealVector,
-                                    const RealVector&,
-                                    Index,
-                                    double,
-                                    double);
+template Regression<double> Regress(RealMatrix, RealVector, const RealVector&, Index, double);
 template Regression<Complex> Regress(ComplexMatrix,
                                      Column<Complex>,
                                      const RealVector&,
                                      Index,
-                                     double,
                                      double);
 
 } // namespace ns3::dsvd

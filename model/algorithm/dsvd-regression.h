@@ -18,7 +18,7 @@ struct Regression
 
 /**
  * Minimizes |e - row z - offset level|^2 + caution s^2 |row|^2. Here s^2 is the mean square of what
- * plain least squares leaves of e, or `noise` if that is more. So a fit that is exact stays exact.
+ * plain least squares leaves of e. So a fit that is exact stays exact.
  *
  * @param z A column for each entry of e.
  * @param level Zeros for no offset.
@@ -29,8 +29,7 @@ Regression<S> Regress(Matrix<S> z,
                       Column<S> e,
                       const RealVector& level,
                       Index rank,
-                      double caution,
-                      double noise = 0);
+                      double caution);
 
 } // namespace ns3::dsvd
 

@@ -71,6 +71,10 @@ Tracker<S>::Run(Steps steps)
             {
                 co_await Admit();
             }
+            else if (!m_samples.HasEnded() && m_spec.block == 1)
+            {
+                co_await m_samples.Next(); // Which saves a coroutine for every sample
+            }
             else if (!m_samples.HasEnded())
             {
                 co_await AwaitBlock(m_samples, m_spec.block);
@@ -179,7 +183,7 @@ Tracker<S>::Admit()
                            m_samples,
                            m_intake,
                            m_checkpoints,
-                           {GetWindow(), std::min(needed, now.settled), m_spec.keepsPast});
+                           {GetBins(), std::min(needed, now.settled), m_spec.keepsPast});
     co_await admission.CallRoll();
     now.version = ++now.serial;
     if (admission.ready > 0)
@@ -220,9 +224,9 @@ void
 Tracker<S>::NoteReserve()
 {
     const size_t aSample = m_samples.GetSensors().size() * (IS_COMPLEX<S> ? 2 : 1);
-    const bool keepsWindow = m_progress.isShort && !m_spec.keepsPast;
+    const bool keepsBins = m_progress.isShort && !m_spec.keepsPast;
     m_network.NoteReserve(m_checkpoints.CountReals() +
-                          (keepsWindow ? aSample * m_spec.probation : 0));
+                          (keepsBins ? aSample * (GetBins().size() - 1) : 0));
 }
 
 template <class S>
@@ -232,14 +236,16 @@ Tracker<S>::GetSigma() const
     return m_intake.GetSigma(m_basis);
 }
 
-/// A node holds a block until it has been merged, so all of that is evidence at no cost in memory.
 template <class S>
-Index
-Tracker<S>::GetWindow() const
+std::vector<Index>
+Tracker<S>::GetBins() const
 {
+    // Samples that the node holds anyway need not share a bin.
     const Index settled = m_progress.settled;
-    const Index most = std::max(m_spec.probation, m_spec.block > 0 ? m_spec.block : settled);
-    return m_spec.keepsPast ? settled : std::min(most, settled - m_progress.keptFrom);
+    const Index held = m_spec.keepsPast || m_spec.block == 0 ? settled : m_spec.block;
+    return ListBins(m_spec.keepsPast ? 0 : m_progress.keptFrom,
+                    settled,
+                    std::max(m_spec.probation, held));
 }
 
 template class Tracker<double>;

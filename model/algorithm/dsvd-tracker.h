@@ -68,7 +68,7 @@ class Tracker
 
         uint64_t version{1}; ///< The serial of the basis, or 0 in the middle of a recovery
         bool isShort{false}; ///< Some sensors are not in the basis
-        Index keptFrom{0};   ///< If so, the members keep the newest samples from this one on
+        Index keptFrom{0};   ///< If so, the members keep bins of the samples from this one on
         Index tryAt{0};      ///< The samples after which to try an admission; 0 for never
     };
 
@@ -79,7 +79,7 @@ class Tracker
     void TakeCheckpoint();
     void NoteReserve();
     RealVector GetSigma() const;
-    Index GetWindow() const;
+    std::vector<Index> GetBins() const;
 
     Network& m_network;
     Samples& m_samples;

@@ -30,6 +30,7 @@ AddOptions(Options& options)
     options.AddAttribute("block", "ns3::dsvd::MergeSvd", "Block");
     options.AddAttribute("gaps", "ns3::dsvd::RaSvd1", "Gaps");
     options.AddAttribute("alarm", "ns3::dsvd::RaSvd1", "Alarm");
+    options.AddAttribute("probation", "ns3::dsvd::RaSvd1", "Probation");
     options.AddInteger("scoreRank",
                        "How many leading values the errors cover; 0 for all that are tracked",
                        0,
@@ -153,7 +154,8 @@ RunSvd(int argc, char** argv)
     AddOptions(options);
     options.Parse(argc, argv);
     ObjectFactory factory = ConfigureAlgorithm(options, options.GetText("algorithm"));
-    options.Configure(factory, {"center", "forget", "window", "block", "gaps", "alarm"});
+    options.Configure(factory,
+                      {"center", "forget", "window", "block", "gaps", "alarm", "probation"});
     const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
     const Algorithm::Traits traits = algorithm->GetTraits();
     MakeEvaluation(traits.evaluation); // So that a wrong name is refused before the run

@@ -13,6 +13,8 @@ _NAMES = {
     "error.reconstruction": "Reconstruction error", "error.edm": "Distance-matrix error",
     "error.position": "Relative position error", "error.rmse": "Position RMSE (input's unit)",
     "error.rms": "RMS error (data's unit)", "error.worst": "Largest error (data's unit)",
+    "error.againstComplete": "Subspace error against the complete data",
+    "outage": "Outages", "reboot": "Reboots",
     "error.statistic": "Error of the statistic", "cost.sums": "Scalars summed",
     "cost.airtimeSeconds": "Airtime (s)", "cost.energyJoules": "Energy (J)",
     "cost.busiestNodeJoules": "Busiest node's energy (J)", "cost.dutyCycle": "Radio duty cycle",

@@ -67,6 +67,19 @@ def _network(page: Page, run: Run) -> None:
     page.table("nodes", nodes[columns].dropna(axis=1, how="all").reset_index(), "Each node's cost.")
 
 
+def _members(page: Page, run: Run) -> None:
+    changes = run["members"]
+    if changes.empty:
+        return
+    page.heading("Members")
+    if (changes.event == "joined").any() and run.summary.get("error.againstComplete") is not None:
+        page.text("Where a node's past was estimated, LAPACK's values and the errors are those of "
+                  "the data with that estimate in it. Only the error against the complete data "
+                  "uses the node's true readings.")
+    page.table("members", changes, "Who left and who came back, and the first sample that this "
+               "holds for.")
+
+
 def _spectrum(page: Page, run: Run) -> None:
     copies = run["sigma"].set_index("node")
     if copies.empty:
@@ -171,13 +184,17 @@ _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
     (["u", "positions"], analysis.vectors_on_map), (["alarms"], analysis.alarms),
     (["filled"], analysis.filled_gaps), (["extra"], analysis.extras),
     (["convergence"], _convergence), (["tracking"], _tracking), (["phases"], _over_time),
-    ([], _airtime), (["nodes", "links"], _network), (["tree", "nodes"], traffic.describe_tree)]
+    ([], _airtime), (["nodes", "links"], _network), (["members"], _members),
+    (["tree", "nodes"], traffic.describe_tree)]
 
 
 def _headlines(page: Page, summary: dict[str, Any]) -> None:
     keys = [key for key in HEADLINES if summary.get(key) is not None]
     if not any(key.startswith("error.") for key in keys):
         keys.insert(0, "error.sum")
+    if "error.subspace" in keys and summary.get("error.againstComplete") not in (
+            None, summary["error.subspace"]):
+        keys.insert(keys.index("error.subspace") + 1, "error.againstComplete")
     if "cost.framesSent" not in keys:
         keys.append("cost.sums")
     rows = [(Names().of(key), summary[key]) for key in keys if summary.get(key) is not None]
@@ -210,7 +227,9 @@ def describe_run(page: Page, run: Run, phase: int | None = None) -> None:
               f"program {facts['program']}. Status: {facts['status']}.")
     if missing := [key for key in facts if not summary.get(key)]:
         page.warning(f"summary.json lacks {', '.join(missing)}.")
-    if facts["status"] not in ("ok", "unknown"):
+    if facts["status"] == "incomplete" and summary.get("error.sigma") is not None:
+        page.warning("This run is incomplete: its results cover only the nodes that finished.")
+    elif facts["status"] not in ("ok", "unknown"):
         page.warning(f"This run is {facts['status']}: do not trust its results.")
     if summary.get("warnings"):
         page.warning(summary["warnings"])
