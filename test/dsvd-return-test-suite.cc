@@ -100,6 +100,45 @@ AnyPhaseOfAnAdmissionMayBeInterrupted(Test& test, const std::string& algorithm)
     }
 }
 
+/// Cuts the root off as it ends a phase, before its total has left.
+void
+CutOffAt(SensorApplication* root, uint64_t phase, const PhaseEvent& event)
+{
+    if (event.phase == phase && !event.isAdmission)
+    {
+        root->Isolate(true);
+        Simulator::Schedule(Seconds(20), &SensorApplication::Isolate, root, false);
+    }
+}
+
+void
+ANodeThatTookATotalWhichTheOthersUndidComesBack(Test& test)
+{
+    for (const char* algorithm : {"raEvd", "directSvd1"})
+    {
+        const auto install = [](Deployment& deployment) {
+            return deployment.helper.InstallGraph(deployment.nodes);
+        };
+        Deployment undisturbed(algorithm);
+        const std::vector<PhaseRecord> phases = Finish(install(undisturbed)).phases;
+        for (uint64_t phase = 0; phase < phases.size(); ++phase)
+        {
+            if (std::abs(phases[phase].sample - 32) > 1) // That one ends with a checkpoint
+            {
+                continue;
+            }
+            Deployment deployment(algorithm);
+            const ApplicationContainer applications = install(deployment);
+            SensorApplication* root = Monitor::Of(applications)->GetApplications()[0];
+            root->TraceConnectWithoutContext("PhaseEnd", MakeBoundCallback(&CutOffAt, root, phase));
+            const Result result = Finish(applications);
+            const std::string what = Text(algorithm, " in phase ", phase);
+            test.Expect(result.phases.at(phase).membershipChanged, what + " was undone");
+            deployment.ExpectWholeSubspace(test, result, what);
+        }
+    }
+}
+
 void
 AnApplicationThatStartsLateJoins(Test& test)
 {
@@ -205,6 +244,8 @@ ListReturnTests()
 {
     Suite::Tests tests{
         {"an application that starts late joins", AnApplicationThatStartsLateJoins},
+        {"a node that took a total which the others undid comes back",
+         ANodeThatTookATotalWhichTheOthersUndidComesBack},
         {"a wrong row is caught after a return", AWrongRowIsCaughtAfterAReturn},
         {"a node that is off draws nothing", ANodeThatIsOffDrawsNothing},
         {"a run that makes no progress stops after a day", ARunThatMakesNoProgressStopsAfterADay}};

@@ -44,7 +44,8 @@ def test_the_duty_cycle_leaves_out_the_set_up(dsvd):
     run = dsvd("svd", samples=200, **LONG)
     nodes, seconds = run.table("nodes"), run["cost.simulatedSeconds"]
     set_up = seconds * (1 - nodes.dutyCycle) - nodes.sleepSeconds
-    assert 1 < set_up.min() and set_up.max() < 10 and run["cost.dutyCycle"] < 0.005
+    assert list(set_up) == pytest.approx([run["cost.setUpSeconds"]] * len(nodes), rel=0.5)
+    assert run["cost.dutyCycle"] < 0.005
     assert run["cost.dutyCycle"] == pytest.approx(nodes.dutyCycle.mean())
 
 

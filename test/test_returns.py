@@ -108,6 +108,27 @@ def test_noisy_data_is_judged_by_its_estimated_past_and_measured_by_its_true_one
         assert run.table("tracking").sigmaError.max() < 1e-7
 
 
+@pytest.mark.parametrize("seed", range(200, 220))
+def test_a_node_may_be_cut_off_just_as_a_total_reaches_it(svd, seed):
+    random = np.random.default_rng(seed)
+    data = low_rank(seed, offset=5)
+    options = {"algorithm": ONLINE[seed % len(ONLINE)], "radio": "graph", "center": True,
+               "RngRun": seed, "precision": random.choice([64, 64, 16]),
+               **({"mac": "tsch"} if seed % 2 else {"sleep": True})}
+    options |= {"block": 5} if options["algorithm"] in ("mergeSvd", "collect") else {}
+    # The root has each total first. The second mishap falls in the repair that the first causes.
+    ends = svd(data, **options).table("phases").query("200 < endSeconds < 500").endSeconds
+    start = random.choice(ends) - 0.004
+    options["outage"] = f"0@{start}s-{start + 100}s"
+    phases = svd(data, **options).table("phases")
+    repairs = phases[phases["sample"].isin(phases["sample"][phases.membershipChanged == 1])]
+    start = random.choice(repairs.endSeconds) - 0.004
+    run = svd(data, reboot=f"8@{start}s-{start + 20}s", **options)
+    assert run["status"] == "ok", run.stderr
+    assert angle(run.matrix("u"), weigh(data, center=True), 3) < (
+        1e-8 if options["precision"] == 64 else 1e-2)
+
+
 @pytest.mark.parametrize("algorithm", ONLINE)
 def test_a_rebooted_node_uses_no_reading_from_the_time_when_it_was_off(svd, algorithm):
     data = low_rank(1, noise=0.01)
@@ -275,6 +296,17 @@ def test_a_terminal_shows_progress_before_the_first_result(tmp_path):
         process.kill()
     os.close(ours)
     assert b"before the first result" in shown
+
+
+def test_a_loss_and_a_return_are_repairs_and_no_part_of_the_set_up(svd):
+    options = {"radio": "graph", "mac": "tsch", "battery": 1000}
+    calm = svd(low_rank(13), **options)
+    run = svd(low_rank(13), reboot="4@305s-605s", **options)
+    assert (calm["cost.repairs"], run["cost.repairs"]) == (0, 2)
+    for key in "cost.joinSeconds", "cost.setUpSeconds":
+        assert run[key] == calm[key]
+    assert run["cost.latencySeconds"] == pytest.approx(calm["cost.latencySeconds"], rel=0.5)
+    assert calm["cost.worstLatencySeconds"] < run["cost.worstLatencySeconds"] < 60
 
 
 def test_an_absence_after_the_run_gets_a_warning(svd):

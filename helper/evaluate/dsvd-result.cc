@@ -111,7 +111,6 @@ AddUpCost(const std::vector<NodeResult>& nodes)
             dutyCycles += *node.dutyCycle;
             cost.dutyCycle = dutyCycles / static_cast<double>(++radios);
         }
-        cost.joinSeconds = std::max(cost.joinSeconds, node.joinSeconds);
         if (node.lifetimeSeconds)
         {
             cost.lifetimeSeconds =
@@ -215,11 +214,27 @@ JudgePace(Result& result, const SensorApplication& node, double busySeconds)
     }
 }
 
+/// The last join of the set-up. A node that came after the first result is no part of that.
+std::optional<double>
+FindLastJoin(const Result& result)
+{
+    std::optional<double> last;
+    for (const NodeResult& node : result.nodes)
+    {
+        if (result.phases.empty() || node.joinSeconds <= result.phases.front().endSeconds)
+        {
+            last = std::max(last, node.joinSeconds);
+        }
+    }
+    return last;
+}
+
 /// The figures that hold for the network as a whole.
 void
 ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figures& steady)
 {
     Cost& cost = result.cost;
+    cost.joinSeconds = FindLastJoin(result);
     const auto& all = monitor.GetApplications();
     if (const Port* port = all.front()->GetPort())
     {

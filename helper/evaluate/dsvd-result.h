@@ -86,7 +86,8 @@ struct Cost
     std::optional<double> computeSeconds{}; ///< On the busiest
 
     // Under TSCH
-    std::optional<double> joinSeconds{}; ///< Of the last node that joined
+    std::optional<double>
+        joinSeconds{}; ///< Of the last node that joined before the first phase ended
     std::optional<double> firstSampleSeconds{};
 
     std::optional<SteadyState::OneOffs> oneOffs{};

@@ -14,11 +14,30 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Readings in a row err alike, so a fit to a few of them is held back this many times harder.
-constexpr double CAUTION_WITH_NO_CHECKPOINT = 25;
+/// Samples that resemble each other tell less than their number, so a fit to them alone is held
+/// back up to this many times harder.
+constexpr double MOST_CAUTION = 25;
 
 /// Each level's bins are so many times wider than those of the one before.
 constexpr Index WIDENING = 8;
+
+/// The mean correlation of each row's successive entries, from 0 to 1.
+template <class S>
+double
+MeasurePersistence(const Matrix<S>& z)
+{
+    const Index pairs = z.cols() - 1;
+    double sum = 0;
+    for (Index row = 0; row < z.rows() && pairs > 0; ++row)
+    {
+        const auto earlier = z.row(row).head(pairs);
+        const auto later = z.row(row).tail(pairs);
+        const double energy = earlier.squaredNorm() + later.squaredNorm();
+        sum += energy > 0 ? std::max(0.0, 1 - (later - earlier).squaredNorm() / energy) : 0;
+    }
+    CountMultiplyAdds<S>(3 * z.size());
+    return sum / static_cast<double>(std::max<Index>(z.rows(), 1));
+}
 
 } // namespace
 
@@ -218,15 +237,15 @@ Admission<S>::TakeRows(Basis<S>& basis, const Matrix<S>& z, const Columns& colum
         own(Eigen::all, ofCheckpoint) = m_ownRows;
     }
 
-    // A node that has every sample need not guess, and takes the row that fits them best.
-    const double caution = m_sensed == m_samples.GetTaken() ? 0
-                           : m_own                          ? 1
-                                                            : CAUTION_WITH_NO_CHECKPOINT;
     basis.u.resize(own.rows(), z.rows());
     Column<S> means(own.rows());
     for (Index row = 0; row < own.rows(); ++row)
     {
         std::vector<Index> known = ListSensed(row, z.cols());
+        // A node that has every sample need not guess, and takes the row that fits them best.
+        const double persistence = m_own ? 0 : MeasurePersistence<S>(z(Eigen::all, known));
+        const double caution =
+            m_sensed == m_samples.GetTaken() ? 0 : std::pow(MOST_CAUTION, persistence);
         known.insert(known.end(), ofCheckpoint.begin(), ofCheckpoint.end());
         const RealVector weights = columns.weights(known);
         const Regression<S> fit = Regress<S>(z(Eigen::all, known) * weights.asDiagonal(),

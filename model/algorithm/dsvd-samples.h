@@ -146,7 +146,8 @@ class Samples
         return m_rows.owners.get();
     }
 
-    /// Shows the estimate so far, for traces and for a run that is stopped early.
+    /// Shows the estimate so far, for traces and for a run that is stopped early. A node that
+    /// `listens` has no rows in it.
     template <class Sigma, class U>
     void Publish(const Eigen::MatrixBase<Sigma>& sigma,
                  const Eigen::MatrixBase<U>& u,

@@ -335,6 +335,7 @@ SensorApplication::Boot()
 void
 SensorApplication::Reset(bool radioOn)
 {
+    m_earlierJoin = GetJoinTime();
     Halt(radioOn);
     Estimate blank;
     blank.journal = m_estimate.journal;
@@ -523,7 +524,7 @@ SensorApplication::GetTsch() const
 std::optional<Time>
 SensorApplication::GetJoinTime() const
 {
-    return m_mac ? m_mac->GetJoinTime() : std::nullopt;
+    return m_earlierJoin || !m_mac ? m_earlierJoin : m_mac->GetJoinTime();
 }
 
 const Port*

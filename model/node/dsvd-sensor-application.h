@@ -164,7 +164,7 @@ class SensorApplication : public Application
         return m_mac;
     }
 
-    /// See Mac::GetJoinTime().
+    /// When it first joined: see Mac::GetJoinTime().
     std::optional<Time> GetJoinTime() const;
 
     /// When a sample arrives, by the simulator's clock. It is known once the first has come.
@@ -288,6 +288,7 @@ class SensorApplication : public Application
     Time m_firstSample;
     Time m_busyUntil;
     Time m_bootTime;
+    std::optional<Time> m_earlierJoin; ///< In a boot before this one
     Time m_endTime;
 
     Time m_sampleInterval;
