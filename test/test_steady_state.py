@@ -57,7 +57,8 @@ def test_grenobles_lifetime_is_that_of_its_hungriest_node(dsvd, real_data):
                radio="graph", sleep=True, battery=20000, mote="cc2650", algorithm="raEvd", rank=4,
                sampleInterval="5min", samples=570, expect=3)
     watts = run["cost.busiestNodeJoules"] / run["cost.simulatedSeconds"]
-    assert run["cost.lifetimeSeconds"] == pytest.approx(20000 / watts, rel=0.25)
+    assert run["cost.lifetimeSeconds"] == pytest.approx(20000 / watts, rel=0.1)
+    assert "lifetimes include the repairs" in run.stderr
 
 
 def test_no_latency_includes_the_building_of_the_tree(dsvd):

@@ -240,6 +240,13 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
     {
         cost.oneOffs = steady.oneOffs;
         cost.isBound = !port->Collides();
+        if (steady.oneOffs.repairsRecur)
+        {
+            result.Warn(
+                Status::OK,
+                "nodes kept losing the network and finding it again, so the duty cycles and "
+                "lifetimes include the repairs");
+        }
     }
     if (result.IsFinal() && steady.latencySeconds)
     {

@@ -90,10 +90,21 @@ SteadyState::OnMemberChange(const MemberChange& change)
     if (change.joined)
     {
         m_atCutOff.erase(change.node);
+        if (m_strayed.erase(change.node) > 0)
+        {
+            // The start and each mishap may shake off a few others, but poor links do so for ever.
+            m_strayedReturns.insert(change.phase);
+            m_oneOffs.repairsRecur = m_strayedReturns.size() > m_mishaps.size() + 1;
+        }
+        return;
     }
-    else
+    m_atCutOff.emplace(change.node, m_atClose.empty() ? Spending() : m_atClose[change.node]);
+    if (change.phase > 0 &&
+        std::none_of(m_mishaps.begin(), m_mishaps.end(), [&](const Mishap& each) {
+            return each.node == change.node;
+        }))
     {
-        m_atCutOff.emplace(change.node, m_atClose.empty() ? Spending() : m_atClose[change.node]);
+        m_strayed.insert(change.node);
     }
 }
 
@@ -178,9 +189,12 @@ SteadyState::ClosePhase(const PhaseEvent& event, bool lostNodes)
                     std::nullopt,
                     false};
     }
-    m_closedPhases = event.phase + 1;
     m_closed = Simulator::Now().GetSeconds();
     ReadAll(m_atClose);
+    if (std::exchange(m_closedPhases, event.phase + 1) == 0)
+    {
+        m_atFirstClose = m_atClose;
+    }
 
     // A new tree may finish the phase that stalled, and tell of the loss only in the next one.
     const bool isUndone = lostNodes || WasHeldUp();
@@ -285,12 +299,14 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
     {
         return {};
     }
-    // A node that is left outside goes on as it has since, and so do all if no phase has ended.
+    // A node that is left outside goes on as it has since. So do all if no phase has ended, or if
+    // repairs are part of the network's life.
     const auto cutOff = m_atCutOff.find(node);
-    if (cutOff != m_atCutOff.end() || m_closedPhases == 0)
+    if (cutOff != m_atCutOff.end() || m_closedPhases == 0 || m_oneOffs.repairsRecur)
     {
-        const Spending since =
-            spent - (cutOff != m_atCutOff.end() ? cutOff->second : m_atClose[node]);
+        const Spending since = spent - (cutOff != m_atCutOff.end() ? cutOff->second
+                                        : m_closedPhases == 0      ? m_atClose[node]
+                                                                   : m_atFirstClose[node]);
         if (since.seconds > 0)
         {
             PowerMeter meter;

@@ -37,6 +37,7 @@ class SteadyState
         uint32_t repairs{0};
         double worstRepairSeconds{0};
         double repairJoules{0};
+        bool repairsRecur{false}; ///< They are no one-offs after all, so the forecasts include them
     };
 
     struct Figures
@@ -148,6 +149,9 @@ class SteadyState
     std::map<NodeIndex, Spending>
         m_atCutOff; ///< Of nodes that are outside, at the last close before
     std::vector<Mishap> m_mishaps;
+    std::set<NodeIndex> m_strayed;       ///< Nodes that are outside through no mishap of their own
+    std::set<uint64_t> m_strayedReturns; ///< The phases in which such nodes came back
+    Readings m_atFirstClose;
     std::optional<double> m_firstReady;
     std::array<Window, KINDS> m_windows;
     std::vector<Stretch> m_stretches;
