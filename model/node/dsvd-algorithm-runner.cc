@@ -92,6 +92,11 @@ AlgorithmRunner::OnAdmitted(const Outcome& change, const Position& position)
     }
     m_work.Clear();
     m_nextSample.Clear();
+    if (m_application.m_mac && m_wakeTime > m_application.m_clock.Now())
+    {
+        m_wakeTime = m_application.m_clock.Now(); // Or the MAC would hold its frames until then
+        m_application.m_mac->IdleUntil(m_wakeTime);
+    }
     Rejoin(position.samples, firstSensed);
     m_application.m_counters.operations = position.phase + 1;
     m_application.m_counters.samples = position.samples;
@@ -414,10 +419,19 @@ AlgorithmRunner::Sleep()
 {
     m_wakeTime = GetArrival(GetTaken());
     m_nextSample.SetAt(m_wakeTime);
-    if (m_application.m_mac)
+    if (!m_application.m_mac)
     {
-        m_application.m_mac->IdleUntil(m_wakeTime);
+        return;
     }
+    // A node that counts from its own boot must still be awake when the others take their samples.
+    Time until = m_wakeTime;
+    if (const Time start = m_networkStart.value_or(until); start < m_application.m_firstSample)
+    {
+        const int64_t interval = m_application.m_sampleInterval.GetTimeStep();
+        const int64_t passed = (m_application.m_clock.Now() - start).GetTimeStep() / interval;
+        until = std::min(until, start + TimeStep(interval * (passed + 1)));
+    }
+    m_application.m_mac->IdleUntil(until);
 }
 
 Time
