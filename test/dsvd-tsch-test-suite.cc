@@ -5,12 +5,17 @@
 #include "dsvd-test-support.h"
 
 #include "ns3/basic-energy-source.h"
+#include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/dsvd-edge-cells.h"
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-tsch-graph-air.h"
 #include "ns3/dsvd-tsch.h"
+#include "ns3/lr-wpan-helper.h"
+#include "ns3/mobility-helper.h"
+#include "ns3/rectangle.h"
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
 #include <deque>
 
@@ -309,6 +314,47 @@ AScriptNeedsOneCall(Test& test)
     }
 }
 
+/// The nodes walk in a square of 170 m, in which a frame reaches about 100 m.
+void
+LateAndWalkingNodesJoinAndRejoin(Test& test, bool useTsch)
+{
+    NodeContainer nodes;
+    nodes.Create(12);
+    MobilityHelper mobility;
+    mobility.SetPositionAllocator("ns3::GridPositionAllocator",
+                                  "DeltaX",
+                                  DoubleValue(50),
+                                  "DeltaY",
+                                  DoubleValue(70),
+                                  "GridWidth",
+                                  UintegerValue(4));
+    mobility.SetMobilityModel("ns3::RandomDirection2dMobilityModel",
+                              "Bounds",
+                              RectangleValue({-10, 160, -10, 160}),
+                              "Speed",
+                              StringValue("ns3::ConstantRandomVariable[Constant=1]"));
+    mobility.Install(nodes);
+    mobility.AssignStreams(nodes, DATA_STREAM);
+    DsvdHelper helper;
+    helper.SetAlgorithm("directSvd1", "Rank", UintegerValue(2));
+    helper.SetAttribute("SampleInterval", TimeValue(Seconds(30)));
+    helper.SetAttribute("Sleep", BooleanValue(!useTsch));
+    helper.SetData(MakeSyntheticData({12, 60, false, {10, 2.5}}));
+    if (useTsch)
+    {
+        helper.UseTsch();
+    }
+    LrWpanHelper radio;
+    const NetDeviceContainer devices = radio.Install(nodes);
+    radio.AssignStreams(devices, RADIO_STREAM);
+    const ApplicationContainer applications = helper.Install(devices);
+    applications.Get(5)->SetStartTime(Seconds(300));
+    const Result result = Finish(applications);
+    ExpectRightValues(test, result);
+    test.Expect(result.sensors.size() == 12, "all have their rows");
+    test.Expect(result.tree.size() > 30, Text(result.tree.size(), " changes of parent"));
+}
+
 void
 WhatCannotHopIsRefused(Test& test)
 {
@@ -330,6 +376,11 @@ Suite g_tschSuite(
      {"the charge of a slot is near the measured one", ASlotsChargeIsNearTheMeasuredOne},
      {"a child sends only when its parent listens", AChildSendsOnlyWhenItsParentListens},
      {"a script needs one call", AScriptNeedsOneCall},
+     {"late and walking nodes join and rejoin",
+      [](Test& test) {
+          LateAndWalkingNodesJoinAndRejoin(test, true);
+          LateAndWalkingNodesJoinAndRejoin(test, false);
+      }},
      {"what cannot hop is refused", WhatCannotHopIsRefused}});
 
 } // namespace

@@ -52,6 +52,16 @@ class Clock
     void AdjustRate(double ppm)
     {
         SetDrift(m_drift * 1e6 + ppm);
+        m_adjustment += ppm;
+    }
+
+    /// Undoes all of that, as a reboot does.
+    void ForgetAdjustments()
+    {
+        if (m_adjustment != 0)
+        {
+            AdjustRate(-m_adjustment);
+        }
     }
 
     /// Sets the clock forward, or back if the time is negative.
@@ -84,6 +94,7 @@ class Clock
     int64_t m_offset{0}; ///< Local less simulated time, at m_since
     int64_t m_since{0};
     double m_drift{0};
+    double m_adjustment{0}; ///< In ppm
 };
 
 } // namespace ns3::dsvd

@@ -97,7 +97,7 @@ Agreement::Begin(const Reals& estimate, bool together, double tolerance, Done do
     m_together = together;
     m_own = estimate;
     m_link.Quantize(m_own);
-    m_ballot = 0;
+    m_ballot.number = 0;
     m_decided = false;
     Propose();
 }
@@ -105,10 +105,10 @@ Agreement::Begin(const Reals& estimate, bool together, double tolerance, Done do
 void
 Agreement::Propose()
 {
-    m_origin = m_commissioning.index;
+    m_ballot.root = m_commissioning.index;
     m_proposal = m_own;
     m_holders.assign(m_members.size(), 0);
-    Flip(m_holders, m_origin);
+    Flip(m_holders, m_ballot.root);
     m_lastProgress = m_firstCycle = m_link.GetCycle();
     m_votesSent = 0;
     m_dissent = false;
@@ -149,14 +149,14 @@ Agreement::OnVote(const Frame& vote)
         return false;
     }
     // `last` marks a vote that carries the proposal.
-    if (vote.last &&
-        (vote.round > m_ballot || (vote.round == m_ballot && vote.words[ORIGIN] < m_origin)))
+    const Epoch ballot{vote.round, vote.words[ORIGIN]};
+    if (vote.last && ballot.Beats(m_ballot))
     {
         Propose();
-        m_ballot = vote.round;
-        if (vote.words[ORIGIN] < m_origin)
+        m_ballot.number = ballot.number;
+        if (ballot.Beats(m_ballot))
         {
-            m_origin = vote.words[ORIGIN];
+            m_ballot = ballot;
             m_proposal = vote.values;
             for (size_t i = 0; i < std::min(m_own.size(), m_proposal.size()); ++i)
             {
@@ -164,7 +164,7 @@ Agreement::OnVote(const Frame& vote)
             }
         }
     }
-    if (vote.round != m_ballot || vote.words[ORIGIN] != m_origin)
+    if (!(ballot == m_ballot))
     {
         return false;
     }
@@ -215,14 +215,14 @@ void
 Agreement::Judge()
 {
     const int64_t quiet = m_link.GetCycle() - m_lastProgress;
-    if (m_origin != m_commissioning.index)
+    if (m_ballot.root != m_commissioning.index)
     {
         if (quiet > FOLLOWER_FACTOR * GetPatience())
         {
             NS_LOG_WARN("node " << m_commissioning.index << " has no decision from node "
-                                << m_origin << ", and starts a new ballot");
+                                << m_ballot.root << ", and starts a new ballot");
             Propose();
-            if (++m_ballot > MAX_BALLOTS)
+            if (++m_ballot.number > MAX_BALLOTS)
             {
                 m_failed({Failure::NO_AGREEMENT});
             }
@@ -310,9 +310,9 @@ Agreement::MakeVote()
     Frame vote;
     vote.kind = FrameKind::VOTE;
     vote.step = m_number;
-    vote.round = m_ballot;
+    vote.round = m_ballot.number;
     vote.changed = m_dissent;
-    vote.words = {m_origin, NO_NODE};
+    vote.words = {m_ballot.root, NO_NODE};
     // If the proposal and the set do not fit one frame, they take turns, the set a chunk at a time.
     const size_t bytes = Frame::HEADER_BYTES + 2 * (HOLDERS + m_holders.size()) +
                          m_link.GetValueBytes() * m_proposal.size();

@@ -83,8 +83,7 @@ class Agreement
     bool m_together{true};
     NodeSet m_members; ///< The view, as it was at Begin()
     Reals m_own;
-    uint16_t m_ballot{0};
-    NodeIndex m_origin{NO_NODE};
+    Epoch m_ballot; ///< Its root is the node whose estimate is proposed
     Reals m_proposal;
     NodeSet m_holders;
     int64_t m_lastProgress{0}; ///< Cycle
