@@ -297,6 +297,7 @@ SensorApplication::Boot()
     {
         m_mac = DescribeObject(*m_mac).Create<Mac>();
         m_consensus = m_consensus->Renew();
+        m_clock.ForgetAdjustments();
         m_transport = PeekPointer(m_consensus);
     }
     m_isOff = false;
