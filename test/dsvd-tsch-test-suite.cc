@@ -349,6 +349,7 @@ LateAndWalkingNodesJoinAndRejoin(Test& test, bool useTsch)
     radio.AssignStreams(devices, RADIO_STREAM);
     const ApplicationContainer applications = helper.Install(devices);
     applications.Get(5)->SetStartTime(Seconds(300));
+    Simulator::Stop(Hours(1)); // The nodes would walk for ever
     const Result result = Finish(applications);
     ExpectRightValues(test, result);
     test.Expect(result.sensors.size() == 12, "all have their rows");

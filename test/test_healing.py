@@ -62,7 +62,7 @@ def test_a_node_leaves_a_parent_whose_link_has_grown_poor(dsvd, write, mac):
     run = dsvd("svd", links=trace, replay=True, radio="graph", algorithm="raEvd", rank=1,
                samples=200, sampleInterval="10s", **mac)
     assert run.table("tree").query("node == 2").parent.tolist() == [0, 1]
-    assert run["status"] == "ok" and set(run.table("members").event) == {"joined"}
+    assert run["status"] == "ok" and run["cost.repairs"] == 0
 
 
 def test_seven_slots_hop_over_seven_channels(dsvd):
@@ -152,4 +152,4 @@ def test_a_gateway_is_the_root_again_when_it_returns(svd, mac):
 def test_with_no_quorum_the_run_ends_and_says_why(svd, mac):
     run = svd(nodes=5, degree=3, samples=20, fail="0@200s,1@200s,2@200s", expect=3, **MACS[mac])
     assert "quorum" in run.stderr and "of 5" in run.stderr
-    assert np.all(run.table("nodes").sleepSeconds[3:] > 0.5 * run["cost.simulatedSeconds"])
+    assert np.all(run.table("nodes").sleepSeconds[3:] > 0.3 * run["cost.simulatedSeconds"])

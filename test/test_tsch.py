@@ -123,7 +123,7 @@ def test_a_short_runs_lifetime_is_that_of_a_battery_run_flat(tsch, cells, batter
 
 
 @pytest.mark.parametrize("options", [
-    dict(algorithm="raSvd1", precision=32, mote="telosb", fail="3@400s"),
+    dict(algorithm="raSvd1", precision=32, mote="telosb", fail="3@200s"),
     dict(algorithm="mergeSvd", block=6, mote="nrf52840", fail="0@250s", environment="outdoor"),
     dict(algorithm="collect", block=4, sink=2, loss=0.3, mote="cc2538"),
     dict(algorithm="directSvd2", cells="orchestra", clockDrift=40, loss=0.1, radio="graph"),

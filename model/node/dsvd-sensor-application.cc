@@ -393,7 +393,9 @@ SensorApplication::Dismiss(const Failure& why)
         return;
     }
     m_runner->Stop();
-    End(State::STOPPED, m_parked.value_or(why));
+    const bool joins = m_mac && !m_mac->GetNeeds(GetMacSettings()).commonClock;
+    End(State::STOPPED,
+        joins && !GetJoinTime() ? Failure{Failure::NEVER_JOINED} : m_parked.value_or(why));
 }
 
 Time

@@ -120,7 +120,7 @@ Neighbours::TakeDelivery(NodeIndex peer, uint32_t tries)
 {
     Neighbour& neighbour = m_all[peer];
     neighbour.frames = std::min(neighbour.frames + 1, MOST_FRAMES);
-    neighbour.tries += (tries - neighbour.tries) / neighbour.frames;
+    neighbour.tries += (std::max(tries, 1U) - neighbour.tries) / neighbour.frames;
 }
 
 void

@@ -111,6 +111,10 @@ TreeBuilder::TakeHello(NodeIndex sender, const Epoch& last, const TreeHello& hel
     else if (m_state == State::STANDING && (wasHere || IsPeer(sender) || hello.asks))
     {
         Request(sender, wasHere || IsPeer(sender) || (!hello.parked && last.Beats(m_epoch)));
+        if (m_state == State::STANDING && hello.parked && !hello.asks)
+        {
+            Invite(sender); // So that it knows when to listen for the new epoch
+        }
     }
     else if (m_state != State::STANDING && (wasHere || (hello.parked && last.Beats(m_epoch))))
     {

@@ -33,6 +33,7 @@ constexpr int64_t LAST_ONE_PAUSES = 2; ///< If it lacks just one, which most lik
 
 /// After so many trees in a row that ended no step, members are given up only by a thorough epoch.
 constexpr uint32_t HASTY_TREES = 3;
+constexpr double LOSSY_TRIES = 3; ///< So they are if a link of the root needs so many
 
 /// A link is given up after one more undelivered frame for so many tries that a frame usually
 /// takes.
@@ -55,7 +56,8 @@ Tree::Receive(const Frame& frame)
     if (!m_builder->IsCurrent(frame) ||
         !(fromParent || joins || m_builder->GetChildren().count(peer) > 0))
     {
-        if (joins || frame.kind == FrameKind::POLL || frame.Is(Traffic::UPWARD))
+        if (joins || frame.kind == FrameKind::POLL ||
+            (frame.Is(Traffic::UPWARD) && Piece::Read(frame)))
         {
             m_builder->Correct(peer);
         }
@@ -304,6 +306,7 @@ Tree::AwaitMissing()
         wait = Time(0);
     }
     else if (!m_census.hasStarted && purpose == Purpose::REPAIR &&
+             headcount.confirmed.veterans == headcount.present.size &&
              (headcount.present.size > 1 || GetCommissioning().index == GetCommissioning().sink))
     {
         const bool mayStart = GetCommissioning().admits && GetMembership().MayGoOn(headcount);
@@ -323,12 +326,16 @@ Tree::JudgeCensus()
                         << headcount.proposed.count << " of " << headcount.proposed.cohort.size
                         << " proposed");
     const bool mayGoOn = GetMembership().MayGoOn(headcount);
-    // A member that can return is given up quickly.
-    const bool looksAgain = headcount.confirmed.count < headcount.confirmed.cohort.size &&
-                            headcount.present.size > 1 &&
-                            (!mayGoOn || !GetCommissioning().admits || m_rebuilds > HASTY_TREES ||
-                             (!m_census.hasStarted && !m_builder->WantsSecondChoice() &&
-                              m_builder->GetPurpose() == Purpose::REPAIR));
+    // One member that could return is given up quickly, unless the links are poor.
+    const int missing = headcount.confirmed.cohort.size - headcount.confirmed.count;
+    const bool isLossy = std::any_of(m_reports.begin(), m_reports.end(), [&](const auto& child) {
+        return m_builder->GetTries(child.first) > LOSSY_TRIES;
+    });
+    const bool mayHurry =
+        mayGoOn && GetCommissioning().admits && m_rebuilds <= HASTY_TREES &&
+        (m_builder->WantsSecondChoice() || m_builder->GetPurpose() == Purpose::SECOND_CHOICE ||
+         (m_census.hasStarted && missing == 1 && !isLossy));
+    const bool looksAgain = missing > 0 && headcount.present.size > 1 && !mayHurry;
     m_lastCount = headcount.present.size;
     if (looksAgain && m_builder->GetPurpose() != Purpose::THOROUGH)
     {

@@ -132,6 +132,14 @@ Csma::Book()
     delay.IsZero() && m_tries == 0 ? TransmitCurrent() : m_wait.SetIn(delay);
 }
 
+/// With the radio's own repeats.
+uint64_t
+Csma::CountSent() const
+{
+    const RadioCounters& counters = m_node.port->GetCounters();
+    return counters.GetFrames() - counters.frames[RadioCounters::ACK];
+}
+
 void
 Csma::TransmitCurrent()
 {
@@ -140,6 +148,7 @@ Csma::TransmitCurrent()
         m_lastSent = Now();
         Port::Stamp(m_current.frame, m_lastSent);
     }
+    m_sentBefore = m_tries == 0 ? CountSent() : m_sentBefore;
     m_schedule->OnTransmit();
     m_node.port->Transmit(m_current.peer, m_current.frame, m_current.isRepeat || m_tries > 0);
 }
@@ -163,7 +172,7 @@ Csma::OnTransmitted(bool delivered)
     }
     else if (delivered && m_current.peer != NO_NODE)
     {
-        m_protocol->OnDelivered(m_current.peer, m_current.frame, m_tries + 1);
+        m_protocol->OnDelivered(m_current.peer, m_current.frame, CountSent() - m_sentBefore);
     }
     m_withdrawn = false;
     m_sending = !m_queue.empty();

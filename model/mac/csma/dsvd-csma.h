@@ -61,12 +61,14 @@ class Csma : public Mac
     void OnTransmitted(bool delivered) override;
     bool KeepsTime() const;
     void Book();
+    uint64_t CountSent() const;
     void TransmitCurrent();
 
     Ptr<Schedule> m_schedule;
     bool m_sending{false};
     bool m_withdrawn{false}; ///< The current frame's try is its last
     uint32_t m_tries{0};
+    uint64_t m_sentBefore{0}; ///< Before the current frame
     Time m_frameTime;
     Time m_cycleTime;
     Outgoing m_current;

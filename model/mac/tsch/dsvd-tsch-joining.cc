@@ -23,9 +23,13 @@ constexpr size_t NAMES_PER_FRAME = 48;
 constexpr int64_t NODES_PER_TIMEOUT = 5;
 
 /// Under a protocol with a tree it founds a network itself, after so many beacon periods and one
-/// more for so many nodes. The index sets the nodes apart.
+/// more for so many nodes. The first few nodes wait one more each, so that most join instead.
 constexpr double FOUNDING_PERIODS = 20;
 constexpr double NODES_PER_PERIOD = 3;
+constexpr NodeIndex DEPUTIES = 30;
+
+/// News that must go by home cells takes as long for one hop as for so many others.
+constexpr uint16_t HOPS_BY_HOME = 100;
 
 /// Neighbours for each of which a node's beacons may be one forming period further apart.
 constexpr double NEIGHBOURS_PER_PERIOD = 8;
@@ -48,7 +52,7 @@ TschMember::Start()
         return;
     }
     const double periods =
-        FOUNDING_PERIODS + (m_known.nodeCount + m_known.index) / NODES_PER_PERIOD;
+        FOUNDING_PERIODS + m_known.nodeCount / NODES_PER_PERIOD + std::min(m_known.index, DEPUTIES);
     m_timeout.SetIn(m_expectsTree
                         ? Seconds(m_tsch.beaconPeriod.GetSeconds() * periods)
                         : m_tsch.joinTimeout * (1 + m_known.nodeCount / NODES_PER_TIMEOUT));
@@ -60,7 +64,8 @@ TschMember::Found()
 {
     if (m_clock.Now().IsStrictlyPositive())
     {
-        m_clock.Shift(Seconds(m_random.GetValue())); // It cannot know where any others' slots begin
+        // It cannot know where any others' slots begin, and its network is younger than theirs.
+        m_clock.Shift(Time(0) - std::min(m_clock.Now(), Seconds(m_random.GetValue(0.1, 1))));
     }
     m_port.Join();
     Lead();
@@ -74,6 +79,11 @@ TschMember::Found()
 void
 TschMember::OnTimeout()
 {
+    if (!m_admitted && m_source != NO_NODE)
+    {
+        m_timeout.SetIn(m_tsch.leaveAfter); // It is joining
+        return;
+    }
     if (!m_admitted)
     {
         m_expectsTree ? Found() : m_listener.OnFailed({Failure::NEVER_JOINED});
@@ -90,7 +100,8 @@ TschMember::OnBeacon(const Frame& beacon, const Time& ahead)
     const BeaconMark mark = ReadMark(beacon);
     m_acceptAnyFrom = std::min(m_acceptAnyFrom, m_clock.Now() + m_tsch.leaveAfter);
     // A network that is only forming must not draw a node from one that has taken samples.
-    const bool isNoBetter = mark == BEACON_FORMING ? !IsForming() : ahead.IsNegative();
+    const bool isNoBetter =
+        (mark == BEACON_FORMING) == IsForming() ? ahead.IsNegative() : !IsForming();
     if (!Accepts(beacon.sender) || (m_admitted && mark != BEACON_SETTLED && isNoBetter))
     {
         return;
@@ -224,11 +235,10 @@ TschMember::SendBeacon()
     if (m_source == NO_NODE || m_keeper.GetEstimates() > 0 || !m_keepsTime)
     {
         const bool isOutside = m_expectsTree ? !m_parent : IsAdrift();
-        const bool forms = IsForming() && (!IsAdrift() || m_known.index == m_known.sink);
         Frame frame;
         frame.kind = FrameKind::BEACON;
         frame.step = m_notice.hops;
-        frame.round = forms ? BEACON_FORMING : (isOutside ? BEACON_ADRIFT : BEACON_SETTLED);
+        frame.round = IsForming() ? BEACON_FORMING : (isOutside ? BEACON_ADRIFT : BEACON_SETTLED);
         Withdraw(frame.kind);
         m_port.QueueOwn(NO_NODE, std::move(frame));
     }
@@ -246,7 +256,10 @@ TschMember::Report(bool asks)
     Frame frame;
     frame.kind = FrameKind::SYNC;
     frame.round = SYNC_JOINED;
-    frame.step = m_deepest;
+    const std::vector<NodeIndex>& senders = m_known.senders;
+    const bool isHeard = !m_port.GetCells().situation.gossips ||
+                         std::binary_search(senders.begin(), senders.end(), m_source);
+    frame.step = std::min(m_deepest + (isHeard ? 0 : HOPS_BY_HOME), UINT16_MAX);
     frame.last = asks;
     m_rollCall.Write(frame, m_expectsTree ? 0 : NAMES_PER_FRAME);
     m_port.QueueOwn(m_source, std::move(frame));
@@ -259,10 +272,10 @@ TschMember::Count(const Frame& joined)
     {
         Tell(joined.sender, SYNC_NOTICE);
     }
-    if (m_expectsTree && IsForming() && m_known.index == m_known.sink && IsAdrift())
+    if (m_expectsTree && IsForming() && m_source == NO_NODE && IsAdrift())
     {
         Anchor();
-        Drift(m_tsch.joinTimeout);
+        Drift(m_tsch.leaveAfter * 2); // Only the root looks that soon, since forming may take long
     }
     if (m_expectsTree || m_notice.start > 0)
     {
