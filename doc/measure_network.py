@@ -84,8 +84,7 @@ def tsch() -> None:
     """A tracker on motes under each of TSCH's schedules and under CSMA, on ten networks."""
     cases: list[Options] = [
         {}, dict(radio="graph"), dict(environment="office"), dict(nodes=100, samples=30),
-        dict(cells="orchestra"), dict(cells="minimal"), dict(mac="csma", sleep=True),
-        dict(radio="graph", fail="5@600s")]
+        dict(cells="orchestra"), dict(cells="minimal"), dict(mac="csma", sleep=True)]
     for options in cases:
         runs = [run("svd", ["phases"], algorithm="directSvd1", rank=4, sampleInterval="31s",
                     mote="cc2650", battery=20000, RngRun=seed, **{"mac": "tsch", **options})
@@ -100,6 +99,19 @@ def tsch() -> None:
             "first sample": found["cost.firstSampleSeconds"].astype(float)})
         show(options, "ok", (found["status"] == "ok").sum())
         show(figures.dropna(axis=1).agg(["median", "min", "max"]).round(3).to_string())
+
+
+def repairs() -> None:
+    """The longest wait for a result after a death in an office, on ten networks each."""
+    cases: list[Options] = [dict(mac="tsch", nodes=30), dict(mac="tsch", nodes=100),
+                            dict(sleep=True, nodes=30)]
+    for options, environment, node in itertools.product(cases, ("none", "office"), (7, 0)):
+        found = pd.DataFrame([
+            run("svd", algorithm="directSvd1", rank=4, sampleInterval="31s", mote="cc2650",
+                samples=18, environment=environment, fail=f"{node}@400s", RngRun=seed, **options)
+            for seed in range(41, 51)])
+        show(options, environment, "node", node, "ok", (found["status"] == "ok").sum(),
+             *np.sort(found["cost.worstRepairSeconds"]).round(1))
 
 
 def count_arrivals(found: dict[str, Any]) -> pd.DataFrame:
@@ -147,7 +159,7 @@ def grenoble() -> None:
 
 
 STUDIES = {study.__name__: study
-           for study in (protocols, choice, environments, motes, tsch, grenoble)}
+           for study in (protocols, choice, environments, motes, tsch, repairs, grenoble)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:

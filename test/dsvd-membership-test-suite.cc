@@ -328,11 +328,10 @@ class Turmoil
 void
 NoStepHasTwoResults(Test& test)
 {
-    const char* given = std::getenv("DSVD_TURMOIL_SEEDS");
-    const uint32_t seeds = given ? std::atoi(given) : 60;
+    constexpr uint32_t SEEDS = 100;
     size_t admissions = 0;
     size_t healed = 0;
-    for (uint32_t seed = 0; seed < seeds; ++seed)
+    for (uint32_t seed = 0; seed < SEEDS; ++seed)
     {
         {
             Turmoil turmoil(test, seed);
@@ -375,7 +374,7 @@ NoStepHasTwoResults(Test& test)
         }
         Simulator::Destroy();
     }
-    test.Expect(2 * healed > seeds && admissions > 3 * seeds,
+    test.Expect(2 * healed > SEEDS && admissions > 3 * SEEDS,
                 Text(healed, " networks healed, with ", admissions, " admissions"));
 }
 

@@ -17,6 +17,12 @@ namespace ns3::dsvd
 /// How a protocol should pace itself on a link. The defaults suit one with nothing to fear.
 struct LinkProfile
 {
+    /// Whether a frame on an edge of the tree may fail because others are sent beside it.
+    bool IsShared() const
+    {
+        return collisions && slack.IsZero();
+    }
+
     /// Frames that overlap are lost, long ones sooner than short ones, and nobody learns of it if
     /// they are broadcasts. A link may also fail for a moment without being broken.
     bool collisions{false};

@@ -53,6 +53,17 @@ Neighbours::GetCount() const
     return m_all.size();
 }
 
+size_t
+Neighbours::CountAudible() const
+{
+    double shares = 0;
+    for (const auto& [index, neighbour] : m_all)
+    {
+        shares += (neighbour.heard + 1) / (neighbour.sent + 1);
+    }
+    return static_cast<size_t>(shares);
+}
+
 void
 Neighbours::SetListening(bool listening)
 {
@@ -134,14 +145,17 @@ Neighbours::Penalize(NodeIndex peer)
 }
 
 void
-Neighbours::Describe(TreeOffer& offer, NodeIndex first) const
+Neighbours::Describe(TreeOffer& offer, NodeIndex peer) const
 {
     for (const auto& [index, neighbour] : m_all)
     {
-        offer.heard.emplace_back(index, GetInward(neighbour));
+        if (peer == NO_NODE || index == peer)
+        {
+            offer.heard.emplace_back(index, GetInward(neighbour));
+        }
     }
-    std::stable_sort(offer.heard.begin(), offer.heard.end(), [&](const auto& a, const auto& b) {
-        return std::pair(a.first == first, a.second) > std::pair(b.first == first, b.second);
+    std::stable_sort(offer.heard.begin(), offer.heard.end(), [](const auto& a, const auto& b) {
+        return a.second > b.second;
     });
     offer.heard.resize(std::min(offer.heard.size(), offer.CountRoom(m_link.GetMtu())));
 }

@@ -53,6 +53,9 @@ class Neighbours
 
     size_t GetCount() const;
 
+    /// The same, where each counts only by the share of its broadcasts that arrive.
+    size_t CountAudible() const;
+
     /// A broadcast that is missed while the node does not listen says nothing of the link.
     void SetListening(bool listening);
 
@@ -63,8 +66,8 @@ class Neighbours
     /// The link has failed, and counts as poor until the peer has been heard well again.
     void Penalize(NodeIndex peer);
 
-    /// Lists as many of the best links as fit, with `first` among them.
-    void Describe(TreeOffer& offer, NodeIndex first) const;
+    /// Lists as many of the best links as fit, or in an offer to one peer just its own.
+    void Describe(TreeOffer& offer, NodeIndex peer) const;
 
     /// The share of its broadcasts that arrive. Few broadcasts give a low one.
     double GetInward(const Neighbour& neighbour) const;

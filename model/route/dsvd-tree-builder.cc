@@ -48,10 +48,15 @@ constexpr int64_t HOP_SPACINGS = 4;
 constexpr double HYSTERESIS = 0.25;
 
 /// A new epoch costs every node as much as many retries. So a node asks for one only if its frames
-/// take so many tries, over so many frames, and the frames double with each time that it has asked.
+/// take so many tries each, over so many in all, which double with each time that it has asked.
 constexpr double POOR_TRIES = 3;
-constexpr uint32_t FRAMES_TO_JUDGE = 16;
+constexpr uint32_t TRIES_TO_JUDGE = 32;
 constexpr uint32_t MOST_COMPLAINTS = 8;
+
+/// A link is given up after one more undelivered frame for so many tries that a frame usually
+/// takes.
+constexpr double TRIES_PER_STRIKE = 1.5;
+constexpr double MOST_TRIES = 6;
 
 } // namespace
 
@@ -102,8 +107,10 @@ TreeBuilder::CountSpacingFrames() const
 {
     // Collisions would hide a crowd, so the first hello allows for all nodes being in range.
     const bool blind = m_sequence == 0 && m_profile.contention;
-    const size_t crowd =
-        std::max<size_t>(3 * (m_neighbours.GetCount() + 2) / 2, blind ? m_known.nodeCount : 0);
+    // A neighbour that is seldom heard still holds up carrier sense, but seldom spoils a slot.
+    const size_t count =
+        m_profile.contention ? m_neighbours.GetCount() : m_neighbours.CountAudible();
+    const size_t crowd = std::max<size_t>(3 * (count + 2) / 2, blind ? m_known.nodeCount : 0);
     return static_cast<uint16_t>(
         std::clamp<size_t>(m_profile.collisions ? crowd : 0, LEAST_SPACING, UINT16_MAX));
 }
@@ -224,8 +231,14 @@ TreeBuilder::Enter(const Epoch& epoch, Purpose purpose)
 {
     const bool wasLost = m_state == State::SEARCHING || m_state == State::PARKED;
     const bool isFirst = m_lastPlace.root == NO_NODE && m_state != State::PARKED;
-    m_hasNewRoot = epoch.root != m_lastPlace.root;
-    m_preferred = m_hasNewRoot ? NO_NODE : m_preferred;
+    m_hasNewRoot = epoch.root != m_lastPlace.root && epoch.root != m_standingRoot;
+    if (epoch.root != m_lastPlace.root)
+    {
+        // Another node's bid for the root may have come between two of the root in office.
+        const bool isBack = !m_hasNewRoot && m_standingParent != NO_NODE &&
+                            !m_neighbours[m_standingParent].isSilent;
+        m_preferred = isBack ? m_standingParent : NO_NODE;
+    }
     m_epoch = epoch;
     m_purpose = purpose;
     NoteEpoch(epoch);
@@ -515,8 +528,10 @@ TreeBuilder::Confirm()
 {
     m_state = State::STANDING;
     m_inOffice = IsRoot();
+    m_standingRoot = m_epoch.root;
+    m_standingParent = m_parent;
     m_awaySince.reset();
-    m_deliveries = 0;
+    m_tries = 0;
     m_beaconsLeft = 0;
     m_beacon.Clear();
     for (NodeIndex peer : m_neighbours.List([](NodeIndex, auto& each) { return each.prefersThis; }))
@@ -530,44 +545,60 @@ TreeBuilder::Confirm()
 void
 TreeBuilder::OnDelivered(NodeIndex peer, uint32_t tries)
 {
-    if (m_state != State::STANDING || peer != m_parent || m_profile.contention)
+    if (m_state != State::STANDING || m_profile.IsShared())
     {
-        return; // Under contention, tries say more of the crowd than of the link
+        return; // On a shared link, tries say more of the crowd than of the link
     }
     m_neighbours.TakeDelivery(peer, tries);
-    if (++m_deliveries >= FRAMES_TO_JUDGE << m_complaints && !m_hasRequest &&
+    m_tries += peer == m_parent ? tries : 0;
+    if (peer == m_parent && m_tries >= TRIES_TO_JUDGE << m_complaints && !m_hasRequest &&
         GetTries(peer) > POOR_TRIES)
     {
-        Prefer();
-        m_hasRequest = m_preferred != m_parent;
+        const NodeIndex best = FindBetter(m_parent);
+        m_hasRequest = best != NO_NODE && 2 * GetTries(best) < GetTries(peer);
+        m_preferred = m_hasRequest ? best : m_preferred;
         m_complaints += m_hasRequest && m_complaints < MOST_COMPLAINTS ? 1 : 0;
     }
 }
 
-/// Picks the parent for the next epoch, from all that this one's offers have shown.
+/// The neighbour, if any, whose route is clearly better by all that this epoch's offers have shown.
+NodeIndex
+TreeBuilder::FindBetter(NodeIndex than)
+{
+    const NodeIndex best = m_neighbours.FindCheapest(
+        [&](NodeIndex, const Neighbour& each) { return IsOffering(each) && !each.prefersThis; });
+    if (best == NO_NODE || best == than)
+    {
+        return NO_NODE;
+    }
+    const Neighbour& other = m_neighbours[best];
+    return m_neighbours.GetCost(other, false) + HYSTERESIS * m_neighbours.GetLinkCost(other) <
+                   m_neighbours.GetCost(m_neighbours[than], true)
+               ? best
+               : NO_NODE;
+}
+
+/// Picks the parent for the next epoch.
 void
 TreeBuilder::Prefer()
 {
-    if (IsRoot())
-    {
-        return;
-    }
     m_preferred = IsOffering(m_neighbours[m_preferred]) ? m_preferred : m_parent;
-    const NodeIndex best = m_neighbours.FindCheapest(
-        [&](NodeIndex, const Neighbour& each) { return IsOffering(each) && !each.prefersThis; });
-    if (best == NO_NODE || best == m_preferred)
-    {
-        return;
-    }
-    const Neighbour& other = m_neighbours[best];
     // Siblings see the same costs, and must not all leave at once.
-    if (m_neighbours.GetCost(other, false) + HYSTERESIS * m_neighbours.GetLinkCost(other) <
-            m_neighbours.GetCost(m_neighbours[m_preferred], true) &&
-        m_random.GetInteger(0, 1) == 0)
+    if (const NodeIndex better = FindBetter(m_preferred);
+        better != NO_NODE && m_state != State::STANDING && m_random.GetInteger(0, 1) == 0)
     {
-        m_preferred = best;
-        Broadcast(m_state == State::STANDING ? 0 : m_profile.offers);
+        m_preferred = better;
+        Broadcast(m_profile.offers);
     }
+}
+
+uint32_t
+TreeBuilder::CountStrikes(NodeIndex peer)
+{
+    const double tries = std::min(GetTries(peer), MOST_TRIES);
+    const bool hasBetter = peer == m_parent && !m_profile.IsShared() && tries > POOR_TRIES &&
+                           FindBetter(peer) != NO_NODE;
+    return hasBetter ? 1 : static_cast<uint32_t>(std::ceil(tries / TRIES_PER_STRIKE));
 }
 
 Frame

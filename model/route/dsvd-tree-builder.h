@@ -123,6 +123,10 @@ class TreeBuilder
     /// The tries that a frame to this peer should take.
     double GetTries(NodeIndex peer);
 
+    /// The undelivered frames after which this peer is lost. They are more on a poor link, unless
+    /// the node has a better one.
+    uint32_t CountStrikes(NodeIndex peer);
+
     /// The unit of all waits: a spacing, or more where that is too short for a frame's retries.
     Time GetPause() const;
 
@@ -151,6 +155,7 @@ class TreeBuilder
     void Join(NodeIndex parent);
     void BeginOffering();
     void Close();
+    NodeIndex FindBetter(NodeIndex than);
     void Prefer();
     void Invite(NodeIndex peer);
     void DropChild(NodeIndex child);
@@ -202,11 +207,13 @@ class TreeBuilder
     bool m_hasNewRoot{true};
     NodeIndex m_parent{NO_NODE};
     NodeIndex m_preferred{NO_NODE};
+    NodeIndex m_standingRoot{NO_NODE}; ///< Of the last tree that stood
+    NodeIndex m_standingParent{NO_NODE};
     uint16_t m_hops{0};
     std::set<NodeIndex> m_children;
     Time m_chooseAt;
     bool m_hasRequest{false};
-    uint32_t m_deliveries{0}; ///< To the parent, in this tree
+    uint32_t m_tries{0};      ///< Of frames to the parent, in this tree
     uint32_t m_complaints{0}; ///< Requests that it has made for a better parent
 
     // While it has no place in a tree that stands

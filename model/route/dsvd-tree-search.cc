@@ -99,7 +99,8 @@ TreeBuilder::TakeHello(NodeIndex sender, const Epoch& last, const TreeHello& hel
     const bool wasHere = last.root != NO_NODE && last == m_lastPlace;
     if (!HasPlace())
     {
-        if (wasHere || !Meet(sender))
+        // A node that has only just lost its place has a network that will find it again.
+        if (wasHere || !(hello.parked || last.root == NO_NODE) || !Meet(sender))
         {
             m_neighbours[sender].awaitsOffer |= hello.addressed;
         }

@@ -17,7 +17,7 @@ constexpr uint32_t MAX_UNANSWERED = 6;
 /// The wait doubles so often while the peers are silent, or answer that they are still at work.
 constexpr uint32_t MAX_DOUBLINGS = 3;
 
-/// Where senders contend, a link is allowed so many times the strikes, and in a crowd so many.
+/// Where senders contend, a good link is allowed so many strikes, and in a crowd so many.
 constexpr uint32_t CONTENDED_STRIKES = 2;
 constexpr uint32_t CROWDED_STRIKES = 3;
 
@@ -117,11 +117,10 @@ void
 TreeWatchdog::OnUndelivered(NodeIndex peer)
 {
     // Where senders contend, a crowd or a fade may pass sooner than a new tree is built.
-    const LinkProfile profile = m_link.GetProfile();
-    const uint32_t factor = !profile.collisions || profile.slack.IsStrictlyPositive()
+    const uint32_t factor = !m_link.GetProfile().IsShared()
                                 ? 1
                                 : (m_waits.crowded ? CROWDED_STRIKES : CONTENDED_STRIKES);
-    if (++m_silent[peer].strikes >= factor * m_listener.CountStrikes(peer))
+    if (++m_silent[peer].strikes >= factor - 1 + m_listener.CountStrikes(peer))
     {
         Suspect(peer);
         return;

@@ -6,7 +6,6 @@
 #include "ns3/log.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace ns3::dsvd
@@ -33,12 +32,7 @@ constexpr int64_t LAST_ONE_PAUSES = 2; ///< If it lacks just one, which most lik
 
 /// After so many trees in a row that ended no step, members are given up only by a thorough epoch.
 constexpr uint32_t HASTY_TREES = 3;
-constexpr double LOSSY_TRIES = 3; ///< So they are if a link of the root needs so many
-
-/// A link is given up after one more undelivered frame for so many tries that a frame usually
-/// takes.
-constexpr double TRIES_PER_STRIKE = 1.5;
-constexpr double MOST_TRIES = 6;
+constexpr double LOSSY_TRIES = 3; ///< So they are if each link of the root needs so many
 
 } // namespace
 
@@ -178,7 +172,10 @@ Tree::OnPlaced()
         const bool isSafe = !GetLink().GetStart() && !GetLink().GetProfile().collisions;
         const Time least = isSafe ? m_builder->GetFloodTime() : Time(0);
         const Time pause = m_builder->GetPause();
-        const int64_t reportPauses = GetLink().GetStart() ? REPORT_PAUSES : COMMIT_PAUSES;
+        const int64_t reportPauses =
+            GetLink().GetStart() || m_builder->GetPurpose() == Purpose::SECOND_CHOICE
+                ? REPORT_PAUSES
+                : COMMIT_PAUSES;
         m_watchdog->Start({std::max(pause * reportPauses, least),
                            std::max(pause * COMMIT_PAUSES, least),
                            pause * ANSWER_PAUSES});
@@ -319,16 +316,13 @@ void
 Tree::JudgeCensus()
 {
     const Headcount& headcount = m_census.headcount;
-    NS_LOG_INFO("root " << GetCommissioning().index << " counts " << headcount.present.size
-                        << " nodes, with " << headcount.confirmed.count << " of "
-                        << headcount.confirmed.cohort.size << " members, "
-                        << headcount.confirmed.veterans << " veterans, and "
-                        << headcount.proposed.count << " of " << headcount.proposed.cohort.size
-                        << " proposed");
+    NS_LOG_INFO("root " << GetCommissioning().index << " counts " << headcount.confirmed.count
+                        << " of " << headcount.confirmed.cohort.size << " members, among "
+                        << headcount.present.size << " nodes");
     const bool mayGoOn = GetMembership().MayGoOn(headcount);
     // One member that could return is given up quickly, unless the links are poor.
     const int missing = headcount.confirmed.cohort.size - headcount.confirmed.count;
-    const bool isLossy = std::any_of(m_reports.begin(), m_reports.end(), [&](const auto& child) {
+    const bool isLossy = std::all_of(m_reports.begin(), m_reports.end(), [&](const auto& child) {
         return m_builder->GetTries(child.first) > LOSSY_TRIES;
     });
     const bool mayHurry =
@@ -517,7 +511,7 @@ Tree::Undelivered(NodeIndex peer, const Frame& frame)
 void
 Tree::Delivered(NodeIndex peer, const Frame& frame, uint32_t tries)
 {
-    if (frame.Is(Traffic::UPWARD))
+    if (frame.IsOnEdge())
     {
         m_builder->OnDelivered(peer, tries);
     }
@@ -532,8 +526,7 @@ Tree::NetworkFound(NodeIndex peer)
 uint32_t
 Tree::CountStrikes(NodeIndex peer)
 {
-    return static_cast<uint32_t>(
-        std::ceil(std::min(m_builder->GetTries(peer), MOST_TRIES) / TRIES_PER_STRIKE));
+    return m_builder->CountStrikes(peer);
 }
 
 bool

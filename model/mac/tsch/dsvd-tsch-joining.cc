@@ -125,7 +125,7 @@ void
 TschMember::GiveUpJoining()
 {
     NS_LOG_INFO("node " << m_known.index << " scans again");
-    m_blacklist[m_source] = m_clock.Now() + m_tsch.beaconPeriod * SCAN_PERIODS;
+    m_blacklist[m_source] = m_clock.Now() + m_tsch.beaconPeriod;
     SetSource(NO_NODE);
     if (!m_hasStarted && !m_joinTime)
     {

@@ -32,7 +32,7 @@ constexpr uint32_t FAILURES_TO_LOSE = 2;
 constexpr uint32_t BETTER_BY = 4;
 
 /// A joining node asks its source so many times before it looks for another.
-constexpr uint32_t MOST_ASKS = 4;
+constexpr uint32_t MOST_ASKS = 2;
 
 /// A new epoch goes to a node's peers, and to so many of the others that it has heard best.
 constexpr size_t FLOODED_NEIGHBOURS = 3;

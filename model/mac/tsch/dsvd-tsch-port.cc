@@ -15,9 +15,8 @@ namespace ns3::dsvd
 namespace
 {
 
-/// A frame gets one round of retries for so many of MaxTries. Hopping makes each try count for
-/// more.
-constexpr uint32_t TRIES_PER_ROUND = 6;
+/// A frame gets one round of retries for so many of MaxTries, which is as many tries as under CSMA.
+constexpr uint32_t TRIES_PER_ROUND = 4;
 
 /// A scanning node stays so long on a channel.
 constexpr int64_t SCAN_SLOTS = 100;
@@ -26,7 +25,7 @@ constexpr int64_t SCAN_SLOTS = 100;
 constexpr int64_t PATIENCE_SLOTS = 6000;
 
 /// The tries of a frame to a neighbour that is not known to be within reach.
-constexpr uint32_t GUESS_TRIES = 3;
+constexpr uint32_t GUESS_TRIES = 4;
 
 } // namespace
 
@@ -335,13 +334,15 @@ TschPort::HasTriedEnough(const Waiting& waiting, int64_t slot) const
 {
     // Its sender soon has another of these, and perhaps for a better peer.
     const bool isGuess = waiting.frame.Is(Traffic::PROBE) || IsSync(waiting.frame, SYNC_FLOOD) ||
-                         (IsSync(waiting.frame, SYNC_JOINED) && !m_cells->situation.forming);
+                         (IsSync(waiting.frame, SYNC_JOINED) && m_cells->situation.buildsTree);
     if (isGuess && waiting.tries >= GUESS_TRIES)
     {
         return true;
     }
-    // A protocol repeats its own polls, and judges by them how long a peer has been silent.
-    const uint32_t rounds = waiting.isRepeat && waiting.frame.Is(Traffic::LOCAL) ? 1 : m_rounds;
+    // In cells that nobody competes for, a failure soon shows that the peer is gone. A protocol
+    // repeats its own polls.
+    const uint32_t most = waiting.isRepeat && waiting.frame.Is(Traffic::LOCAL) ? 1 : 2;
+    const uint32_t rounds = m_cells->GetSlackSlots() > 0 ? std::min(m_rounds, most) : m_rounds;
     return waiting.tries % m_triesPerRound == 0 &&
            (waiting.tries / m_triesPerRound >= rounds || slot - waiting.firstSlot > PATIENCE_SLOTS);
 }
