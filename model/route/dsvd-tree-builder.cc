@@ -326,6 +326,11 @@ TreeBuilder::TakeOffer(NodeIndex sender, const Epoch& epoch, const TreeOffer& of
     {
         offer.addressed ? Invite(sender) : Broadcast(1);
     }
+    else if (m_state == State::PARKED && m_epoch.Beats(epoch) && !m_link.IsSending())
+    {
+        // It can join only a later epoch than its own, and the sender must learn which that was.
+        m_link.Send(sender, MakeHello(FrameKind::HELLO, sender));
+    }
 }
 
 void

@@ -22,9 +22,10 @@ constexpr double ELECTION_PAUSES = 20;
 constexpr double ELECTION_PAUSES_PER_HOP = 2;
 constexpr double ORPHAN_PAUSES = 1; ///< If it has found the root silent
 
-/// A parked node looks for others for so many pauses, and waits for an answer for so many.
+/// A parked node looks for others for so many pauses. It waits for the epoch that it has asked for
+/// for so many, which outlast an election.
 constexpr int64_t LOOKING_PAUSES = 4;
-constexpr int64_t ASKING_PAUSES = 24;
+constexpr int64_t ASKING_PAUSES = 64;
 
 /// It looks again within this share of the time for which it has been away.
 constexpr double LOOKING_SHARE = 1.0 / 16;
