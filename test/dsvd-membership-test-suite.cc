@@ -189,7 +189,7 @@ class Turmoil
         {
             const Sent next = sent.front();
             sent.pop_front();
-            for (NodeIndex node = 0; node < turmoil.peers.size(); ++node)
+            for (size_t node = 0; node < turmoil.peers.size(); ++node)
             {
                 if ((next.peer == node || next.peer == NO_NODE) && turmoil.Carries(self, node))
                 {
