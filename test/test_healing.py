@@ -65,6 +65,11 @@ def test_a_node_leaves_a_parent_whose_link_has_grown_poor(dsvd, write, mac):
     assert run["status"] == "ok" and run["cost.repairs"] == 0
 
 
+def test_a_leaf_that_joins_just_as_the_others_start_is_taken_in(svd):
+    run = svd(mac="tsch", radio="graph", rank=4, samples=30, RngRun=4)
+    assert run["status"] == "ok" and list_events(run, 7).event.tolist() == ["joined"]
+
+
 def test_seven_slots_hop_over_seven_channels(dsvd):
     run = dsvd("svd", links=CASES / "two-bad-channels.k7", radio="graph", mac="tsch", samples=5,
                cells="minimal", hopping="11,12,13,14,15,16,17", trace=True)

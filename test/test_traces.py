@@ -55,12 +55,12 @@ def test_every_repeat_has_a_cause_that_the_rows_before_it_bear_out(dsvd, options
     repeats = frames.event == "retry"
     assert repeats.sum() == run["cost.retryFrames"] and frames.cause.notna().equals(repeats)
     assert causes <= set(frames.cause)
-    since_last_try, asked = {}, set()
+    since_last_try, asked, reported = {}, set(), set()
     for row in frames.itertuples():
         if row.event == "retry" and row.id in since_last_try:
             assert row.cause in since_last_try[row.id], row
         elif row.event == "retry" and row.cause == "overdue":
-            assert row.kind in ("poll", "exchange"), row
+            assert row.kind in ("poll", "report", "exchange"), row
         elif row.event == "retry":
             assert row.cause == "asked" and row.node in asked, row
         if row.event in ("send", "retry") and row.kind != "ack":
@@ -72,6 +72,10 @@ def test_every_repeat_has_a_cause_that_the_rows_before_it_bear_out(dsvd, options
             since_last_try[row.id].add("ackLate" if row.kind == "ack" else "ackNotSent")
         if row.event == "receive" and row.kind in ("poll", "exchange", "vote"):
             asked.add(row.node)
+        elif row.event == "receive" and row.kind == "report":
+            if (row.node, row.peer) in reported:  # A report that comes again asks for the commit
+                asked.add(row.node)
+            reported.add((row.node, row.peer))
 
 
 @pytest.mark.parametrize("options, rows", [(dict(algorithm="pmSvd1", rank=3), 3),

@@ -21,6 +21,7 @@ ExplainProtocol(const Frame& frame)
     case FrameKind::USER:
         return "protocol";
     case FrameKind::POLL:
+    case FrameKind::REPORT: // Which, sent again, asks for the commit
     case FrameKind::CALL:
         return "overdue";
     case FrameKind::EXCHANGE:

@@ -369,7 +369,8 @@ class FittedCells : public TschCells
         }
         // A peer that this node has not met in a tree may be idle, and others may have become so.
         const bool mayBeIdle = GetTraffic(frame.kind) <= Traffic::PROBE;
-        if (mayBeIdle ? !situation.forming || waiting.tries % HOME_EVERY == HOME_EVERY - 1
+        const bool meetsOthers = situation.forming && waiting.IsOwn();
+        if (mayBeIdle ? !meetsOthers || waiting.tries % HOME_EVERY == HOME_EVERY - 1
                       : frame.Is(Traffic::DOWNWARD) && waiting.tries % HOME_EVERY == HOME_EVERY - 1)
         {
             return IsSync(frame, SYNC_NOTICE) && waiting.tries < QUICK_EVERY
