@@ -158,3 +158,11 @@ def test_with_no_quorum_the_run_ends_and_says_why(svd, mac):
     run = svd(nodes=5, degree=3, samples=20, fail="0@200s,1@200s,2@200s", expect=3, **MACS[mac])
     assert "quorum" in run.stderr and "of 5" in run.stderr
     assert np.all(run.table("nodes").sleepSeconds[3:] > 0.3 * run["cost.simulatedSeconds"])
+
+
+@pytest.mark.parametrize("options", [
+    dict(nodes=5, degree=3, mac="tsch", environment="office", outage="0@912s-1312s", RngRun=900746),
+    dict(nodes=12, degree=10, sleep=True, fail="0@903s", reboot="2@1152s-1212s", RngRun=901015)],
+    ids=["the epoch that admits it keeps every member", "it asks while the others are stalled"])
+def test_a_node_returns_before_the_last_block(svd, options):
+    assert svd(algorithm="mergeSvd", block=20, samples=60, **options)["status"] == "ok"

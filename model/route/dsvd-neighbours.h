@@ -51,6 +51,16 @@ class Neighbours
     /// Adds one that is new.
     Neighbour& operator[](NodeIndex index);
 
+    auto begin()
+    {
+        return m_all.begin();
+    }
+
+    auto end()
+    {
+        return m_all.end();
+    }
+
     size_t GetCount() const;
 
     /// The same, where each counts only by the share of its broadcasts that arrive.

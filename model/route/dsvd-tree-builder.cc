@@ -190,15 +190,16 @@ TreeBuilder::OnTimer()
 void
 TreeBuilder::Detach(State state)
 {
-    for (NodeIndex peer : m_neighbours.List([&](NodeIndex each, auto&) { return IsPeer(each); }))
+    for (auto& [index, neighbour] : m_neighbours)
     {
-        m_neighbours[peer].awaitsOffer = true;
+        neighbour.awaitsOffer |= IsPeer(index);
     }
     m_state = state;
     m_parent = NO_NODE;
     m_children.clear();
     m_hasRequest = m_hasAsked = false;
     m_shortfall = {};
+    m_chooseAt = Time::Max();
     m_awaySince = m_awaySince.value_or(m_link.Now());
     m_timer.Clear();
     m_beacon.Clear();
@@ -247,7 +248,6 @@ TreeBuilder::Enter(const Epoch& epoch, Purpose purpose)
         return;
     }
     Detach(State::CHOOSING);
-    m_chooseAt = Time::Max();
     Broadcast(wasLost && !isFirst && !IsRoot() ? m_hellos : 0); // Its links may have changed
 }
 
@@ -516,6 +516,7 @@ TreeBuilder::Lose(NodeIndex peer)
     }
     NS_LOG_INFO("node " << m_known.index << " has lost node " << peer);
     m_neighbours.Penalize(peer);
+    m_hasLostPeer |= m_state == State::STANDING;
     m_preferred = m_preferred == peer ? NO_NODE : m_preferred;
     // A node that has a place keeps it for the epoch, so that no census counts it twice.
     if (m_state == State::STANDING || (peer == m_parent && HasPlace()))
@@ -536,12 +537,13 @@ TreeBuilder::Confirm()
     m_standingRoot = m_epoch.root;
     m_standingParent = m_parent;
     m_awaySince.reset();
+    m_hasLostPeer = false;
     m_tries = 0;
     m_beaconsLeft = 0;
     m_beacon.Clear();
-    for (NodeIndex peer : m_neighbours.List([](NodeIndex, auto& each) { return each.prefersThis; }))
+    for (auto& [index, neighbour] : m_neighbours)
     {
-        m_neighbours[peer].prefersThis = IsOffering(m_neighbours[peer]) || IsPeer(peer);
+        neighbour.prefersThis &= IsOffering(neighbour) || IsPeer(index);
     }
     m_link.Withdraw([](const Frame& frame) { return frame.kind == FrameKind::OFFER; });
     SetAwake(false);
@@ -621,9 +623,11 @@ TreeBuilder::MakeOffer(NodeIndex peer)
         offer.cost = preferred.cost + m_neighbours.GetLinkCost(preferred);
         offer.preferred = m_preferred;
     }
-    const size_t followers =
-        m_neighbours.List([](NodeIndex, const Neighbour& each) { return each.prefersThis; }).size();
-    offer.followers = std::min<size_t>(followers, UINT8_MAX);
+    offer.followers =
+        std::min<ptrdiff_t>(std::count_if(m_neighbours.begin(),
+                                          m_neighbours.end(),
+                                          [](auto& each) { return each.second.prefersThis; }),
+                            UINT8_MAX);
     offer.hops = m_hops;
     offer.parent = m_parent;
     offer.cohort = m_listener.GetCohort();
@@ -657,6 +661,12 @@ bool
 TreeBuilder::HasRequest() const
 {
     return m_hasRequest;
+}
+
+bool
+TreeBuilder::HasLostPeer() const
+{
+    return m_hasLostPeer;
 }
 
 const Epoch&

@@ -98,6 +98,9 @@ class TreeBuilder
     /// Whether a node outside, or a link that has grown poor, wants a new epoch when there is time.
     bool HasRequest() const;
 
+    /// Whether it has given up a peer of the last tree that stood, and has not parked since.
+    bool HasLostPeer() const;
+
     const Epoch& GetEpoch() const;
 
     /// A frame that is marked as this epoch's.
@@ -213,6 +216,7 @@ class TreeBuilder
     std::set<NodeIndex> m_children;
     Time m_chooseAt;
     bool m_hasRequest{false};
+    bool m_hasLostPeer{false};
     uint32_t m_tries{0};      ///< Of frames to the parent, in this tree
     uint32_t m_complaints{0}; ///< Requests that it has made for a better parent
 

@@ -77,7 +77,6 @@ TreeBuilder::EndGreeting()
     else if (m_epoch.root != NO_NODE && best != NO_NODE)
     {
         Detach(State::CHOOSING);
-        m_chooseAt = Time::Max();
         Consider(best, CountSpacingFrames());
     }
     else if (m_neighbours.List([](NodeIndex, auto& each) { return each.heard > 0; }).empty())
@@ -192,7 +191,7 @@ TreeBuilder::TakeStandingOffer(NodeIndex sender, const Epoch& epoch, const Time&
         m_beaconsLeft = 0;
         m_isLooking = true;
         SetAwake(true);
-        m_timer.SetIn(GetPause() * LOOKING_PAUSES);
+        m_timer.SetIn(GetPause() * ASKING_PAUSES); // The network may be at work, or stalled, now
     }
 }
 
@@ -230,7 +229,7 @@ TreeBuilder::Dissolve(State state, NodeIndex informant)
     if (state == State::PARKED)
     {
         NS_LOG_INFO("node " << m_known.index << " parks");
-        m_inOffice = false;
+        m_inOffice = m_hasLostPeer = false;
         m_epoch = m_lastPlace;
         m_shortfall = shortfall;
         m_listener.OnParked(shortfall);
@@ -245,9 +244,9 @@ void
 TreeBuilder::Park(const Shortfall& shortfall)
 {
     m_shortfall = shortfall;
-    for (NodeIndex peer : m_neighbours.List([](NodeIndex, const Neighbour&) { return true; }))
+    for (auto& [index, neighbour] : m_neighbours)
     {
-        m_neighbours[peer].isFellow = HasPlace() && m_neighbours[peer].epoch == m_epoch;
+        neighbour.isFellow = HasPlace() && neighbour.epoch == m_epoch;
     }
     Dissolve(State::PARKED, m_parent);
     Doze();

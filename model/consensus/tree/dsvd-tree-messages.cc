@@ -117,7 +117,7 @@ CodeCensus(Coder& code, Message& census)
             CodeCohort(code, votes->cohort);
         }
     }
-    CodeProgress(code, census.progress, census.isGrowing, census.hasStarted);
+    CodeProgress(code, census.progress, census.hasLoss, census.isGrowing, census.hasStarted);
     code.When(census.start);
     code.Rest(census.forLink);
 }
@@ -186,6 +186,7 @@ Census::Add(const Census& child)
     progress.Add(child.progress);
     height = std::max<uint16_t>(height, child.height + 1);
     isGrowing |= child.isGrowing;
+    hasLoss |= child.hasLoss;
     std::tie(hasStarted, start) =
         std::max(std::pair(hasStarted, start), std::pair(child.hasStarted, child.start));
 }

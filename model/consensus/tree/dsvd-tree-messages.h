@@ -47,6 +47,7 @@ struct Census
     Foremost progress{};
     uint16_t height{0};
     bool isGrowing{false}; ///< Some node has joined it, and has yet to report
+    bool hasLoss{false};   ///< Some node has lost a peer of the last tree
 
     /// The time of the first sample. Until some node knows that, the earliest that suits all.
     Time start{};

@@ -241,6 +241,7 @@ Tree::TakeCensus()
         report = children.count(report->first) > 0 ? std::next(report) : m_reports.erase(report);
     }
     census.isGrowing = m_reports.size() < children.size();
+    census.hasLoss = m_builder->HasLostPeer();
     census.hasStarted = GetLink().GetStart().has_value();
     census.start = GetLink().GetStart().value_or(Time(0));
     for (const auto& [child, report] : m_reports)
@@ -320,7 +321,8 @@ Tree::JudgeCensus()
                         << " of " << headcount.confirmed.cohort.size << " members, among "
                         << headcount.present.size << " nodes");
     const bool mayGoOn = GetMembership().MayGoOn(headcount);
-    // One member that could return is given up quickly, unless the links are poor.
+    // One member that could return is given up quickly, if a loss explains it and the links are
+    // good. An epoch that was only asked for has more likely missed a live node.
     const int missing = headcount.confirmed.cohort.size - headcount.confirmed.count;
     const bool isLossy = std::all_of(m_reports.begin(), m_reports.end(), [&](const auto& child) {
         return m_builder->GetTries(child.first) > LOSSY_TRIES;
@@ -328,7 +330,7 @@ Tree::JudgeCensus()
     const bool mayHurry =
         mayGoOn && GetCommissioning().admits && m_rebuilds <= HASTY_TREES &&
         (m_builder->WantsSecondChoice() || m_builder->GetPurpose() == Purpose::SECOND_CHOICE ||
-         (m_census.hasStarted && missing == 1 && !isLossy));
+         (m_census.hasStarted && missing == 1 && m_census.hasLoss && !isLossy));
     const bool looksAgain = missing > 0 && headcount.present.size > 1 && !mayHurry;
     m_lastCount = headcount.present.size;
     if (looksAgain && m_builder->GetPurpose() != Purpose::THOROUGH)
