@@ -21,6 +21,9 @@ class Clock
     /// Times beyond this step are refused, since a timer from there might overflow.
     static constexpr int64_t LAST_STEP = INT64_MAX / 100 * 99;
 
+    /// Of a mote's crystal, by which it times a frame.
+    static constexpr double TICKS_PER_SECOND = 32768;
+
     /// A clock that always shows the simulator's time, for what belongs to no node.
     static const Clock& GetPerfect()
     {

@@ -10,20 +10,13 @@
 namespace ns3::dsvd
 {
 
-namespace
-{
-
-/// Of a mote's crystal. A stamp is rounded down, so that it is never ahead of its clock.
-constexpr double TICKS_PER_SECOND = 32768;
-
-} // namespace
-
+/// A stamp is rounded down, so that it is never ahead of its clock.
 void
 Port::Stamp(Frame& frame, const Time& now)
 {
     frame.stamped = true;
     frame.stamp = static_cast<uint32_t>(
-        static_cast<int64_t>(std::floor(now.GetSeconds() * TICKS_PER_SECOND)));
+        static_cast<int64_t>(std::floor(now.GetSeconds() * Clock::TICKS_PER_SECOND)));
     frame.stampedAt = Clock::GetTrueTime().GetTimeStep();
 }
 
@@ -33,11 +26,11 @@ Port::ReadStamp(const Frame& frame, const Time& now)
     // A port that cannot see its radio leaves the stamp as it was, and so somewhat late.
     const Time held =
         frame.stampedAt > 0 ? Clock::GetTrueTime() - TimeStep(frame.stampedAt) : Time(0);
-    const double own = (now - held).GetSeconds() * TICKS_PER_SECOND;
+    const double own = (now - held).GetSeconds() * Clock::TICKS_PER_SECOND;
     const double whole = std::floor(own);
     const auto ticks =
         static_cast<int32_t>(frame.stamp - static_cast<uint32_t>(static_cast<int64_t>(whole)));
-    return Seconds((ticks - (own - whole)) / TICKS_PER_SECOND);
+    return Seconds((ticks - (own - whole)) / Clock::TICKS_PER_SECOND);
 }
 
 void

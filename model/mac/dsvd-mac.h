@@ -70,6 +70,12 @@ class Mac : public Object, public Link, protected Port::Listener
     /// The application's attributes, and what else is the same at all nodes.
     struct Settings
     {
+        /// How far two clocks may part in so long.
+        Time GetDriftOver(const Time& span) const
+        {
+            return driftPpm > 0 ? Seconds(2e-6 * driftPpm * span.GetSeconds()) : Time(0);
+        }
+
         std::string schedule{"tdma"};
         bool sleep{false};
         bool keepTime{true};
@@ -198,7 +204,7 @@ class Mac : public Object, public Link, protected Port::Listener
     Time ProposeStart(uint16_t hops) const override;
 
   protected:
-    /// By default it opens the port, with this object as its listener.
+    /// By default it opens the port, with this object as its listener, and wakes the radio.
     virtual void DoBoot();
 
     /// Comes after the port has been closed.

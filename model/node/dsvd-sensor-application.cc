@@ -313,10 +313,6 @@ SensorApplication::Boot()
     {
         energy->SetPowered(true);
     }
-    if (!isFirst)
-    {
-        m_port->SetAwake(true);
-    }
     m_mac->Configure(GetMacSettings());
     m_mac->Boot({m_runner.get(),
                  m_port.get(),

@@ -273,7 +273,7 @@ Csma::GetClockDoubt() const
     {
         return {};
     }
-    return GetStart() ? Seconds(2e-6 * m_settings.driftPpm * (Now() - m_lastInTree).GetSeconds())
+    return GetStart() ? m_settings.GetDriftOver(Now() - m_lastInTree)
                       : m_settings.samples.interval / 2;
 }
 

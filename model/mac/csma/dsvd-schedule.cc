@@ -194,9 +194,7 @@ Schedule::GetCommonWakeTime() const
 Time
 Schedule::GetDriftSinceHeard(const Time& time) const
 {
-    return m_settings->driftPpm > 0
-               ? Seconds(2e-6 * m_settings->driftPpm * (time - m_lastHeard).GetSeconds())
-               : Time(0);
+    return m_settings->GetDriftOver(time - m_lastHeard);
 }
 
 void

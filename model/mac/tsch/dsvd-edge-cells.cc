@@ -141,17 +141,6 @@ EdgeCells::GetDue(const Edge& edge, const Way& way, int64_t wake) const
                   : way.due;
 }
 
-int64_t
-EdgeCells::GetWaitStart(int64_t wake) const
-{
-    int64_t start = Timeslot::NEVER;
-    for (const Edge& edge : m_edges)
-    {
-        start = std::min(start, GetDue(edge, edge.in, wake));
-    }
-    return start;
-}
-
 EdgeCells::Cell
 EdgeCells::FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const
 {

@@ -14,9 +14,9 @@ namespace ns3::dsvd
  * The cells of a tree's links, at one node.
  *
  * Each link has a rank: that of the link above it, plus its place among its siblings. If the root
- * turns a sum round in slot t, the link is due to carry it up in slot t - rank and down in t + rank
- * -
- * 1. Those cells come again every few slots, for a repeat, a late frame or a long vector.
+ * turns a sum round in slot t, the link is due to carry it up in slot t - rank, and down in slot
+ * t + rank - 1. Those cells come again every few slots, for a repeat, a late frame or a long
+ * vector.
  *
  * A link carries a vector up and then one down, so both ends know whose turn it is and when it is
  * due. The receiver listens from then until it has the vector, and the less often the longer it
@@ -43,9 +43,6 @@ class EdgeCells
     Cell FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const;
 
     Cell FindListen(int64_t from, int64_t wake) const;
-
-    /// When the first of the frames that the node still lacks was due, or Timeslot::NEVER.
-    int64_t GetWaitStart(int64_t wake) const;
 
     /// A piece of a vector has gone to a peer, perhaps in vain.
     void OnSent(NodeIndex peer, const Frame& piece, int64_t slot);

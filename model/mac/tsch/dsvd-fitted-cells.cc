@@ -109,7 +109,7 @@ class FittedCells : public TschCells
         const Cell beacon =
             wantsTime ? FindBeacon(situation.timeSource, std::max(from, situation.staleFrom))
                       : Cell();
-        return Shuffle(FindEdgeListen(from).Or(home).Or(beacon).Or(open));
+        return Shuffle(m_edges.FindListen(from, GetWake()).Or(home).Or(beacon).Or(open));
     }
 
     int64_t GetFrameSlots() const override
@@ -217,11 +217,6 @@ class FittedCells : public TschCells
     int64_t GetLateFrom() const
     {
         return GetWake() + LATE_SLOTS;
-    }
-
-    Cell FindEdgeListen(int64_t from) const
-    {
-        return m_edges.FindListen(from, GetWake());
     }
 
     /// Under gossip there is only the slowest. It lies in the spare slot of a cycle, where it

@@ -5,14 +5,6 @@
 namespace ns3::dsvd
 {
 
-namespace
-{
-
-/// A mote times a frame by its crystal.
-constexpr double CRYSTAL_HZ = 32768;
-
-} // namespace
-
 TimeKeeper::TimeKeeper(Clock& clock)
     : m_clock(clock)
 {
@@ -23,7 +15,8 @@ TimeKeeper::Correct(const Time& ahead)
 {
     // Not GetSeconds(), which for a negative time is undefined behaviour in ns-3.
     const double seconds = ahead.GetDouble() / Seconds(1).GetDouble();
-    const Time shift = Seconds(std::round(seconds * CRYSTAL_HZ) / CRYSTAL_HZ);
+    const Time shift =
+        Seconds(std::round(seconds * Clock::TICKS_PER_SECOND) / Clock::TICKS_PER_SECOND);
     m_clock.Shift(shift);
     const Time now = m_clock.Now();
     m_gained += shift;

@@ -93,8 +93,7 @@ Tsch::GetTypeId()
                           MakeTimeChecker(Seconds(1)))
             .AddAttribute("JoinTimeout",
                           "If the algorithm cannot take a late node in, the network starts without "
-                          "the missing "
-                          "ones when none has joined for so long",
+                          "the missing ones when none has joined for so long",
                           TimeValue(Seconds(1800)),
                           MakeTimeAccessor(&Tsch::joinTimeout),
                           MakeTimeChecker(Seconds(1)));
