@@ -3,7 +3,7 @@
 #include "ns3/dsvd-tracking-log.h"
 
 #include "ns3/dsvd-csv-table.h"
-#include "ns3/dsvd-pasts.h"
+#include "ns3/dsvd-running-reference.h"
 #include "ns3/simulator.h"
 
 #include <map>
@@ -14,118 +14,13 @@ namespace ns3::dsvd
 namespace
 {
 
-/// What the nodes should have decomposed after each sample, at a cost that does not grow with time.
-template <class S>
-class Reference
-{
-  public:
-    Reference(const Matrix<S>& x, const Matrix<S>& y, const Weighting& weighting)
-        : m_x(x),
-          m_y(y),
-          m_weighting(weighting),
-          m_feedX(weighting),
-          m_feedY(weighting),
-          m_state(Matrix<S>::Zero(x.rows(), y.rows()))
-    {
-    }
-
-    /// The values and left vectors of these sensors' rows. `samples` must not go back.
-    Svd<S> Get(Index samples,
-               const std::vector<Index>& sensors,
-               const std::vector<RowChange>& changes)
-    {
-        if (m_weighting.window > 0)
-        {
-            const Index count = m_weighting.CountSamples(samples);
-            m_state = Weigh<S>(GetX().middleCols(samples - count, count), m_weighting);
-            if (m_y.size() > 0)
-            {
-                m_state = Product<S>(
-                    m_state,
-                    Weigh<S>(m_y.middleCols(samples - count, count), m_weighting).adjoint());
-            }
-        }
-        while (m_weighting.window == 0 && m_taken < samples)
-        {
-            TakeBack(changes);
-            Advance();
-        }
-        return DenseSvd(m_y.size() > 0 ? Matrix<S>(m_state(sensors, sensors))
-                                       : Matrix<S>(m_state(sensors, Eigen::all)));
-    }
-
-    /// Takes a node's estimate for a gap, in a sample that Get() has not reached yet.
-    void Amend(const Journal::Fill& fill)
-    {
-        if (m_filled.size() == 0)
-        {
-            m_filled = m_x;
-        }
-        m_filled(fill.sensor, fill.sample) = fill.As<S>();
-    }
-
-  private:
-    const Matrix<S>& GetX() const
-    {
-        return m_filled.size() > 0 ? m_filled : m_x;
-    }
-
-    /// Gives the sensors that come back before the next sample their estimated past.
-    void TakeBack(const std::vector<RowChange>& changes)
-    {
-        for (const RowChange& change : changes)
-        {
-            if (change.sample != m_taken || !change.IsReturn())
-            {
-                continue;
-            }
-            m_state.row(change.sensor) =
-                ToScalars<S>(change.weights).transpose().lazyProduct(m_state).eval();
-            if (m_weighting.center)
-            {
-                Column<Complex> means = m_feedX.GetMeans().template cast<Complex>();
-                means[change.sensor] = change.mean;
-                m_feedX.Restart(m_taken, ToScalars<S>(means));
-            }
-        }
-    }
-
-    void Advance()
-    {
-        const Term<S> x = m_feedX.Take(GetX().leftCols(++m_taken)).front();
-        if (m_y.size() > 0)
-        {
-            m_state = x.keep * m_state +
-                      x.x.lazyProduct(m_feedY.Take(m_y.leftCols(m_taken)).front().x.adjoint());
-            return;
-        }
-        m_state *= std::sqrt(x.keep);
-        m_state.conservativeResize(Eigen::NoChange, m_state.cols() + 1);
-        m_state.rightCols(1) = x.x;
-        if (m_state.cols() > m_state.rows() * 3 / 2)
-        {
-            const Svd<S> svd = DenseSvd(m_state);
-            m_state = svd.u * svd.sigma.asDiagonal();
-        }
-    }
-
-    const Matrix<S>& m_x;
-    const Matrix<S>& m_y;
-    Matrix<S> m_filled; ///< X with the nodes' estimates; empty until there is one
-    Weighting m_weighting;
-    Feed<S> m_feedX;
-    Feed<S> m_feedY;
-    Matrix<S> m_state; ///< X Y^H, or a matrix with the values and left vectors of R
-    Index m_taken{0};
-};
-
 template <class S>
 class TrackingLogOf : public TrackingLog
 {
   public:
     TrackingLogOf(std::string path,
                   const Monitor& monitor,
-                  Reference<S> reference,
+                  RunningReference<S> reference,
                   const ScoreSpec& spec)
         : m_path(std::move(path)),
           m_monitor(monitor),
@@ -245,7 +140,7 @@ class TrackingLogOf : public TrackingLog
 
     std::string m_path;
     const Monitor& m_monitor;
-    Reference<S> m_reference;
+    RunningReference<S> m_reference;
     ScoreSpec m_spec;
     std::vector<Moment> m_newest; ///< By node
     std::map<Moment, Snapshot> m_pending;
@@ -267,7 +162,7 @@ TrackingLog::Open(const std::string& path,
         using S = typename std::decay_t<decltype(matrix)>::Scalar;
         return std::make_unique<TrackingLogOf<S>>(path,
                                                   monitor,
-                                                  Reference<S>(matrix, y.As<S>(), weighting),
+                                                  RunningReference<S>(matrix, y.As<S>(), weighting),
                                                   spec);
     });
 }
