@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-air-watch.h"
 #include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-duration.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-ideal-network.h"
 #include "ns3/dsvd-lr-wpan-port.h"
@@ -200,19 +201,47 @@ DsvdHelper::UseGateway()
 void
 DsvdHelper::Fail(NodeIndex node, const Time& time)
 {
-    m_mishaps.push_back({Mishap::DEATH, node, time, time});
+    m_fortunes.mishaps.push_back({Mishap::DEATH, node, time, time});
 }
 
 void
 DsvdHelper::AddOutage(NodeIndex node, const Time& from, const Time& until)
 {
-    m_mishaps.push_back({Mishap::OUTAGE, node, from, until});
+    m_fortunes.mishaps.push_back({Mishap::OUTAGE, node, from, until});
 }
 
 void
 DsvdHelper::AddReboot(NodeIndex node, const Time& from, const Time& until)
 {
-    m_mishaps.push_back({Mishap::REBOOT, node, from, until});
+    m_fortunes.mishaps.push_back({Mishap::REBOOT, node, from, until});
+}
+
+void
+DsvdHelper::SetDuration(const Time& duration)
+{
+    m_duration = duration;
+}
+
+void
+DsvdHelper::SetChurn(double rebootsADay, const Time& downtime)
+{
+    m_fortunes.churn = rebootsADay;
+    m_fortunes.downtime = downtime;
+}
+
+void
+DsvdHelper::SetReplacement(const Time& delay)
+{
+    m_fortunes.replace = delay;
+}
+
+Index
+DsvdHelper::CountSamples() const
+{
+    return m_duration
+               ? dsvd::CountSamples(*m_duration,
+                                    m_application.Create<SensorApplication>()->GetSampleInterval())
+               : m_x->GetColumns();
 }
 
 void
@@ -277,6 +306,36 @@ DsvdHelper::ExplainNoAdmission() const
     return "";
 }
 
+/// Throws InputError unless the network can live through what is to befall its nodes.
+void
+DsvdHelper::CheckReturns(const Topology& topology, const Radio::Traits& radio) const
+{
+    CheckFortunes(m_fortunes, topology.names);
+    const std::string obstacle = ExplainNoAdmission();
+    for (const Mishap& mishap : m_fortunes.mishaps)
+    {
+        if (mishap.kind != Mishap::DEATH && !obstacle.empty())
+        {
+            Refuse(mishap.GetSetting(), ": ", obstacle);
+        }
+    }
+    if (!m_fortunes.mishaps.empty() && !radio.sendsFrames && GetNeeds().rounds)
+    {
+        Refuse(Spell("gossip learns of a death from frames, so {fail} needs {radio}=graph or "
+                     "{consensus}=tree"));
+    }
+    const std::string setting = Spell(m_fortunes.churn > 0 ? "{churn}" : "{replace}");
+    if (m_fortunes.Recur() && !obstacle.empty())
+    {
+        Refuse(setting, ": ", obstacle);
+    }
+    if (m_fortunes.Recur() &&
+        m_application.Create<SensorApplication>()->GetSampleInterval().IsZero())
+    {
+        Refuse(setting, Spell(" lasts while samples are taken, so it needs a {sampleInterval}"));
+    }
+}
+
 /// Throws InputError unless the algorithm, the protocol, the radio and the settings suit each
 /// other.
 void
@@ -305,20 +364,7 @@ DsvdHelper::CheckFit(const Topology& topology, const Radio::Traits& radio) const
     {
         Refuse("gossip needs to know each node's neighbours; call DsvdHelper::SetTopology");
     }
-    CheckMishaps(m_mishaps, topology.names);
-    const std::string obstacle = ExplainNoAdmission();
-    for (const Mishap& mishap : m_mishaps)
-    {
-        if (mishap.kind != Mishap::DEATH && !obstacle.empty())
-        {
-            Refuse(mishap.GetSetting(), ": ", obstacle);
-        }
-        if (!radio.sendsFrames && needs.rounds)
-        {
-            Refuse(Spell("gossip learns of a death from frames, so {fail} needs {radio}=graph or "
-                         "{consensus}=tree"));
-        }
-    }
+    CheckReturns(topology, radio);
     if (m_sink &&
         (*m_sink >= topology.GetNodeCount() || needs.operations.count(Operation::PASS) == 0))
     {
@@ -364,10 +410,10 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
                Spell(" picks channels, and this radio has only one; use {radio}=graph"));
     }
     if (const double steps =
-            settings.samples.interval.GetDouble() * static_cast<double>(m_x->GetColumns() - 1);
+            settings.samples.interval.GetDouble() * static_cast<double>(CountSamples() - 1);
         steps > static_cast<double>(Clock::LAST_STEP))
     {
-        Refuse(m_x->GetColumns(),
+        Refuse(CountSamples(),
                " samples take ",
                std::llround(steps / Years(1).GetDouble()),
                Spell(" years, and the simulator's clock ends after 292; lower {sampleInterval} or "
@@ -390,6 +436,10 @@ DsvdHelper::MakePlan(const Topology& topology, const Radio::Traits& radio) const
         node.outOfStep = m_mote || GetClockDrift() > 0;
     }
     plan.priorKnowledge.insert(mac.knowledge.begin(), mac.knowledge.end());
+    if (const auto warning = WarnOfRepeat(m_x->GetColumns(), CountSamples()))
+    {
+        plan.warnings.push_back(*warning);
+    }
     if (m_sink)
     {
         plan.priorKnowledge.insert("sink");
@@ -454,6 +504,12 @@ DsvdHelper::DealRows(size_t nodeCount) const
         own.x = m_x->Visit(take);
         own.y = m_y->IsEmpty() ? AnyMatrix() : m_y->Visit(take);
         own.gaps = m_gaps.size() > 0 ? GapMask(m_gaps(own.sensors, Eigen::all)) : GapMask();
+        if (m_duration)
+        {
+            own.x = Repeat(own.x, CountSamples());
+            own.y = Repeat(own.y, CountSamples());
+            own.gaps = Repeat(own.gaps, CountSamples());
+        }
         own.sensorCount = sensorCount;
         own.owners = owners;
     }
@@ -477,7 +533,7 @@ DsvdHelper::InstallAll(const NodeContainer& nodes, const Plan& plan, const Conne
     }
     const auto monitor = CreateObject<Monitor>();
     monitor->Watch(applications, m_topology ? m_topology->names : NumberNames(nodes.GetN()), plan);
-    monitor->Expect(m_mishaps,
+    monitor->Expect(m_fortunes,
                     m_topology && m_topology->history ? m_topology->history->back().time : Time(0));
     return applications;
 }
@@ -506,6 +562,11 @@ DsvdHelper::EquipPorts(const std::vector<std::unique_ptr<Port>>& ports) const
         if (m_mote && !model)
         {
             Refuse("SetMote needs radios whose energy is modelled");
+        }
+        if (m_fortunes.replace && (!model || model->GetBatteryJoules() == 0 || source))
+        {
+            Refuse(Spell("{replace} changes a node's own battery, so it needs {battery}"),
+                   source ? ", and no energy source" : "");
         }
         if (m_mote)
         {

@@ -122,6 +122,15 @@ class DsvdHelper
     /// The node is off in that time, and then starts with empty memory.
     void AddReboot(dsvd::NodeIndex node, const Time& from, const Time& until);
 
+    /// Takes samples for so long. Data that is too short repeats, and the result says so.
+    void SetDuration(const Time& duration);
+
+    /// Each node but a gateway reboots by chance, so often a day and for so long on average.
+    void SetChurn(double rebootsADay, const Time& downtime = Hours(1));
+
+    /// A flat battery is changed so long after, and its node starts with empty memory.
+    void SetReplacement(const Time& delay);
+
     /// An ns-3 EnergySource for each node's radio to drain. The node dies when it is depleted.
     void SetEnergySources(std::vector<Ptr<Object>> sources);
 
@@ -168,6 +177,8 @@ class DsvdHelper
     double GetClockDrift() const;
     void CheckFit(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
     std::string ExplainNoAdmission() const;
+    void CheckReturns(const dsvd::Topology& topology, const dsvd::Radio::Traits& radio) const;
+    dsvd::Index CountSamples() const;
     void EquipPorts(const std::vector<std::unique_ptr<dsvd::Port>>& ports) const;
     std::vector<dsvd::Rows> DealRows(size_t nodeCount) const;
     ApplicationContainer InstallAll(const NodeContainer& nodes,
@@ -191,7 +202,8 @@ class DsvdHelper
     Ptr<dsvd::Mote> m_mote;
     std::optional<double> m_driftPpm;
     std::vector<dsvd::NodeIndex> m_mains;
-    std::vector<dsvd::Mishap> m_mishaps;
+    dsvd::Fortunes m_fortunes;
+    std::optional<Time> m_duration;
     std::vector<Ptr<Object>> m_sources;
     bool m_gateway{false};
     bool m_shareSolves{true};

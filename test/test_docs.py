@@ -55,6 +55,7 @@ def test_the_tutorial_runs_from_start_to_end(checkout):
     blocks = re.findall(
         r"\.\. code-block:: (\w+)\n(?:   :caption: (\S+)\n)?\n((?:   .*\n|\n)+)", tutorial
     )
+    blocks = [(*block[:2], block[2].replace("--duration=30d", "--duration=3h")) for block in blocks]
     assert len(blocks) == tutorial.count("code-block") > 5
     printed = ""
     for language, name, body in blocks:
@@ -65,6 +66,7 @@ def test_the_tutorial_runs_from_start_to_end(checkout):
             printed += run_shell(textwrap.dedent(body).replace("python3", sys.executable), checkout)
     assert (checkout / "loss-study" / "report.html").exists()
     assert (checkout / "rooms.png").exists()
+    assert (checkout / "month" / "report-files" / "deployment.pdf").exists()
 
     settings = pd.read_csv(checkout / "life" / "results.csv").groupby(["variant", "rank"])
     lives = settings["cost.lifetimeSeconds"].mean()[settings["error.rms"].max() < 0.3]

@@ -300,8 +300,8 @@ def test_the_best_setting_and_the_front_are_those_of_sound_runs(tmp_path, report
     assert list(table.index) == list(expected) and 1 < len(expected) < len(life) < 22
     assert list(table.front) == list(front[expected])
     marked, best = (line.get_ydata() for line in figure.axes[0].lines if line.get_marker() == "o")
-    assert sorted(marked) == pytest.approx(sorted(life[front]))
-    assert list(best) == pytest.approx([life[expected[0]]])
+    assert sorted(marked) == pytest.approx(sorted(life[front] / 86400))
+    assert list(best) == pytest.approx([life[expected[0]] / 86400])
     assert legend(figure)[-3:] == ["On the front", "Best: {1}, Rank {0}".format(*expected[0]),
                                    "Limit"]
 

@@ -55,7 +55,8 @@ def test_every_kind_of_report_opens_offline_with_all_its_figures(dsvd, write, sw
     shared = {"network", "phases", "airtime"}
     expected = {
         dsvd("svd", data=write("d.csv", named), trace=True).folder:
-            shared | {"spectrum", "tracking", "explained-variance", "map-u", "timeline"},
+            shared | {"spectrum", "tracking", "explained-variance", "map-u", "timeline",
+                      "deployment"},
         dsvd("consensus", nodes=9, consensus="pushSum").folder: shared | {"convergence"},
         dsvd("localize", nodes=10, radio="graph").folder: shared | {"estimates"},
         dsvd("radar", trials=5, radio="ideal").folder: {"roc", "network", "phases"},

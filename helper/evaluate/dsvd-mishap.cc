@@ -3,7 +3,9 @@
 #include "ns3/dsvd-mishap.h"
 
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-streams.h"
 
+#include <algorithm>
 #include <iomanip>
 
 namespace ns3::dsvd
@@ -25,6 +27,35 @@ Describe(const Mishap& mishap)
                     : Text(" to ", std::setprecision(12), mishap.until.GetSeconds(), " s"));
 }
 
+/// The share of the time for which churn keeps a node off.
+double
+GetShareOff(const Fortunes& fortunes)
+{
+    return fortunes.churn * fortunes.downtime.GetDays();
+}
+
+void
+CheckChurn(const Fortunes& fortunes)
+{
+    if (!(fortunes.churn >= 0) || fortunes.downtime.IsStrictlyNegative() ||
+        fortunes.replace.value_or(Time(0)).IsStrictlyNegative())
+    {
+        Refuse(Spell("{churn}, {downtime} and {replace} must not be negative"));
+    }
+    if (GetShareOff(fortunes) >= 0.5)
+    {
+        Refuse(Spell("{churn}="),
+               fortunes.churn,
+               Spell(" with a {downtime} of "),
+               fortunes.downtime.GetSeconds(),
+               " s would keep half of the nodes off or more, which leaves no quorum on average; ",
+               Spell("lower {churn} below "),
+               std::setprecision(4),
+               fortunes.churn * 0.5 / GetShareOff(fortunes),
+               Spell(", or shorten {downtime}"));
+    }
+}
+
 } // namespace
 
 std::string
@@ -34,8 +65,10 @@ Mishap::GetSetting() const
 }
 
 void
-CheckMishaps(const std::vector<Mishap>& mishaps, const std::vector<std::string>& names)
+CheckFortunes(const Fortunes& fortunes, const std::vector<std::string>& names)
 {
+    CheckChurn(fortunes);
+    const std::vector<Mishap>& mishaps = fortunes.mishaps;
     for (const Mishap& one : mishaps)
     {
         if (one.node >= names.size())
@@ -68,6 +101,33 @@ CheckMishaps(const std::vector<Mishap>& mishaps, const std::vector<std::string>&
             }
         }
     }
+}
+
+std::vector<Mishap>
+DrawReboots(const Fortunes& fortunes, NodeIndex node, const Time& end)
+{
+    std::vector<Mishap> reboots;
+    if (fortunes.churn == 0)
+    {
+        return reboots;
+    }
+    const auto random = MakeRandom<ExponentialRandomVariable>(CHURN_STREAM + node);
+    const double meanOn = Days(1).GetSeconds() * (1 - GetShareOff(fortunes)) / fortunes.churn;
+    const double last = end.GetSeconds();
+    for (double from = random->GetValue(meanOn, 0); from < last;)
+    {
+        const double until = from + fortunes.downtime.GetSeconds() * random->GetValue(1, 0);
+        const Mishap reboot{Mishap::REBOOT, node, Seconds(from), Seconds(until), true};
+        if (std::none_of(fortunes.mishaps.begin(), fortunes.mishaps.end(), [&](const Mishap& own) {
+                return own.node == node && own.from <= reboot.until &&
+                       (own.kind == Mishap::DEATH || reboot.from <= own.until);
+            }))
+        {
+            reboots.push_back(reboot);
+        }
+        from = until + random->GetValue(meanOn, 0);
+    }
+    return reboots;
 }
 
 } // namespace ns3::dsvd

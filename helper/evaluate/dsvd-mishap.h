@@ -6,6 +6,7 @@
 #include "ns3/dsvd-operation.h"
 #include "ns3/nstime.h"
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,11 +29,35 @@ struct Mishap
     Kind kind;
     NodeIndex node;
     Time from;
-    Time until; ///< Of a death, the same as `from`
+    Time until;          ///< Of a death, the same as `from`
+    bool isDrawn{false}; ///< By chance, and not asked for by name
 };
 
-/// Throws InputError for a node that the names lack, or for times that contradict each other.
-void CheckMishaps(const std::vector<Mishap>& mishaps, const std::vector<std::string>& names);
+/// What befalls the nodes of a deployment.
+struct Fortunes
+{
+    /// Whether nodes keep coming and going for as long as it lasts.
+    bool Recur() const
+    {
+        return churn > 0 || replace;
+    }
+
+    std::vector<Mishap> mishaps{};
+    double churn{0};               ///< Reboots by chance, for each node and day
+    Time downtime{Hours(1)};       ///< Their mean length
+    std::optional<Time> replace{}; ///< A flat battery is changed so long after
+};
+
+/// Throws InputError for a node that the names lack, for times that contradict each other, or for
+/// churn that leaves no quorum on average.
+void CheckFortunes(const Fortunes& fortunes, const std::vector<std::string>& names);
+
+/**
+ * A node's reboots by chance that begin before `end`, but for those that would clash with a mishap
+ * of its own. Its times on and off are exponential. They depend on nothing but the node and the
+ * run's number, so runs are paired, and a longer one begins as a shorter one does.
+ */
+std::vector<Mishap> DrawReboots(const Fortunes& fortunes, NodeIndex node, const Time& end);
 
 } // namespace ns3::dsvd
 

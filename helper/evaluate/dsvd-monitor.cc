@@ -58,7 +58,7 @@ Monitor::Watch(const ApplicationContainer& applications,
                const Plan& plan)
 {
     m_names = std::move(names);
-    m_plan = {{}, plan.priorKnowledge, plan.consensus, plan.forExchanges};
+    m_plan = {{}, plan.priorKnowledge, plan.consensus, plan.forExchanges, plan.warnings};
     m_rounds = plan.nodes.front().rounds;
     for (auto each = applications.Begin(); each != applications.End(); ++each)
     {
@@ -83,6 +83,7 @@ Monitor::Watch(const ApplicationContainer& applications,
         [this](const MemberChange& change) { OnMemberChange(change); });
     m_pastLog.emplace(m_applications);
     m_supervisor.emplace(m_applications, *m_roster, m_patience);
+    m_timeline.emplace(m_applications, *m_roster, *m_latency);
     m_hasOffered.resize(m_running);
     // A tracker has one or two phases a sample. Room that is never used costs no memory, but moving
     // the records of a long stream holds them twice.
@@ -93,11 +94,11 @@ Monitor::Watch(const ApplicationContainer& applications,
 }
 
 void
-Monitor::Expect(const std::vector<Mishap>& mishaps, const Time& lastLinkChange)
+Monitor::Expect(const Fortunes& fortunes, const Time& lastLinkChange)
 {
-    m_supervisor->Schedule(mishaps);
+    m_supervisor->Schedule(fortunes);
     m_supervisor->ExpectHelpUntil(lastLinkChange);
-    m_steadyState->Expect(mishaps);
+    m_steadyState->Expect(fortunes);
 }
 
 void
@@ -294,6 +295,11 @@ Monitor::OnPast(NodeIndex node, const PastNote& note)
 void
 Monitor::OnEnded(NodeIndex node)
 {
+    if (const auto cause = m_applications[node]->GetFailureCause().cause;
+        cause == Failure::KILLED || cause == Failure::BATTERY_EMPTY)
+    {
+        m_supervisor->OnGone(node);
+    }
     m_roster->OnEnded(node);
     m_supervisor->Review();
     if (--m_running == 0)
@@ -313,6 +319,7 @@ Monitor::Conclude()
         application->Retire();
     }
     m_supervisor->Stop();
+    m_timeline->Stop();
     m_finishedTrace();
 }
 

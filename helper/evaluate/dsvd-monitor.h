@@ -10,6 +10,7 @@
 #include "ns3/dsvd-sensor-application.h"
 #include "ns3/dsvd-steady-state.h"
 #include "ns3/dsvd-supervisor.h"
+#include "ns3/dsvd-timeline.h"
 #include "ns3/object.h"
 
 #include <deque>
@@ -65,7 +66,7 @@ class Monitor : public Object
                const Plan& plan);
 
     /// Makes these happen, unless the run is over by then. Links may change until `lastLinkChange`.
-    void Expect(const std::vector<Mishap>& mishaps, const Time& lastLinkChange);
+    void Expect(const Fortunes& fortunes, const Time& lastLinkChange);
 
     const Supervisor& GetSupervisor() const
     {
@@ -75,6 +76,11 @@ class Monitor : public Object
     const Roster& GetRoster() const
     {
         return *m_roster;
+    }
+
+    const Timeline& GetTimeline() const
+    {
+        return *m_timeline;
     }
 
     const PastLog& GetPastLog() const
@@ -171,6 +177,7 @@ class Monitor : public Object
     std::optional<Roster> m_roster;
     std::optional<PastLog> m_pastLog;
     std::optional<Supervisor> m_supervisor;
+    std::optional<Timeline> m_timeline;
     Time m_patience;
     std::vector<ParentChange> m_parentChanges;
     std::map<NodeIndex, NodeIndex> m_parents;

@@ -90,7 +90,7 @@ PowerMeter::Predict(const SensorApplication& node, double dueSeconds, bool isTru
     {
         return forecast;
     }
-    const double left = std::max(model->GetCapacityJoules() - spent.joules - others, 0.0) / watts;
+    const double left = model->GetJoulesLeft() / watts;
     forecast.lifetimeSeconds = spent.seconds + model->GetOffSeconds() + left;
 
     // A sleeping node is not quite idle between samples, so the time that was added is in doubt.

@@ -5,9 +5,11 @@
 #include "ns3/dsvd-advice.h"
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-attributes.h"
+#include "ns3/dsvd-availability.h"
 #include "ns3/dsvd-endings.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-topology.h"
+#include "ns3/dsvd-type-names.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -240,7 +242,7 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
     {
         cost.oneOffs = steady.oneOffs;
         cost.isBound = !port->Collides();
-        if (steady.oneOffs.repairsRecur)
+        if (steady.oneOffs.straysRecur)
         {
             result.Warn(
                 Status::OK,
@@ -265,6 +267,27 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
         JudgePace(result, **finished, steady.busySeconds.value_or(0));
     }
     JudgeLifetime(result, steady);
+}
+
+/// How the deployment went.
+void
+ReadTimeline(Result& result, const Monitor& monitor)
+{
+    result.timeline = monitor.GetTimeline().List(Seconds(result.cost.simulatedSeconds));
+    const auto findWhenGone = [&](double share) {
+        const std::optional<Time> time = monitor.GetSupervisor().FindWhenGone(share);
+        return time ? std::optional(time->GetSeconds()) : std::nullopt;
+    };
+    result.cost.tenthGoneSeconds = findWhenGone(0.1);
+    result.cost.halfGoneSeconds = findWhenGone(0.5);
+    if (!IsScenario(monitor.GetApplications().front()->GetAlgorithm()->GetInstanceTypeId()))
+    {
+        CountReadings(result, monitor);
+    }
+    for (const std::string& warning : monitor.GetPlan().warnings)
+    {
+        result.Warn(Status::OK, warning);
+    }
 }
 
 void
@@ -494,6 +517,7 @@ Gather(const ApplicationContainer& applications, double accuracy)
     WarnOfOverlaps(result);
     JudgeMemory(result, *monitor);
     ReadSteadyState(result, *monitor, steady);
+    ReadTimeline(result, *monitor);
     Assemble(result);
     return result;
 }

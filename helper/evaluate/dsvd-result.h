@@ -43,6 +43,7 @@ struct NodeResult
     bool hasProcessor{false};              ///< Whether its work took time and energy
     std::optional<double> joinSeconds{};   ///< Under TSCH
     bool isGateway{false};
+    std::optional<double> availability{};
 
     bool wasParked{false}; ///< At the end it was looking for a quorum
     bool isLeftOut{false}; ///< It lives, but ended outside the network or with no rows in the basis
@@ -93,6 +94,13 @@ struct Cost
     std::optional<SteadyState::OneOffs> oneOffs{};
     std::optional<size_t> peakBytes{}; ///< The most on any node but a gateway
 
+    /// Of the readings that nodes took while they were on, the share that entered a result.
+    std::optional<double> availability{};
+
+    // When so many of the nodes were first dead or flat together
+    std::optional<double> tenthGoneSeconds{};
+    std::optional<double> halfGoneSeconds{};
+
     /// No frame collided, so a real network has at least this latency and at most this lifetime.
     bool isBound{false};
 };
@@ -125,6 +133,8 @@ struct Result
 
     std::vector<ParentChange> tree{};
     std::map<uint64_t, size_t> passes{}; ///< See Monitor::GetPasses()
+
+    std::vector<Moment> timeline{};
 
     // Of nodes that left or came back
     std::vector<MemberChange> members{};

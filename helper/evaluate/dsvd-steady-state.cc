@@ -19,6 +19,9 @@ using State = SensorApplication::State;
 /// With fewer samples a tracker is still filling its basis, and slow upkeep has not been seen.
 constexpr Index FEWEST_SAMPLES = 20;
 
+/// A node that has so many mishaps is taken to go on having them.
+constexpr size_t HABIT = 3;
+
 double
 AddJoules(const std::vector<Spending>& readings)
 {
@@ -58,7 +61,7 @@ SteadyState::OnReady(NodeIndex node)
     // A node that boots once the network stands is no part of its set-up.
     m_firstReady = m_firstReady.value_or(Simulator::Now().GetSeconds());
     if (m_closedPhases == 0 && !m_atClose.empty() &&
-        m_applications[node]->GetBootTime().GetSeconds() <= *m_firstReady)
+        m_applications[node]->GetTimesOn().back().first.GetSeconds() <= *m_firstReady)
     {
         m_oneOffs.setUpSeconds = m_closed = m_takenUp = Simulator::Now().GetSeconds();
         m_atClose[node] = m_atTakeUp[node] = Spending::Read(*m_applications[node]);
@@ -94,15 +97,12 @@ SteadyState::OnMemberChange(const MemberChange& change)
         {
             // The start and each mishap may shake off a few others, but poor links do so for ever.
             m_strayedReturns.insert(change.phase);
-            m_oneOffs.repairsRecur = m_strayedReturns.size() > m_mishaps.size() + 1;
+            m_oneOffs.straysRecur = !m_isChurned && m_strayedReturns.size() > m_allowedStrays;
         }
         return;
     }
     m_atCutOff.emplace(change.node, m_atClose.empty() ? Spending() : m_atClose[change.node]);
-    if (change.phase > 0 &&
-        std::none_of(m_mishaps.begin(), m_mishaps.end(), [&](const Mishap& each) {
-            return each.node == change.node;
-        }))
+    if (change.phase > 0 && m_mishaps.count(change.node) == 0)
     {
         m_strayed.insert(change.node);
     }
@@ -121,19 +121,34 @@ SteadyState::OnAdmission()
 }
 
 void
-SteadyState::Expect(std::vector<Mishap> mishaps)
+SteadyState::Expect(const Fortunes& fortunes)
 {
-    m_mishaps = std::move(mishaps);
+    m_isChurned = fortunes.Recur();
+    m_allowedStrays += fortunes.mishaps.size();
+    for (const Mishap& mishap : fortunes.mishaps)
+    {
+        m_isChurned |= ++m_mishaps[mishap.node] >= HABIT;
+        if (mishap.kind == Mishap::OUTAGE)
+        {
+            m_outageEnds.emplace(mishap.until.GetSeconds(), mishap.node);
+        }
+    }
+}
+
+/// Whether repairs are part of the network's life, so that the forecasts must include them.
+bool
+SteadyState::RepairsRecur() const
+{
+    return m_isChurned || m_oneOffs.straysRecur;
 }
 
 /// Whether a member was out of reach during the phase that has just closed.
 bool
 SteadyState::WasHeldUp() const
 {
-    return std::any_of(m_mishaps.begin(), m_mishaps.end(), [&](const Mishap& each) {
-        return each.kind == Mishap::OUTAGE && m_atCutOff.count(each.node) == 0 &&
-               each.until.GetSeconds() > m_takenUp && each.until.GetSeconds() <= m_closed;
-    });
+    return std::any_of(m_outageEnds.upper_bound(m_takenUp),
+                       m_outageEnds.upper_bound(m_closed),
+                       [&](const auto& each) { return m_atCutOff.count(each.second) == 0; });
 }
 
 void
@@ -265,9 +280,13 @@ SteadyState::EndPeriod(bool isLast)
 
     Stretch stretch{period.samples, isSteady, 0, 0};
     stretch.setUpSeconds = std::max(m_oneOffs.setUpSeconds.value_or(0) - period.arrival, 0.0);
+    while (!m_undone.empty() && m_undone.front().second <= period.arrival)
+    {
+        m_undone.pop_front();
+    }
     for (const auto& [from, until] : m_undone)
     {
-        stretch.repairSeconds += std::max(until - std::max(from, period.arrival), 0.0);
+        stretch.repairSeconds += until - std::max(from, period.arrival);
     }
     if (!m_stretches.empty() && m_stretches.back().isSteady == isSteady &&
         m_stretches.back().setUpSeconds == stretch.setUpSeconds &&
@@ -283,7 +302,8 @@ SteadyState::ChooseWindow() const
 {
     const Index recent = m_windows[RECENT].samples;
     const Index steady = m_windows[STEADY].samples;
-    return steady == 0 ? DISTURBED : recent >= std::min(steady, FEWEST_SAMPLES) ? RECENT : STEADY;
+    const bool isRecent = recent >= std::min(steady, FEWEST_SAMPLES) && !RepairsRecur();
+    return steady == 0 ? DISTURBED : isRecent ? RECENT : STEADY;
 }
 
 PowerMeter::Forecast
@@ -291,10 +311,6 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
 {
     const SensorApplication& application = *m_applications[node];
     const Spending spent = Spending::Read(application);
-    if (application.GetFailureCause().cause == Failure::BATTERY_EMPTY)
-    {
-        return {std::nullopt, spent.seconds};
-    }
     if (application.GetState() == State::DEAD)
     {
         return {};
@@ -302,7 +318,7 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
     // A node that is left outside goes on as it has since. So do all if no phase has ended, or if
     // repairs are part of the network's life.
     const auto cutOff = m_atCutOff.find(node);
-    if (cutOff != m_atCutOff.end() || m_closedPhases == 0 || m_oneOffs.repairsRecur)
+    if (cutOff != m_atCutOff.end() || m_closedPhases == 0 || RepairsRecur())
     {
         const Spending since = spent - (cutOff != m_atCutOff.end() ? cutOff->second
                                         : m_closedPhases == 0      ? m_atClose[node]
@@ -371,6 +387,12 @@ SteadyState::Measure(const LatencyMeter& latency) const
     for (size_t node = 0; node < m_atClose.size(); ++node)
     {
         figures.nodes[node] = ended.Predict(node, kind);
+        if (const auto model = m_applications[node]->GetEnergyModel();
+            model && model->GetFlatTime())
+        {
+            figures.nodes[node].lifetimeSeconds = model->GetFlatTime()->GetSeconds();
+            figures.nodes[node].doubt = 0;
+        }
     }
     ended.MeasureLatency(latency, kind, figures);
     if (const Window& window = ended.m_windows[kind]; window.pacedSamples > 0)

@@ -9,6 +9,7 @@
 #include "ns3/dsvd-roster.h"
 
 #include <array>
+#include <deque>
 #include <map>
 #include <optional>
 #include <vector>
@@ -37,7 +38,8 @@ class SteadyState
         uint32_t repairs{0};
         double worstRepairSeconds{0};
         double repairJoules{0};
-        bool repairsRecur{false}; ///< They are no one-offs after all, so the forecasts include them
+        bool straysRecur{
+            false}; ///< Poor links keep causing them, so they are no one-offs after all
     };
 
     struct Figures
@@ -63,8 +65,8 @@ class SteadyState
     /// A listener has got its rows.
     void OnAdmission();
 
-    /// A phase that waits for a member in one of these is a repair, even if nobody is expelled.
-    void Expect(std::vector<Mishap> mishaps);
+    /// A phase that waits for a member in an outage is a repair, even if nobody is expelled.
+    void Expect(const Fortunes& fortunes);
 
     Figures Measure(const LatencyMeter& latency) const;
 
@@ -123,6 +125,7 @@ class SteadyState
     void OnEnded(NodeIndex node);
 
     bool WasHeldUp() const;
+    bool RepairsRecur() const;
     void ClosePhase(const PhaseEvent& event, bool lostNodes);
     void EndPeriod(bool isLast);
     void ReadAll(Readings& readings) const;
@@ -148,14 +151,17 @@ class SteadyState
     bool m_isBehind{true}; ///< Samples may still queue from a one-off
     std::map<NodeIndex, Spending>
         m_atCutOff; ///< Of nodes that are outside, at the last close before
-    std::vector<Mishap> m_mishaps;
+    std::multimap<double, NodeIndex> m_outageEnds; ///< In seconds
+    std::map<NodeIndex, size_t> m_mishaps;         ///< How many were asked for, by node
+    size_t m_allowedStrays{1};
+    bool m_isChurned{false};
     std::set<NodeIndex> m_strayed;       ///< Nodes that are outside through no mishap of their own
     std::set<uint64_t> m_strayedReturns; ///< The phases in which such nodes came back
     Readings m_atFirstClose;
     std::optional<double> m_firstReady;
     std::array<Window, KINDS> m_windows;
     std::vector<Stretch> m_stretches;
-    std::vector<std::pair<double, double>> m_undone; ///< From when until when
+    std::deque<std::pair<double, double>> m_undone; ///< From when until when
     Index m_firstRecent{0};
     std::optional<Index> m_firstAfterSetUp;
     OneOffs m_oneOffs;

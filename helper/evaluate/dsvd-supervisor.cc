@@ -3,6 +3,7 @@
 #include "ns3/dsvd-supervisor.h"
 
 #include <algorithm>
+#include <cmath>
 #include <iomanip>
 
 namespace ns3::dsvd
@@ -28,6 +29,8 @@ Supervisor::Supervisor(const std::vector<SensorApplication*>& applications,
     : m_applications(applications),
       m_roster(roster),
       m_patience(patience),
+      m_end(Simulator::Now() + applications.front()->GetSamplingTime()),
+      m_causes(applications.size()),
       m_lastProgress(Simulator::Now()),
       m_checkAt(Simulator::Now() + patience),
       m_check([this] { CheckProgress(); }),
@@ -37,8 +40,20 @@ Supervisor::Supervisor(const std::vector<SensorApplication*>& applications,
 }
 
 void
-Supervisor::Schedule(std::vector<Mishap> mishaps)
+Supervisor::Schedule(const Fortunes& fortunes)
 {
+    m_replace = fortunes.replace;
+    std::vector<Mishap> mishaps = fortunes.mishaps;
+    for (SensorApplication* each : m_applications)
+    {
+        const NodeIndex node = each->GetIndex();
+        each->SetWhenFlat([this, node] { OnFlat(node); });
+        const std::vector<Mishap> drawn =
+            DrawReboots(fortunes, node, each->IsGateway() ? Time(0) : m_end);
+        std::copy_if(drawn.begin(), drawn.end(), std::back_inserter(mishaps), [](auto& reboot) {
+            return reboot.from >= Simulator::Now();
+        });
+    }
     // In this order, one absence ends before the next begins at the same time.
     std::stable_sort(mishaps.begin(), mishaps.end(), [](const Mishap& a, const Mishap& b) {
         return std::tuple(a.from, a.until, a.kind == Mishap::DEATH) <
@@ -78,9 +93,56 @@ Supervisor::Apply(size_t index, bool begins)
         application.Isolate(begins);
         break;
     case Mishap::REBOOT:
-        begins ? application.SwitchOff() : application.SwitchOn();
+        Switch(application.GetIndex(), begins);
         break;
     }
+}
+
+void
+Supervisor::Switch(NodeIndex node, bool off)
+{
+    m_causes[node] += off ? 1 : -1;
+    m_causes[node] > 0 ? m_applications[node]->SwitchOff() : m_applications[node]->SwitchOn();
+}
+
+void
+Supervisor::OnFlat(NodeIndex node)
+{
+    if (!m_replace || Simulator::Now() + *m_replace >= m_end)
+    {
+        m_applications[node]->Kill({Failure::BATTERY_EMPTY});
+        return;
+    }
+    OnGone(node);
+    Switch(node, true);
+    m_events.push_back(Simulator::Schedule(*m_replace, &Supervisor::Replace, this, node));
+    ExpectHelpUntil(Simulator::Now() + *m_replace);
+}
+
+void
+Supervisor::Replace(NodeIndex node)
+{
+    if (m_applications[node]->GetState() == State::RUNNING)
+    {
+        m_gone.erase(node);
+        m_applications[node]->GetEnergyModel()->Refill();
+        Switch(node, false);
+    }
+}
+
+void
+Supervisor::OnGone(NodeIndex node)
+{
+    m_gone.insert(node);
+    m_goneAt.resize(std::max(m_goneAt.size(), m_gone.size()), Simulator::Now());
+}
+
+std::optional<Time>
+Supervisor::FindWhenGone(double share) const
+{
+    const auto count =
+        static_cast<size_t>(std::ceil(share * static_cast<double>(m_applications.size()) - 1e-9));
+    return count <= m_goneAt.size() ? std::optional(m_goneAt[count - 1]) : std::nullopt;
 }
 
 void
@@ -193,7 +255,8 @@ Supervisor::ListMissed() const
     std::vector<Mishap> missed;
     for (size_t i = 0; i < m_mishaps.size(); ++i)
     {
-        if (!m_hasBegun[i] && m_applications[m_mishaps[i].node]->GetState() != State::DEAD)
+        if (!m_hasBegun[i] && !m_mishaps[i].isDrawn &&
+            m_applications[m_mishaps[i].node]->GetState() != State::DEAD)
         {
             missed.push_back(m_mishaps[i]);
         }

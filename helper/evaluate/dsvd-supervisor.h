@@ -22,7 +22,14 @@ class Supervisor
                const Roster& roster,
                const Time& patience);
 
-    void Schedule(std::vector<Mishap> mishaps);
+    /// Churn and the changing of batteries last until the last sample is due.
+    void Schedule(const Fortunes& fortunes);
+
+    /// The node has been killed, or its battery is flat.
+    void OnGone(NodeIndex node);
+
+    /// When at least this share of the nodes were first gone together; empty if they never were.
+    std::optional<Time> FindWhenGone(double share) const;
 
     /// Links may get better until then.
     void ExpectHelpUntil(const Time& time);
@@ -41,7 +48,7 @@ class Supervisor
     /// Takes its events out of the simulator.
     void Stop();
 
-    /// Those that were to begin later than the run has lasted.
+    /// Those that were asked for, and were to begin later than the run has lasted.
     std::vector<Mishap> ListMissed() const;
 
     /// Why it stopped a run that made no progress; empty if it has not.
@@ -52,6 +59,9 @@ class Supervisor
 
   private:
     void Apply(size_t index, bool begins);
+    void OnFlat(NodeIndex node);
+    void Replace(NodeIndex node);
+    void Switch(NodeIndex node, bool off);
     void CheckProgress();
     void CheckMembers();
     void DismissAll(const Failure& why);
@@ -62,7 +72,12 @@ class Supervisor
     std::vector<Mishap> m_mishaps;
     std::vector<bool> m_hasBegun;
     std::vector<EventId> m_events;
-    Time m_lastHope; ///< Of what is scheduled, the last that could help
+    std::optional<Time> m_replace;
+    Time m_end;                ///< Of the sampling, were there no set-up
+    std::vector<int> m_causes; ///< By node: how many things keep it off
+    std::set<NodeIndex> m_gone;
+    std::vector<Time> m_goneAt; ///< When there were first one, two and more of those
+    Time m_lastHope;            ///< Of what is scheduled, the last that could help
     Time m_lastProgress;
     Time m_lastParked;
     Time m_checkAt;

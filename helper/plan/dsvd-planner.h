@@ -35,6 +35,8 @@ struct Plan
 
     /// What they are told as well, which matters only if the algorithm exchanges.
     std::set<std::string> forExchanges{};
+
+    std::vector<std::string> warnings{}; ///< For the run's result
 };
 
 /**

@@ -220,7 +220,7 @@ RadioEnergyModel::GetUse() const
 void
 RadioEnergyModel::CheckBattery()
 {
-    const double left = m_batteryJoules - GetTotalEnergyConsumption();
+    const double left = m_earlierJoules + m_batteryJoules - GetTotalEnergyConsumption();
     const double watts =
         GetVoltage() *
         std::max({m_transmitCurrent, m_receiveCurrent, m_listenCurrent, m_sleepCurrent});
@@ -310,11 +310,13 @@ RadioEnergyModel::Draw(const Time& duration, double amperes, double& joules)
 }
 
 double
-RadioEnergyModel::GetCapacityJoules() const
+RadioEnergyModel::GetJoulesLeft() const
 {
+    const double spent = GetTotalEnergyConsumption();
+    const double own = std::max(m_earlierJoules + m_batteryJoules - spent, 0.0);
     if (!m_source)
     {
-        return m_batteryJoules;
+        return own;
     }
     // ns-3's sources count as depleted while this share is still left.
     DoubleValue reserve(0);
@@ -324,8 +326,18 @@ RadioEnergyModel::GetCapacityJoules() const
     {
         m_source->GetAttributeFailSafe(name, reserve);
     }
-    const double usable = m_sourceAtStart - reserve.Get() * m_source->GetInitialEnergy();
-    return m_batteryJoules > 0 ? std::min(m_batteryJoules, usable) : usable;
+    const double left =
+        m_started ? m_sourceAtStart - spent - GetOthersJoules() : m_source->GetRemainingEnergy();
+    const double usable = std::max(left - reserve.Get() * m_source->GetInitialEnergy(), 0.0);
+    return m_batteryJoules > 0 ? std::min(own, usable) : usable;
+}
+
+void
+RadioEnergyModel::Refill()
+{
+    m_earlierJoules = GetTotalEnergyConsumption();
+    m_isFlat = false;
+    CheckBattery();
 }
 
 double
@@ -369,9 +381,11 @@ RadioEnergyModel::HandleEnergyDepletion()
 void
 RadioEnergyModel::ReportEmpty()
 {
-    if (m_empty)
+    if (m_empty && !std::exchange(m_isFlat, true))
     {
-        std::exchange(m_empty, nullptr)();
+        m_flatTime = m_flatTime.value_or(Simulator::Now());
+        const std::function<void()> empty = m_empty; // The call may stop this model
+        empty();
     }
 }
 

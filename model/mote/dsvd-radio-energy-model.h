@@ -11,6 +11,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 
 namespace ns3::dsvd
 {
@@ -117,8 +118,17 @@ class RadioEnergyModel : public DeviceEnergyModel
         return GetBatteryJoules() > 0 || m_source;
     }
 
-    /// What the node may then spend from its start.
-    double GetCapacityJoules() const;
+    /// What the node may then still spend.
+    double GetJoulesLeft() const;
+
+    /// When its first battery, or its source, ran out.
+    std::optional<Time> GetFlatTime() const
+    {
+        return m_flatTime;
+    }
+
+    /// Gives it a fresh battery of its own.
+    void Refill();
 
     /// What other devices have taken from the source while this model counted.
     double GetOthersJoules() const;
@@ -153,6 +163,9 @@ class RadioEnergyModel : public DeviceEnergyModel
     double m_sendCharge{0};
     double m_receiveCharge{0};
     double m_batteryJoules{0};
+    double m_earlierJoules{0}; ///< Taken from the batteries before this one
+    std::optional<Time> m_flatTime;
+    bool m_isFlat{false};
     Ptr<EnergySource> m_source;
     std::function<void()> m_empty;
     std::function<void()> m_catchUp;

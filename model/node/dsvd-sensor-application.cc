@@ -188,6 +188,20 @@ void
 SensorApplication::SetRows(Rows rows)
 {
     m_rows = std::move(rows);
+    m_sampleCount = m_rows.x.GetColumns();
+}
+
+void
+SensorApplication::DropSamples()
+{
+    m_rows.x = AnyMatrix();
+    m_rows.y = AnyMatrix();
+}
+
+void
+SensorApplication::SetWhenFlat(std::function<void()> onFlat)
+{
+    m_onFlat = std::move(onFlat);
 }
 
 void
@@ -301,7 +315,7 @@ SensorApplication::Boot()
         m_transport = PeekPointer(m_consensus);
     }
     m_isOff = false;
-    m_bootTime = Clock::GetTrueTime();
+    m_timesOn.emplace_back(Clock::GetTrueTime(), Time::Max());
     m_runner = std::make_unique<AlgorithmRunner>(*this);
     if (!m_mac)
     {
@@ -323,7 +337,7 @@ SensorApplication::Boot()
     m_consensus->SetLink(PeekPointer(m_mac));
     if (const Ptr<RadioEnergyModel> energy = m_port->GetEnergyModel(); energy && isFirst)
     {
-        energy->Start([this] { Die({Failure::BATTERY_EMPTY}); });
+        energy->Start([this] { m_onFlat(); });
     }
     m_mac->Start();
 }
@@ -332,6 +346,7 @@ SensorApplication::Boot()
 void
 SensorApplication::Reset(bool radioOn)
 {
+    NoteOff();
     m_earlierJoin = GetJoinTime();
     Halt(radioOn);
     Estimate blank;
@@ -348,7 +363,7 @@ SensorApplication::SwitchOff()
 {
     if (m_state == State::FINISHED)
     {
-        Die({Failure::OTHER, {}, "was switched off, and lost its result"});
+        Kill({Failure::OTHER, {}, "was switched off, and lost its result"});
     }
     if (m_state > State::RUNNING || std::exchange(m_isOff, true))
     {
@@ -385,7 +400,7 @@ SensorApplication::Dismiss(const Failure& why)
 {
     if (!IsOn())
     {
-        Die({Failure::OTHER, {}, "was off when the run ended"});
+        Kill({Failure::OTHER, {}, "was off when the run ended"});
         return;
     }
     m_runner->Stop();
@@ -409,34 +424,39 @@ SensorApplication::GetIdleUntil() const
 void
 SensorApplication::StopApplication()
 {
+    NoteOff();
     End(State::STOPPED, {Failure::STOPPED});
     Retire();
 }
 
 void
-SensorApplication::Kill()
-{
-    Die({Failure::KILLED});
-}
-
-void
-SensorApplication::Die(const Failure& failure)
+SensorApplication::Kill(const Failure& cause)
 {
     if (m_retired)
     {
         return;
     }
+    NoteOff();
     if (m_port && !m_runner)
     {
         m_port->SetAwake(false);
     }
     Shut(false);
-    End(State::DEAD, failure);
+    End(State::DEAD, cause);
     if (m_state == State::FINISHED)
     {
         // The others still run, and may yet go on without it.
         m_state = State::DEAD;
-        m_failure = failure;
+        m_failure = cause;
+    }
+}
+
+void
+SensorApplication::NoteOff()
+{
+    if (!m_timesOn.empty())
+    {
+        m_timesOn.back().second = std::min(m_timesOn.back().second, Clock::GetTrueTime());
     }
 }
 

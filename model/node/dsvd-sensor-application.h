@@ -64,6 +64,12 @@ class SensorApplication : public Application
 
     void SetRows(Rows rows);
 
+    /// Frees the readings, once the run is over.
+    void DropSamples();
+
+    /// What happens when its battery runs out, in place of its death.
+    void SetWhenFlat(std::function<void()> onFlat);
+
     /// The cache may be null.
     void SetAlgorithm(Ptr<Algorithm> algorithm, std::shared_ptr<SolveCache> cache);
 
@@ -88,7 +94,7 @@ class SensorApplication : public Application
     Mac::Settings GetMacSettings() const;
 
     /// The node dies now: its radio goes off for good.
-    void Kill();
+    void Kill(const Failure& cause = {Failure::KILLED});
 
     /// Starts a running node's MAC, protocol and algorithm afresh, with empty memory.
     void Boot();
@@ -115,6 +121,12 @@ class SensorApplication : public Application
     bool IsOn() const
     {
         return m_state == State::RUNNING && !m_isOff;
+    }
+
+    /// Whether it has finished, given up or been stopped, and has not died since.
+    bool HasEndedAlive() const
+    {
+        return m_state > State::RUNNING && m_state != State::DEAD;
     }
 
     /// Why it is with no quorum; empty if it does not know itself to be.
@@ -167,6 +179,23 @@ class SensorApplication : public Application
     /// When it first joined: see Mac::GetJoinTime().
     std::optional<Time> GetJoinTime() const;
 
+    Time GetSampleInterval() const
+    {
+        return m_sampleInterval;
+    }
+
+    /// Of the whole run.
+    Index GetSampleCount() const
+    {
+        return m_sampleCount;
+    }
+
+    /// An interval for each of those.
+    Time GetSamplingTime() const
+    {
+        return m_sampleInterval * m_sampleCount;
+    }
+
     /// When a sample arrives, by the simulator's clock. It is known once the first has come.
     Time GetArrival(Index sample) const;
 
@@ -189,10 +218,10 @@ class SensorApplication : public Application
     /// Whether the radio is off while the node has nothing to do.
     bool Sleeps() const;
 
-    /// When it last booted, by the simulator's clock.
-    Time GetBootTime() const
+    /// From each boot until it went off, or Time::Max(), by the simulator's clock.
+    const std::vector<std::pair<Time, Time>>& GetTimesOn() const
     {
-        return m_bootTime;
+        return m_timesOn;
     }
 
     /// When it left the state RUNNING, by the simulator's clock.
@@ -246,7 +275,7 @@ class SensorApplication : public Application
     void Shut(bool radioOn);
     void Halt(bool radioOn);
     void Reset(bool radioOn);
-    void Die(const Failure& failure);
+    void NoteOff();
     void Commission(const Commissioning& commissioning);
     Ptr<Object> GetSchedule() const;
     Ptr<Object> GetTsch() const;
@@ -274,6 +303,8 @@ class SensorApplication : public Application
     TracedCallback<NodeIndex> m_resetTrace;
     TracedCallback<NodeIndex, const PastNote&> m_pastTrace;
     Rows m_rows;
+    Index m_sampleCount{0};
+    std::function<void()> m_onFlat{[this] { Kill({Failure::BATTERY_EMPTY}); }};
     Estimate m_estimate;
     Ptr<Algorithm> m_algorithm;
     std::shared_ptr<SolveCache> m_cache;
@@ -287,7 +318,7 @@ class SensorApplication : public Application
     std::optional<Failure> m_parked;
     Time m_firstSample;
     Time m_busyUntil;
-    Time m_bootTime;
+    std::vector<std::pair<Time, Time>> m_timesOn;
     std::optional<Time> m_earlierJoin; ///< In a boot before this one
     Time m_endTime;
 

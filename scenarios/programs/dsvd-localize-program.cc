@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-algorithm-options.h"
 #include "ns3/dsvd-csv-table.h"
+#include "ns3/dsvd-deployment-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
 #include "ns3/dsvd-localization.h"
@@ -364,6 +365,7 @@ RunLocalize(int argc, char** argv)
     ObjectFactory method = DsvdHelper::MakeAlgorithmFactory(options.GetText("method"));
     options.Configure(method, {"tau", "mu", "iterations", "refinements", "starts", "below"});
     const bool takesSvd = TakesSvd(method, options, "method");
+    ForbidLongDeployment(options);
     Experiment experiment(options);
     Warnings warnings;
     const Scene scene = BuildScene(options, warnings);

@@ -4,6 +4,7 @@
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/dsvd-algorithm-options.h"
+#include "ns3/dsvd-deployment-options.h"
 #include "ns3/dsvd-echo-search.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
@@ -531,7 +532,7 @@ ForbidWhatDoesNotApply(const Options& options)
         Recording::ForbidOptions(options, "without --data");
         return;
     }
-    options.Forbid({"trials", "snr", "illuminators", "echoDelay", "echoDoppler"},
+    options.Forbid({"trials", "duration", "snr", "illuminators", "echoDelay", "echoDoppler"},
                    "together with --data, which is already recorded");
     if (!options.IsGiven("dataY"))
     {
@@ -579,6 +580,11 @@ RunRadar(int argc, char** argv)
                                     options.Withdraw("clockDrift");
     Experiment experiment(options);
     ForbidWhatDoesNotApply(options);
+    if (const Index trials = ReadDuration(options, "trials"); trials > 0)
+    {
+        options.Imply("trials",
+                      Text((trials + 1) / 2)); // One in each interval, of either hypothesis
+    }
     const DataPair data = ReadDataPair(options);
     RefuseDoubtfulLayout(options, data.x);
     const bool sized = options.IsGiven("data") || options.IsGiven("nodes") ||

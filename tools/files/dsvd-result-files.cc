@@ -130,6 +130,7 @@ WriteNodes(const std::string& path, const Result& result)
     table.Add("slotJoules", [](const NodeResult& node) {
         return node.hasProcessor ? node.energy->slotJoules : NAN;
     });
+    table.Add("availability", &NodeResult::availability);
     table.Write(path, result.nodes);
 }
 
@@ -183,6 +184,34 @@ WriteMembers(const std::string& path, const Result& result)
 }
 
 void
+WriteTimeline(const ResultFolder& folder, const Result& result)
+{
+    CsvTable<Moment> table;
+    table.Add("seconds", &Moment::seconds);
+    table.Add("sample", [](const Moment& moment) {
+        return moment.samples > 0 ? std::optional(moment.samples - 1) : std::nullopt;
+    });
+    table.Add("alive", &Moment::alive);
+    table.Add("members", &Moment::members);
+    table.Add("ageSeconds", &Moment::ageSeconds);
+    table.Add("joules", &Moment::joules);
+    table.Add("subspaceError", &Moment::subspaceError);
+    table.Write(folder.Stage("timeline.csv"), result.timeline);
+    if (result.timeline.empty() || !result.timeline.back().batteries)
+    {
+        return;
+    }
+    CsvTable<Moment> batteries;
+    batteries.Add("seconds", &Moment::seconds);
+    const Names headings{"lowestJoules", "medianJoules", "highestJoules"};
+    for (size_t i = 0; i < headings.size(); ++i)
+    {
+        batteries.Add(headings[i], [i](const Moment& moment) { return moment.batteries->at(i); });
+    }
+    batteries.Write(folder.Stage("batteries.csv"), result.timeline);
+}
+
+void
 WritePositions(const std::string& path, const Topology& topology)
 {
     const std::vector<Vector>& positions = topology.positions;
@@ -228,6 +257,7 @@ WriteNetworkFiles(const ResultFolder& folder, const Result& result, const Topolo
     WriteNodes(folder.Stage("nodes.csv"), result);
     WritePhases(folder.Stage("phases.csv"), result);
     WriteMembers(folder.Stage("members.csv"), result);
+    WriteTimeline(folder, result);
     WriteLinks(folder.Stage("links.csv"), topology);
     if (!result.tree.empty())
     {
@@ -374,6 +404,9 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.repairJoules", onlyIf(cost.energyJoules.has_value(), once.repairJoules));
     summary.Set("cost.peakBytes", cost.peakBytes);
     summary.Set("cost.isBound", cost.isBound);
+    summary.Set("cost.availability", cost.availability);
+    summary.Set("cost.tenthGoneSeconds", cost.tenthGoneSeconds);
+    summary.Set("cost.halfGoneSeconds", cost.halfGoneSeconds);
 }
 
 } // namespace ns3::dsvd

@@ -38,12 +38,12 @@ const std::string STAGING_PREFIX = ".partial-";
 /// Results that a run can also take as input.
 const Names INPUT_NAMES{"positions.csv", "links.csv", "ranges.csv", "anchors.csv", "obstacles.csv"};
 
-const Names RESULT_NAMES{"sigma.csv",     "u.csv",           "v.csv",         "nodes.csv",
-                         "positions.csv", "links.csv",       "phases.csv",    "frames.csv",
-                         "tracking.csv",  "convergence.csv", "estimates.csv", "statistics.csv",
-                         "roc.csv",       "capture.pcap",    "reference.csv", "sums.csv",
-                         "means.csv",     "filled.csv",      "alarms.csv",    "extra.csv",
-                         "tree.csv",      "animation.xml",   "members.csv"};
+const Names RESULT_NAMES{
+    "sigma.csv",     "u.csv",          "v.csv",       "nodes.csv",    "positions.csv",
+    "links.csv",     "phases.csv",     "frames.csv",  "tracking.csv", "convergence.csv",
+    "estimates.csv", "statistics.csv", "roc.csv",     "capture.pcap", "reference.csv",
+    "sums.csv",      "means.csv",      "filled.csv",  "alarms.csv",   "extra.csv",
+    "tree.csv",      "animation.xml",  "members.csv", "timeline.csv", "batteries.csv"};
 
 /// What "dsvd report" makes of the results.
 const Names REPORT_NAMES{"report.html", "report-files"};

@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-csv-table.h"
 #include "ns3/dsvd-data-options.h"
+#include "ns3/dsvd-deployment-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-experiment.h"
 #include "ns3/dsvd-synthetic.h"
@@ -184,6 +185,7 @@ RunConsensus(int argc, char** argv)
     options.AddFlag("complex", "Make the random values complex");
     Experiment::AddOptions(options);
     options.Parse(argc, argv);
+    ForbidLongDeployment(options);
     Experiment experiment(options);
 
     DataSet data;

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-experiment.h"
 
 #include "ns3/dsvd-channel-options.h"
+#include "ns3/dsvd-deployment-options.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-network-options.h"
 #include "ns3/dsvd-provenance.h"
@@ -48,8 +49,7 @@ DropSamples(const Monitor& monitor)
 {
     for (SensorApplication* application : monitor.GetApplications())
     {
-        const Rows& rows = application->GetRows();
-        application->SetRows({{}, {}, rows.sensors, rows.sensorCount, rows.owners});
+        application->DropSamples();
     }
     ReturnFreeMemory();
 }
@@ -92,44 +92,6 @@ ForbidWhatTheRadioLacks(const Options& options)
     }
 }
 
-/// One time, or two with a dash between them; none if the text is neither.
-std::vector<Time>
-ParseTimes(const std::string& text)
-{
-    if (const std::optional<Time> time = ParseTime(text))
-    {
-        return {*time};
-    }
-    // An exponent may have a dash too.
-    for (size_t dash = text.find('-'); dash != std::string::npos; dash = text.find('-', dash + 1))
-    {
-        const std::optional<Time> from = ParseTime(text.substr(0, dash));
-        const std::optional<Time> until = ParseTime(text.substr(dash + 1));
-        if (from && until)
-        {
-            return {*from, *until};
-        }
-    }
-    return {};
-}
-
-NodeIndex
-FindNode(const Topology& topology, const std::string& name, const std::string& option)
-{
-    const auto node =
-        std::find(topology.names.begin(), topology.names.end(), boost::trim_copy(name));
-    if (node == topology.names.end())
-    {
-        Refuse("--",
-               option,
-               ": there is no node '",
-               name,
-               "'; the nodes are ",
-               ListNames(topology.names));
-    }
-    return node - topology.names.begin();
-}
-
 } // namespace
 
 void
@@ -169,13 +131,7 @@ Experiment::AddOptions(Options& options)
     options.AddAttribute("sampleInterval", APPLICATION, "SampleInterval");
     options.AddAttribute("sleep", APPLICATION, "Sleep");
     options.AddAttribute("battery", "ns3::dsvd::RadioEnergyModel", "BatteryJoules");
-    options.AddText("fail", "Nodes that die, by name, such as 7@2.5s,9@1min");
-    options.AddText(
-        "outage",
-        "Nodes that neither hear nor are heard for a time, such as 7@1h-2h,9@5min-6min");
-    options.AddText(
-        "reboot",
-        "Nodes that are off for a time, and then start with empty memory; 7@0s-2h comes late");
+    AddDeploymentOptions(options);
     RunRecord::AddOptions(options);
 }
 
@@ -239,39 +195,6 @@ Experiment::GetHelper()
     return m_helper;
 }
 
-void
-Experiment::ScheduleMishaps(const Topology& topology)
-{
-    for (const std::string option : {"fail", "outage", "reboot"})
-    {
-        std::vector<std::string> items;
-        if (m_options.IsGiven(option))
-        {
-            boost::split(items, m_options.GetText(option), boost::is_any_of(","));
-        }
-        for (const std::string& item : items)
-        {
-            const size_t at = item.rfind('@');
-            const std::vector<Time> times =
-                at == std::string::npos ? std::vector<Time>() : ParseTimes(item.substr(at + 1));
-            if (times.size() != (option == "fail" ? 1 : 2))
-            {
-                Refuse("--",
-                       option,
-                       ": '",
-                       item,
-                       "' must be ",
-                       option == "fail" ? "NODE@TIME, such as 7@2.5s"
-                                        : "NODE@START-END, such as 7@1h-2h");
-            }
-            const NodeIndex node = FindNode(topology, item.substr(0, at), option);
-            option == "fail"     ? m_helper.Fail(node, times[0])
-            : option == "outage" ? m_helper.AddOutage(node, times[0], times[1])
-                                 : m_helper.AddReboot(node, times[0], times[1]);
-        }
-    }
-}
-
 ApplicationContainer
 Experiment::Install(const Topology& topology)
 {
@@ -309,27 +232,7 @@ Experiment::Simulate(const Topology& topology,
                     traits); // As the helper does, for the record
     }
     m_helper.SetTopology(topology);
-    ScheduleMishaps(topology);
-    std::vector<std::string> mains;
-    if (m_options.IsGiven("mains"))
-    {
-        boost::split(mains, m_options.GetText("mains"), boost::is_any_of(","));
-    }
-    std::vector<NodeIndex> onMains;
-    onMains.reserve(mains.size());
-    for (const std::string& name : mains)
-    {
-        onMains.push_back(FindNode(topology, name, "mains"));
-    }
-    m_helper.SetMains(onMains);
-    if (m_options.GetFlag("gateway"))
-    {
-        m_helper.UseGateway();
-    }
-    if (m_options.IsGiven("sink"))
-    {
-        m_helper.SetSink(FindNode(topology, m_options.GetText("sink"), "sink"));
-    }
+    Deploy(m_helper, m_options, topology);
     const ApplicationContainer applications = Install(topology);
     DsvdHelper::AssignStreams(applications, APPLICATION_STREAM);
     RequireDefaultsObeyed();

@@ -54,7 +54,6 @@ class Experiment : public RunRecord
     Result Simulate(const Topology& topology,
                     const std::function<void(const ApplicationContainer&)>& installed);
     ApplicationContainer Install(const Topology& topology);
-    void ScheduleMishaps(const Topology& topology);
 
     Options& m_options;
     DsvdHelper m_helper;

@@ -162,9 +162,9 @@ Options::AddInteger(const std::string& name,
 }
 
 void
-Options::AddTime(const std::string& name, const std::string& help)
+Options::AddTime(const std::string& name, const std::string& help, const std::string& initial)
 {
-    Add({name, help, Kind::TIME, "0s"});
+    Add({name, help, Kind::TIME, initial});
 }
 
 void

@@ -50,7 +50,9 @@ class Options
                     int64_t initial,
                     int64_t min,
                     int64_t max);
-    void AddTime(const std::string& name, const std::string& help);
+    void AddTime(const std::string& name,
+                 const std::string& help,
+                 const std::string& initial = "0s");
 
     /// With NAN as `initial`, the option has no value unless it is given.
     void AddReal(const std::string& name,

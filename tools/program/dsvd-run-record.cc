@@ -19,6 +19,15 @@ namespace ns3::dsvd
 namespace
 {
 
+std::string
+DescribeTime(double seconds)
+{
+    constexpr double DAY = 86400;
+    return seconds < DAY
+               ? Text(std::setprecision(5), seconds, " s")
+               : Text(std::setprecision(seconds < 1e4 * DAY ? 4 : 6), seconds / DAY, " days");
+}
+
 void
 PrintCost(const Cost& cost)
 {
@@ -56,6 +65,20 @@ PrintCost(const Cost& cost)
                     ? Text(std::setprecision(4), ", and ", cost.oneOffs->repairJoules, " J in all")
                     : "");
     }
+    if (cost.availability.value_or(1) < 1)
+    {
+        // Rounded down, so that no loss shows as 100 %
+        std::cout << "\nreadings " << std::floor(1e4 * *cost.availability) / 100
+                  << " % entered a result";
+    }
+    if (cost.tenthGoneSeconds)
+    {
+        std::cout << "\ngone     a tenth of the nodes after "
+                  << DescribeTime(*cost.tenthGoneSeconds)
+                  << (cost.halfGoneSeconds
+                          ? ", and half after " + DescribeTime(*cost.halfGoneSeconds)
+                          : "");
+    }
     if (cost.firstSampleSeconds && cost.dutyCycle)
     {
         std::cout << "\ntsch     joining took " << *cost.joinSeconds << " s, and samples began at "
@@ -74,8 +97,7 @@ PrintCost(const Cost& cost)
     }
     if (cost.lifetimeSeconds)
     {
-        std::cout << "; the first battery lasts " << *cost.lifetimeSeconds << " s ("
-                  << *cost.lifetimeSeconds / 86400 << " days)"
+        std::cout << "; the first battery lasts " << DescribeTime(*cost.lifetimeSeconds)
                   << (cost.isBound ? ", an upper bound, since no frame collides" : "");
     }
     std::cout << '\n';

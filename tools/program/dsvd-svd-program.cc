@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-algorithm-options.h"
 #include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-deployment-options.h"
+#include "ns3/dsvd-duration.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-evaluation.h"
 #include "ns3/dsvd-experiment.h"
@@ -81,15 +83,14 @@ ParseSpectrum(const std::string& text)
 }
 
 void
-MakeData(const Options& options, Index sensors, const Algorithm& algorithm, DataPair& data)
+MakeData(const Options& options, Index samples, const Algorithm& algorithm, DataPair& data)
 {
     if (!options.IsGiven("spectrum"))
     {
         options.Forbid({"noiseFloor"}, "without --spectrum");
     }
-    const SyntheticSpec spec{sensors,
-                             options.IsGiven("samples") ? options.GetInteger("samples")
-                                                        : SyntheticSpec().samples,
+    const SyntheticSpec spec{static_cast<Index>(data.x.names.size()),
+                             samples,
                              options.GetFlag("complex"),
                              ParseSpectrum(options.GetText("spectrum")),
                              options.GetReal("noiseFloor"),
@@ -99,6 +100,35 @@ MakeData(const Options& options, Index sensors, const Algorithm& algorithm, Data
     {
         data.y = algorithm.GetTraits().keepsYApart ? MakeCorrelatedY(spec) : MakeSyntheticY(spec);
     }
+}
+
+/// Cuts the files' data to so many samples, or repeats it.
+void
+FitData(Index samples, DataPair& data)
+{
+    if (const auto warning = WarnOfRepeat(data.x.values.GetColumns(), samples))
+    {
+        data.x.warnings.push_back(*warning);
+    }
+    data.x.values = Repeat(data.x.values, samples);
+    data.x.gaps = Repeat(data.x.gaps, samples);
+    data.y = Repeat(data.y, samples);
+    data.gapsOfY = Repeat(data.gapsOfY, samples);
+}
+
+Index
+ChooseSamples(const Options& options, const DataSet& data)
+{
+    for (const Index samples : {ReadDuration(options, "samples"),
+                                data.values.GetColumns(),
+                                Index{options.GetInteger("samples")}})
+    {
+        if (samples > 0)
+        {
+            return samples;
+        }
+    }
+    return SyntheticSpec().samples;
 }
 
 /// The network, with each sensor at its node. Gives the sensors names if they have none.
@@ -131,9 +161,7 @@ EstimateWorkload(const Options& options,
                  const DataSet& data,
                  const Algorithm::Traits& traits)
 {
-    const Index given =
-        options.IsGiven("data") ? data.values.GetColumns() : options.GetInteger("samples");
-    const auto samples = static_cast<double>(given > 0 ? given : SyntheticSpec().samples);
+    const auto samples = static_cast<double>(ChooseSamples(options, data));
     const auto sensors = static_cast<double>(data.names.size());
 
     const auto rank = static_cast<double>(options.GetInteger("rank"));
@@ -173,7 +201,11 @@ RunSvd(int argc, char** argv)
     experiment.Expect(EstimateWorkload(options, topology, data.x, traits));
     if (!options.IsGiven("data"))
     {
-        MakeData(options, static_cast<Index>(data.x.names.size()), *algorithm, data);
+        MakeData(options, ChooseSamples(options, data.x), *algorithm, data);
+    }
+    else if (options.IsGiven("duration"))
+    {
+        FitData(ChooseSamples(options, data.x), data);
     }
     const ScoreSpec spec{options.GetInteger("scoreRank"),
                          options.GetReal("accuracy"),

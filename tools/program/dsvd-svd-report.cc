@@ -9,6 +9,7 @@
 #include "ns3/dsvd-node-findings.h"
 #include "ns3/dsvd-pasts.h"
 #include "ns3/dsvd-result-files.h"
+#include "ns3/dsvd-timeline-score.h"
 
 #include <boost/algorithm/string/replace.hpp>
 #include <iomanip>
@@ -143,6 +144,10 @@ ReportSvd(RunRecord& record,
     record.GetSummary().Set("data.sensors", x.GetRows());
     record.GetSummary().Set("data.samples", x.GetColumns());
     ReportReadings(record, algorithm, result, data);
+    if (traits.evaluation == Algorithm::Traits().evaluation)
+    {
+        ScoreTimeline(result, x, data.y, spec);
+    }
     if (weighting.center || weighting.forget < 1 || weighting.window > 0)
     {
         data.x.values = WeighAll(x, weighting);
@@ -163,6 +168,13 @@ ReportSvd(RunRecord& record,
     for (const std::string& warning : data.x.warnings)
     {
         result.Warn(Status::OK, warning);
+    }
+    for (const auto& [name, error] : findings.errors)
+    {
+        if (name == "againstComplete" && error)
+        {
+            result.timeline.back().subspaceError = *error;
+        }
     }
     Report(record, result, findings);
     const bool rebuilds =

@@ -20,7 +20,8 @@ _NAME_COLUMNS = ["node", "sensor", "from", "to", "peer", "parent", "worstNode", 
 HEADLINES = ["detection.pd", "error.rmse", "error.position", "error.sigma", "error.subspace",
              "error.rms", "error.statistic", "alarms.count", "cost.latencySeconds",
              "cost.energyJoules", "cost.lifetimeSeconds", "cost.framesSent",
-             "detection.positionError", "cost.realTimeShare"]
+             "detection.positionError", "cost.realTimeShare", "cost.availability",
+             "cost.tenthGoneSeconds", "cost.halfGoneSeconds"]
 
 
 @dataclass(frozen=True, repr=False)

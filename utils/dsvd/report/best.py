@@ -64,6 +64,11 @@ def _is_clear(runs: pd.DataFrame, result: str, first: int, second: int) -> bool:
         abs(gaps.mean()) > stdtrit(len(gaps) - 1, 0.975) * gaps.std() / np.sqrt(len(gaps)))
 
 
+def _describe_mean(result: str, mean: float) -> str:
+    scale = Names().scale(result)
+    return f"{result} of {show(mean)}" + (f" ({show(mean * scale)} days)" if scale != 1 else "")
+
+
 def describe_best(page: Page, runs: pd.DataFrame, points: pd.DataFrame, goal: Goal,
                   shown: list[str], limits: list[Limit], options: list[str], names: Names,
                   file_name: str) -> list[str]:
@@ -77,14 +82,14 @@ def describe_best(page: Page, runs: pd.DataFrame, points: pd.DataFrame, goal: Go
     settings = [", ".join(f"{name}={text}" for name in options
                           if (text := Names().value(name, point[name])) != "default")
                 or "the only setting" for point in best.head(2).to_dict("records")]
-    figures = " and ".join(f"{name} of {show(best[name].iloc[0])}" for name in shown)
+    figures = " and ".join(_describe_mean(name, best[name].iloc[0]) for name in shown)
     answer = (f"Best: {settings[0]}, with a mean {figures}.\n"
               f"Settings with {wanted} in every run: {len(best)} of {len(points)}.")
     if len(best) > 1 and not _is_clear(runs, goal.result, *best.index[:2]):
         answer += f"\nThese runs do not tell the best from the next, {settings[1]}."
     page.text(answer)
-    grid = list_points(best, options, {name: names.of(name) for name in shown}, names,
-                       "Mean and 95 % interval of {} runs.")
+    grid = list_points(names.convert(best), options, {name: names.of(name) for name in shown},
+                       names, "Mean and 95 % interval of {} runs.")
     grid.header.append("On the front")
     for row, on_front in zip(grid.rows, best.front):
         row.append("yes" if on_front else "")

@@ -18,7 +18,12 @@ _NAMES = {
     "error.statistic": "Error of the statistic", "cost.sums": "Scalars summed",
     "cost.airtimeSeconds": "Airtime (s)", "cost.energyJoules": "Energy (J)",
     "cost.busiestNodeJoules": "Busiest node's energy (J)", "cost.dutyCycle": "Radio duty cycle",
-    "cost.lifetimeSeconds": "Battery lifetime (s)", "cost.simulatedSeconds": "Simulated time (s)",
+    "cost.lifetimeSeconds": "Battery lifetime (days)",
+    "cost.tenthGoneSeconds": "Time until a tenth of the nodes were gone (days)",
+    "cost.halfGoneSeconds": "Time until half of the nodes were gone (days)",
+    "cost.availability": "Share of readings in a result",
+    "churn": "Churn (reboots a node and day)", "downtime": "Mean downtime",
+    "replace": "Delay of a new battery", "cost.simulatedSeconds": "Simulated time (s)",
     "cost.latencySeconds": "Mean latency (s)", "cost.storagePerNode": "Numbers stored per node",
     "cost.ackFrames": "ACK frames", "cost.ackAirtimeSeconds": "ACK airtime (s)",
     "cost.setUpFrames": "Set-up frames", "cost.setUpAirtimeSeconds": "Set-up airtime (s)",
@@ -53,6 +58,8 @@ _NAMES = {
     "sensitivity": "Sensitivity (dBm)", "shadowing": "Shadowing (dB)", "side": "Side (m)",
     "sink": "Sink node", "snr": "SNR (dB)", "txPower": "Transmit power (dBm)",
     "window": "Window (samples)"}
+DAY = 86400
+_IN_DAYS = {key for key, name in _NAMES.items() if name.endswith("(days)")}
 _UNITS = {"seconds": "s", "joules": "J"}
 # Options whose values say what they are.
 _SELF_NAMING = {"variant", "algorithm", "consensus", "radio", "topology", "schedule", "method",
@@ -94,6 +101,15 @@ class Names:
         """The name and the unit."""
         match = re.fullmatch(r"(.*) \(([^()]*)\)", self.of(key))
         return (match[1], match[2]) if match else (self.of(key), "")
+
+    def scale(self, key: str) -> float:
+        """What to multiply a result by to show it. Lifetimes are in days, unless labelled "(s)"."""
+        return 1 / DAY if key in _IN_DAYS and self.parts(key)[1] != "s" else 1
+
+    def convert(self, points: pd.DataFrame) -> pd.DataFrame:
+        """The points with each result, and the ends of its intervals, in the unit to show."""
+        return points.assign(**{column: points[column] * scale for column in points.columns
+                                if (scale := self.scale(column.partition(" ")[0])) != 1})
 
     def value(self, option: str, value: Any) -> str:
         text = spell(value)

@@ -13,8 +13,9 @@ from ..errors import InputError
 from ..escaping import for_plot
 from ..results import HEADLINES, Run
 from . import analysis, traffic
+from .deployment import describe_deployment
 from .latex import Grid
-from .names import Names
+from .names import DAY, Names
 from .page import BOUND_NOTE, Page, show
 from .plotting import COLOURS, ZERO_NOTE, label_places, make_figure, plot_error
 from .scenarios import (describe_ambiguity, describe_decisions, describe_estimates, describe_roc,
@@ -63,8 +64,9 @@ def _network(page: Page, run: Run) -> None:
     page.heading("Network")
     page.figure("network", figure, caption)
     columns = ["state", "framesSent", "bytesSent", "airtimeSeconds", "energyJoules",
-               "lifetimeSeconds"]
-    page.table("nodes", nodes[columns].dropna(axis=1, how="all").reset_index(), "Each node's cost.")
+               "lifetimeSeconds", "lifetimeDays", "availability"]
+    costs = nodes.assign(lifetimeDays=nodes.lifetimeSeconds / DAY).filter(columns)
+    page.table("nodes", costs.dropna(axis=1, how="all").reset_index(), "Each node's cost.")
 
 
 def _members(page: Page, run: Run) -> None:
@@ -177,6 +179,7 @@ def _airtime(page: Page, run: Run) -> None:
 
 
 _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
+    (["timeline", "members", "nodes"], describe_deployment),
     (["estimates"], describe_estimates), (["decisions"], describe_decisions),
     (["targets", "positions"], describe_targets), (["ambiguity"], describe_ambiguity),
     (["roc"], describe_roc), (["sigma", "reference"], _spectrum),
@@ -188,8 +191,13 @@ _PARTS: list[tuple[list[str], Callable[[Page, Run], None]]] = [
     (["tree", "nodes"], traffic.describe_tree)]
 
 
+def _convert(key: str, value: Any) -> Any:
+    return value if Names().scale(key) == 1 else value * Names().scale(key)
+
+
 def _headlines(page: Page, summary: dict[str, Any]) -> None:
-    keys = [key for key in HEADLINES if summary.get(key) is not None]
+    keys = [key for key in HEADLINES if summary.get(key) is not None
+            and (key, summary[key]) != ("cost.availability", 1)]
     if not any(key.startswith("error.") for key in keys):
         keys.insert(0, "error.sum")
     if "error.subspace" in keys and summary.get("error.againstComplete") not in (
@@ -197,7 +205,8 @@ def _headlines(page: Page, summary: dict[str, Any]) -> None:
         keys.insert(keys.index("error.subspace") + 1, "error.againstComplete")
     if "cost.framesSent" not in keys:
         keys.append("cost.sums")
-    rows = [(Names().of(key), summary[key]) for key in keys if summary.get(key) is not None]
+    rows = [(Names().of(key), _convert(key, summary[key])) for key in keys
+            if summary.get(key) is not None]
     if summary.get("cost.airtimeSeconds") and "cost.retryAirtimeSeconds" in summary:
         rows.append(("Airtime spent on retries (%)",
                      100 * summary["cost.retryAirtimeSeconds"] / summary["cost.airtimeSeconds"]))
@@ -249,7 +258,7 @@ def describe_run(page: Page, run: Run, phase: int | None = None) -> None:
     page.heading("All results")
     page.table("summary", pd.DataFrame(results, columns=["result", "value"], dtype=object),
                "Errors and costs.", Grid(["Result", "Value", "Key"], [
-                   [Names().of(key), show(value), key] for key, value in results]))
+                   [Names().of(key), show(_convert(key, value)), key] for key, value in results]))
     page.heading("Options")
     options = [(key.partition(".")[2], value) for key, value in rows if key.startswith("options.")]
     page.table("options", pd.DataFrame(options, columns=["option", "value"], dtype=object),

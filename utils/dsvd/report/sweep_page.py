@@ -1,7 +1,7 @@
 """The report of a sweep. Options that are not on an axis get lines or panels of their own."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import matplotlib
@@ -25,7 +25,7 @@ _MAIN_COSTS = ["cost.sums", "cost.framesSent", "cost.airtimeSeconds", "cost.ener
 _DETAILS = re.compile(r"(cost|network|data|scene|perTrial)\.|.*[wW]allSeconds$"
                       r"|detection\.(pfa|pdLow|pdHigh|threshold)$")
 _MORE_IS_BETTER = ("cost.lifetimeSeconds", "cost.availability", "cost.realTimeShare",
-                   "detection.pd")
+                   "cost.tenthGoneSeconds", "cost.halfGoneSeconds", "detection.pd")
 _MAX_FIGURES_PER_OPTION = 4
 _MAX_FACETS = 12
 _STATISTICS = ["", " low", " high", " median", " median low", " median high"]
@@ -56,6 +56,9 @@ class _Views:
                 if self.baseline and not self.choice.ylabel else self.names.of(name)
                 for name in results}
 
+    def convert(self, points: pd.DataFrame) -> pd.DataFrame:
+        return points if self.choice.ratio else self.names.convert(points)
+
     def _file_name(self, x: str, results: list[str]) -> str:
         what = "best" if self.choice.goal else results[0] if len(results) == 1 else "results"
         against = f"-{'over' if self.choice.ratio else 'minus'}-{self.choice.baseline}"
@@ -69,7 +72,7 @@ class _Views:
 
     def plot(self, x: str, results: list[str], limit: int | None) -> None:
         """Adds as many figures as it takes to tell all series apart."""
-        points, series = self.points[self.points[x].notna()], self._others(x)
+        points, series = self.convert(self.points[self.points[x].notna()]), self._others(x)
         if points.empty:
             raise InputError(f"no run that is left has a value of {x}; choose another --x")
         along = x if is_numeric(points[x]) else None
@@ -85,7 +88,8 @@ class _Views:
         legend = list(self.names.settings(points.drop_duplicates("series"), series))
         plot = Plot(points, x, along, self.titles(results), legend,
                     float(self.baseline.ratio) if self.baseline else None, self.choice, self.names,
-                    self.limits if self.choice.goal else [])
+                    [replace(limit, bound=limit.bound * self.names.scale(limit.result))
+                     for limit in self.limits if self.choice.goal])
         parts = list(points.groupby([points.series // MAX_SERIES,
                                      pd.factorize(points.facet)[0] // _MAX_FACETS]))
         what = "Each result" if len(results) > 1 else plot.titles[results[0]]
@@ -105,13 +109,13 @@ class _Views:
         for group in [[name] for name in results] if series and not against_result else [results]:
             titles = self.titles([x] * against_result + group)
             if against_result or not series:
-                grid = list_points(points, options, titles, self.names, self.method)
+                grid = list_points(self.convert(points), options, titles, self.names, self.method)
             else:
                 across = series[0]
                 if points[across].nunique() > max(4, points[x].nunique()):
                     across = x
-                grid = pivot(points, [name for name in options if name != across], across,
-                             group[0], titles[group[0]], self.names, self.method)
+                grid = pivot(self.convert(points), [name for name in options if name != across],
+                             across, group[0], titles[group[0]], self.names, self.method)
             columns = options + COUNTS + [name + part for name in titles for part in _STATISTICS]
             self.paths.append(self.page.table(self._file_name(x, group), points[columns],
                                               f"{', '.join(titles.values())}.", grid))
@@ -199,7 +203,9 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[str]:
     error = next((f"error.{name}" for name in ("position", "sigma", "statistic", "sum")
                   if f"error.{name}" in measured), None)
     cost = next((name for name in ("cost.energyJoules", "cost.sums") if name in measured), None)
-    results = choice.results or [name for name in measured if name in _MAIN_COSTS
+    lost = ["cost.availability"] if "cost.availability" in measured and (
+        runs["cost.availability"] < 1).any() else []
+    results = choice.results or [name for name in measured if name in _MAIN_COSTS + lost
                                  or not (_DETAILS.match(name) or choice.ratio)]
     if baseline:
         page.text(f"Each run is compared with the run of {baseline.name} that has the same "
@@ -233,7 +239,7 @@ def describe_sweep(page: Page, runs: pd.DataFrame, choice: Choice) -> list[str]:
     page.table("points",
                points[differing + COUNTS + [name + end for name in results for end in _STATISTICS]],
                "The CSV file has each result's mean and median, with the ends of their intervals.",
-               list_points(points, varied, views.titles(main), names, views.method))
+               list_points(views.convert(points), varied, views.titles(main), names, views.method))
     faults = runs[~runs.status.isin([*FINISHED, "pending"])]
     if len(faults) > 0 and not baseline:
         page.table("unfinished", faults[[*differing, "RngRun", "status", "message"]],
