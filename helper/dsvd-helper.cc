@@ -286,17 +286,10 @@ DsvdHelper::GetNeeds() const
 std::string
 DsvdHelper::ExplainNoAdmission() const
 {
-    const Ptr<Algorithm> algorithm = m_algorithm.Create<Algorithm>();
-    if (!algorithm->GetTraits().admits)
+    if (m_algorithm.Create<Algorithm>()->GetTraits().onChange == Algorithm::Traits::STOPS)
     {
-        return algorithm->GetWeighting().window > 0 && algorithm->GetScenario() == 1
-                   ? Spell(
-                         "a node that comes back lacks the samples that must leave a {window}; use "
-                         "{forget}")
-                   : GetShortName(m_algorithm.GetTypeId()) +
-                         Spell(
-                             " cannot take a node back, as raEvd, raSvd1, directSvd1, mergeSvd and "
-                             "collect can; a node may still {fail}");
+        return GetShortName(m_algorithm.GetTypeId()) +
+               Spell(" cannot take a node back, as its traits say; a node may still {fail}");
     }
     if (GetNeeds().operations.count(Operation::PASS) == 0)
     {

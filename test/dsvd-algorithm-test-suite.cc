@@ -318,7 +318,7 @@ SurvivorsGetTheSvdOfTheirRows(Test& test, const Subject& subject, const std::str
         ExpectSvd(test,
                   subject,
                   trial.Run(radio),
-                  rest,
+                  subject.scenario == 2 ? Product<S>(rest, rest.adjoint()) : rest,
                   5,
                   Text("without node ", dead, " on ", radio));
     }
@@ -362,19 +362,6 @@ HardMatricesSurviveLossAndDeaths(Test& test, Subject subject)
             }
         }
     }
-}
-
-void
-ADeathEndsTheRun(Test& test, const Subject& subject)
-{
-    const RealMatrix x = Draws(8).Normal<double>(6, 10);
-    Trial<double> trial(subject, x, x);
-    trial.helper.SetAttribute("SampleInterval", TimeValue(Seconds(1)));
-    trial.helper.Fail(3, Seconds(4.5));
-    const Result result = trial.Run("graph");
-    test.ExpectStatus(result, Status::INCOMPLETE, "the run");
-    test.Expect(result.nodes[0].failure.cause == Failure::GAVE_UP, "a survivor gives up");
-    test.Expect(result.nodes[3].failure.cause == Failure::KILLED, "the dead node was killed");
 }
 
 /// N sensors, T samples, P power iterations and rank d, which is 0 for all.
@@ -421,9 +408,8 @@ enum Promises
     POWER_METHOD = 2,
     TRACKS = 4,
     WINDOW = 8,
-    RECOVERS = 16,
-    BLOCKS = 32,
-    FORGETS = 64, ///< As a tracker does
+    BLOCKS = 16,
+    FORGETS = 32, ///< As a tracker does
 };
 
 Suite::Tests
@@ -439,7 +425,6 @@ ListTests(const Subject& subject, int promises, Formula sums)
     const bool exact = (promises & EXACT) != 0;
     const bool power = (promises & POWER_METHOD) != 0;
     const bool tracks = (promises & TRACKS) != 0;
-    const bool recovers = (promises & RECOVERS) != 0;
     add(true, "zeros give zeros and an orthonormal U", ZerosGiveZeros);
     add(sums != nullptr, "the counted sums follow the formula", TheCountedSumsFollow, sums);
     add(exact, "hard real matrices give their SVD", HardMatricesGiveTheirSvd<double>);
@@ -454,16 +439,15 @@ ListTests(const Subject& subject, int promises, Formula sums)
         WeightsGiveTheSvdOfTheWeightedData,
         (promises & WINDOW) != 0);
     add(tracks, "each truncated step is the best of its rank", EachTruncatedStepIsTheBestOfItsRank);
-    add(recovers,
+    add(exact,
         "survivors get the SVD of their rows",
         SurvivorsGetTheSvdOfTheirRows<double>,
         "graph");
-    add(recovers, "so they do of complex rows", SurvivorsGetTheSvdOfTheirRows<Complex>, "ideal");
+    add(exact, "so they do of complex rows", SurvivorsGetTheSvdOfTheirRows<Complex>, "ideal");
     add((promises & BLOCKS) != 0,
         "hard real matrices survive loss and deaths",
         HardMatricesSurviveLossAndDeaths<double>);
     add((promises & BLOCKS) != 0, "so do complex ones", HardMatricesSurviveLossAndDeaths<Complex>);
-    add(!recovers, "a death ends the run", ADeathEndsTheRun);
     return tests;
 }
 
@@ -481,23 +465,23 @@ constexpr double SQUARED = 1e-6;
 constexpr double DIRECT = 1e-11;
 
 AlgorithmSuite g_raEvd({"raEvd", SQUARED, 1, false},
-                       EXACT | TRACKS | WINDOW | RECOVERS,
+                       EXACT | TRACKS | WINDOW,
                        [](Index n, Index t, Index, Index d) { return (d > 0 ? d + 1 : n) * t; });
 AlgorithmSuite g_raSvd1({"raSvd1", SQUARED},
-                        EXACT | TRACKS | WINDOW | RECOVERS,
+                        EXACT | TRACKS | WINDOW,
                         [](Index n, Index t, Index, Index d) {
                             return (d > 0 ? 2 * d + 1 : 2 * n) * t;
                         });
 AlgorithmSuite g_directSvd1({"directSvd1", DIRECT},
-                            EXACT | TRACKS | RECOVERS,
+                            EXACT | TRACKS,
                             [](Index n, Index t, Index, Index d) {
                                 return (d > 0 ? d + 1 : n) * t;
                             });
-AlgorithmSuite g_collect({"collect", DIRECT},
-                         EXACT | RECOVERS | BLOCKS,
-                         [](Index, Index, Index, Index) { return Index{0}; });
+AlgorithmSuite g_collect({"collect", DIRECT}, EXACT | BLOCKS, [](Index, Index, Index, Index) {
+    return Index{0};
+});
 AlgorithmSuite g_mergeSvd({"mergeSvd", DIRECT, 1, true, {{"Block", "7"}}},
-                          EXACT | RECOVERS | BLOCKS | FORGETS,
+                          EXACT | BLOCKS | FORGETS,
                           [](Index, Index, Index, Index) { return Index{0}; });
 AlgorithmSuite g_pmSvd1({"pmSvd1", SQUARED}, POWER_METHOD, [](Index n, Index t, Index p, Index) {
     return n * (t * p + t + 2) + p * n * (n - 1) / 2 + n * t;

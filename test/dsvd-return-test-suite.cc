@@ -26,21 +26,28 @@ struct Deployment : SmallGrid
         {
             factory.Set("Block", UintegerValue(10));
         }
+        isPair = factory.Create<Algorithm>()->GetScenario() == 2;
         helper.SetAlgorithm(factory);
         helper.SetAttribute("SampleInterval", TimeValue(Seconds(1)));
-        helper.SetData(data);
+        helper.SetData(data, GetY());
         helper.SetTopology(topology);
     }
 
     void ExpectWholeSubspace(Test& test, Result result, const std::string& what) const
     {
-        const Scores scores = Score(result, data);
+        const Scores scores = Score(result, data, GetY());
         test.ExpectStatus(result, Status::OK, what);
         test.Expect(result.sensors.size() == 9, what + " has every sensor");
         test.ExpectNear(scores.againstComplete.value_or(NAN), 0, 1e-8, what);
     }
 
+    AnyMatrix GetY() const
+    {
+        return isPair ? AnyMatrix(data.colwise().reverse()) : AnyMatrix();
+    }
+
     RealMatrix data;
+    bool isPair{false};
 };
 
 /// Takes a node away as the members begin one phase, and brings it back as they begin the next.
@@ -114,7 +121,7 @@ CutOffAt(SensorApplication* root, uint64_t phase, const PhaseEvent& event)
 void
 ANodeThatTookATotalWhichTheOthersUndidComesBack(Test& test)
 {
-    for (const char* algorithm : {"raEvd", "directSvd1"})
+    for (const char* algorithm : {"raEvd", "directSvd1", "raSvd2"})
     {
         const auto install = [](Deployment& deployment) {
             return deployment.helper.InstallGraph(deployment.nodes);
@@ -249,7 +256,8 @@ ListReturnTests()
         {"a wrong row is caught after a return", AWrongRowIsCaughtAfterAReturn},
         {"a node that is off draws nothing", ANodeThatIsOffDrawsNothing},
         {"a run that makes no progress stops after a day", ARunThatMakesNoProgressStopsAfterADay}};
-    for (const std::string algorithm : {"raEvd", "raSvd1", "directSvd1", "mergeSvd", "collect"})
+    for (const std::string algorithm :
+         {"raEvd", "raSvd1", "directSvd1", "directSvd2", "mergeSvd", "collect"})
     {
         tests.emplace_back(
             "any phase of an admission may be interrupted in " + algorithm,

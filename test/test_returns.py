@@ -320,9 +320,7 @@ def test_an_absence_after_the_run_gets_a_warning(svd):
     ({"reboot": "4@1s-9s", "fail": "4@5s"}, "ends after its --fail at 5 s"),
     ({"reboot": "nine@1s-2s"}, "there is no node 'nine'"),
     ({"outage": "4@1h"}, "must be NODE@START-END"),
-    ({"outage": "4@1s-2s", "consensus": "pushSum"}, "use --consensus=tree"),
-    ({"reboot": "4@1s-2s", "algorithm": "pmSvd1"}, "pmSvd1 cannot take a node back"),
-    ({"outage": "4@1s-2s", "algorithm": "raEvd", "rank": 0, "window": 9}, "use --forget")])
+    ({"outage": "4@1s-2s", "consensus": "pushSum"}, "use --consensus=tree")])
 def test_what_cannot_be_done_is_refused_with_the_reason(svd, options, words):
     run = svd(low_rank(15), expect=2, **options)
     assert words in run.stderr and not run.folder.exists()

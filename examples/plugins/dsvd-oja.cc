@@ -9,17 +9,18 @@
 using namespace ns3;
 using namespace ns3::dsvd;
 
-class Oja : public AlgorithmOf<Oja>
+class Oja : public AlgorithmOf<Oja, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId()
     {
-        static TypeId tid = With(TypeId("Oja").SetParent<Algorithm>().AddConstructor<Oja>(), {RANK})
-                                .AddAttribute("Gain",
-                                              "The step, times the energy so far",
-                                              DoubleValue(20),
-                                              MakeDoubleAccessor(&Oja::m_gain),
-                                              MakeDoubleChecker<double>(0));
+        static TypeId tid =
+            TypeId("Oja").SetParent<OnlineAlgorithm>().AddConstructor<Oja>().AddAttribute(
+                "Gain",
+                "The step, times the energy so far",
+                DoubleValue(20),
+                MakeDoubleAccessor(&Oja::m_gain),
+                MakeDoubleChecker<double>(0));
         return tid;
     }
 
@@ -27,22 +28,23 @@ class Oja : public AlgorithmOf<Oja>
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples)
     {
-        const Index d = GetTrackedRank(samples);
-        Matrix<S> u(samples.GetSensors().size(), 0);
-        u = co_await MakeOrthonormal(network, u, d);
-        double energy = 0;
-        while (co_await samples.Next())
-        {
-            const Column<S> x = samples.X<S>();
-            const Column<S> z = co_await network.Sum(u.adjoint().lazyProduct(x));
-            energy += z.squaredNorm();
-            u += (energy > 0 ? m_gain / energy : 0) * x.lazyProduct(z.adjoint());
-            u = co_await MakeOrthonormal(network, u, d);
-            samples.Publish(RealVector(), u);
-        }
-        Estimate estimate;
-        estimate.u = u;
-        co_return estimate;
+        TrackerSpec spec = GetTrackerSpec(network, samples);
+        spec.hasValues = false;
+        Tracker<S> tracker(network, samples, spec);
+        Matrix<S>& u = tracker.GetBasis().u;
+        tracker.shared.setZero(1, 1); // The energy so far
+        typename Tracker<S>::Steps steps;
+        steps.update = [&]() -> Task<> {
+            const Term<S>& term = tracker.GetTerm();
+            const Column<S> z = co_await network.Sum(u.adjoint().lazyProduct(term.x));
+            const double energy = term.keep * std::real(tracker.shared(0, 0)) + z.squaredNorm();
+            const double step = energy > 0 ? m_gain / energy : 0;
+            const Matrix<S> moved = u + step * term.x.lazyProduct(z.adjoint());
+            u = co_await MakeOrthonormal(network, moved, u.cols());
+            tracker.shared(0, 0) = energy;
+        };
+        steps.recover = [&]() -> Task<> { u = co_await MakeOrthonormal(network, u, u.cols()); };
+        co_return co_await tracker.Run(steps);
     }
 
   private:

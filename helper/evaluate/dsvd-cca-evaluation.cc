@@ -27,7 +27,15 @@ FindRowSpace(const Matrix<S>& rows, Index rank)
     return svd.v.leftCols(std::min(rank, count));
 }
 
-/// The correlations and weights that truncation alone leaves. Dead nodes go as they did in the run.
+/// The cosines of the angles between the row spaces, or between their best parts of this rank.
+template <class S>
+RealVector
+FindCorrelations(const Matrix<S>& x, const Matrix<S>& y, Index rank)
+{
+    return SingularValues(AdjointProduct(FindRowSpace(x, rank), FindRowSpace(y, rank)));
+}
+
+/// The correlations and weights that truncation alone leaves. Rows go and come as in the run.
 template <class S>
 Svd<S>
 CorrelateCentrally(const Result& result, const Matrix<S>& x, const Matrix<S>& y, Index rank)
@@ -40,14 +48,14 @@ CorrelateCentrally(const Result& result, const Matrix<S>& x, const Matrix<S>& y,
     };
 
     const Matrix<S> empty = Matrix<S>::Zero(x.rows(), rank + 1);
-    std::array<Side, 2> sides{{{{x, result}, empty}, {{y, result}, empty}}};
+    std::array<Side, 2> sides{{{{x, result}, empty}, {{y, result, 1}, empty}}};
     Matrix<S> overlap = Matrix<S>::Zero(rank, rank);
-    for (Index t = 0; t < x.cols(); ++t)
+    for (Index t = 0; t <= x.cols(); ++t) // The last pass is for a change after the last sample
     {
         for (Side& side : sides)
         {
             side.stream.ChangeRows({side.scaled});
-            side.scaled.col(rank) = side.stream.Next();
+            side.scaled.col(rank) = t < x.cols() ? side.stream.Next() : Column<S>::Zero(x.rows());
             const Svd<S> svd = DenseSvd(side.scaled);
             side.svd = {svd.u.leftCols(rank), svd.sigma.head(rank), svd.v.leftCols(rank)};
             side.scaled.leftCols(rank) = side.svd.u * side.svd.sigma.asDiagonal();
@@ -102,16 +110,18 @@ template <class S>
 Evaluation::Findings
 EvaluateAs(Result& result, const Matrix<S>& allX, const Matrix<S>& allY, const ScoreSpec& spec)
 {
-    Evaluation::Findings findings{{},
-                                  {{"sigma", {}}, {"orthogonality", {}}, {"correlation", {}}},
-                                  {}};
+    Evaluation::Findings findings{
+        {},
+        {{"sigma", {}}, {"orthogonality", {}}, {"correlation", {}}, {"againstComplete", {}}},
+        {}};
     if (!result.IsFinal())
     {
         return findings;
     }
     const std::vector<Index> counted = ListCountedSensors(result);
-    const Matrix<S> x = allX(counted, Eigen::all);
-    const Matrix<S> y = allY(counted, Eigen::all);
+    const std::optional<Matrix<S>> withPasts = PutInPasts(result, allX);
+    const Matrix<S> x = withPasts.value_or(allX)(counted, Eigen::all);
+    const Matrix<S> y = PutInPasts(result, allY, 1).value_or(allY)(counted, Eigen::all);
     const Index rank = result.rank.value_or(0) > 0 ? *result.rank : allX.rows();
     const Matrix<S> wholeX = x.size() > 0 ? FindRowSpace(x, x.rows()) : Matrix<S>();
     const Matrix<S> wholeY = y.size() > 0 ? FindRowSpace(y, y.rows()) : Matrix<S>();
@@ -134,7 +144,8 @@ EvaluateAs(Result& result, const Matrix<S>& allX, const Matrix<S>& allY, const S
 
     // What the dead nodes held may have been truncated too, so all rows decide this.
     const auto fits = [&](const Matrix<S>& all, const Matrix<S>& whole) {
-        return (x.rows() == all.rows() ? whole : FindRowSpace(all, all.rows())).cols() <= rank;
+        return whole.cols() <= rank &&
+               (rank >= all.rows() || FindRowSpace(all, all.rows()).cols() <= rank);
     };
     const bool isWhole = fits(allX, wholeX) && fits(allY, wholeY);
     const Svd<S> central = isWhole ? Svd<S>() : CorrelateCentrally(result, allX, allY, rank);
@@ -152,7 +163,22 @@ EvaluateAs(Result& result, const Matrix<S>& allX, const Matrix<S>& allY, const S
             error = std::max(error, GetMiss(node.estimate.sigma, reference, count));
         }
     }
-    findings.errors[0].second = error;
+    findings.errors[0].second = findings.errors[3].second = error;
+    if (withPasts)
+    {
+        const RealVector complete =
+            FindCorrelations<S>(allX(counted, Eigen::all), allY(counted, Eigen::all), rank);
+        const double off = GetMiss(result.sigma, complete, count);
+        findings.errors[3].second = off;
+        if (off > error + NOTABLE_GUESS)
+        {
+            result.Warn(Status::OK,
+                        Text("with the estimated readings the correlations are up to ",
+                             std::setprecision(2),
+                             off,
+                             " from those of the complete data"));
+        }
+    }
     const auto require = [&](const char* what, double off, double allowed) {
         if (!(off <= allowed))
         {

@@ -85,7 +85,7 @@ TrackCentrally(const Result& result,
     std::minstd_rand random(nudge);
     const bool isProduct = y.size() > 0;
     WeighedStream<S> xs(x, result);
-    WeighedStream<S> ys(y, result);
+    WeighedStream<S> ys(y, result, 1);
     // The matrix so far is a b^H. Their last columns take the new sample.
     Matrix<S> a = Matrix<S>::Zero(x.rows(), rank + 1);
     Matrix<S> b = Matrix<S>::Zero(y.rows(), rank + 1);

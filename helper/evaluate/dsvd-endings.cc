@@ -172,15 +172,23 @@ DescribePast(const Result& result, const NodeResult& node)
     {
         return "the result holds an estimate of its " + NameSamples(0, change->sample);
     }
+    constexpr size_t MOST_LISTED = 3;
     std::string holes;
+    size_t count = 0;
+    Index samples = 0;
     for (const Hole& hole : result.holes)
     {
-        holes += !isOwn(hole) ? ""
-                              : (holes.empty() ? "" : " and ") +
-                                    NameSamples(hole.from, hole.from + hole.errors.size());
+        if (isOwn(hole))
+        {
+            samples += hole.errors.size();
+            holes = ++count > MOST_LISTED
+                        ? Text(samples, " samples, in ", count, " stretches")
+                        : holes + (count > 1 ? " and " : "its ") +
+                              NameSamples(hole.from, hole.from + hole.errors.size());
+        }
     }
-    return holes.empty() ? "the result has all its readings"
-                         : "the result holds an estimate of its " + holes;
+    return count == 0 ? "the result has all its readings"
+                      : "the result holds an estimate of " + holes;
 }
 
 void

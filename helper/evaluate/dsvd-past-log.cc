@@ -12,19 +12,24 @@ namespace
 
 /// A node's own row, with what it has put in the gaps.
 ComplexMatrix
-ReadRow(const SensorApplication& node, Index row, Index from, Index count)
+ReadRow(const SensorApplication& node, size_t side, Index row, Index from, Index count)
 {
-    ComplexMatrix readings = node.GetRows().x.Visit([&](const auto& x) -> ComplexMatrix {
-        return x.block(row, from, 1, count).template cast<Complex>();
-    });
-    if (const auto& journal = node.GetEstimate().journal)
+    const Rows& rows = node.GetRows();
+    ComplexMatrix readings =
+        (side == 0 ? rows.x : rows.y).Visit([&](const auto& all) -> ComplexMatrix {
+            return all.block(row, from, 1, count).template cast<Complex>();
+        });
+    if (const auto& journal = node.GetEstimate().journal; journal && side == 0)
     {
-        for (const Journal::Fill& fill : journal->fills)
+        const std::vector<Journal::Fill>& fills = journal->fills;
+        const auto isEarlier = [from](const Journal::Fill& fill) { return fill.sample < from; };
+        for (auto fill = std::partition_point(fills.begin(), fills.end(), isEarlier);
+             fill != fills.end() && fill->sample < from + count;
+             ++fill)
         {
-            if (fill.sensor == node.GetRows().sensors[row] && fill.sample >= from &&
-                fill.sample < from + count)
+            if (fill->sensor == rows.sensors[row])
             {
-                readings(0, fill.sample - from) = fill.value;
+                readings(0, fill->sample - from) = fill->value;
             }
         }
     }
@@ -62,7 +67,7 @@ PastLog::OnNote(NodeIndex node, const PastNote& note)
     {
         const uint64_t phase = application.GetCounters().operations;
         m_lent.erase(m_lent.begin(), m_lent.lower_bound(phase));
-        ComplexMatrix& u = m_lent[phase];
+        ComplexMatrix& u = m_lent[phase][note.side];
         u.conservativeResizeLike(ComplexMatrix::Zero(rows.sensorCount, note.rows.cols()));
         u(rows.sensors, Eigen::all) = note.rows;
     }
@@ -79,7 +84,7 @@ PastLog::OnNote(NodeIndex node, const PastNote& note)
         m_holes[node].push_back(
             {note.sensor,
              note.from,
-             (note.rows - ReadRow(owner, row, note.from, note.rows.cols())).transpose()});
+             (note.rows - ReadRow(owner, 0, row, note.from, note.rows.cols())).transpose()});
     }
 }
 
@@ -89,21 +94,36 @@ PastLog::AddReturn(const SensorApplication& node, const PastNote& note)
     const Rows& rows = node.GetRows();
     const uint64_t phase = node.GetCounters().operations - 1;
     const Index samples = node.GetCounters().samples;
-    const Weighting weighting = node.GetAlgorithm()->GetWeighting();
-    const ComplexMatrix& u =
-        m_lent.emplace(phase, ComplexMatrix::Zero(rows.sensorCount, note.rows.cols()))
-            .first->second;
+    ComplexMatrix& u = m_lent[phase][note.side];
+    u.conservativeResizeLike(ComplexMatrix::Zero(rows.sensorCount, note.rows.cols()));
+    const bool isCentred = node.GetAlgorithm()->GetWeighting().center;
     for (Index row = 0; row < note.rows.rows(); ++row)
     {
-        const Complex trueMean =
-            weighting.center ? GetMeans<Complex>(ReadRow(node, row, 0, samples), weighting)[0] : 0;
-        Insert({phase,
-                samples,
-                rows.sensors[row],
-                u.conjugate().lazyProduct(note.rows.row(row).transpose()),
-                note.means[row],
-                note.means[row] - trueMean});
+        // The notes of X and of Y come one after the other.
+        const auto later = FindAfter(phase);
+        RowChange& change = note.side == 0
+                                ? *m_changes.insert(later, {phase, samples, rows.sensors[row]})
+                                : *(later - note.rows.rows() + row);
+        const Complex mean = note.means[row];
+        change.pasts.push_back({u.conjugate().lazyProduct(note.rows.row(row).transpose()),
+                                mean,
+                                isCentred ? mean - GetTrueMean(node, note.side, row, samples) : 0});
     }
+}
+
+Complex
+PastLog::GetTrueMean(const SensorApplication& node, size_t side, Index row, Index samples)
+{
+    const Weighting weighting = node.GetAlgorithm()->GetWeighting();
+    Total& total = m_totals[{side, node.GetRows().sensors[row]}];
+    total = total.samples <= samples ? total : Total();
+    const ComplexMatrix readings = ReadRow(node, side, row, total.samples, samples - total.samples);
+    for (const Complex reading : readings.reshaped())
+    {
+        total.sum = weighting.forget * total.sum + reading;
+    }
+    total.samples = samples;
+    return total.sum / weighting.AddWeights(samples);
 }
 
 void
@@ -111,17 +131,16 @@ PastLog::OnLeft(const MemberChange& change)
 {
     for (Index sensor : m_applications[change.node]->GetRows().sensors)
     {
-        Insert({change.phase, change.sample, sensor});
+        m_changes.insert(FindAfter(change.phase), {change.phase, change.sample, sensor});
     }
 }
 
-void
-PastLog::Insert(RowChange change)
+std::vector<RowChange>::iterator
+PastLog::FindAfter(uint64_t phase)
 {
-    const auto later = std::find_if(m_changes.begin(), m_changes.end(), [&](const RowChange& each) {
-        return each.phase > change.phase;
+    return std::partition_point(m_changes.begin(), m_changes.end(), [phase](const RowChange& each) {
+        return each.phase <= phase;
     });
-    m_changes.insert(later, std::move(change));
 }
 
 void

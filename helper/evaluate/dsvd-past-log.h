@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-roster.h"
 
+#include <array>
 #include <map>
 
 namespace ns3::dsvd
@@ -13,21 +14,26 @@ namespace ns3::dsvd
 /// A sensor's row leaves the basis, or comes back with an estimated past.
 struct RowChange
 {
+    /// What the sensor's earlier samples of R, X or Y are taken to be.
+    struct Past
+    {
+        /// One for each sensor. They are this mix of all sensors' samples, each less its mean if
+        /// the data is centred.
+        Column<Complex> weights;
+
+        Complex mean;  ///< Of those samples, as the node takes it to be
+        Complex shift; ///< That, less the mean of its true readings
+    };
+
     bool IsReturn() const
     {
-        return weights.size() > 0;
+        return !pasts.empty();
     }
 
     uint64_t phase;
     Index sample; ///< The first that the change holds for
     Index sensor;
-
-    /// One for each sensor. The earlier samples are taken to be this mix of all sensors', each less
-    /// its mean if the data is centred.
-    Column<Complex> weights{};
-
-    Complex mean{};  ///< Of those samples, as the node takes it to be
-    Complex shift{}; ///< That, less the mean of its true readings
+    std::vector<Past> pasts{}; ///< Of a return: that of R, or those of X and Y
 };
 
 /// Readings that never reached a sink, and that it estimated.
@@ -62,12 +68,26 @@ class PastLog
     std::vector<Hole> GetHoles(NodeIndex node) const;
 
   private:
-    void Insert(RowChange change);
+    /// A sensor's weighted sum over so many samples.
+    struct Total
+    {
+        Index samples{0};
+        Complex sum{};
+    };
+
+    /// Where the changes after this phase begin.
+    std::vector<RowChange>::iterator FindAfter(uint64_t phase);
+
+    /// Of a node's row over so many samples, at a cost that only those since the last call add to.
+    Complex GetTrueMean(const SensorApplication& node, size_t side, Index row, Index samples);
+
     void AddReturn(const SensorApplication& node, const PastNote& note);
 
     const std::vector<SensorApplication*>& m_applications;
     std::vector<RowChange> m_changes;
-    std::map<uint64_t, ComplexMatrix> m_lent; ///< U, by the phase that was to end an admission
+    /// U, by the phase that was to end an admission, and by side
+    std::map<uint64_t, std::array<ComplexMatrix, 2>> m_lent;
+    std::map<std::pair<size_t, Index>, Total> m_totals; ///< By side and sensor
     std::map<NodeIndex, std::vector<Hole>> m_holes;
 };
 

@@ -17,12 +17,28 @@ ToScalar(Complex value)
     return ToScalars<S>(Column<Complex>::Constant(1, value))[0];
 }
 
+/// The mix of all sensors' rows that a change puts in the place of one.
+template <class S>
+Column<S>
+GetMix(const RowChange& change, size_t side, Index sensors)
+{
+    return change.IsReturn() ? ToScalars<S>(change.pasts.at(side).weights)
+                             : Column<S>::Zero(sensors);
+}
+
+Complex
+GetShift(const RowChange& change, size_t side)
+{
+    return change.IsReturn() ? change.pasts.at(side).shift : 0;
+}
+
 } // namespace
 
 template <class S>
-WeighedStream<S>::WeighedStream(const Matrix<S>& weighed, const Result& result)
+WeighedStream<S>::WeighedStream(const Matrix<S>& weighed, const Result& result, size_t side)
     : m_weighed(weighed),
       m_result(result),
+      m_side(side),
       m_carried(Column<S>::Zero(weighed.rows())),
       m_shifts(m_carried)
 {
@@ -41,15 +57,14 @@ WeighedStream<S>::ChangeRows(std::initializer_list<Eigen::Ref<Matrix<S>>> pasts,
         {
             return;
         }
-        const Column<S> weights =
-            change.IsReturn() ? ToScalars<S>(change.weights) : Column<S>::Zero(m_weighed.rows());
+        const Column<S> weights = GetMix<S>(change, m_side, m_weighed.rows());
         for (Eigen::Ref<Matrix<S>> past : pasts)
         {
             past.row(change.sensor) = weights.transpose().lazyProduct(past).eval();
         }
         m_isIn[change.sensor] = change.IsReturn();
         const auto later = static_cast<double>(m_weighed.cols() - m_taken);
-        m_shifts[change.sensor] = ToScalar<S>(change.shift) * std::sqrt(m_total) *
+        m_shifts[change.sensor] = ToScalar<S>(GetShift(change, m_side)) * std::sqrt(m_total) *
                                   std::pow(m_result.weighting.forget, later / 2);
     }
 }
@@ -85,46 +100,68 @@ WeighedStream<S>::Select(std::vector<Index> sensors) const
 
 template <class S>
 std::optional<Matrix<S>>
-PutInPasts(const Result& result, const Matrix<S>& weighed)
+PutInPasts(const Result& result, const Matrix<S>& weighed, size_t side)
 {
     std::vector<Index> returned;
     for (const RowChange& change : result.rowChanges)
     {
         returned.insert(returned.end(), change.IsReturn() ? 1 : 0, change.sensor);
     }
-    if (returned.empty() && result.holes.empty())
+    if (weighed.size() == 0 || (returned.empty() && result.holes.empty()))
     {
         return std::nullopt;
     }
     Matrix<S> data = weighed;
-    for (const Hole& hole : result.holes)
+    if (!result.holes.empty())
     {
-        Matrix<S> errors = Matrix<S>::Zero(1, data.cols());
-        errors.middleCols(hole.from, hole.errors.size()) = ToScalars<S>(hole.errors).transpose();
-        data.row(hole.sensor) += Weigh(errors, result.weighting);
-    }
-    if (!returned.empty())
-    {
-        std::sort(returned.begin(), returned.end());
-        returned.erase(std::unique(returned.begin(), returned.end()), returned.end());
-        WeighedStream<S> stream(weighed, result);
-        Matrix<S> terms(data.rows(), data.cols());
-        for (Index t = 0; t < data.cols(); ++t)
+        Matrix<S> errors = Matrix<S>::Zero(data.rows(), data.cols());
+        for (const Hole& hole : result.holes)
         {
-            stream.ChangeRows({terms.leftCols(t)});
-            terms.col(t) = stream.Next();
+            errors.row(hole.sensor).segment(hole.from, hole.errors.size()) =
+                ToScalars<S>(hole.errors);
         }
-        stream.ChangeRows({terms});
-        data(returned, Eigen::all) =
-            Feed<S>::ToSampleRows(terms(returned, Eigen::all).transpose(), result.weighting)
-                .transpose();
+        data += Weigh(errors, result.weighting);
     }
+    if (returned.empty())
+    {
+        return data;
+    }
+    std::sort(returned.begin(), returned.end());
+    returned.erase(std::unique(returned.begin(), returned.end()), returned.end());
+    WeighedStream<S> stream(weighed, result, side);
+    Matrix<S> terms(data.rows(), data.cols());
+    for (Index t = 0; t < data.cols(); ++t)
+    {
+        stream.ChangeRows({});
+        terms.col(t) = stream.Next();
+    }
+
+    // A column undergoes all later changes, so those are multiplied up from the last one back.
+    Matrix<S> mixes = Matrix<S>::Identity(data.rows(), data.rows())(returned, Eigen::all);
+    Matrix<S> pasts(mixes.rows(), data.cols());
+    Index until = data.cols();
+    const auto applyFrom = [&](Index from) {
+        from = std::min(from, until);
+        pasts.middleCols(from, until - from) =
+            Product<S>(mixes, terms.middleCols(from, until - from));
+        until = from;
+    };
+    for (auto change = result.rowChanges.rbegin(); change != result.rowChanges.rend(); ++change)
+    {
+        applyFrom(change->sample);
+        const Column<S> shares = mixes.col(change->sensor);
+        mixes.col(change->sensor).setZero();
+        mixes += shares.lazyProduct(GetMix<S>(*change, side, data.rows()).transpose());
+    }
+    applyFrom(0);
+    data(returned, Eigen::all) =
+        Feed<S>::ToSampleRows(pasts.transpose(), result.weighting).transpose();
     return data;
 }
 
 template <class S>
 Column<S>
-GetMeanShifts(const Result& result, Index sensors, Index samples)
+GetMeanShifts(const Result& result, Index sensors, Index samples, size_t side)
 {
     const Weighting& weighting = result.weighting;
     Column<Complex> shifts = Column<Complex>::Zero(sensors);
@@ -135,7 +172,7 @@ GetMeanShifts(const Result& result, Index sensors, Index samples)
     for (const RowChange& change : result.rowChanges)
     {
         shifts[change.sensor] =
-            change.shift * weighting.AddWeights(change.sample) *
+            GetShift(change, side) * weighting.AddWeights(change.sample) *
             std::pow(weighting.forget, static_cast<double>(samples - change.sample));
     }
     for (const Hole& hole : result.holes)
@@ -147,9 +184,9 @@ GetMeanShifts(const Result& result, Index sensors, Index samples)
 
 template class WeighedStream<double>;
 template class WeighedStream<Complex>;
-template std::optional<RealMatrix> PutInPasts(const Result&, const RealMatrix&);
-template std::optional<ComplexMatrix> PutInPasts(const Result&, const ComplexMatrix&);
-template Column<double> GetMeanShifts<double>(const Result&, Index, Index);
-template Column<Complex> GetMeanShifts<Complex>(const Result&, Index, Index);
+template std::optional<RealMatrix> PutInPasts(const Result&, const RealMatrix&, size_t);
+template std::optional<ComplexMatrix> PutInPasts(const Result&, const ComplexMatrix&, size_t);
+template Column<double> GetMeanShifts<double>(const Result&, Index, Index, size_t);
+template Column<Complex> GetMeanShifts<Complex>(const Result&, Index, Index, size_t);
 
 } // namespace ns3::dsvd

@@ -20,8 +20,8 @@ template <class S>
 class WeighedStream
 {
   public:
-    /// Both must outlive the stream.
-    WeighedStream(const Matrix<S>& weighed, const Result& result);
+    /// Both must outlive the stream. Side 0 is R or X, and side 1 is Y.
+    WeighedStream(const Matrix<S>& weighed, const Result& result, size_t side = 0);
 
     /**
      * Makes the changes of rows that come before the next column, or before this phase, to the
@@ -39,6 +39,7 @@ class WeighedStream
   private:
     const Matrix<S>& m_weighed;
     const Result& m_result;
+    size_t m_side;
     size_t m_changes{0};
     Eigen::Array<bool, Eigen::Dynamic, 1> m_isIn;
     Column<S> m_carried;
@@ -49,12 +50,14 @@ class WeighedStream
 
 /// The weighed data with the pasts that the nodes estimated in it; empty if they estimated none.
 template <class S>
-std::optional<Matrix<S>> PutInPasts(const Result& result, const Matrix<S>& weighed);
+std::optional<Matrix<S>> PutInPasts(const Result& result,
+                                    const Matrix<S>& weighed,
+                                    size_t side = 0);
 
 /// By how much those pasts move each sensor's mean over so many samples; zeros unless it is
 /// centred.
 template <class S>
-Column<S> GetMeanShifts(const Result& result, Index sensors, Index samples);
+Column<S> GetMeanShifts(const Result& result, Index sensors, Index samples, size_t side = 0);
 
 /// A vector of a RowChange or a Hole, where S is the data's type.
 template <class S>

@@ -30,9 +30,6 @@ constexpr double MOST_SKEW = 0.05; ///< Or the check would be void at a low accu
 constexpr double NOTABLE_VALUE = 0.05;
 constexpr double NOTABLE_ANGLE = 0.5;
 
-/// So are estimated pasts that move the subspace by this sine.
-constexpr double NOTABLE_GUESS = 0.1;
-
 /// Central runs that break ties another way, before a result is rejected.
 constexpr uint32_t NUDGES = 16;
 
@@ -102,14 +99,20 @@ class Judge
     {
         if (m_y.size() > 0)
         {
-            m_formed = Product<S>(m_x(m_counted, Eigen::all),
-                                  Matrix<S>(m_y(m_counted, Eigen::all)).adjoint());
+            m_formed =
+                Multiply(m_formed ? *m_formed : m_x, PutInPasts(m_result, m_y, 1).value_or(m_y));
         }
         else if (static_cast<Index>(m_counted.size()) < m_x.rows())
         {
             m_formed = Matrix<S>((m_formed ? *m_formed : m_x)(m_counted, Eigen::all));
         }
         return m_formed ? *m_formed : m_x;
+    }
+
+    /// X Y^H of the sensors that count.
+    Matrix<S> Multiply(const Matrix<S>& x, const Matrix<S>& y) const
+    {
+        return Product<S>(x(m_counted, Eigen::all), Matrix<S>(y(m_counted, Eigen::all)).adjoint());
     }
 
     /// Every survivor's copy counts.
@@ -195,9 +198,13 @@ class Judge
         {
             const Index rank = std::min(m_rank, u.cols());
             m_scores.subspace = GetSubspaceError(u, m_truth.GetSvd(), rank);
-            m_scores.againstComplete =
-                m_hasPasts ? GetSubspaceError(u, LeftSvd<S>(m_x(m_counted, Eigen::all)), rank)
-                           : m_scores.subspace;
+            m_scores.againstComplete = m_scores.subspace;
+            if (m_hasPasts)
+            {
+                const Matrix<S> complete =
+                    isProduct ? Multiply(m_x, m_y) : Matrix<S>(m_x(m_counted, Eigen::all));
+                m_scores.againstComplete = GetSubspaceError(u, LeftSvd(complete), rank);
+            }
             if (*m_scores.againstComplete > *m_scores.subspace + NOTABLE_GUESS)
             {
                 m_result.Warn(Status::OK,

@@ -11,6 +11,9 @@
 namespace ns3::dsvd
 {
 
+/// Estimated pasts that add this much to an error are worth a warning.
+constexpr double NOTABLE_GUESS = 0.1;
+
 /// A result against LAPACK's SVD of the whole matrix. What does not apply is empty.
 struct Scores
 {

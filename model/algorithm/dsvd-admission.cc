@@ -18,9 +18,6 @@ namespace
 /// back up to this many times harder.
 constexpr double MOST_CAUTION = 25;
 
-/// Each level's bins are so many times wider than those of the one before.
-constexpr Index WIDENING = 8;
-
 /// The mean correlation of each row's successive entries, from 0 to 1.
 template <class S>
 double
@@ -41,39 +38,17 @@ MeasurePersistence(const Matrix<S>& z)
 
 } // namespace
 
-std::vector<Index>
-ListBins(Index from, Index until, Index each)
-{
-    std::vector<Index> edges{until};
-    for (Index width = 1, count = 1; edges.back() > from; ++count)
-    {
-        edges.push_back(std::max(from, edges.back() - width));
-        if (count >= each && edges.back() % (width * WIDENING) == 0)
-        {
-            width *= WIDENING;
-            count = 0;
-        }
-    }
-    std::reverse(edges.begin(), edges.end());
-    return edges;
-}
-
 template <class S>
-Admission<S>::Admission(Network& network,
-                        Samples& samples,
-                        Intake<S>& intake,
-                        Checkpoints<S>& checkpoints,
-                        Terms terms)
+Admission<S>::Admission(Network& network, Samples& samples, std::deque<Side<S>>& sides, Terms terms)
     : m_network(network),
       m_samples(samples),
-      m_intake(intake),
-      m_checkpoints(checkpoints),
+      m_sides(sides),
       m_terms(std::move(terms)),
-      m_sensed(
-          std::max<Index>(0,
-                          samples.GetTaken() - std::max(samples.GetFirstSensed(), m_terms.bins[0])))
+      m_sensed(std::max<Index>(0,
+                               samples.GetTaken() -
+                                   std::max(samples.GetFirstSensed(), m_terms.bins[0]))),
+      m_own(sides[0].checkpoints.FindOwn().first)
 {
-    std::tie(m_own, m_ownRows) = checkpoints.FindOwn();
 }
 
 template <class S>
@@ -90,18 +65,19 @@ Admission<S>::CallRoll()
         CLAIMS,
     };
 
-    const auto& all = m_checkpoints.GetAll();
+    const auto& all = m_sides[0].checkpoints.GetAll();
+    const bool listens = m_sides[0].intake.Listens();
     const auto sensors = static_cast<double>(m_samples.GetSensors().size());
     const Index lack = m_terms.needed - m_sensed - (m_own ? all[*m_own].samples : 0);
-    m_isReady = m_intake.Listens() && lack <= 0;
+    isReady = listens && lack <= 0;
     RealVector roll = RealVector::Zero(CLAIMS + static_cast<Index>(all.size()));
-    if (m_isReady)
+    if (isReady)
     {
         roll[READY] = 1;
         roll[ARRIVALS] = sensors;
         roll.segment(CLAIMS + m_own.value_or(0), m_own ? 1 : 0).setOnes();
     }
-    else if (m_intake.Listens())
+    else if (listens)
     {
         roll[WAITING] = 1;
         roll[LACK] = static_cast<double>(lack);
@@ -121,9 +97,9 @@ Admission<S>::CallRoll()
 
 template <class S>
 typename Admission<S>::Columns
-Admission<S>::DescribeColumns() const
+Admission<S>::DescribeColumns(const Side<S>& side) const
 {
-    const Weighting& weighting = m_intake.GetWeighting();
+    const Weighting& weighting = side.intake.GetWeighting();
     std::vector<double> level;
     std::vector<double> weights;
     const auto add = [&](bool isMean, double samples, Index until) {
@@ -133,7 +109,7 @@ Admission<S>::DescribeColumns() const
         weights.push_back(
             std::sqrt(samples * std::pow(weighting.forget, static_cast<double>(age))));
     };
-    for (const auto& checkpoint : m_checkpoints.GetAll())
+    for (const auto& checkpoint : side.checkpoints.GetAll())
     {
         for (Index left = checkpoint.rows.cols(); left > 0; --left)
         {
@@ -152,96 +128,106 @@ Admission<S>::DescribeColumns() const
 
 template <class S>
 Matrix<S>
-Admission<S>::ListEvidence(const Eigen::Ref<const Matrix<S>>& rows) const
+Admission<S>::ListEvidence(const Side<S>& side)
 {
-    const std::vector<Index>& bins = m_terms.bins;
-    auto count = static_cast<Index>(bins.size()) - 1;
-    for (const auto& checkpoint : m_checkpoints.GetAll())
+    const Matrix<S>& means = side.bins.means;
+    Index count = means.cols();
+    for (const auto& checkpoint : side.checkpoints.GetAll())
     {
         count += checkpoint.rows.cols();
     }
-    Matrix<S> evidence = Matrix<S>::Zero(rows.rows(), count);
+    Matrix<S> evidence = Matrix<S>::Zero(means.rows(), count);
     Index at = 0;
-    for (const auto& checkpoint : m_checkpoints.GetAll())
+    for (const auto& checkpoint : side.checkpoints.GetAll())
     {
         evidence.block(0, at, checkpoint.rows.rows(), checkpoint.rows.cols()) = checkpoint.rows;
         at += checkpoint.rows.cols();
     }
-    for (size_t i = 1; i < bins.size(); ++i)
-    {
-        evidence.col(at++) = rows.middleCols(bins[i - 1], bins[i] - bins[i - 1]).rowwise().mean();
-    }
-    CountWork({static_cast<double>(Network::CountReals(rows.rightCols(bins.back() - bins[0])))});
-    Keep(evidence);
+    evidence.rightCols(means.cols()) = means;
     return evidence;
 }
 
 template <class S>
 Task<>
-Admission<S>::Grant(Basis<S>& basis)
+Admission<S>::Grant()
 {
-    const Columns columns = DescribeColumns();
-    Matrix<S> evidence = ListEvidence(m_intake.GetRows());
-    if (m_intake.GetWeighting().center)
+    std::vector<Matrix<S>> z;
+    Column<S> sums;
+    for (Side<S>& side : m_sides)
     {
-        evidence -= m_intake.GetFeed().GetMeans().lazyProduct(columns.level.transpose());
+        side.bins.Advance(m_terms.bins, m_samples, z.size());
+        const Matrix<S>& u = side.basis.u;
+        Matrix<S> evidence = ListEvidence(side).topRows(u.rows());
+        if (side.intake.GetWeighting().center)
+        {
+            evidence -= side.intake.GetFeed().GetMeans().lazyProduct(
+                DescribeColumns(side).level.transpose());
+        }
+        m_samples.Note({PastNote::LENT, u.template cast<Complex>(), {}, z.size()});
+        const Matrix<S>& terms = z.emplace_back(AdjointProduct(u, evidence));
+        sums.conservativeResize(sums.size() + terms.size());
+        sums.tail(terms.size()) = terms.reshaped();
     }
-    m_samples.Note({PastNote::LENT, basis.u.template cast<Complex>()});
-    const Matrix<S> z = co_await m_network.Sum(AdjointProduct(basis.u, evidence));
-    m_network.NoteKept(basis.values, basis.u, z);
-    if (m_isReady)
+    sums = co_await m_network.Sum(sums);
+    size_t kept = Network::CountReals(sums);
+    for (size_t index = 0, at = 0; index < z.size(); at += z[index++].size())
     {
-        TakeRows(basis, z, columns);
+        Side<S>& side = m_sides[index];
+        kept += Network::CountReals(side.basis.values, side.basis.u);
+        if (isReady)
+        {
+            TakeRows(index, Matrix<S>::Map(sums.data() + at, z[index].rows(), z[index].cols()));
+        }
+        side.basis.sensors = m_sensors + m_arrivals;
+        for (Index i = 0; i < m_claims.size(); ++i)
+        {
+            uint32_t& awaited = side.checkpoints.GetAll()[i].awaited;
+            awaited -= std::min<uint32_t>(awaited, std::lround(m_claims[i]));
+        }
     }
-    basis.sensors = m_sensors + m_arrivals;
-    for (Index i = 0; i < m_claims.size(); ++i)
-    {
-        uint32_t& awaited = m_checkpoints.GetAll()[i].awaited;
-        awaited -= std::min<uint32_t>(awaited, std::lround(m_claims[i]));
-    }
+    m_network.NoteStorage(kept);
 }
 
 template <class S>
 std::vector<Index>
-Admission<S>::ListSensed(Index row, Index columns) const
+Admission<S>::ListSensed(const Bins<S>& bins, Index row, Index columns) const
 {
-    const std::vector<Index>& bins = m_terms.bins;
     std::vector<Index> sensed;
     std::vector<Index> spoilt;
-    for (size_t i = bins.size() - 1; i > 0 && bins[i - 1] >= m_samples.GetFirstSensed(); --i)
+    for (Index bin = bins.means.cols();
+         bin-- > 0 && m_terms.bins[bin] >= m_samples.GetFirstSensed();)
     {
-        Index gaps = 0;
-        for (Index sample = bins[i - 1]; sample < bins[i]; ++sample)
-        {
-            gaps += m_samples.IsGap(row, bins.back() - 1 - sample) ? 1 : 0;
-        }
-        (gaps * WIDENING > bins[i] - bins[i - 1] ? spoilt : sensed).push_back(--columns);
+        (bins.IsSpoilt(row, bin) ? spoilt : sensed).push_back(--columns);
     }
     return sensed.empty() && !m_own ? spoilt : sensed; // Stand-ins count for want of anything else
 }
 
 template <class S>
 void
-Admission<S>::TakeRows(Basis<S>& basis, const Matrix<S>& z, const Columns& columns)
+Admission<S>::TakeRows(size_t index, const Matrix<S>& z)
 {
-    auto& all = m_checkpoints.GetAll();
-    Matrix<S> own = ListEvidence(m_samples.AllX<S>());
-    std::vector<Index> ofCheckpoint(m_ownRows.cols());
+    Side<S>& side = m_sides[index];
+    const Columns columns = DescribeColumns(side);
+    auto& all = side.checkpoints.GetAll();
+    Matrix<S> own = ListEvidence(side);
+    std::vector<Index> ofCheckpoint;
     if (m_own)
     {
         Index at = 0;
         std::for_each(all.begin(), all.begin() + *m_own, [&](auto& each) {
             at += each.rows.cols();
         });
+        ofCheckpoint.resize(all[*m_own].rows.cols());
         std::iota(ofCheckpoint.begin(), ofCheckpoint.end(), at);
-        own(Eigen::all, ofCheckpoint) = m_ownRows;
+        own(Eigen::all, ofCheckpoint) = side.checkpoints.FindOwn().second;
     }
 
-    basis.u.resize(own.rows(), z.rows());
+    Matrix<S>& u = side.basis.u;
+    u.resize(own.rows(), z.rows());
     Column<S> means(own.rows());
     for (Index row = 0; row < own.rows(); ++row)
     {
-        std::vector<Index> known = ListSensed(row, z.cols());
+        std::vector<Index> known = ListSensed(side.bins, row, z.cols());
         // A node that has every sample need not guess, and takes the row that fits them best.
         const double persistence = m_own ? 0 : MeasurePersistence<S>(z(Eigen::all, known));
         const double caution =
@@ -253,28 +239,30 @@ Admission<S>::TakeRows(Basis<S>& basis, const Matrix<S>& z, const Columns& colum
                                              weights.cwiseProduct(columns.level(known)),
                                              z.rows(),
                                              caution * static_cast<double>(m_sensors));
-        basis.u.row(row) = fit.row;
+        u.row(row) = fit.row;
         means[row] = fit.offset;
     }
 
     // The node may have to give evidence at the next admission, so it estimates what it lacks.
-    const Matrix<S> fitted = Product(basis.u, z) + means.lazyProduct(columns.level.transpose());
+    const Matrix<S> fitted = Product(u, z) + means.lazyProduct(columns.level.transpose());
     Index at = 0;
     for (auto& checkpoint : all)
     {
         checkpoint.rows = fitted.middleCols(at, checkpoint.rows.cols());
         at += checkpoint.rows.cols();
     }
-    const std::vector<Index>& bins = m_terms.bins;
-    for (size_t i = 1;
-         i < bins.size() && (m_terms.keepsPast || bins[i - 1] < m_samples.GetFirstSensed());
-         ++i)
+    const Index firstKept = m_terms.keepsPast ? m_samples.GetTaken() : m_samples.GetFirstSensed();
+    for (Index bin = 0; bin < side.bins.means.cols() && m_terms.bins[bin] < firstKept; ++bin)
     {
-        m_samples.AmendPast<S>(bins[i - 1], fitted.col(at++).replicate(1, bins[i] - bins[i - 1]));
+        side.bins.means.col(bin) = fitted.col(at + bin);
     }
-    m_intake.Restart(m_samples.GetTaken(), means);
+    if (m_terms.keepsPast) // Then each sample has a bin
+    {
+        m_samples.AmendPast<S>(0, side.bins.means);
+    }
+    side.intake.Restart(m_samples.GetTaken(), means);
     m_samples.Note(
-        {PastNote::ESTIMATED, basis.u.template cast<Complex>(), means.template cast<Complex>()});
+        {PastNote::ESTIMATED, u.template cast<Complex>(), means.template cast<Complex>(), index});
 }
 
 template class Admission<double>;

@@ -13,6 +13,7 @@ namespace ns3::dsvd
 {
 
 NS_OBJECT_ENSURE_REGISTERED(Algorithm);
+NS_OBJECT_ENSURE_REGISTERED(OnlineAlgorithm);
 
 namespace
 {
@@ -223,20 +224,22 @@ Algorithm::GetReorthogonalize() const
     return GetSecondPassNames()[static_cast<size_t>(m_secondPass)];
 }
 
-Index
-Algorithm::GetRenewal(const Network& network) const
+TrackerSpec
+Algorithm::GetTrackerSpec(const Network& network, const Samples& samples) const
 {
-    // The skew stays near 1e-5 in so many samples, and a Gram matrix adds a few % to their sums.
-    constexpr Index SAMPLES = 256;
-    return g_processor.narrow && network.IsAgreed() && m_secondPass != SecondPass::NEVER ? SAMPLES
-                                                                                         : 0;
-}
-
-bool
-Algorithm::IsRenewalDue(const Network& network, const Samples& samples) const
-{
-    const Index renewal = GetRenewal(network);
-    return renewal > 0 && samples.GetTaken() % renewal == 0;
+    // In 32 bits, rounding skews U by about 1e-5 in so many samples, and a Gram matrix adds a few %
+    // to their sums.
+    constexpr Index RENEWAL = 256;
+    TrackerSpec spec{GetIntakeSpec(samples)};
+    if (GetScenario() == 2)
+    {
+        spec.data = GetTraits().keepsYApart ? TrackerSpec::TWO : TrackerSpec::PRODUCT;
+    }
+    spec.columns = GetTrackedRank(samples);
+    spec.probation = spec.columns + m_probation;
+    spec.renewal =
+        g_processor.narrow && network.IsAgreed() && m_secondPass != SecondPass::NEVER ? RENEWAL : 0;
+    return spec;
 }
 
 bool
@@ -345,6 +348,23 @@ Algorithm::AwaitAll(Samples& samples)
     {
         more = co_await samples.Next();
     }
+}
+
+TypeId
+OnlineAlgorithm::GetTypeId()
+{
+    static TypeId tid =
+        With(TypeId("ns3::dsvd::OnlineAlgorithm").SetParent<Algorithm>().SetGroupName("Dsvd"),
+             {RANK, CENTER, FORGET, PROBATION});
+    return tid;
+}
+
+Algorithm::Traits
+OnlineAlgorithm::GetTraits() const
+{
+    Traits traits;
+    traits.onChange = Traits::GOES_ON;
+    return traits;
 }
 
 template Task<Projection<double>> Algorithm::Project(Network&,

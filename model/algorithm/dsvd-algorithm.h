@@ -48,8 +48,16 @@ class Algorithm : public Object
         /// through the others, so a repair of the tree cannot count on them then.
         uint32_t block{1};
 
-        /// It takes back a node that has been outside, as one does that runs in a Tracker.
-        bool admits{false};
+        /// What it does when nodes are lost or come back.
+        enum Change
+        {
+            STOPS,          ///< It takes no node back, but may catch MembershipChanged for a loss
+            GOES_ON,        ///< It also takes nodes back, as one does that runs in a Tracker
+            STARTS_AGAIN,   ///< Run() starts anew among the members, from the first sample
+            REPEATS_SAMPLE, ///< The same from the newest sample
+        };
+
+        Change onChange{STOPS};
     };
 
     static TypeId GetTypeId();
@@ -129,18 +137,8 @@ class Algorithm : public Object
     /// Whether to orthogonalize again. `auto` does if digits were lost, and only on agreed sums.
     bool WantsSecondPass(const Network& network, bool lostDigits) const;
 
-    /// The samples after which 32-bit rounding has skewed U so far that it should be made
-    /// orthonormal again; 0 for never.
-    Index GetRenewal(const Network& network) const;
-
-    bool IsRenewalDue(const Network& network, const Samples& samples) const;
-
-    /// That, and the attribute Probation.
-    template <class S>
-    typename Tracker<S>::Spec GetTrackerSpec(const Network& network, const Samples& samples) const
-    {
-        return {1, GetTrackedRank(samples) + m_probation, GetRenewal(network)};
-    }
+    /// What the scenario and the shared attributes say.
+    TrackerSpec GetTrackerSpec(const Network& network, const Samples& samples) const;
 
     /// Splits x in d + 1 sums, and as many again if a second pass is due; in N if U is square.
     template <class S>
@@ -201,6 +199,15 @@ class Algorithm : public Object
     uint32_t m_probation{16};
     bool m_valuesOnly{false};
     bool m_logsV{false};
+};
+
+/// An algorithm that runs in a Tracker. Its TypeId has Rank, Center, Forget and Probation.
+class OnlineAlgorithm : public Algorithm
+{
+  public:
+    static TypeId GetTypeId();
+
+    Traits GetTraits() const override;
 };
 
 /**

@@ -76,6 +76,21 @@ Basis<S>::Basis(const std::vector<Index>& rows, Index sensorCount, Index columns
 }
 
 template <class S>
+RealVector
+Basis<S>::GetSigma() const
+{
+    return hasSquares ? values.cwiseMax(0.0).cwiseSqrt() : values;
+}
+
+template <class S>
+void
+Basis<S>::SetSigma(const RealVector& sigma)
+{
+    values = hasSquares ? sigma.cwiseAbs2() : sigma;
+    Keep(values);
+}
+
+template <class S>
 Projection<S>::Projection(const Basis<S>& basis, Column<S> x)
     : z(Column<S>::Zero(basis.u.cols())),
       p(std::move(x))

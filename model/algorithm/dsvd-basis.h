@@ -40,10 +40,14 @@ struct Basis
         return u.cols() == sensors;
     }
 
-    RealVector values; ///< Descending: Sigma, or in the paper's methods its square
+    RealVector GetSigma() const;
+    void SetSigma(const RealVector& sigma);
+
+    RealVector values; ///< Descending; empty if the algorithm tracks only the span of U
     Matrix<S> u;
     Index sensors;  ///< Rows of the whole basis
     double peak{0}; ///< The largest value so far, whose rounding error is still in the others
+    bool hasSquares{false}; ///< The values are those of Sigma^2, as in the paper's methods
 };
 
 /// A vector on its way to be split into its part in a basis and the rest: x = U z + p, r = |p|.

@@ -44,7 +44,7 @@ TypeId
 Cca::GetTypeId()
 {
     static TypeId tid =
-        With(MakeTypeId<Cca, Algorithm>("Cca"), {RANK, REORTHOGONALIZE, CENTER, FORGET});
+        With(MakeTypeId<Cca, Algorithm>("Cca"), {RANK, REORTHOGONALIZE, CENTER, FORGET, PROBATION});
     return tid;
 }
 
@@ -57,7 +57,7 @@ Cca::GetScenario() const
 Algorithm::Traits
 Cca::GetTraits() const
 {
-    Traits traits;
+    Traits traits = OnlineAlgorithm::GetTraits();
     traits.evaluation = "ns3::dsvd::CcaEvaluation";
     traits.keepsYApart = true;
     return traits;
@@ -68,36 +68,38 @@ Task<Estimate>
 Cca::Compute(Network& network, Samples& samples)
 {
     const Index d = GetTrackedRank(samples);
-    const Index first = network.IsAgreed() && WantsSecondPass(network, true) ? 0 : d;
-    const Basis<S> start(samples.GetSensors(), samples.GetSensorCount(), first);
-    Factors<S> factors{start, start, Matrix<S>::Zero(first, first)};
-    Feed<S> feedX(GetWeighting());
-    Feed<S> feedY(GetWeighting());
-    Estimate estimate;
-    while (co_await samples.Next())
-    {
-        const Term<S>& x = feedX.Take(samples.AllX<S>()).front();
-        const Term<S>& y = feedY.Take(samples.AllY<S>()).front();
-        co_await Persist([&] { return Update(network, factors, x, y, d); },
-                         [&] { return Recover(network, factors); });
-        const auto found =
-            network.Solve(Correlate<S>, factors.overlap, factors.x.values, factors.y.values);
+    TrackerSpec spec = GetTrackerSpec(network, samples);
+    spec.columns = network.IsAgreed() && WantsSecondPass(network, true) ? 0 : d;
+    Tracker<S> tracker(network, samples, spec);
+    const Basis<S>& x = tracker.GetBasis(0);
+    const Basis<S>& y = tracker.GetBasis(1);
+    Matrix<S>& overlap = tracker.shared; // Vx^H Vy
+    typename Tracker<S>::Steps steps;
+    steps.start = [&] { overlap.setZero(x.u.cols(), y.u.cols()); };
+    steps.update = [&] { return Update(network, tracker, d); };
+    steps.recover = [&] { return Recover(network, tracker); };
+    steps.show = [&] {
+        const auto found = network.Solve(Correlate<S>, overlap, x.values, y.values);
+        Estimate estimate;
         estimate.sigma = found->sigma;
-        estimate.u = Product(factors.x.u, found->u);
-        estimate.vRows = Product(factors.y.u, found->v);
-        samples.Publish(estimate.sigma, estimate.u.As<S>());
-    }
-    co_return estimate;
+        estimate.u = Product(x.u, found->u);
+        estimate.vRows = Product(y.u, found->v);
+        return estimate;
+    };
+    co_return co_await tracker.Run(steps);
 }
 
 template <class S>
 Task<>
-Cca::Update(Network& network, Factors<S>& factors, const Term<S>& x, const Term<S>& y, Index d)
-    const
+Cca::Update(Network& network, Tracker<S>& tracker, Index d) const
 {
-    Projection<S> a(factors.x, x.x);
-    Projection<S> b(factors.y, y.x);
-    co_await ProjectBoth(network, factors.x, a, factors.y, b);
+    Basis<S>& ofX = tracker.GetBasis(0);
+    Basis<S>& ofY = tracker.GetBasis(1);
+    const Term<S>& x = tracker.GetTerm(0);
+    const Term<S>& y = tracker.GetTerm(1);
+    Projection<S> a(ofX, x.x);
+    Projection<S> b(ofY, y.x);
+    co_await ProjectBoth(network, ofX, a, ofY, b);
     const auto append = [&](Basis<S>& basis, const Projection<S>& split) {
         const RealVector sigma = std::sqrt(x.keep) * basis.values;
         auto k = network.Solve(AppendColumn<S>, sigma, split.GetCoordinates(), d);
@@ -105,37 +107,23 @@ Cca::Update(Network& network, Factors<S>& factors, const Term<S>& x, const Term<
         split.Turn(basis.u, k->u, k->u.cols());
         return k;
     };
-    const auto kx = append(factors.x, a);
-    const auto ky = append(factors.y, b);
-    factors.overlap = *network.Solve(TurnOverlap<S>, factors.overlap, kx->v, ky->v);
-    network.NoteKept(factors.x.values,
-                     factors.x.u,
-                     a.z,
-                     x.x,
-                     factors.y.values,
-                     factors.y.u,
-                     b.z,
-                     y.x,
-                     factors.overlap);
+    const auto kx = append(ofX, a);
+    const auto ky = append(ofY, b);
+    tracker.shared = *network.Solve(TurnOverlap<S>, tracker.shared, kx->v, ky->v);
+    network.NoteKept(ofX.values, ofX.u, a.z, x.x, ofY.values, ofY.u, b.z, y.x, tracker.shared);
 }
 
 template <class S>
 Task<>
-Cca::Recover(Network& network, Factors<S>& factors)
+Cca::Recover(Network& network, Tracker<S>& tracker)
 {
-    for (int side = 0; side < 2; ++side)
+    Matrix<S>& overlap = tracker.shared;
+    for (size_t side = 0; side < 2; ++side)
     {
-        Basis<S>& basis = side == 0 ? factors.x : factors.y;
-        bool settled = false;
-        for (int pass = 0; !settled; ++pass)
-        {
-            const auto remainder = co_await DropLostRows(network, basis, basis.values, pass);
-            const Matrix<S>& w = remainder->svd.v;
-            basis.values = remainder->svd.sigma;
-            factors.overlap =
-                side == 0 ? AdjointProduct(w, factors.overlap) : Product(factors.overlap, w);
-            settled = remainder->settled;
-        }
+        const auto turn = [&overlap, side](const std::shared_ptr<const Svd<S>>& step) {
+            overlap = side == 0 ? AdjointProduct(step->v, overlap) : Product(overlap, step->v);
+        };
+        co_await RestoreSvd<S>(network, tracker.GetBasis(side), turn);
     }
 }
 

@@ -30,7 +30,7 @@ Svd<S> Correlate(const Matrix<S>& overlap, const RealVector& sigmaX, const RealV
  *
  * In the Estimate, sigma holds the correlations, u the node's rows of a, and vRows those of b.
  */
-class Cca : public AlgorithmOf<Cca>
+class Cca : public AlgorithmOf<Cca, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId();
@@ -42,25 +42,13 @@ class Cca : public AlgorithmOf<Cca>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
   private:
-    template <class S>
-    struct Factors
-    {
-        Basis<S> x;
-        Basis<S> y;
-        Matrix<S> overlap; ///< Vx^H Vy
-    };
-
     /// Appends a column to each matrix, in one phase: 2 (k + 1) sums at rank k.
     template <class S>
-    Task<> Update(Network& network,
-                  Factors<S>& factors,
-                  const Term<S>& x,
-                  const Term<S>& y,
-                  Index d) const;
+    Task<> Update(Network& network, Tracker<S>& tracker, Index d) const;
 
-    /// Makes the factors those of the surviving rows.
+    /// Makes the factors those of the rows that are there now.
     template <class S>
-    static Task<> Recover(Network& network, Factors<S>& factors);
+    static Task<> Recover(Network& network, Tracker<S>& tracker);
 };
 
 } // namespace ns3::dsvd

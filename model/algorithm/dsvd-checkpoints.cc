@@ -8,7 +8,8 @@ namespace ns3::dsvd
 namespace
 {
 
-/// Dead nodes never come back for theirs, so beyond so many the oldest goes.
+/// A node that has died or rebooted never comes back for its checkpoint, so beyond so many one in
+/// the middle goes. The oldest are those of the longest outages.
 constexpr size_t MOST_KEPT = 8;
 
 template <class List>
@@ -29,7 +30,7 @@ Checkpoints<S>::Add(Checkpoint checkpoint)
     Prune(false);
     if (m_all.size() > MOST_KEPT)
     {
-        m_all.erase(m_all.begin());
+        m_all.erase(m_all.begin() + MOST_KEPT / 2);
     }
 }
 

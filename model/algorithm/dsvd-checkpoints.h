@@ -48,6 +48,11 @@ class Checkpoints
         return m_all;
     }
 
+    const std::vector<Checkpoint>& GetAll() const
+    {
+        return m_all;
+    }
+
     void Write(Handover& handover) const;
 
     /// Takes the members' list, and keeps the rows that it has for it.

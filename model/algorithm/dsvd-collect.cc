@@ -8,6 +8,8 @@
 #include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
 
+#include <numeric>
+
 namespace ns3::dsvd
 {
 
@@ -26,46 +28,85 @@ struct Gathered
     std::vector<Index> sensors{}; ///< Those that took part in the last block
 };
 
-/// The results on the way, from U Sigma at full rank.
+/// The results on the way.
 template <class S>
-struct Interim
+class Interim
 {
-    /// The values of the samples that have been sent.
-    RealVector Advance(const Gathered<S>& gathered, const Weighting& weighting)
+  public:
+    Interim(Index sensorCount, const Weighting& weighting)
+        : m_center(weighting.center)
     {
-        // A sensor that has come needs its whole past, and one that has gone only loses its row.
-        if (!std::includes(sensors.begin(),
-                           sensors.end(),
-                           gathered.sensors.begin(),
-                           gathered.sensors.end()))
-        {
-            sensors = gathered.sensors;
-            scaled.resize(sensors.size(), 0);
-            feed = Feed<S>(weighting);
-            fed = 0;
-        }
-        std::vector<Index> rows;
-        for (Index sensor : gathered.sensors)
-        {
-            rows.push_back(std::lower_bound(sensors.begin(), sensors.end(), sensor) -
-                           sensors.begin());
-        }
-        if (rows.size() < sensors.size() && weighting.center)
-        {
-            feed.Restart(fed, feed.GetMeans()(rows));
-        }
-        sensors = gathered.sensors;
-        const Matrix<S> block = gathered.store.Get(sensors, fed, gathered.sent, weighting.center);
-        const Svd<S> svd = LeftSvd<S>(AppendBlock<S>(scaled(rows, Eigen::all), block, feed));
-        scaled = svd.u * svd.sigma.asDiagonal();
-        fed = gathered.sent;
-        return svd.sigma;
+        State all{Feed<S>(weighting), std::vector<Index>(sensorCount), Matrix<S>(sensorCount, 0)};
+        std::iota(all.sensors.begin(), all.sensors.end(), 0);
+        m_states.push_back(std::move(all));
     }
 
-    Feed<S> feed;
-    std::vector<Index> sensors{};
-    Matrix<S> scaled{};
-    Index fed{0};
+    /// The values of the samples that have been sent.
+    RealVector Advance(const Gathered<S>& gathered)
+    {
+        // A sensor that is back makes it go on from the state in which that was dropped.
+        const std::vector<Index>& wanted = gathered.sensors;
+        while (!std::includes(m_states.back().sensors.begin(),
+                              m_states.back().sensors.end(),
+                              wanted.begin(),
+                              wanted.end()))
+        {
+            m_states.pop_back();
+        }
+        for (;;)
+        {
+            State& state = m_states.back();
+            Index until = gathered.sent;
+            for (Index sensor : state.sensors)
+            {
+                until = std::min(until, std::max(state.fed, gathered.store.GetDue(sensor)));
+            }
+            const Matrix<S> block = gathered.store.Get(state.sensors, state.fed, until, m_center);
+            const Svd<S> svd = LeftSvd<S>(AppendBlock<S>(state.scaled, block, state.feed));
+            state.scaled = svd.u * svd.sigma.asDiagonal();
+            state.fed = until;
+            if (state.sensors == wanted)
+            {
+                return svd.sigma;
+            }
+            m_states.push_back(Drop(state, gathered));
+        }
+    }
+
+  private:
+    struct State
+    {
+        Feed<S> feed;
+        std::vector<Index> sensors;
+        Matrix<S> scaled; ///< U Sigma at full rank
+        Index fed{0};
+    };
+
+    /// Without the absent sensors whose readings end where the state does.
+    State Drop(const State& state, const Gathered<S>& gathered) const
+    {
+        State next{state.feed, {}, {}, state.fed};
+        std::vector<Index> rows;
+        for (size_t row = 0; row < state.sensors.size(); ++row)
+        {
+            const Index sensor = state.sensors[row];
+            if (std::binary_search(gathered.sensors.begin(), gathered.sensors.end(), sensor) ||
+                std::min(gathered.store.GetDue(sensor), gathered.sent) > state.fed)
+            {
+                rows.push_back(static_cast<Index>(row));
+                next.sensors.push_back(sensor);
+            }
+        }
+        next.scaled = state.scaled(rows, Eigen::all);
+        if (m_center && state.fed > 0)
+        {
+            next.feed.Restart(state.fed, state.feed.GetMeans()(rows));
+        }
+        return next;
+    }
+
+    bool m_center;
+    std::vector<State> m_states; ///< Each has fewer sensors than the one before
 };
 
 /// Sends the samples that the sink lacks. Gives false if it has changed, and so lacks more.
@@ -130,7 +171,7 @@ Collect::GetTraits() const
     traits.operations = {Operation::COLLECT};
     traits.isBatch = true;
     traits.block = m_block;
-    traits.admits = true;
+    traits.onChange = Traits::GOES_ON;
     return traits;
 }
 
@@ -139,7 +180,7 @@ Task<Estimate>
 Collect::Compute(Network& network, Samples& samples)
 {
     Gathered<S> gathered{Store<S>(samples.GetSensorCount())};
-    Interim<S> interim{Feed<S>(GetWeighting())};
+    Interim<S> interim(samples.GetSensorCount(), GetWeighting());
     for (bool hasNewcomers = false;
          hasNewcomers || gathered.sent < samples.GetTaken() || !samples.HasEnded();)
     {
@@ -153,7 +194,6 @@ Collect::Compute(Network& network, Samples& samples)
                 co_await gathered.store.CatchUp(network, samples, earlier);
                 gathered.sent = earlier;
                 gathered.sink = network.GetSink();
-                interim.sensors.clear();
                 hasNewcomers = false;
             }
             if (gathered.sent == samples.GetTaken())
@@ -163,7 +203,7 @@ Collect::Compute(Network& network, Samples& samples)
             const bool sent = co_await Send(network, samples, gathered);
             if (sent && m_block > 0 && !gathered.sensors.empty())
             {
-                const RealVector sigma = interim.Advance(gathered, GetWeighting());
+                const RealVector sigma = interim.Advance(gathered);
                 samples.Publish(sigma.head(std::min(CountValues(samples), sigma.size())),
                                 Matrix<S>());
             }

@@ -25,13 +25,6 @@ FinishV(const typename RightVectors<S>::Pointer& right, Index columns, bool cent
     return AnyMatrix(std::move(v));
 }
 
-template <class S>
-Svd<S>
-GetSvd(const std::shared_ptr<const Remainder<S>>& remainder)
-{
-    return remainder->svd;
-}
-
 } // namespace
 
 TypeId
@@ -42,14 +35,6 @@ DirectSvd1::GetTypeId()
     return tid;
 }
 
-Algorithm::Traits
-DirectSvd1::GetTraits() const
-{
-    Traits traits;
-    traits.admits = true;
-    return traits;
-}
-
 template <class S>
 Task<Estimate>
 DirectSvd1::Compute(Network& network, Samples& samples)
@@ -57,35 +42,42 @@ DirectSvd1::Compute(Network& network, Samples& samples)
     // A basis that grows from nothing takes fewer sums, but needs the second pass to stay
     // orthogonal.
     const Index d = GetTrackedRank(samples);
-    const bool grows = network.IsAgreed() && WantsSecondPass(network, true);
-    Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), grows ? 0 : d}, nullptr};
-    Intake<S> intake(samples, GetIntakeSpec(samples));
-    Tracker<S> tracker(network, samples, factors.left, intake, GetTrackerSpec<S>(network, samples));
+    TrackerSpec spec = GetTrackerSpec(network, samples);
+    spec.columns = network.IsAgreed() && WantsSecondPass(network, true) ? 0 : d;
+    Tracker<S> tracker(network, samples, spec);
+    Right<S> v;
     typename Tracker<S>::Steps steps;
-    steps.update = [&](Index) { return Update(network, factors, intake, d); };
-    steps.recover = [&] { return Recover(network, factors); };
-    steps.conclude = [&] { return Conclude(network, samples, factors); };
-    steps.forget = [&] { factors = {factors.left, nullptr, true}; };
+    steps.update = [&] { return Update(network, tracker, v, d); };
+    steps.recover = [&] {
+        return RestoreSvd<S>(network, tracker.GetBasis(), [&](const auto& step) {
+            TurnV(network, v, step, 0);
+        });
+    };
+    steps.conclude = [&] { return Conclude(network, samples, tracker.GetBasis(), v); };
+    steps.forget = [&] { v = {nullptr, true}; };
     co_return co_await tracker.Run(steps);
 }
 
 template <class S>
 void
-DirectSvd1::TurnV(Network& network, Factors<S>& factors, std::shared_ptr<const Svd<S>> step) const
+DirectSvd1::TurnV(Network& network,
+                  Right<S>& v,
+                  std::shared_ptr<const Svd<S>> step,
+                  Index samples) const
 {
-    if (!factors.lacksV)
+    if (!v.isLost && (v.steps || samples > 0))
     {
-        factors.right =
-            WorkOnV([&] { return network.Solve(RightVectors<S>::Append, factors.right, step); });
+        v.steps =
+            WorkOnV([&] { return network.Solve(RightVectors<S>::Append, v.steps, step, samples); });
     }
 }
 
 template <class S>
 Task<>
-DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Index d) const
+DirectSvd1::Update(Network& network, Tracker<S>& tracker, Right<S>& v, Index d) const
 {
-    Basis<S>& left = factors.left;
-    intake.Take();
+    Basis<S>& left = tracker.GetBasis();
+    Intake<S>& intake = tracker.GetIntake();
     const Projection<S> split = co_await Admit(network, left, intake);
     intake.Settle(left, split);
     const Term<S>& term = intake.GetTerm();
@@ -94,49 +86,28 @@ DirectSvd1::Update(Network& network, Factors<S>& factors, Intake<S>& intake, Ind
     const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
     left.values = k->sigma;
     split.Turn(left.u, k->u, k->u.cols());
-    TurnV(network, factors, k);
+    TurnV(network, v, k, 1);
     network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
-                        CountKeptOfV(factors.right ? factors.right->reals : 0) +
-                        intake.CountReals());
-}
-
-template <class S>
-Task<>
-DirectSvd1::Recover(Network& network, Factors<S>& factors) const
-{
-    bool settled = false;
-    for (int pass = 0; !settled; ++pass)
-    {
-        const auto remainder =
-            co_await DropLostRows(network, factors.left, factors.left.values, pass);
-        factors.left.values = remainder->svd.sigma;
-        if (factors.right)
-        {
-            TurnV(network, factors, network.Solve(GetSvd<S>, remainder));
-        }
-        settled = remainder->settled;
-    }
+                        CountKeptOfV(v.steps ? v.steps->reals : 0) + intake.CountReals());
 }
 
 template <class S>
 Task<Estimate>
-DirectSvd1::Conclude(Network& network, const Samples& samples, const Factors<S>& factors) const
+DirectSvd1::Conclude(Network& network,
+                     const Samples& samples,
+                     const Basis<S>& left,
+                     const Right<S>& v) const
 {
-    const Index kept = std::min(CountValues(samples), factors.left.sensors);
+    const Index kept = std::min(CountValues(samples), left.sensors);
     Estimate estimate;
-    estimate.journal = samples.GetJournal();
-    estimate.sigma = Resized(factors.left.values, kept);
-    estimate.u = co_await Complete(network, factors.left.u, kept);
+    estimate.sigma = Resized(left.values, kept);
+    estimate.u = co_await Complete(network, left.u, kept);
     const Weighting weighting = GetWeighting();
-    estimate.lacksV = factors.lacksV;
-    if (!factors.lacksV)
+    estimate.lacksV = v.isLost;
+    if (!v.isLost)
     {
         estimate.v = WorkOnV([&] {
-            return network.Solve(FinishV<S>,
-                                 factors.right,
-                                 kept,
-                                 weighting.center,
-                                 weighting.forget);
+            return network.Solve(FinishV<S>, v.steps, kept, weighting.center, weighting.forget);
         });
     }
     co_return estimate;

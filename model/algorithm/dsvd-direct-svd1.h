@@ -14,40 +14,38 @@ namespace ns3::dsvd
  * K = [Sigma z; 0 r]. Every node knows K, so V costs no sums. It is not in the paper,
  * but takes the same sums as its equations (9) and (16) to (18).
  */
-class DirectSvd1 : public AlgorithmOf<DirectSvd1>
+class DirectSvd1 : public AlgorithmOf<DirectSvd1, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId();
-
-    Traits GetTraits() const override;
 
     template <class S>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
   private:
     template <class S>
-    struct Factors
+    struct Right
     {
-        Basis<S> left;
-        typename RightVectors<S>::Pointer right;
-        bool lacksV{false}; ///< The node has been away, and missed some of V's steps
+        typename RightVectors<S>::Pointer steps;
+        bool isLost{false}; ///< The node has been away, and missed some
     };
 
+    /// One more step, which adds so many samples.
     template <class S>
-    void TurnV(Network& network, Factors<S>& factors, std::shared_ptr<const Svd<S>> step) const;
+    void TurnV(Network& network,
+               Right<S>& v,
+               std::shared_ptr<const Svd<S>> step,
+               Index samples) const;
 
     /// Appends one column and keeps the d largest values: N sums at full rank, or else d + 1.
     template <class S>
-    Task<> Update(Network& network, Factors<S>& factors, Intake<S>& intake, Index d) const;
+    Task<> Update(Network& network, Tracker<S>& tracker, Right<S>& v, Index d) const;
 
     template <class S>
     Task<Estimate> Conclude(Network& network,
                             const Samples& samples,
-                            const Factors<S>& factors) const;
-
-    /// Makes the factors those of the rows that are there now.
-    template <class S>
-    Task<> Recover(Network& network, Factors<S>& factors) const;
+                            const Basis<S>& left,
+                            const Right<S>& v) const;
 };
 
 } // namespace ns3::dsvd

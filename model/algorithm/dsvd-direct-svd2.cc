@@ -2,7 +2,7 @@
 
 #include "ns3/dsvd-direct-svd2.h"
 
-#include "ns3/dsvd-dense.h"
+#include "ns3/dsvd-recovery.h"
 #include "ns3/dsvd-type-names.h"
 
 namespace ns3::dsvd
@@ -39,7 +39,7 @@ TypeId
 DirectSvd2::GetTypeId()
 {
     static TypeId tid = With(MakeTypeId<DirectSvd2, Algorithm>("DirectSvd2"),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, PROBATION});
     return tid;
 }
 
@@ -55,33 +55,30 @@ DirectSvd2::Compute(Network& network, Samples& samples)
 {
     // Whether the rank grows depends on the sums, so only nodes that agree can start from nothing.
     const Index d = GetTrackedRank(samples);
-    Basis<S> left(samples.GetSensors(), samples.GetSensorCount(), network.IsAgreed() ? 0 : d);
-    Basis<S> right = left;
-    Feed<S> feedX(GetWeighting());
-    Feed<S> feedY(GetWeighting());
-    while (co_await samples.Next())
-    {
-        const std::vector<Term<S>>& x = feedX.Take(samples.AllX<S>());
-        const std::vector<Term<S>>& y = feedY.Take(samples.AllY<S>());
-        for (size_t i = 0; i < x.size(); ++i)
-        {
-            co_await Update(network, left, right, x[i], y[i], d);
-        }
-        if (IsRenewalDue(network, samples))
-        {
-            left.u = co_await MakeOrthonormal(network, left.u, left.u.cols());
-            right.u = co_await MakeOrthonormal(network, right.u, right.u.cols());
-        }
-        samples.Publish(left.values, left.u);
-    }
+    TrackerSpec spec = GetTrackerSpec(network, samples);
+    spec.columns = network.IsAgreed() ? 0 : d;
+    Tracker<S> tracker(network, samples, spec);
+    typename Tracker<S>::Steps steps;
+    steps.update = [&] { return Update(network, tracker, d); };
+    steps.recover = [&] {
+        return RestoreProduct(network, tracker.GetBasis(0), tracker.GetBasis(1));
+    };
+    steps.conclude = [&] { return Conclude(network, samples, tracker); };
+    co_return co_await tracker.Run(steps);
+}
 
-    const Index kept = CountValues(samples);
+template <class S>
+Task<Estimate>
+DirectSvd2::Conclude(Network& network, const Samples& samples, Tracker<S>& tracker) const
+{
+    const Basis<S>& left = tracker.GetBasis(0);
+    const Index kept = std::min(CountValues(samples), left.sensors);
     Estimate estimate;
     estimate.sigma = Resized(left.values, kept);
     if (NeedsVectors())
     {
         estimate.u = co_await Complete(network, left.u, kept);
-        estimate.vRows = co_await Complete(network, right.u, kept);
+        estimate.vRows = co_await Complete(network, tracker.GetBasis(1).u, kept);
     }
     if (left.peak >
         MAX_SHRINKAGE * (GetTrustedError() / TRUSTED_ERROR) / GetCoarseness() * estimate.sigma[0])
@@ -94,13 +91,12 @@ DirectSvd2::Compute(Network& network, Samples& samples)
 
 template <class S>
 Task<>
-DirectSvd2::Update(Network& network,
-                   Basis<S>& left,
-                   Basis<S>& right,
-                   const Term<S>& x,
-                   const Term<S>& y,
-                   Index d) const
+DirectSvd2::Update(Network& network, Tracker<S>& tracker, Index d) const
 {
+    Basis<S>& left = tracker.GetBasis(0);
+    Basis<S>& right = tracker.GetBasis(1);
+    const Term<S>& x = tracker.GetTerm(0);
+    const Term<S>& y = tracker.GetTerm(1);
     Projection<S> a(left, x.sign * x.x);
     Projection<S> b(right, y.x);
     co_await ProjectBoth(network, left, a, right, b);

@@ -13,7 +13,7 @@ namespace ns3::dsvd
  * y = V b + q, R + x y^H = [U p/|p|] K [V q/|q|]^H and K = [Sigma 0; 0 0] + [a; |p|] [b; |q|]^H.
  * That solves the paper's equation (21) without its detour through R R^H.
  */
-class DirectSvd2 : public AlgorithmOf<DirectSvd2>
+class DirectSvd2 : public AlgorithmOf<DirectSvd2, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId();
@@ -26,12 +26,10 @@ class DirectSvd2 : public AlgorithmOf<DirectSvd2>
   private:
     /// Adds one term and keeps the d largest values, in 2 (k + 1) sums at rank k.
     template <class S>
-    Task<> Update(Network& network,
-                  Basis<S>& left,
-                  Basis<S>& right,
-                  const Term<S>& x,
-                  const Term<S>& y,
-                  Index d) const;
+    Task<> Update(Network& network, Tracker<S>& tracker, Index d) const;
+
+    template <class S>
+    Task<Estimate> Conclude(Network& network, const Samples& samples, Tracker<S>& tracker) const;
 };
 
 } // namespace ns3::dsvd

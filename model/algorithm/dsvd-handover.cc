@@ -37,23 +37,6 @@ Handover::ReadCount()
     return digit < DIGIT_BASE ? digit : digit - DIGIT_BASE + DIGIT_BASE * ReadCount();
 }
 
-void
-Handover::WriteValues(const RealVector& values)
-{
-    Write(values.size());
-    m_values.insert(m_values.end(), values.begin(), values.end());
-}
-
-RealVector
-Handover::ReadValues()
-{
-    RealVector values(ReadCount());
-    std::copy_n(m_values.begin(), values.size(), values.begin());
-    m_values.erase(m_values.begin(), m_values.begin() + values.size());
-    Keep(values);
-    return values;
-}
-
 Task<Handover>
 Handover::Spread(Network& network, std::optional<Handover> own)
 {

@@ -27,8 +27,25 @@ class Handover
         ((counts = static_cast<Counts>(ReadCount())), ...);
     }
 
-    void WriteValues(const RealVector& values);
-    RealVector ReadValues();
+    template <class Derived>
+    void WriteMatrix(const Eigen::PlainObjectBase<Derived>& matrix)
+    {
+        Write(matrix.rows(), matrix.cols());
+        const auto* reals = reinterpret_cast<const double*>(matrix.data());
+        m_values.insert(m_values.end(), reals, reals + Network::CountReals(matrix));
+    }
+
+    template <class S>
+    Matrix<S> ReadMatrix()
+    {
+        const auto rows = static_cast<Index>(ReadCount());
+        Matrix<S> matrix(rows, static_cast<Index>(ReadCount()));
+        const auto end = m_values.begin() + Network::CountReals(matrix);
+        std::copy(m_values.begin(), end, reinterpret_cast<double*>(matrix.data()));
+        m_values.erase(m_values.begin(), end);
+        Keep(matrix);
+        return matrix;
+    }
 
     /**
      * Awaits the state of the nodes that offer one, in two phases of sums. Counts arrive exactly,

@@ -92,7 +92,7 @@ template <class S>
 Eigen::Ref<const Matrix<S>>
 Intake<S>::GetRows() const
 {
-    return m_samples.AllX<S>().topRows(m_rows);
+    return m_samples.All<S>(m_spec.side).topRows(m_rows);
 }
 
 template <class S>
@@ -107,13 +107,6 @@ const Weighting&
 Intake<S>::GetWeighting() const
 {
     return m_spec.weighting;
-}
-
-template <class S>
-RealVector
-Intake<S>::GetSigma(const Basis<S>& basis) const
-{
-    return m_spec.hasSquares ? basis.values.cwiseMax(0.0).cwiseSqrt() : basis.values;
 }
 
 template <class S>
@@ -137,7 +130,7 @@ Intake<S>::SetHabits(const RealVector& habits)
         m_watch->meanEnergy = habits[0];
         m_watch->energies = habits[1];
     }
-    if (EstimatesGaps())
+    if (m_spec.estimatesGaps)
     {
         m_watch->filler->energy = {habits[2], habits[3]};
     }
@@ -147,13 +140,22 @@ template <class S>
 size_t
 Intake<S>::Take()
 {
-    if (std::exchange(m_taken, m_samples.GetTaken()) == m_samples.GetTaken())
+    return Take(0, m_samples.GetTaken(), false);
+}
+
+template <class S>
+size_t
+Intake<S>::Take(Index from, Index until, bool isRepeated)
+{
+    if (std::exchange(m_taken, until) == until)
     {
         return m_terms->size();
     }
+    m_from = from;
+    m_isRepeated = isRepeated;
     if (!EstimatesGaps())
     {
-        m_terms = &m_feed.Take(GetRows());
+        MakeTerms();
         return m_terms->size();
     }
     typename GapFiller<S>::Flags missing(m_rows);
@@ -178,7 +180,14 @@ Intake<S>::Amend(const Column<S>& x)
         }
     }
     m_feed = m_watch->feedBefore;
-    m_terms = &m_feed.Take(GetRows());
+    MakeTerms();
+}
+
+template <class S>
+void
+Intake<S>::MakeTerms()
+{
+    m_terms = &m_feed.Take(GetRows().middleCols(m_from, m_taken - m_from));
 }
 
 template <class S>
@@ -192,7 +201,7 @@ template <class S>
 bool
 Intake<S>::EstimatesGaps() const
 {
-    return m_watch && m_watch->filler;
+    return m_spec.estimatesGaps && !m_isRepeated;
 }
 
 template <class S>
@@ -218,14 +227,14 @@ template <class S>
 void
 Intake<S>::Fill(Network& network, const Basis<S>& basis, const Column<S>& sums)
 {
-    Amend(m_watch->filler->Fill(network, basis, GetSigma(basis), sums));
+    Amend(m_watch->filler->Fill(network, basis, basis.GetSigma(), sums));
 }
 
 template <class S>
 void
 Intake<S>::Settle(const Basis<S>& basis, const Projection<S>& split, size_t index)
 {
-    if (!m_watch || index > 0)
+    if (!m_watch || index > 0 || m_isRepeated)
     {
         return;
     }

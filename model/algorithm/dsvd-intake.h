@@ -17,9 +17,9 @@ struct IntakeSpec
 {
     Weighting weighting{};
     bool estimatesGaps{false};
-    double alarm{0};        ///< The wanted share of false alarms; 0 for no alarms
-    Index rank{0};          ///< That is tracked
-    bool hasSquares{false}; ///< The basis's values are those of Sigma^2
+    double alarm{0}; ///< The wanted share of false alarms; 0 for no alarms
+    Index rank{0};   ///< That is tracked
+    size_t side{0};  ///< 0 for the samples of R or X, and 1 for those of Y
 };
 
 /**
@@ -36,6 +36,10 @@ class Intake
     /// Turns the newest sample into terms as Feed does, unless it has, and says how many.
     size_t Take();
 
+    /// The same for the last of the samples in [from, until), as if there were none before them.
+    /// One that `isRepeated` has had its gaps filled and its residuals judged.
+    size_t Take(Index from, Index until, bool isRepeated);
+
     /// Goes on after so many samples, from these means. With none the node listens: it gives terms
     /// with no rows, as if it had no sensors.
     void Restart(Index taken, const Column<S>& means);
@@ -49,9 +53,6 @@ class Intake
     Feed<S>& GetFeed();
 
     const Weighting& GetWeighting() const;
-
-    /// The singular values of a basis that it feeds.
-    RealVector GetSigma(const Basis<S>& basis) const;
 
     /// What every node has learnt alike of the residual's energy, for one that comes back.
     RealVector GetHabits() const;
@@ -81,12 +82,17 @@ class Intake
     /// Puts these values in the newest sample's gaps, and makes its terms anew.
     void Amend(const Column<S>& x);
 
+    /// Makes the terms of the sample that was taken last.
+    void MakeTerms();
+
     void Judge(const Basis<S>& basis, const Projection<S>& split);
 
     Samples& m_samples;
     IntakeSpec m_spec;
     Feed<S> m_feed;
-    Index m_rows;     ///< Of the node's sensors, those that it feeds
+    Index m_rows; ///< Of the node's sensors, those that it feeds
+    Index m_from{0};
+    bool m_isRepeated{false};
     Index m_taken{0}; ///< The samples that have been made terms
     const std::vector<Term<S>>* m_terms{nullptr};
     std::unique_ptr<Watch> m_watch; ///< Null if there are neither alarms nor gaps to estimate

@@ -134,17 +134,6 @@ Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
     co_return merged;
 }
 
-/// V after a block of `count` samples, from V before it and that of the matrix that was merged.
-template <class S>
-Matrix<S>
-ExtendV(Matrix<S> v, const Matrix<S>& merged, Index count)
-{
-    Rotate<S>(v, merged.topRows(v.cols()));
-    v.conservativeResize(v.rows() + count, Eigen::NoChange);
-    v.bottomRows(count) = merged.bottomRows(count);
-    return v;
-}
-
 } // namespace
 
 TypeId
@@ -163,10 +152,9 @@ MergeSvd::GetTypeId()
 Algorithm::Traits
 MergeSvd::GetTraits() const
 {
-    Traits traits;
+    Traits traits = OnlineAlgorithm::GetTraits();
     traits.operations = {Operation::PASS};
     traits.block = m_block;
-    traits.admits = true;
     return traits;
 }
 
@@ -174,68 +162,69 @@ template <class S>
 Task<Estimate>
 MergeSvd::Compute(Network& network, Samples& samples)
 {
-    Factors<S> factors{{samples.GetSensors(), samples.GetSensorCount(), 0}};
-    Intake<S> intake(samples, {GetWeighting()});
-    auto spec = GetTrackerSpec<S>(network, samples);
+    const Index d = GetTrackedRank(samples);
+    TrackerSpec spec = GetTrackerSpec(network, samples);
+    spec.columns = spec.renewal = 0;
     spec.block = m_block;
-    spec.renewal = 0;
-    spec.updateMends = true;
-    Tracker<S> tracker(network, samples, factors.left, intake, spec);
+    spec.takesBlocks = true;
+    Tracker<S> tracker(network, samples, spec);
+    Rest<S> rest;
     typename Tracker<S>::Steps steps;
-    steps.update = [&](Index count) { return Update(network, samples, factors, intake, count); };
-    steps.recover = [&] { return Update(network, samples, factors, intake, 0); };
-    steps.conclude = [&] { return Conclude(samples, factors); };
-    steps.forget = [&] { factors = {factors.left}; };
+    steps.update = steps.recover = [&] { return Update(network, tracker, rest, d); };
+    steps.conclude = [&] { return Conclude(tracker.GetBasis(), rest); };
+    steps.forget = [&] { rest = {0, 0, nullptr, true}; };
     co_return co_await tracker.Run(steps);
 }
 
 template <class S>
 Task<>
-MergeSvd::Update(Network& network,
-                 const Samples& samples,
-                 Factors<S>& factors,
-                 Intake<S>& intake,
-                 Index count) const
+MergeSvd::Update(Network& network, Tracker<S>& tracker, Rest<S>& rest, Index d) const
 {
-    Basis<S>& left = factors.left;
+    Basis<S>& left = tracker.GetBasis();
+    Intake<S>& intake = tracker.GetIntake();
+    const Index count = tracker.CountFresh();
     Feed<S> feed = intake.GetFeed();
     const Matrix<S> own =
         AppendBlock<S>(left.u * left.values.asDiagonal(), intake.GetRows().rightCols(count), feed);
     const double kept = std::pow(GetWeighting().forget, static_cast<double>(count) / 2);
-    const Merged<S> merged =
-        co_await Merge(network, own, GetTrackedRank(samples), kept * factors.droppedHere);
+    const Merged<S> merged = co_await Merge(network, own, d, kept * rest.droppedHere);
     intake.GetFeed() = feed;
     left.u = merged.answer.g;
     left.values = merged.answer.sigma;
-    factors.dropped = merged.answer.dropped;
-    factors.droppedHere = merged.droppedHere;
-    // Only a node that has been the root of every merge has all that V is made of.
-    Matrix<S>& v = factors.v;
-    if (merged.v.size() == 0 || v.rows() + count != samples.GetTaken())
+    rest.dropped = merged.answer.dropped;
+    rest.droppedHere = merged.droppedHere;
+    rest.lacksV |= merged.v.size() == 0;
+    if (rest.lacksV)
     {
-        v.resize(0, 0);
+        rest.v = nullptr;
         co_return;
     }
-    v = WorkOnV([&] { return ExtendV(std::move(v), merged.v, count); });
-    network.NoteStorage(CountKeptOfV(Network::CountReals(v)) + Network::CountReals(own, merged.v));
+    const auto step = std::make_shared<const Svd<S>>(Svd<S>{{}, {}, merged.v});
+    rest.v = WorkOnV([&] {
+        return std::make_shared<const RightVectors<S>>(
+            RightVectors<S>::Append(rest.v, step, count));
+    });
+    network.NoteStorage(CountKeptOfV(rest.v->reals) + Network::CountReals(own, merged.v));
 }
 
 template <class S>
 Task<Estimate>
-MergeSvd::Conclude(const Samples& samples, const Factors<S>& factors) const
+MergeSvd::Conclude(const Basis<S>& left, const Rest<S>& rest) const
 {
     Estimate estimate;
-    estimate.sigma = factors.left.values;
-    estimate.u = factors.left.u;
-    estimate.lacksV = factors.v.rows() != samples.GetTaken();
-    if (!estimate.lacksV)
+    estimate.sigma = left.values;
+    estimate.u = left.u;
+    estimate.lacksV = rest.lacksV;
+    if (rest.v)
     {
-        estimate.v =
-            std::make_shared<const AnyMatrix>(Feed<S>::ToSampleRows(factors.v, GetWeighting()));
+        estimate.v = WorkOnV([&] {
+            return std::make_shared<const AnyMatrix>(
+                Feed<S>::ToSampleRows(rest.v->Fold(), GetWeighting()));
+        });
     }
-    const double whole = std::hypot(estimate.sigma.stableNorm(), factors.dropped);
+    const double whole = std::hypot(estimate.sigma.stableNorm(), rest.dropped);
     estimate.extra["reconstruction"] =
-        RealVector::Constant(1, whole > 0 ? factors.dropped / whole : 0);
+        RealVector::Constant(1, whole > 0 ? rest.dropped / whole : 0);
     co_return estimate;
 }
 

@@ -4,6 +4,7 @@
 #define DSVD_MERGE_SVD_H
 
 #include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-right-vectors.h"
 
 namespace ns3::dsvd
 {
@@ -13,7 +14,7 @@ namespace ns3::dsvd
  * than it has sensors below it. For a stream it merges [U Sigma, the new block]. It is not in the
  * paper. Every node gets Sigma and its rows of U, and V stays at the root.
  */
-class MergeSvd : public AlgorithmOf<MergeSvd>
+class MergeSvd : public AlgorithmOf<MergeSvd, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId();
@@ -24,26 +25,23 @@ class MergeSvd : public AlgorithmOf<MergeSvd>
     Task<Estimate> Compute(Network& network, Samples& samples);
 
   private:
+    /// What a node keeps beside the basis.
     template <class S>
-    struct Factors
+    struct Rest
     {
-        Basis<S> left;
         double dropped{0};     ///< The norm of what the result lacks of the data
         double droppedHere{0}; ///< The part of that which this node left out
-        Matrix<S> v{};
+        typename RightVectors<S>::Pointer v{};
+        bool lacksV{false}; ///< It has not been the root of every merge
     };
 
-    /// Merges U Sigma and the last `count` samples, in one pass. With none, that makes an SVD of
-    /// whatever rows there are.
+    /// Merges U Sigma and the fresh samples, in one pass. With none, that makes an SVD of whatever
+    /// rows there are.
     template <class S>
-    Task<> Update(Network& network,
-                  const Samples& samples,
-                  Factors<S>& factors,
-                  Intake<S>& intake,
-                  Index count) const;
+    Task<> Update(Network& network, Tracker<S>& tracker, Rest<S>& rest, Index d) const;
 
     template <class S>
-    Task<Estimate> Conclude(const Samples& samples, const Factors<S>& factors) const;
+    Task<Estimate> Conclude(const Basis<S>& left, const Rest<S>& rest) const;
 
     uint32_t m_block{0};
 };

@@ -165,8 +165,10 @@ class Network
     /// The nodes that still take part.
     virtual uint32_t GetMemberCount() const = 0;
 
-    /// Whether a node that has left may come back, which it does only if the algorithm's traits say
-    /// so.
+    /// Whether the members have changed since the start.
+    virtual bool HasChanged() const = 0;
+
+    /// Whether a node that has left may come back into the running algorithm, as its traits allow.
     virtual bool Admits() const = 0;
 
     /// After MembershipChanged: how many of the members were outside before it.

@@ -22,6 +22,7 @@ struct PastNote
     Kind kind;
     ComplexMatrix rows{};
     Column<Complex> means{};
+    size_t side{0}; ///< 0 for R or X, and 1 for Y
     Index sensor{0};
     Index from{0};
 };

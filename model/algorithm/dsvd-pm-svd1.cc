@@ -4,6 +4,7 @@
 
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-error.h"
+#include "ns3/dsvd-recovery.h"
 #include "ns3/dsvd-type-names.h"
 
 #include <numeric>
@@ -28,6 +29,7 @@ PmSvd1::GetTraits() const
     traits.isBatch = true;
     traits.block = 0;
     traits.sumsV = true;
+    traits.onChange = Traits::STARTS_AGAIN;
     return traits;
 }
 
@@ -37,7 +39,10 @@ PmSvd1::Compute(Network& network, Samples& samples)
 {
     co_await AwaitAll(samples);
     const Matrix<S> r = Weigh<S>(samples.AllX<S>(), GetWeighting());
-    const Index d = GetTrackedRank(samples);
+    const std::vector<Index> sensors =
+        co_await ListPresent(network, samples.GetSensors(), samples.GetSensorCount());
+    const Index d = std::min(GetTrackedRank(samples), static_cast<Index>(sensors.size()));
+    const Index kept = std::min(CountValues(samples), d);
     Matrix<S> u(r.rows(), d);
     RealVector values = RealVector::Zero(d);
     RealVector changes(d);
@@ -47,7 +52,7 @@ PmSvd1::Compute(Network& network, Samples& samples)
         u.col(n) = pair.u;
         values[n] = pair.value;
         changes[n] = pair.change;
-        if (n + 1 < CountValues(samples)) // The last comes with the result
+        if (n + 1 < kept) // The last comes with the result
         {
             samples.Publish(ToSingularValues(values.head(n + 1)), u.leftCols(n + 1));
         }
@@ -60,7 +65,6 @@ PmSvd1::Compute(Network& network, Samples& samples)
         return values[a] > values[b];
     });
     u = Matrix<S>(u(Eigen::all, order));
-    const Index kept = CountValues(samples);
     Estimate estimate;
     const RealVector& sigma = estimate.sigma = ToSingularValues(values(order)).head(kept);
 

@@ -36,6 +36,7 @@ PmSvd2::GetTraits() const
     Traits traits;
     traits.isBatch = true;
     traits.block = 0;
+    traits.onChange = Traits::STARTS_AGAIN;
     return traits;
 }
 

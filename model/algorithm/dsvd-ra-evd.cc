@@ -24,9 +24,8 @@ RaEvd::GetTypeId()
 Algorithm::Traits
 RaEvd::GetTraits() const
 {
-    Traits traits;
+    Traits traits = OnlineAlgorithm::GetTraits();
     traits.keepsSquare = true;
-    traits.admits = GetWeighting().window == 0; // A node cannot take out samples that it never had
     return traits;
 }
 
@@ -45,61 +44,38 @@ RaEvd::Track(Network& network,
              Samples& samples,
              std::function<Task<Estimate>(const Basis<S>&)> conclude) const
 {
-    const Index d = GetTrackedRank(samples);
-    Basis<S> basis(samples.GetSensors(), samples.GetSensorCount(), d);
-    IntakeSpec intakeSpec = GetIntakeSpec(samples);
-    intakeSpec.hasSquares = true;
-    Intake<S> intake(samples, intakeSpec);
-    auto spec = GetTrackerSpec<S>(network, samples);
+    TrackerSpec spec = GetTrackerSpec(network, samples);
+    spec.hasSquares = true;
     spec.keepsPast = GetTraits().sumsV;
-    Tracker<S> tracker(network, samples, basis, intake, spec);
-    size_t index = 0;
+    Tracker<S> tracker(network, samples, spec);
     typename Tracker<S>::Steps steps;
-    steps.update = [&](Index) { return Update(network, basis, intake, index, d); };
-    steps.recover = [&] { return Recover(network, basis); };
-    steps.conclude = [&] { return conclude(basis); };
+    steps.update = [&] { return Update(network, tracker, spec.columns); };
+    steps.recover = [&] { return RestoreSvd(network, tracker.GetBasis()); };
+    steps.conclude = [&] { return conclude(tracker.GetBasis()); };
     co_return co_await tracker.Run(steps);
 }
 
 template <class S>
 Task<>
-RaEvd::Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t& index, Index d) const
+RaEvd::Update(Network& network, Tracker<S>& tracker, Index d) const
 {
-    for (const size_t count = intake.Take(); index < count; ++index)
-    {
-        // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its
-        // length.
-        const Projection<S> split = co_await Admit(network, basis, intake, index);
-        intake.Settle(basis, split, index);
-        const Term<S>& term = intake.GetTerm(index);
-        const Column<S> z = split.GetCoordinates();
-        RealVector values = Resized(basis.values, z.size());
-        values *= term.keep;
-        // (5): Lambda + rho z z^H = W Lambda' W^H. Then (7) and (10): Lambda <- Lambda', U <- U W.
-        const auto updated =
-            network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
-        network.NoteStorage(Network::CountReals(values, basis.u, term.x, z, updated->values) +
-                            intake.CountReals());
-        basis.values = updated->values.head(std::min(d, z.size()));
-        split.Turn(basis.u, updated->vectors, basis.values.size());
-        basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
-    }
-    index = 0;
-}
-
-template <class S>
-Task<>
-RaEvd::Recover(Network& network, Basis<S>& basis)
-{
-    bool settled = false;
-    for (int pass = 0; !settled; ++pass)
-    {
-        const RealVector sigma = basis.values.cwiseMax(0.0).cwiseSqrt();
-        const auto remainder = co_await DropLostRows(network, basis, sigma, pass);
-        basis.values = remainder->svd.sigma.cwiseAbs2();
-        Keep(basis.values);
-        settled = remainder->settled;
-    }
+    // (9): z = U^H x. Truncated, (16) to (18) add the direction of the rest of x, and its length.
+    Basis<S>& basis = tracker.GetBasis();
+    Intake<S>& intake = tracker.GetIntake();
+    const Projection<S> split = co_await Admit(network, basis, intake, tracker.GetTermIndex());
+    intake.Settle(basis, split, tracker.GetTermIndex());
+    const Term<S>& term = tracker.GetTerm();
+    const Column<S> z = split.GetCoordinates();
+    RealVector values = Resized(basis.values, z.size());
+    values *= term.keep;
+    // (5): Lambda + rho z z^H = W Lambda' W^H. Then (7) and (10): Lambda <- Lambda', U <- U W.
+    const auto updated =
+        network.Solve(UpdateEigen<S>, values, term.sign, z, GetTieTolerance(network));
+    network.NoteStorage(Network::CountReals(values, basis.u, term.x, z, updated->values) +
+                        intake.CountReals());
+    basis.values = updated->values.head(std::min(d, z.size()));
+    split.Turn(basis.u, updated->vectors, basis.values.size());
+    basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
 }
 
 template <class S>
@@ -108,7 +84,6 @@ RaEvd::Conclude(Network& network, const Samples& samples, const Basis<S>& basis)
 {
     const Index kept = std::min(CountValues(samples), basis.sensors);
     Estimate estimate;
-    estimate.journal = samples.GetJournal();
     estimate.sigma = Resized(ToSingularValues(basis.values), kept);
     estimate.u = co_await Complete(network, basis.u, kept);
     if (IsSpoiledBy(basis.peak, estimate.sigma))

@@ -12,7 +12,7 @@ namespace ns3::dsvd
  * The paper's d-raEVD, equations (2) to (10): U and Sigma from the eigensystem of R R^H, which
  * gains x x^H with each sample. With a Rank it is d-TraEVD, equations (16) to (18).
  */
-class RaEvd : public AlgorithmOf<RaEvd>
+class RaEvd : public AlgorithmOf<RaEvd, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId();
@@ -34,15 +34,9 @@ class RaEvd : public AlgorithmOf<RaEvd>
     Task<Estimate> Conclude(Network& network, const Samples& samples, const Basis<S>& basis) const;
 
   private:
-    /// Makes the basis that of the rows that are there now.
+    /// Adds one term, and keeps the d largest values: N sums at full rank, or else d + 1.
     template <class S>
-    static Task<> Recover(Network& network, Basis<S>& basis);
-
-    /// Adds the newest sample's terms from this index on, and keeps the d largest values. Each
-    /// takes N sums at full rank, or else d + 1.
-    template <class S>
-    Task<> Update(Network& network, Basis<S>& basis, Intake<S>& intake, size_t& index, Index d)
-        const;
+    Task<> Update(Network& network, Tracker<S>& tracker, Index d) const;
 };
 
 } // namespace ns3::dsvd

@@ -3,6 +3,7 @@
 #include "ns3/dsvd-ra-svd2.h"
 
 #include "ns3/dsvd-eigen-update.h"
+#include "ns3/dsvd-recovery.h"
 #include "ns3/dsvd-spelling.h"
 #include "ns3/dsvd-type-names.h"
 
@@ -15,7 +16,7 @@ TypeId
 RaSvd2::GetTypeId()
 {
     static TypeId tid = With(MakeTypeId<RaSvd2, Algorithm>("RaSvd2"),
-                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW});
+                             {RANK, REORTHOGONALIZE, CENTER, FORGET, WINDOW, PROBATION});
     return tid;
 }
 
@@ -28,7 +29,7 @@ RaSvd2::GetScenario() const
 Algorithm::Traits
 RaSvd2::GetTraits() const
 {
-    Traits traits;
+    Traits traits = OnlineAlgorithm::GetTraits();
     traits.keepsSquare = true;
     return traits;
 }
@@ -37,35 +38,42 @@ template <class S>
 Task<Estimate>
 RaSvd2::Compute(Network& network, Samples& samples)
 {
-    Basis<S> basis(samples.GetSensors(), samples.GetSensorCount(), GetTrackedRank(samples));
-    Matrix<S> scaledV = Matrix<S>::Zero(basis.u.rows(), basis.u.cols());
-    Feed<S> feedX(GetWeighting());
-    Feed<S> feedY(GetWeighting());
-    while (co_await samples.Next())
-    {
-        const std::vector<Term<S>>& x = feedX.Take(samples.AllX<S>());
-        const std::vector<Term<S>>& y = feedY.Take(samples.AllY<S>());
-        for (size_t i = 0; i < x.size(); ++i)
-        {
-            scaledV *= x[i].keep;
-            basis.values *= x[i].keep * x[i].keep;
-            basis.peak *= x[i].keep * x[i].keep;
-            Keep(scaledV, basis.values);
-            co_await Update<S>(network, basis, scaledV, x[i].sign * x[i].x, y[i].x);
-        }
-        if (IsRenewalDue(network, samples))
-        {
-            basis.u = co_await MakeOrthonormal(network, basis.u, basis.u.cols());
-        }
-        samples.Publish(basis.values.cwiseMax(0.0).cwiseSqrt(), basis.u);
-    }
+    TrackerSpec spec = GetTrackerSpec(network, samples);
+    spec.hasSquares = true;
+    Tracker<S> tracker(network, samples, spec);
+    Matrix<S> scaledV;
+    typename Tracker<S>::Steps steps;
+    steps.start = [&] { scaledV = tracker.GetBasis(1).u.setZero(); };
+    steps.update = [&] { return Update(network, tracker, scaledV); };
+    steps.recover = [&] { return Recover(network, tracker, scaledV, spec.columns); };
+    steps.conclude = [&] { return Conclude(network, samples, tracker); };
+    co_return co_await tracker.Run(steps);
+}
 
-    const Index kept = CountValues(samples);
+template <class S>
+Task<>
+RaSvd2::Recover(Network& network, Tracker<S>& tracker, Matrix<S>& scaledV, Index d)
+{
+    Basis<S>& left = tracker.GetBasis(0);
+    Basis<S>& right = tracker.GetBasis(1);
+    co_await RestoreProduct(network, left, right);
+    d = std::min(d, left.sensors);
+    left.u = co_await Complete(network, left.u, d);
+    left.values = Resized(left.values, d);
+    right.u.conservativeResizeLike(Matrix<S>::Zero(right.u.rows(), d));
+    scaledV = right.u * left.GetSigma().asDiagonal();
+    Keep(scaledV);
+}
+
+template <class S>
+Task<Estimate>
+RaSvd2::Conclude(Network& network, const Samples& samples, Tracker<S>& tracker) const
+{
+    const Basis<S>& basis = tracker.GetBasis(0);
+    const Index kept = std::min(CountValues(samples), basis.sensors);
     Estimate estimate;
     const RealVector& sigma = estimate.sigma = ToSingularValues(basis.values).head(kept);
-    // (33): V = (V Sigma) / Sigma
-    const RealVector inverse = (sigma.array() > 0).select(sigma.cwiseInverse(), 0.0);
-    Matrix<S> v = scaledV.leftCols(kept) * inverse.asDiagonal();
+    Matrix<S> v = tracker.GetBasis(1).u.leftCols(kept);
     // Column j is off by about epsilon (sigma_1 / sigma_j)^2.
     if (NeedsVectors() &&
         WantsSecondPass(network, sigma[kept - 1] <= GetSpreadForSecondPass() * sigma[0]))
@@ -85,13 +93,20 @@ RaSvd2::Compute(Network& network, Samples& samples)
 
 template <class S>
 Task<>
-RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y)
-    const
+RaSvd2::Update(Network& network, Tracker<S>& tracker, Matrix<S>& scaledV) const
 {
+    Basis<S>& basis = tracker.GetBasis(0);
+    const Column<S> x = tracker.GetTerm(0).sign * tracker.GetTerm(0).x;
+    const Column<S>& y = tracker.GetTerm(1).x;
+    const double keep = tracker.GetTerm(0).keep;
+    Matrix<S> turned = keep * scaledV;
+    RealVector values = basis.values * (keep * keep);
+    Keep(turned, values);
+
     // (24) and (25): beta = |y|^2, and R y = U (V Sigma)^H y.
     const Index d = basis.u.cols();
     Column<S> sums(d + 1);
-    sums.head(d) = scaledV.adjoint().lazyProduct(y);
+    sums.head(d) = turned.adjoint().lazyProduct(y);
     sums[d] = y.squaredNorm();
     sums = co_await network.Sum(sums);
     const double beta = std::max(std::real(sums[d]), 0.0);
@@ -106,7 +121,7 @@ RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> 
     z.head(d) += inverse * sums.head(d);
     const Index k = z.size();
     const double tie = GetTieTolerance(network);
-    const auto first = network.Solve(UpdateEigen<S>, Resized(basis.values, k), beta, z, tie);
+    const auto first = network.Solve(UpdateEigen<S>, Resized(values, k), beta, z, tie);
     Matrix<S> u = split.Extend(basis.u);
     Rotate(u, first->vectors);
 
@@ -116,20 +131,24 @@ RaSvd2::Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> 
     z = sums.head(k);
     const auto second = network.Solve(UpdateEigen<S>, first->values, -inverse, z, tie);
     Rotate(u, second->vectors);
-    basis.u = u.leftCols(d);
-    basis.values = second->values.head(d);
-    basis.peak = std::max(basis.peak, first->values[0]);
 
     // (30) and (32): V Sigma <- V Sigma W' W'' + y (U^H x)^H
-    sums = co_await network.Sum(basis.u.adjoint().lazyProduct(x));
-    Matrix<S> turned = Matrix<S>::Zero(scaledV.rows(), k);
-    turned.leftCols(d) = scaledV;
+    sums = co_await network.Sum(u.leftCols(d).adjoint().lazyProduct(x));
+    basis.u = u.leftCols(d);
+    basis.values = second->values.head(d);
+    basis.peak = std::max(keep * keep * basis.peak, first->values[0]);
+    turned.conservativeResizeLike(Matrix<S>::Zero(turned.rows(), k));
     Rotate(turned, first->vectors);
     Rotate(turned, second->vectors);
     network.NoteKept(first->values, second->values, u, z, scaledV, turned, x, y, ry, beta);
     scaledV = turned.leftCols(d) + y.lazyProduct(sums.adjoint());
     CountMultiplyAdds<S>(5 * scaledV.size()); // The five products above that no kernel did
     Keep(scaledV);
+
+    // (33): V = (V Sigma) / Sigma. A mote would work it out only when it is needed.
+    const RealVector sigma = ToSingularValues(basis.values);
+    const RealVector inverses = (sigma.array() > 0).select(sigma.cwiseInverse(), 0.0);
+    tracker.GetBasis(1).u = scaledV * inverses.asDiagonal();
 }
 
 template Task<Estimate> RaSvd2::Compute<double>(Network&, Samples&);

@@ -12,7 +12,7 @@ namespace ns3::dsvd
  * The paper's d-raSVD2, equations (21) to (33): the SVD of R = X Y^H, from two rank-one updates of
  * R R^H for each sample. With a Rank it is d-TraSVD2.
  */
-class RaSvd2 : public AlgorithmOf<RaSvd2>
+class RaSvd2 : public AlgorithmOf<RaSvd2, OnlineAlgorithm>
 {
   public:
     static TypeId GetTypeId();
@@ -27,8 +27,14 @@ class RaSvd2 : public AlgorithmOf<RaSvd2>
   private:
     /// R <- R + x y^H, in 4N + 1 sums at full rank, or else 4d + 3. `scaledV` is V Sigma.
     template <class S>
-    Task<> Update(Network& network, Basis<S>& basis, Matrix<S>& scaledV, Column<S> x, Column<S> y)
-        const;
+    Task<> Update(Network& network, Tracker<S>& tracker, Matrix<S>& scaledV) const;
+
+    /// Makes the factors those of the rows that are there now, with d columns if it can.
+    template <class S>
+    static Task<> Recover(Network& network, Tracker<S>& tracker, Matrix<S>& scaledV, Index d);
+
+    template <class S>
+    Task<Estimate> Conclude(Network& network, const Samples& samples, Tracker<S>& tracker) const;
 };
 
 } // namespace ns3::dsvd

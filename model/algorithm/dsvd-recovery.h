@@ -6,6 +6,8 @@
 #include "ns3/dsvd-basis.h"
 #include "ns3/dsvd-dense.h"
 
+#include <functional>
+
 namespace ns3::dsvd
 {
 
@@ -52,6 +54,25 @@ Task<std::shared_ptr<const Remainder<S>>> DropLostRows(Network& network,
                                                        Basis<S>& basis,
                                                        RealVector sigma,
                                                        int pass);
+
+/// Makes a basis and its values the SVD of the rows that are there now, in such passes. After each,
+/// `turned` gets the W that turns V.
+template <class S>
+Task<> RestoreSvd(Network& network,
+                  Basis<S>& basis,
+                  std::function<void(const std::shared_ptr<const Svd<S>>&)> turned = {});
+
+/**
+ * The same for X Y^H = U Sigma V^H, of which `left` has the values. Each pass sums U^H U = A^H A
+ * and V^H V = B^H B in one phase. With A Sigma B^H = P Sigma' Q^H, U becomes U A^-1 P and V becomes
+ * V B^-1 Q, without their null directions.
+ */
+template <class S>
+Task<> RestoreProduct(Network& network, Basis<S>& left, Basis<S>& right);
+
+/// Awaits the rows, of so many, that the members hold between them. That takes a sum for each, but
+/// none as long as the members have never changed.
+Task<std::vector<Index>> ListPresent(Network& network, const std::vector<Index>& own, Index count);
 
 } // namespace ns3::dsvd
 

@@ -24,10 +24,12 @@ Chain(const Matrix<S>& first, const Matrix<S>& second)
 
 template <class S>
 RightVectors<S>
-RightVectors<S>::Append(const Pointer& earlier, const std::shared_ptr<const Svd<S>>& step)
+RightVectors<S>::Append(const Pointer& earlier,
+                        const std::shared_ptr<const Svd<S>>& step,
+                        Index samples)
 {
     // The first step starts from a V with no rows, whatever its columns.
-    RightVectors last{earlier ? step->v : Matrix<S>(step->v.bottomRows(1)), 1, 0, earlier};
+    RightVectors last{earlier ? step->v : Matrix<S>(step->v.bottomRows(samples)), 1, 0, earlier};
     while (last.earlier && last.earlier->steps == last.steps)
     {
         last = {Chain(last.earlier->block, last.block), 2 * last.steps, 0, last.earlier->earlier};

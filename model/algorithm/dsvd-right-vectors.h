@@ -20,8 +20,10 @@ struct RightVectors
 {
     using Pointer = std::shared_ptr<const RightVectors>;
 
-    /// One more step, with W = step->v. `earlier` is null at the start.
-    static RightVectors Append(const Pointer& earlier, const std::shared_ptr<const Svd<S>>& step);
+    /// One more step, with W = step->v, which adds so many samples. `earlier` is null at the start.
+    static RightVectors Append(const Pointer& earlier,
+                               const std::shared_ptr<const Svd<S>>& step,
+                               Index samples);
 
     /// V itself.
     Matrix<S> Fold() const;

@@ -8,6 +8,7 @@
 #include "ns3/dsvd-past.h"
 #include "ns3/dsvd-task.h"
 
+#include <array>
 #include <tuple>
 
 namespace ns3::dsvd
@@ -22,7 +23,7 @@ class Samples
   public:
     /// The rows must outlive this object.
     explicit Samples(const Rows& rows)
-        : m_rows(rows)
+        : m_rows(&rows)
     {
     }
 
@@ -38,47 +39,54 @@ class Samples
     template <class S>
     auto X(Index age = 0) const
     {
-        return GetRowsOfX<S>().col(GetColumn(age));
+        return GetRows<S>(0).col(GetColumn(age));
     }
 
     /// The same of Y.
     template <class S>
     auto Y(Index age = 0) const
     {
-        return m_rows.y.As<S>().col(GetColumn(age));
+        return GetRows<S>(1).col(GetColumn(age));
     }
 
     /// The node's rows of R or X, as far as they have arrived. What it has not sensed is NaN.
     template <class S>
     auto AllX() const
     {
-        return GetRowsOfX<S>().leftCols(m_taken);
+        return All<S>(0);
     }
 
     template <class S>
     auto AllY() const
     {
-        return m_rows.y.As<S>().leftCols(m_taken);
+        return All<S>(1);
+    }
+
+    /// Side 0 is R or X, and side 1 is Y.
+    template <class S>
+    auto All(size_t side) const
+    {
+        return GetRows<S>(side).leftCols(m_taken);
     }
 
     /// Whether this entry of X(age) is no reading, but stands in for one.
     bool IsGap(Index row, Index age = 0) const
     {
-        return m_rows.gaps.size() > 0 && m_rows.gaps(row, GetColumn(age));
+        return m_rows->gaps.size() > 0 && m_rows->gaps(row, GetColumn(age));
     }
 
     /// Puts another value in an entry of the newest sample, which X() and AllX() then show.
     template <class S>
     void Amend(Index row, S value)
     {
-        GetAmended<S>()(row, GetColumn(0)) = value;
+        GetAmended<S>(0)(row, GetColumn(0)) = value;
     }
 
     /// The same for whole samples, from the one with this index on.
     template <class S>
     void AmendPast(Index from, const Matrix<S>& values)
     {
-        GetAmended<S>().middleCols(from, values.cols()) = values;
+        GetAmended<S>(0).middleCols(from, values.cols()) = values;
     }
 
     /// Tells the scoring, and no node, how a past was estimated.
@@ -114,7 +122,7 @@ class Samples
     /// Whether the last one has been taken.
     bool HasEnded() const
     {
-        return m_taken == m_rows.x.GetColumns();
+        return m_taken == m_rows->x.GetColumns();
     }
 
     /// The index of the first sample that came after the node had booted.
@@ -125,25 +133,25 @@ class Samples
 
     bool IsComplex() const
     {
-        return m_rows.x.IsComplex();
+        return m_rows->x.IsComplex();
     }
 
     /// Which rows of the whole matrix this node holds.
     const std::vector<Index>& GetSensors() const
     {
-        return m_rows.sensors;
+        return m_rows->sensors;
     }
 
     /// Rows of the whole matrix.
     Index GetSensorCount() const
     {
-        return m_rows.sensorCount;
+        return m_rows->sensorCount;
     }
 
     /// The node that holds each of those; null if node i holds row i.
     const std::vector<NodeIndex>* GetOwners() const
     {
-        return m_rows.owners.get();
+        return m_rows->owners.get();
     }
 
     /// Shows the estimate so far, for traces and for a run that is stopped early. A node that
@@ -171,9 +179,24 @@ class Samples
         m_isInterrupted = m_isAwaited;
         if (firstSensed > m_firstSensed)
         {
-            m_firstSensed = std::min(firstSensed, m_rows.x.GetColumns());
+            m_firstSensed = std::min(firstSensed, m_rows->x.GetColumns());
             IsComplex() ? Lose<Complex>() : Lose<double>();
         }
+    }
+
+    /// Next() gives the samples after so many once more.
+    void Rewind(Index taken)
+    {
+        m_taken = taken;
+        m_isAwaited = m_isInterrupted = false;
+    }
+
+    /// From now on the node has these rows, which must outlive this object.
+    void Replace(const Rows& rows)
+    {
+        m_rows = &rows;
+        m_amended = {};
+        m_firstSensed = 0;
     }
 
     /// Whether the sample with this index has yet to arrive. If so, resumes `caller` when it has.
@@ -225,19 +248,19 @@ class Samples
     };
 
     template <class S>
-    const Matrix<S>& GetRowsOfX() const
+    const Matrix<S>& GetRows(size_t side) const
     {
-        const Matrix<S>& amended = std::get<Matrix<S>>(m_amended);
-        return amended.size() > 0 ? amended : m_rows.x.As<S>();
+        const Matrix<S>& amended = std::get<Matrix<S>>(m_amended[side]);
+        return amended.size() > 0 ? amended : (side == 0 ? m_rows->x : m_rows->y).As<S>();
     }
 
     template <class S>
-    Matrix<S>& GetAmended()
+    Matrix<S>& GetAmended(size_t side)
     {
-        Matrix<S>& amended = std::get<Matrix<S>>(m_amended);
+        Matrix<S>& amended = std::get<Matrix<S>>(m_amended[side]);
         if (amended.size() == 0)
         {
-            amended = m_rows.x.As<S>();
+            amended = GetRows<S>(side);
         }
         return amended;
     }
@@ -245,7 +268,10 @@ class Samples
     template <class S>
     void Lose()
     {
-        GetAmended<S>().leftCols(m_firstSensed).setConstant(NAN);
+        for (size_t side = 0; side < (m_rows->y.IsEmpty() ? 1 : 2); ++side)
+        {
+            GetAmended<S>(side).leftCols(m_firstSensed).setConstant(NAN);
+        }
     }
 
     Index GetColumn(Index age) const
@@ -258,12 +284,12 @@ class Samples
         return m_taken - 1 - age;
     }
 
-    const Rows& m_rows;
+    const Rows* m_rows;
     Index m_taken{0};
     Index m_firstSensed{0};
     bool m_isAwaited{false};
     bool m_isInterrupted{false};
-    std::tuple<RealMatrix, ComplexMatrix> m_amended; ///< Empty until Amend()
+    std::array<std::tuple<RealMatrix, ComplexMatrix>, 2> m_amended; ///< Empty until it differs
     std::shared_ptr<Journal> m_journal;
 };
 

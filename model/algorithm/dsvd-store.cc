@@ -13,6 +13,9 @@ namespace
 /// The readings that the root asks for in one pass.
 constexpr Index MOST_ASKED = 256;
 
+/// The samples that a fit takes, for each reading that it estimates and each sensor that it uses.
+constexpr Index SAMPLES_A_FIT = 8;
+
 /// A sample's index travels as two digits to this base, which even 16-bit frames keep exact.
 constexpr Index SAMPLE_BASE = 1 << 16;
 
@@ -83,29 +86,34 @@ AnswerRequests(Network& network, const Samples& samples, const Column<S>& reques
     return answers;
 }
 
-/// Estimates the readings in [from, until) of one row.
+/// Estimates one sensor's readings in [from, until) from those of these sensors.
 template <class S>
 Matrix<S>
 EstimateStretch(const Matrix<S>& readings,
-                const GapMask& lacks,
+                const std::vector<Index>& sensors,
                 Index row,
                 Index from,
                 Index until,
                 bool center)
 {
     std::vector<Index> others;
-    for (Index other = 0; other < readings.rows(); ++other)
-    {
-        others.insert(others.end(),
-                      lacks.row(other).segment(from, until - from).any() ? 0 : 1,
-                      other);
-    }
+    std::copy_if(sensors.begin(), sensors.end(), std::back_inserter(others), [&](Index other) {
+        return !readings.row(other).segment(from, until - from).hasNaN();
+    });
+    // The longer the stretch, the further its readings may lie from those around it.
+    const auto wanted = static_cast<size_t>(SAMPLES_A_FIT * (until - from + others.size()));
     std::vector<Index> known;
-    for (Index sample = 0; sample < readings.cols(); ++sample)
+    for (Index step = 0; known.size() < wanted && step < std::max(from, readings.cols() - until);
+         ++step)
     {
-        known.insert(known.end(),
-                     lacks(row, sample) || lacks(others, sample).any() ? 0 : 1,
-                     sample);
+        for (const Index sample : {from - 1 - step, until + step})
+        {
+            if (sample >= 0 && sample < readings.cols() &&
+                !Eigen::numext::isnan(readings(row, sample)) && !readings(others, sample).hasNaN())
+            {
+                known.push_back(sample);
+            }
+        }
     }
     // Half of the samples are left over, to tell how well the fit holds.
     const auto count = static_cast<Index>(known.size());
@@ -123,7 +131,8 @@ EstimateStretch(const Matrix<S>& readings,
 
 template <class S>
 Store<S>::Store(Index sensorCount)
-    : m_readings(sensorCount, 0)
+    : m_readings(sensorCount, 0),
+      m_due(sensorCount)
 {
 }
 
@@ -139,7 +148,6 @@ Store<S>::Put(Index sensor, Index from, const Column<S>& readings)
     }
     auto held = m_readings.row(sensor).segment(from, readings.size()).transpose();
     held = readings.array().isNaN().select(held, readings);
-    m_due.resize(m_readings.rows());
     m_due[sensor] = std::max(m_due[sensor], until);
 }
 
@@ -182,7 +190,7 @@ Store<S>::Ask(Index until, const std::set<Index>& silent) const
     Column<S> requests;
     for (Index sensor = 0, left = MOST_ASKED; sensor < m_readings.rows() && left > 0; ++sensor)
     {
-        const Index from = m_due.empty() ? 0 : m_due[sensor];
+        const Index from = m_due[sensor];
         if (from < until && silent.count(sensor) == 0)
         {
             const Index count = std::min(until - from, left);
@@ -220,17 +228,12 @@ Store<S>::Get(const std::vector<Index>& sensors,
               Samples* notes) const
 {
     Matrix<S> wanted = m_readings(sensors, Eigen::seqN(from, until - from));
-    if (!wanted.hasNaN())
+    const GapMask lacks = wanted.array().isNaN();
+    for (Index row = 0; row < lacks.rows(); ++row)
     {
-        return wanted;
-    }
-    const Matrix<S> readings = m_readings(sensors, Eigen::seqN(0, until));
-    const GapMask lacks = readings.array().isNaN();
-    for (Index row = 0; row < readings.rows(); ++row)
-    {
-        for (Index first = from, end = from; first < until; first = ++end)
+        for (Index first = 0, end = 0; first < lacks.cols(); first = ++end)
         {
-            while (end < until && lacks(row, end))
+            while (end < lacks.cols() && lacks(row, end))
             {
                 ++end;
             }
@@ -238,16 +241,32 @@ Store<S>::Get(const std::vector<Index>& sensors,
             {
                 continue;
             }
-            const Matrix<S> estimate = EstimateStretch(readings, lacks, row, first, end, center);
-            wanted.row(row).segment(first - from, end - first) = estimate;
+            const Matrix<S> estimate = EstimateStretch(m_readings,
+                                                       sensors,
+                                                       sensors[row],
+                                                       from + first,
+                                                       from + end,
+                                                       center);
+            wanted.row(row).segment(first, end - first) = estimate;
             if (notes)
             {
-                notes->Note(
-                    {PastNote::FILLED, estimate.template cast<Complex>(), {}, sensors[row], first});
+                notes->Note({PastNote::FILLED,
+                             estimate.template cast<Complex>(),
+                             {},
+                             0,
+                             sensors[row],
+                             from + first});
             }
         }
     }
     return wanted;
+}
+
+template <class S>
+Index
+Store<S>::GetDue(Index sensor) const
+{
+    return m_due[sensor];
 }
 
 template class Store<double>;

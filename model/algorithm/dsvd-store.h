@@ -29,10 +29,13 @@ class Store
      */
     Task<> CatchUp(Network& network, const Samples& samples, Index until);
 
+    /// The first sample that a sensor's node has not answered for.
+    Index GetDue(Index sensor) const;
+
     /**
      * These sensors' samples in [from, until). Each stretch that it lacks of one is estimated from
-     * the sensors that it has for that stretch, by a regression over the samples that it has of
-     * all.
+     * the sensors that it has for that stretch, by a regression over the nearest samples that it
+     * has of all.
      *
      * @param notes If not null, it gets each estimate.
      */
@@ -49,8 +52,8 @@ class Store
     /// Keeps the answers, and adds the sensors that gave none to the silent ones.
     void Take(const Column<S>& requests, const Column<S>& answers, std::set<Index>& silent);
 
-    Matrix<S> m_readings;     ///< A row for every sensor
-    std::vector<Index> m_due; ///< By sensor, the first sample that its node has not answered for
+    Matrix<S> m_readings; ///< A row for every sensor
+    std::vector<Index> m_due;
 };
 
 } // namespace ns3::dsvd

@@ -2,8 +2,8 @@
 
 #include "ns3/dsvd-tracker.h"
 
-#include "ns3/dsvd-admission.h"
 #include "ns3/dsvd-blocks.h"
+#include "ns3/dsvd-recovery.h"
 
 namespace ns3::dsvd
 {
@@ -17,18 +17,19 @@ constexpr Index SAMPLES_A_CHECKPOINT = 16;
 } // namespace
 
 template <class S>
-Tracker<S>::Tracker(Network& network,
-                    Samples& samples,
-                    Basis<S>& basis,
-                    Intake<S>& intake,
-                    const Spec& spec)
+Tracker<S>::Tracker(Network& network, Samples& samples, const TrackerSpec& spec)
     : m_network(network),
       m_samples(samples),
-      m_basis(basis),
-      m_intake(intake),
       m_spec(spec),
-      m_members(network.GetNodeCount())
+      m_members(network.GetMemberCount())
 {
+    m_sides.emplace_back(samples, spec.intake);
+    if (spec.data != TrackerSpec::ONE)
+    {
+        IntakeSpec ofY{spec.intake.weighting};
+        ofY.side = 1;
+        m_sides.emplace_back(samples, ofY);
+    }
 }
 
 template <class S>
@@ -41,31 +42,28 @@ Tracker<S>::Run(Steps steps)
     {
         try
         {
-            const Index fresh = m_samples.GetTaken() - now.settled;
             if (m_hasNewcomers)
             {
                 co_await HandOver();
             }
-            else if (now.isSkewed && !(m_spec.updateMends && fresh > 0))
+            else if (now.isBlank)
+            {
+                co_await StartBases();
+            }
+            else if (now.isSkewed && !(m_spec.takesBlocks && CountFresh() > 0))
             {
                 co_await Recover();
             }
-            else if (fresh > 0)
+            else if (CountFresh() > 0)
             {
-                co_await m_steps.update(fresh);
-                now.settled += fresh;
-                now.version = ++now.serial;
-                now.isSkewed = m_spec.renewal > 0 && now.settled % m_spec.renewal == 0;
-                const auto& all = m_checkpoints.GetAll();
-                if (now.settled >= (all.empty() ? 0 : all.back().samples) + SAMPLES_A_CHECKPOINT)
-                {
-                    TakeCheckpoint();
-                }
+                const size_t terms = m_spec.takesBlocks ? 1 : TakeTerms();
+                co_await m_steps.update();
+                OnUpdated(terms);
             }
             else if (now.published < now.settled)
             {
                 now.published = now.settled;
-                m_samples.Publish(GetSigma(), m_basis.u, m_intake.Listens());
+                Publish();
             }
             else if (now.tryAt > 0 && (now.settled >= now.tryAt || m_samples.HasEnded()))
             {
@@ -81,8 +79,19 @@ Tracker<S>::Run(Steps steps)
             }
             else
             {
-                Estimate estimate = co_await m_steps.conclude();
-                estimate.listens = m_intake.Listens();
+                Estimate estimate;
+                estimate.sigma = GetBasis().GetSigma();
+                estimate.u = GetBasis().u;
+                if (m_steps.conclude)
+                {
+                    estimate = co_await m_steps.conclude();
+                }
+                else if (m_steps.show)
+                {
+                    estimate = m_steps.show();
+                }
+                estimate.journal = m_samples.GetJournal();
+                estimate.listens = Listens();
                 co_return estimate;
             }
         }
@@ -91,6 +100,52 @@ Tracker<S>::Run(Steps steps)
             OnChange();
         }
     }
+}
+
+template <class S>
+size_t
+Tracker<S>::TakeTerms()
+{
+    const Progress& now = m_progress;
+    size_t terms = 0;
+    for (Side<S>& side : m_sides)
+    {
+        terms = side.intake.Take(now.first, now.settled + 1, now.settled < now.published);
+    }
+    return terms;
+}
+
+template <class S>
+void
+Tracker<S>::OnUpdated(size_t terms)
+{
+    Progress& now = m_progress;
+    now.version = ++now.serial;
+    now.term = (now.term + 1) % terms;
+    if (now.term > 0)
+    {
+        return;
+    }
+    now.settled += m_spec.takesBlocks ? CountFresh() : 1;
+    now.isSkewed = m_spec.renewal > 0 && now.settled % m_spec.renewal == 0;
+    const auto& all = m_sides[0].checkpoints.GetAll();
+    if (now.settled >= (all.empty() ? 0 : all.back().samples) + SAMPLES_A_CHECKPOINT)
+    {
+        TakeCheckpoint();
+    }
+}
+
+template <class S>
+void
+Tracker<S>::Publish()
+{
+    if (m_steps.show)
+    {
+        const Estimate estimate = m_steps.show();
+        m_samples.Publish(estimate.sigma, estimate.u.As<S>(), Listens());
+        return;
+    }
+    m_samples.Publish(GetBasis().GetSigma(), GetBasis().u, Listens());
 }
 
 template <class S>
@@ -110,7 +165,10 @@ Tracker<S>::OnChange()
     now.isSkewed = true;
     if (const uint32_t left = before + joined - m_members; left > 0 && m_network.Admits())
     {
-        m_checkpoints.Await(left);
+        for (Side<S>& side : m_sides)
+        {
+            side.checkpoints.Await(left);
+        }
         now.keptFrom = std::exchange(now.isShort, true) ? now.keptFrom : now.settled;
         NoteReserve();
     }
@@ -121,44 +179,100 @@ Task<>
 Tracker<S>::HandOver()
 {
     Progress& now = m_progress;
+    const auto visitCounts = [&now](auto visit) {
+        visit(now.first,
+              now.settled,
+              now.term,
+              now.published,
+              now.isBlank,
+              now.serial,
+              now.version,
+              now.keptFrom);
+    };
     std::optional<Handover> own;
     if (!m_isNewcomer)
     {
-        own.emplace().Write(now.settled, now.published, now.serial, now.version, now.keptFrom);
-        own->WriteValues(m_basis.values);
-        own->WriteValues(RealVector::Constant(1, m_basis.peak));
-        own->WriteValues(m_intake.GetHabits());
-        m_checkpoints.Write(*own);
+        own.emplace();
+        visitCounts([&own](auto... counts) { own->Write(counts...); });
+        own->WriteMatrix(shared);
+        own->WriteMatrix(GetIntake().GetHabits());
+        own->WriteMatrix(RealVector(RealVector::Constant(1, GetBasis().peak)));
+        for (const Side<S>& side : m_sides)
+        {
+            own->Write(side.basis.u.cols());
+            own->WriteMatrix(side.basis.values);
+            side.checkpoints.Write(*own);
+        }
     }
-    Handover shared = co_await Handover::Spread(m_network, std::move(own));
+    Handover state = co_await Handover::Spread(m_network, std::move(own));
     const uint64_t version = now.version;
-    shared.Read(now.settled, now.published, now.serial, now.version, now.keptFrom);
-    m_basis.values = shared.ReadValues();
-    m_basis.peak = shared.ReadValues()[0];
-    const RealVector habits = shared.ReadValues();
+    visitCounts([&state](auto&... counts) { state.Read(counts...); });
+    shared = state.ReadMatrix<S>();
+    const RealVector habits = state.ReadMatrix<double>();
+    GetBasis().peak = state.ReadMatrix<double>()(0, 0);
     now.isSkewed = now.isShort = true;
     now.tryAt = m_samples.GetTaken();
 
     // A node whose basis is still the members' has missed nothing, as in a wait for a block.
-    if (m_isNewcomer && (version != now.version || version == 0 || m_intake.Listens() ||
-                         m_samples.GetFirstSensed() > now.settled))
+    const bool hasMissed = m_isNewcomer && (version != now.version || version == 0 || Listens() ||
+                                            m_samples.GetFirstSensed() > now.settled);
+    for (Side<S>& side : m_sides)
     {
-        m_basis.u.resize(0, m_basis.values.size());
-        m_intake.Restart(now.settled, Column<S>());
-        m_checkpoints.SetAside();
-        if (m_steps.forget)
+        Index columns = 0;
+        state.Read(columns);
+        side.basis.values = state.ReadMatrix<double>();
+        if (hasMissed)
         {
-            m_steps.forget();
+            side.basis.u.resize(0, columns);
+            side.basis.hasSquares = m_spec.hasSquares;
+            side.intake.Restart(now.settled, Column<S>());
+            side.checkpoints.SetAside();
         }
+        side.checkpoints.Read(state);
     }
-    else if (m_isNewcomer)
+    GetIntake().SetHabits(habits);
+    if (hasMissed && m_steps.forget)
+    {
+        m_steps.forget();
+    }
+    if (m_isNewcomer && !hasMissed)
     {
         m_samples.Note({PastNote::KEPT});
     }
-    m_intake.SetHabits(habits);
-    m_checkpoints.Read(shared);
     m_hasNewcomers = m_isNewcomer = false;
     NoteReserve();
+}
+
+template <class S>
+Task<>
+Tracker<S>::StartBases()
+{
+    std::vector<Index> rows = Listens() ? std::vector<Index>() : m_samples.GetSensors();
+    Index sensors = m_samples.GetSensorCount();
+    if (m_network.HasChanged())
+    {
+        const std::vector<Index> all = co_await ListPresent(m_network, rows, sensors);
+        sensors = static_cast<Index>(all.size());
+        for (Index& row : rows)
+        {
+            row = std::lower_bound(all.begin(), all.end(), row) - all.begin();
+        }
+    }
+    for (Side<S>& side : m_sides)
+    {
+        side.basis = Basis<S>(rows, sensors, std::min(m_spec.columns, sensors));
+        side.basis.hasSquares = m_spec.hasSquares;
+        if (!m_spec.hasValues || (m_spec.data == TrackerSpec::PRODUCT && &side != &m_sides[0]))
+        {
+            side.basis.values.resize(0);
+        }
+    }
+    m_progress.isBlank = m_progress.isSkewed = false;
+    m_progress.version = ++m_progress.serial;
+    if (m_steps.start)
+    {
+        m_steps.start();
+    }
 }
 
 template <class S>
@@ -178,44 +292,79 @@ Tracker<S>::Admit()
     // After the last sample no more evidence will come, so the least that fixes a row must do.
     Progress& now = m_progress;
     const bool isLast = m_samples.HasEnded();
-    const Index needed = isLast ? m_basis.u.cols() + 2 : m_spec.probation;
+    const Index columns = std::max(GetBasis().u.cols(), m_sides.back().basis.u.cols());
+    const Index needed = GetWindow() > 0 ? GetWindow() : isLast ? columns + 2 : m_spec.probation;
     Admission<S> admission(m_network,
                            m_samples,
-                           m_intake,
-                           m_checkpoints,
+                           m_sides,
                            {GetBins(), std::min(needed, now.settled), m_spec.keepsPast});
     co_await admission.CallRoll();
     now.version = ++now.serial;
-    if (admission.ready > 0)
+    if (admission.ready > 0 && GetWindow() == 0)
     {
-        co_await admission.Grant(m_basis);
+        co_await admission.Grant();
         now.version = ++now.serial;
         now.isSkewed = true;
         TakeCheckpoint();
     }
     now.tryAt = admission.waiting > 0 && !isLast ? now.settled + admission.wait : 0;
-    now.isShort = admission.waiting > 0 || m_members < m_network.GetNodeCount();
-    m_checkpoints.Prune(!now.isShort);
+    if (admission.ready > 0 && GetWindow() > 0)
+    {
+        Rewind(admission.isReady);
+    }
+    const bool isAnyOutside = m_members < m_network.GetNodeCount();
+    now.isShort = admission.waiting > 0 || isAnyOutside;
+    for (Side<S>& side : m_sides)
+    {
+        side.checkpoints.Prune(!isAnyOutside);
+    }
     NoteReserve();
+}
+
+template <class S>
+void
+Tracker<S>::Rewind(bool joins)
+{
+    Progress& now = m_progress;
+    now.first = now.settled = std::max<Index>(now.settled - GetWindow(), 0);
+    now.isBlank = true;
+    now.version = 0;
+    const size_t rows = joins || !Listens() ? m_samples.GetSensors().size() : 0;
+    for (Side<S>& side : m_sides)
+    {
+        side.intake.Restart(0, Column<S>::Zero(rows));
+    }
+    if (joins)
+    {
+        m_samples.Note({PastNote::KEPT});
+    }
 }
 
 template <class S>
 void
 Tracker<S>::TakeCheckpoint()
 {
-    if (!m_network.Admits() || m_spec.keepsPast)
+    if (!m_network.Admits() || m_spec.keepsPast || !m_spec.hasValues || GetWindow() > 0)
     {
         return;
     }
-    Matrix<S> rows = m_basis.u * GetSigma().asDiagonal();
-    CountMultiplyAdds<S>(rows.size());
-    if (m_intake.GetWeighting().center)
+    for (Side<S>& side : m_sides)
     {
-        rows.conservativeResize(Eigen::NoChange, rows.cols() + 1);
-        rows.rightCols(1) = m_intake.GetFeed().GetMeans();
+        // The columns of U Sigma are mixes of the samples. For X Y^H, the root gives them their
+        // size.
+        const RealVector sizes = m_spec.data == TrackerSpec::PRODUCT
+                                     ? RealVector(GetBasis().GetSigma().cwiseSqrt())
+                                     : side.basis.GetSigma();
+        Matrix<S> rows = side.basis.u * sizes.asDiagonal();
+        CountMultiplyAdds<S>(rows.size());
+        if (m_spec.intake.weighting.center)
+        {
+            rows.conservativeResize(Eigen::NoChange, rows.cols() + 1);
+            rows.rightCols(1) = side.intake.GetFeed().GetMeans();
+        }
+        Keep(rows);
+        side.checkpoints.Add({m_progress.serial, m_progress.settled, 0, std::move(rows)});
     }
-    Keep(rows);
-    m_checkpoints.Add({m_progress.serial, m_progress.settled, 0, std::move(rows)});
     NoteReserve();
 }
 
@@ -224,16 +373,13 @@ void
 Tracker<S>::NoteReserve()
 {
     const size_t aSample = m_samples.GetSensors().size() * (IS_COMPLEX<S> ? 2 : 1);
-    const bool keepsBins = m_progress.isShort && !m_spec.keepsPast;
-    m_network.NoteReserve(m_checkpoints.CountReals() +
-                          (keepsBins ? aSample * (GetBins().size() - 1) : 0));
-}
-
-template <class S>
-RealVector
-Tracker<S>::GetSigma() const
-{
-    return m_intake.GetSigma(m_basis);
+    const bool keepsBins = m_progress.isShort && !m_spec.keepsPast && GetWindow() == 0;
+    size_t reals = keepsBins ? m_sides.size() * aSample * (GetBins().size() - 1) : 0;
+    for (const Side<S>& side : m_sides)
+    {
+        reals += side.checkpoints.CountReals();
+    }
+    m_network.NoteReserve(reals);
 }
 
 template <class S>
@@ -243,9 +389,58 @@ Tracker<S>::GetBins() const
     // Samples that the node holds anyway need not share a bin.
     const Index settled = m_progress.settled;
     const Index held = m_spec.keepsPast || m_spec.block == 0 ? settled : m_spec.block;
-    return ListBins(m_spec.keepsPast ? 0 : m_progress.keptFrom,
+    return ListBins(m_spec.keepsPast || GetWindow() > 0 ? 0 : m_progress.keptFrom,
                     settled,
                     std::max(m_spec.probation, held));
+}
+
+template <class S>
+Basis<S>&
+Tracker<S>::GetBasis(size_t side)
+{
+    return m_sides.at(side).basis;
+}
+
+template <class S>
+const Term<S>&
+Tracker<S>::GetTerm(size_t side) const
+{
+    return m_sides.at(side).intake.GetTerm(m_progress.term);
+}
+
+template <class S>
+Intake<S>&
+Tracker<S>::GetIntake()
+{
+    return m_sides.front().intake;
+}
+
+template <class S>
+size_t
+Tracker<S>::GetTermIndex() const
+{
+    return m_progress.term;
+}
+
+template <class S>
+Index
+Tracker<S>::CountFresh() const
+{
+    return m_samples.GetTaken() - m_progress.settled;
+}
+
+template <class S>
+bool
+Tracker<S>::Listens() const
+{
+    return m_sides.front().intake.Listens();
+}
+
+template <class S>
+Index
+Tracker<S>::GetWindow() const
+{
+    return m_spec.intake.weighting.window;
 }
 
 template class Tracker<double>;

@@ -11,6 +11,7 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
     : Samples(application.m_rows),
       m_application(application),
       m_agreed(application.m_transport->IsAgreed()),
+      m_onChange(application.m_algorithm->GetTraits().onChange),
       m_narrow(application.GetNumberBytes() == sizeof(float)),
       m_realsInSample((application.m_rows.x.GetRows() + application.m_rows.y.GetRows()) *
                       (IsComplex() ? 2 : 1)),
@@ -62,6 +63,32 @@ AlgorithmRunner::Launch()
 }
 
 void
+AlgorithmRunner::StartAgain()
+{
+    m_suspended = nullptr;
+    m_task.reset();
+    m_reached = CountReached();
+    const bool needsAll = m_onChange == Algorithm::Traits::STARTS_AGAIN;
+    Rewind(needsAll ? 0 : std::max<Index>(m_reached - 1, 0));
+    if (needsAll && GetFirstSensed() > 0)
+    {
+        const auto empty = [](const AnyMatrix& rows) {
+            return rows.Visit([](const auto& each) { return AnyMatrix(each.topRows(0)); });
+        };
+        const Rows& own = m_application.m_rows;
+        Replace(
+            m_noRows.emplace(Rows{empty(own.x), empty(own.y), {}, own.sensorCount, own.owners}));
+    }
+    Launch();
+}
+
+Index
+AlgorithmRunner::CountReached() const
+{
+    return std::max(m_reached, GetTaken());
+}
+
+void
 AlgorithmRunner::OnAdmitted(const Outcome& change, const Position& position)
 {
     if (m_application.m_state != SensorApplication::State::RUNNING)
@@ -98,6 +125,7 @@ AlgorithmRunner::OnAdmitted(const Outcome& change, const Position& position)
         m_application.m_mac->IdleUntil(m_wakeTime);
     }
     Rejoin(position.samples, firstSensed);
+    m_reached = 0;
     m_application.m_counters.operations = position.phase + 1;
     m_application.m_counters.samples = position.samples;
     m_phase = {GetIndex(),
@@ -117,7 +145,7 @@ AlgorithmRunner::OnAdmitted(const Outcome& change, const Position& position)
 Position
 AlgorithmRunner::GetPosition() const
 {
-    return {m_application.m_counters.operations - (m_isCalling ? 1 : 0), GetTaken()};
+    return {m_application.m_counters.operations - (m_isCalling ? 1 : 0), CountReached()};
 }
 
 void
@@ -179,6 +207,7 @@ AlgorithmRunner::Run()
         algorithm.LogV();
         m_window = algorithm.GetWeighting().window;
         m_application.m_estimate = co_await algorithm.Run(*this, *this);
+        m_application.m_estimate.listens |= m_noRows && !m_application.m_rows.sensors.empty();
         if (m_inPass)
         {
             throw std::logic_error("the algorithm ended in the middle of a pass");
@@ -224,7 +253,7 @@ AlgorithmRunner::Begin(Operation operation,
         return;
     }
     m_call = operation;
-    counters.samples = GetTaken();
+    counters.samples = CountReached();
     if (operation == Operation::SUM)
     {
         counters.sums += scalars;
@@ -255,7 +284,7 @@ AlgorithmRunner::BeginCall()
     {
         m_phase = {GetIndex(),
                    m_application.m_counters.operations++,
-                   GetTaken(),
+                   CountReached(),
                    GetWhole(m_call),
                    m_scalars,
                    m_values,
@@ -274,13 +303,18 @@ AlgorithmRunner::OnOutcome(const Outcome& outcome)
     m_application.m_counters.members = outcome.members;
     m_inPass &= m_call != Operation::TO_CHILDREN && !outcome.membershipChanged;
     m_hasBeenMember = true;
+    m_hasChanged |= outcome.membershipChanged;
     if (!m_inPass)
     {
         m_isCalling = false;
         m_application.m_parked.reset();
         m_application.m_phaseEndTrace(m_phase);
     }
-    if (m_suspended)
+    if (m_suspended && outcome.membershipChanged && m_onChange >= Algorithm::Traits::STARTS_AGAIN)
+    {
+        StartAgain();
+    }
+    else if (m_suspended)
     {
         Resume();
     }
@@ -353,9 +387,15 @@ AlgorithmRunner::GetMemberCount() const
 }
 
 bool
+AlgorithmRunner::HasChanged() const
+{
+    return m_hasChanged;
+}
+
+bool
 AlgorithmRunner::Admits() const
 {
-    return m_application.m_admits;
+    return m_application.m_admits && m_onChange == Algorithm::Traits::GOES_ON;
 }
 
 bool
@@ -456,6 +496,7 @@ void
 AlgorithmRunner::OnPublished()
 {
     Charge();
+    m_application.m_estimate.listens |= m_noRows.has_value();
     m_application.m_updateTrace(GetIndex(), GetTaken(), m_application.m_estimate);
     g_processor = {{}, m_narrow};
 }

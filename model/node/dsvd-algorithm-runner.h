@@ -43,6 +43,12 @@ class AlgorithmRunner final : public Transport::Listener,
     /// Runs the coroutine until it first suspends.
     void Launch();
 
+    /// Drops the coroutine after a change of members, and launches another.
+    void StartAgain();
+
+    /// The samples that it has taken, now or before it started again.
+    Index CountReached() const;
+
     Time GetArrival(Index sample) const;
     void Sleep();
     void BeginCall();
@@ -62,6 +68,7 @@ class AlgorithmRunner final : public Transport::Listener,
     NodeIndex GetIndex() const override;
     uint32_t GetNodeCount() const override;
     uint32_t GetMemberCount() const override;
+    bool HasChanged() const override;
     bool Admits() const override;
     bool WasOutside() const override;
     double DrawUniform() override;
@@ -82,6 +89,10 @@ class AlgorithmRunner final : public Transport::Listener,
 
     SensorApplication& m_application;
     bool m_agreed;
+    Algorithm::Traits::Change m_onChange;
+    bool m_hasChanged{false};
+    Index m_reached{0};
+    std::optional<Rows> m_noRows; ///< What a node has that starts again, and lacks some samples
     bool m_ready{false};
     bool m_narrow;
     size_t m_realsInSample;

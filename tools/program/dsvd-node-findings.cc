@@ -124,10 +124,10 @@ ReportMeans(RunRecord& record,
             return GetMeans(rows, weighting).template cast<Complex>();
         }),
                              Mark(own, any.GetRows()));
+        columns.back().first +=
+            GetMeanShifts<Complex>(result, any.GetRows(), any.GetColumns(), columns.size() - 1);
     };
     add("mean", data.x.values, data.ofX);
-    columns[0].first +=
-        GetMeanShifts<Complex>(result, data.x.values.GetRows(), data.x.values.GetColumns());
     if (!data.y.IsEmpty())
     {
         add("meanY", data.y, data.ofY);

@@ -68,19 +68,29 @@ class RunningReference
     /// Gives the sensors that come back before the next sample their estimated past.
     void TakeBack(const std::vector<RowChange>& changes)
     {
-        for (const RowChange& change : changes)
+        const auto isEarlier = [this](const RowChange& change) { return change.sample < m_taken; };
+        for (auto change = std::partition_point(changes.begin(), changes.end(), isEarlier);
+             change != changes.end() && change->sample == m_taken;
+             ++change)
         {
-            if (change.sample != m_taken || !change.IsReturn())
+            for (size_t side = 0; side < change->pasts.size(); ++side)
             {
-                continue;
-            }
-            m_state.row(change.sensor) =
-                ToScalars<S>(change.weights).transpose().lazyProduct(m_state).eval();
-            if (m_weighting.center)
-            {
-                Column<Complex> means = m_feedX.GetMeans().template cast<Complex>();
-                means[change.sensor] = change.mean;
-                m_feedX.Restart(m_taken, ToScalars<S>(means));
+                const RowChange::Past& past = change->pasts[side];
+                const Column<S> weights = ToScalars<S>(past.weights);
+                if (side == 0)
+                {
+                    m_state.row(change->sensor) = weights.transpose().lazyProduct(m_state).eval();
+                }
+                else
+                {
+                    m_state.col(change->sensor) = m_state.lazyProduct(weights.conjugate()).eval();
+                }
+                if (Feed<S>& feed = side == 0 ? m_feedX : m_feedY; m_weighting.center)
+                {
+                    Column<Complex> means = feed.GetMeans().template cast<Complex>();
+                    means[change->sensor] = past.mean;
+                    feed.Restart(m_taken, ToScalars<S>(means));
+                }
             }
         }
     }

@@ -61,16 +61,16 @@ Report(RunRecord& record, const Result& result, Evaluation::Findings findings)
                     std::max<Index>({result.sigma.size(), result.u.GetColumns(), 1}));
     }
     findings.errors.insert(findings.errors.begin(), {"sum", result.sumError});
-    // Where no past was estimated it is the subspace error again, which is not worth printing.
+    // Where no past was estimated it repeats another error, and is not worth printing.
     auto& errors = findings.errors;
     const auto find = [&](const std::string& name) {
         return std::find_if(errors.begin(), errors.end(), [&](auto& each) {
             return each.first == name;
         });
     };
-    if (const auto complete = find("againstComplete"); complete != errors.end() &&
-                                                       find("subspace") != errors.end() &&
-                                                       complete->second == find("subspace")->second)
+    const auto plain = find("subspace") != errors.end() ? find("subspace") : find("sigma");
+    if (const auto complete = find("againstComplete");
+        complete != errors.end() && plain != errors.end() && complete->second == plain->second)
     {
         record.GetSummary().Set("error.againstComplete", complete->second);
         errors.erase(complete);
