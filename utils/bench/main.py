@@ -15,10 +15,12 @@ def sweep() -> None:
 def main(names: list[str]) -> int:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Before numpy loads
     import algebra
+    import deployment
     import radios
 
     functions: list[Callable[[], None]] = [radios.airtime, radios.overhead, radios.channel,
-                                           radios.environment, radios.tsch, radios.graph,
+                                           radios.environment, radios.tsch, deployment.day,
+                                           deployment.days, radios.graph,
                                            algebra.ideal, algebra.samples, sweep]
     benchmarks = {function.__name__: function for function in functions}
     if not set(names) <= set(benchmarks):

@@ -19,6 +19,7 @@ class Run:
     folder: Path
     summary: dict[str, Any]
     peak_bytes: float
+    processor_seconds: float  # Of the whole program
 
     @property
     def seconds(self) -> float:
@@ -33,20 +34,24 @@ class Run:
         return pd.read_csv(self.folder / f"{name}.csv")
 
 
-def run(program: str, *arguments: str, repeats: int = 1, **options: object) -> Run:
+def run(
+    program: str, *arguments: str, repeats: int = 1, programs: Path = BIN, **options: object
+) -> Run:
     """The fastest of some runs, since other work on the machine only ever adds time."""
     runs = []
     for _ in range(repeats):
         folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
         # Through time(1): a child of this process would inherit its peak memory.
-        peak = folder.with_suffix(".peak")
-        command = ["time", "-f", "%M", "-o", str(peak), str(BIN / f"dsvd-{program}"), *arguments]
+        usage = folder.with_suffix(".usage")
+        command = ["time", "-f", "%M %U %S", "-o", str(usage), str(programs / f"dsvd-{program}")]
+        command += arguments
         command += [f"--{name}={value}" for name, value in options.items()] + [f"--out={folder}"]
         process = subprocess.run(command, capture_output=True, text=True, check=False)
         if process.returncode != 0:
             raise SystemExit(f"{' '.join(command[5:])} failed:\n{process.stderr}")
         summary = json.loads((folder / "summary.json").read_text())
-        runs.append(Run(folder, summary, 1024 * float(peak.read_text())))
+        kilobytes, user, system = map(float, usage.read_text().split())
+        runs.append(Run(folder, summary, 1024 * kilobytes, user + system))
     return min(runs, key=lambda each: each.seconds)
 
 
