@@ -56,7 +56,7 @@ if(DSVD_SANITIZE)
   target_link_options(dsvd-module PUBLIC -fsanitize=${DSVD_SANITIZE})
 endif()
 
-set(dsvd_flags -Wall -Wextra -Wno-unused-parameter -fno-semantic-interposition)
+set(dsvd_flags -Wall -Wextra -Wno-unused-parameter -fno-semantic-interposition -fno-plt)
 list(APPEND dsvd_flags -Wno-subobject-linkage) # In a joined unit g++ takes each source for a header
 # The pragmas of dsvd-operation.h, which g++ forgets in a precompiled header.
 list(APPEND dsvd_flags -Wno-array-bounds -Wno-stringop-overread -Wno-stringop-overflow)

@@ -11,6 +11,20 @@
 namespace ns3::dsvd
 {
 
+/// To the nearest, without the call into a library that std::llround is.
+inline int64_t
+RoundSteps(double steps)
+{
+    return static_cast<int64_t>(steps + std::copysign(0.5, steps));
+}
+
+/// A share of a time, without the slow arithmetic in 128 bits of ns-3's product.
+inline Time
+ScaleTime(const Time& time, double factor)
+{
+    return TimeStep(RoundSteps(time.GetDouble() * factor));
+}
+
 /**
  * A node's local time. Everything above the port keeps time by its node's Clock, never by the
  * simulator's. A new Clock is perfect.
@@ -39,7 +53,12 @@ class Clock
 
     Time Now() const
     {
-        return TimeStep(ToLocal(Simulator::Now().GetTimeStep()));
+        return At(Simulator::Now());
+    }
+
+    Time At(const Time& trueTime) const
+    {
+        return TimeStep(ToLocal(trueTime.GetTimeStep()));
     }
 
     /// From now on the clock gains so many microseconds a second, or loses them if negative.
@@ -49,6 +68,7 @@ class Clock
         m_offset = ToLocal(now) - now;
         m_since = now;
         m_drift = ppm * 1e-6;
+        m_gainedShare = m_drift / (1 + m_drift);
     }
 
     /// From now on it gains so many ppm more than it did, as when software makes up for a crystal.
@@ -76,9 +96,8 @@ class Clock
     /// What the clock shows at a time of the simulator. Both are in steps.
     int64_t ToLocal(int64_t simulated) const
     {
-        const int64_t gained =
-            m_drift == 0 ? 0 : std::llround(m_drift * static_cast<double>(simulated - m_since));
-        return simulated + m_offset + gained;
+        return simulated + m_offset +
+               RoundSteps(m_drift * static_cast<double>(simulated - m_since));
     }
 
     /// A time of the simulator by which the clock has just reached a local time.
@@ -89,7 +108,7 @@ class Clock
             return local - m_offset;
         }
         const auto elapsed = static_cast<double>(local - m_offset - m_since);
-        const int64_t near = local - m_offset - std::llround(elapsed * m_drift / (1 + m_drift));
+        const int64_t near = local - m_offset - RoundSteps(elapsed * m_gainedShare);
         return ToLocal(near) < local ? near + 1 : near;
     }
 
@@ -97,7 +116,8 @@ class Clock
     int64_t m_offset{0}; ///< Local less simulated time, at m_since
     int64_t m_since{0};
     double m_drift{0};
-    double m_adjustment{0}; ///< In ppm
+    double m_gainedShare{0}; ///< Of the local time that passes
+    double m_adjustment{0};  ///< In ppm
 };
 
 } // namespace ns3::dsvd

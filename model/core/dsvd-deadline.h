@@ -41,7 +41,7 @@ class Deadline
     {
         if (m_scheduled)
         {
-            m_event.PeekEventImpl()->Cancel(); // The simulator may be gone by now
+            m_call->Cancel(); // The simulator may be gone by now
         }
     }
 
@@ -53,21 +53,18 @@ class Deadline
 
     void SetIn(const Time& delay)
     {
-        SetAt(m_clock->Now() + delay);
+        const int64_t now = Simulator::Now().GetTimeStep();
+        if (Set(m_clock->ToLocal(now) + delay.GetTimeStep()))
+        {
+            Schedule(now);
+        }
     }
 
     void SetAt(const Time& time)
     {
-        m_due = time.GetTimeStep();
-        m_set = true;
-        if (m_scheduled && static_cast<int64_t>(m_event.GetTs()) > m_clock->ToSimulated(m_due))
+        if (Set(time.GetTimeStep()))
         {
-            Simulator::Remove(m_event);
-            m_scheduled = false;
-        }
-        if (!m_scheduled)
-        {
-            Schedule();
+            Schedule(Simulator::Now().GetTimeStep());
         }
     }
 
@@ -81,9 +78,9 @@ class Deadline
     void Remove()
     {
         m_set = false;
-        if (std::exchange(m_scheduled, false))
+        if (m_scheduled)
         {
-            Simulator::Remove(m_event);
+            Unschedule();
         }
     }
 
@@ -93,24 +90,46 @@ class Deadline
     }
 
   private:
-    void Schedule()
+    /// Returns whether it needs a new event.
+    bool Set(int64_t due)
+    {
+        m_due = due;
+        m_set = true;
+        if (m_scheduled && m_firesAt > m_clock->ToSimulated(m_due))
+        {
+            Unschedule();
+        }
+        return !m_scheduled;
+    }
+
+    void Schedule(int64_t now)
     {
         if (m_due > Clock::LAST_STEP && m_due != INT64_MAX)
         {
             Refuse("the run outlasts the simulator's clock of 292 years; shorten its delays");
         }
-        const int64_t delay =
-            std::max<int64_t>(0, m_clock->ToSimulated(m_due) - Simulator::Now().GetTimeStep());
-        m_event = Simulator::Schedule(TimeStep(delay), &Deadline::Fire, this);
+        m_firesAt = std::max(now, m_clock->ToSimulated(m_due));
+        if (!m_call)
+        {
+            m_call = Ptr<EventImpl>(MakeEvent(&Deadline::Fire, this), false);
+        }
+        m_event = Simulator::Schedule(TimeStep(m_firesAt - now), std::as_const(m_call));
         m_scheduled = true;
+    }
+
+    void Unschedule()
+    {
+        Simulator::Remove(m_event);
+        m_call = nullptr; // That has cancelled it for good
+        m_scheduled = false;
     }
 
     void Fire()
     {
         m_scheduled = false;
-        if (m_set && m_due > m_clock->Now().GetTimeStep())
+        if (m_set && m_due > m_clock->ToLocal(m_firesAt))
         {
-            Schedule();
+            Schedule(m_firesAt);
         }
         else if (std::exchange(m_set, false))
         {
@@ -120,7 +139,9 @@ class Deadline
 
     std::function<void()> m_expire;
     const Clock* m_clock{&Clock::GetPerfect()};
+    Ptr<EventImpl> m_call; ///< Serves one event after another
     EventId m_event;
+    int64_t m_firesAt{0}; ///< In the simulator's steps
     int64_t m_due{0};
     bool m_set{false};
     bool m_scheduled{false};

@@ -32,10 +32,21 @@ class KeyedRandom
         return KeyedRandom(x ^ x >> 31);
     }
 
+    bool operator==(const KeyedRandom& other) const
+    {
+        return m_state == other.m_state;
+    }
+
     /// On (0, 1).
     double GetUniform() const
     {
         return (static_cast<double>(m_state >> 32) + 0.5) / 0x1p32;
+    }
+
+    /// The whole part of GetUniform() times a count.
+    uint32_t GetBelow(uint32_t count) const
+    {
+        return static_cast<uint32_t>(((m_state >> 32) * count + count / 2) >> 32);
     }
 
     /// On [0, 1), with all 53 bits.

@@ -158,8 +158,8 @@ RadioEnergyModel::BillSource(EnergyUse::State state, const Time& duration, Energ
 {
     if (m_running)
     {
-        m_joules[state] += duration.GetSeconds() * GetWatts(state);
-        m_joules[from] -= duration.GetSeconds() * GetWatts(from);
+        m_joules[state] += ToSeconds(duration.GetTimeStep()) * GetWatts(state);
+        m_joules[from] -= ToSeconds(duration.GetTimeStep()) * GetWatts(from);
     }
     if (const double extra = GetCurrent(state) - GetCurrent(from); m_started && extra != 0)
     {
@@ -205,18 +205,18 @@ RadioEnergyModel::GetUse() const
     use.slotJoules = m_slotJoules;
     for (int state = 0; state < EnergyUse::STATES; ++state)
     {
-        use.seconds[state] = TimeStep(std::max<int64_t>(steps[state], 0)).GetSeconds();
+        use.seconds[state] = ToSeconds(std::max<int64_t>(steps[state], 0));
         const double watts = GetCurrent(state) * GetVoltage();
-        use.joules[state] =
-            m_source
-                ? m_joules[state] + TimeStep(steps[state] - m_steps[state]).GetSeconds() * watts
-                : use.seconds[state] * GetCurrent(state) * GetVoltage();
+        use.joules[state] = m_source
+                                ? m_joules[state] + ToSeconds(steps[state] - m_steps[state]) * watts
+                                : use.seconds[state] * GetCurrent(state) * GetVoltage();
     }
     use.joules[EnergyUse::LISTEN] += m_startUpJoules;
     return use;
 }
 
 /// Looks again at the earliest time the battery could be empty, so that state changes cost nothing.
+/// Until its last second, half of what is left is set aside, so that Draw() need not look either.
 void
 RadioEnergyModel::CheckBattery()
 {
@@ -224,13 +224,14 @@ RadioEnergyModel::CheckBattery()
     const double watts =
         GetVoltage() *
         std::max({m_transmitCurrent, m_receiveCurrent, m_listenCurrent, m_sleepCurrent});
+    m_setAside = left > watts ? left / 2 : 0;
     if (left <= 0)
     {
         HandleEnergyDepletion();
     }
     else if (watts > 0)
     {
-        m_batteryCheck.SetIn(Seconds(std::clamp(left / watts, 1e-4, 1e6)));
+        m_batteryCheck.SetIn(Seconds(std::clamp((left - m_setAside) / watts, 1e-4, 1e6)));
     }
 }
 
@@ -238,6 +239,12 @@ double
 RadioEnergyModel::GetCurrent(int state) const
 {
     return std::array{m_transmitCurrent, m_receiveCurrent, m_listenCurrent, m_sleepCurrent}[state];
+}
+
+double
+RadioEnergyModel::ToSeconds(int64_t steps) const
+{
+    return static_cast<double>(steps) / m_second.GetDouble();
 }
 
 double
@@ -261,7 +268,7 @@ RadioEnergyModel::UseMains()
 void
 RadioEnergyModel::Compute(const Time& duration, double amperes)
 {
-    m_computeSeconds += m_running ? duration.GetSeconds() : 0;
+    m_computeSeconds += m_running ? ToSeconds(duration.GetTimeStep()) : 0;
     Draw(duration, amperes, m_computeJoules);
 }
 
@@ -277,7 +284,7 @@ RadioEnergyModel::HandleFrame(EnergyUse::State state, const Time& airtime)
     const double charge = state == EnergyUse::TRANSMIT ? m_sendCharge : m_receiveCharge;
     if ((m_frameCurrent > 0 || charge > 0) && airtime.IsStrictlyPositive())
     {
-        Draw(airtime, m_frameCurrent + charge / airtime.GetSeconds(), m_slotJoules);
+        Draw(airtime, m_frameCurrent + charge / ToSeconds(airtime.GetTimeStep()), m_slotJoules);
     }
 }
 
@@ -297,13 +304,15 @@ RadioEnergyModel::Draw(const Time& duration, double amperes, double& joules)
     {
         return;
     }
-    joules += duration.GetSeconds() * amperes * GetVoltage();
+    const double drawn = ToSeconds(duration.GetTimeStep()) * amperes * GetVoltage();
+    joules += drawn;
     if (m_source)
     {
         AddSurcharge(amperes);
         Simulator::Schedule(duration, &RadioEnergyModel::AddSurcharge, Ptr(this), -amperes);
     }
-    if (GetBatteryJoules() > 0)
+    m_setAside -= std::abs(drawn);
+    if (GetBatteryJoules() > 0 && m_setAside <= 0)
     {
         CheckBattery();
     }

@@ -145,6 +145,7 @@ class RadioEnergyModel : public DeviceEnergyModel
     void DoDispose() override;
     double DoGetCurrentA() const override;
     double GetCurrent(int state) const;
+    double ToSeconds(int64_t steps) const;
     double GetVoltage() const;
     void CatchUp() const;
     void Draw(const Time& duration, double amperes, double& joules);
@@ -170,6 +171,8 @@ class RadioEnergyModel : public DeviceEnergyModel
     std::function<void()> m_empty;
     std::function<void()> m_catchUp;
     Deadline m_batteryCheck;
+    double m_setAside{0};      ///< The joules that may be drawn before that check
+    Time m_second{Seconds(1)}; ///< Dividing by it is much faster than Time::GetSeconds()
     bool m_mains{false};
     bool m_started{false};
     bool m_running{false}; ///< It counts: it has started and not stopped, and is powered

@@ -30,12 +30,24 @@ struct Timeslot
     /// The absolute slot number (ASN) at a time of the network's clock.
     int64_t At(const Time& time) const
     {
-        return time.GetMicroSeconds() / length;
+        return time.GetTimeStep() / (length * microsecond);
     }
 
     Time GetTime(int64_t slot, int64_t microseconds = 0) const
     {
-        return MicroSeconds(slot * length + microseconds);
+        return ToTime(slot * length + microseconds);
+    }
+
+    // These two are ns-3's conversions, without its search for the unit.
+
+    Time ToTime(int64_t microseconds) const
+    {
+        return TimeStep(microseconds * microsecond);
+    }
+
+    int64_t ToMicroseconds(const Time& time) const
+    {
+        return time.GetTimeStep() / microsecond;
     }
 
     /// A frame may be so much early or late.
@@ -81,6 +93,8 @@ struct Timeslot
     int64_t ackWait{400};
     int64_t detectDelay{0};   ///< Until the processor learns that a frame has begun
     bool radioStaysOn{false}; ///< It starts with the slot, and stays on until its last use in it
+
+    int64_t microsecond{MicroSeconds(1).GetTimeStep()}; ///< In the simulator's steps
 };
 
 } // namespace ns3::dsvd

@@ -78,6 +78,7 @@ EnvironmentLossModel::GetTypeId()
 EnvironmentLossModel::EnvironmentLossModel()
     : m_random(CreateObject<UniformRandomVariable>())
 {
+    m_latest.fill({KeyedRandom(), KeyedRandom().GetNormals()});
 }
 
 void
@@ -109,16 +110,29 @@ EnvironmentLossModel::GetDraws(uint32_t a, uint32_t b) const
     return m_key->For(uint64_t{std::min(a, b)} << 32 | std::max(a, b));
 }
 
+/// An ACK has the draws of its frame, so the latest are remembered.
+std::complex<double>
+EnvironmentLossModel::GetNormals(const KeyedRandom& draws) const
+{
+    auto& [key, normals] = m_latest[draws.GetBelow(m_latest.size())];
+    if (!(key == draws))
+    {
+        key = draws;
+        normals = draws.GetNormals();
+    }
+    return normals;
+}
+
 double
 EnvironmentLossModel::GetFixedDb(uint32_t from, uint32_t to) const
 {
     const KeyedRandom pair = GetDraws(from, to);
-    const std::complex<double> both = pair.For(FIXED).GetNormals();
+    const std::complex<double> both = GetNormals(pair.For(FIXED));
     const double gain =
         m_shadowingDb * both.real() + m_asymmetryDb * both.imag() * (from < to ? 0.5 : -0.5);
     return m_channelSpreadDb > 0
                ? gain + m_channelSpreadDb *
-                            pair.For(CHANNELS_FROM + m_channel).For(SPREAD).GetNormals().real()
+                            GetNormals(pair.For(CHANNELS_FROM + m_channel).For(SPREAD)).real()
                : gain;
 }
 
@@ -135,9 +149,13 @@ EnvironmentLossModel::GetFadeDb(uint32_t a, uint32_t b, const Time& time) const
     const auto knot = static_cast<uint64_t>(place);
     const double angle = M_PI / 2 * (place - static_cast<double>(knot));
     const std::complex<double> scattered =
-        std::cos(angle) * link.For(KNOTS).For(knot).GetNormals() +
-        std::sin(angle) * link.For(KNOTS).For(knot + 1).GetNormals();
-    const double k = std::pow(10, m_ricianKDb / 10);
+        std::cos(angle) * GetNormals(link.For(KNOTS).For(knot)) +
+        std::sin(angle) * GetNormals(link.For(KNOTS).For(knot + 1));
+    if (m_ricianK.first != m_ricianKDb)
+    {
+        m_ricianK = {m_ricianKDb, std::pow(10, m_ricianKDb / 10)};
+    }
+    const double k = m_ricianK.second;
     return 10 * std::log10(std::norm(std::sqrt(k) + scattered * M_SQRT1_2) / (k + 1));
 }
 

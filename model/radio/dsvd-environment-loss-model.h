@@ -9,6 +9,7 @@
 #include "ns3/propagation-loss-model.h"
 #include "ns3/random-variable-stream.h"
 
+#include <array>
 #include <optional>
 #include <unordered_map>
 
@@ -60,6 +61,7 @@ class EnvironmentLossModel : public PropagationLossModel
                          Ptr<MobilityModel> b) const override;
     int64_t DoAssignStreams(int64_t stream) override;
     KeyedRandom GetDraws(uint32_t a, uint32_t b) const;
+    std::complex<double> GetNormals(const KeyedRandom& draws) const;
     uint32_t GetNumber(const Ptr<MobilityModel>& place) const;
 
     double m_shadowingDb{0};
@@ -71,6 +73,8 @@ class EnvironmentLossModel : public PropagationLossModel
 
     Ptr<UniformRandomVariable> m_random;
     mutable std::optional<KeyedRandom> m_key;
+    mutable std::pair<double, double> m_ricianK{0, 1}; ///< The last, in dB and as a ratio
+    mutable std::array<std::pair<KeyedRandom, std::complex<double>>, 256> m_latest;
     mutable std::unordered_map<const MobilityModel*, uint32_t> m_numbers;
 };
 

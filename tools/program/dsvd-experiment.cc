@@ -9,6 +9,7 @@
 #include "ns3/dsvd-provenance.h"
 #include "ns3/dsvd-run-progress.h"
 #include "ns3/dsvd-schedule.h"
+#include "ns3/dsvd-soon-scheduler.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
 #include "ns3/dsvd-type-names.h"
@@ -248,6 +249,7 @@ Experiment::Simulate(const Topology& topology,
     }
 
     Watch(applications, m_topology);
+    Simulator::SetScheduler(ObjectFactory(SoonScheduler::GetTypeId().GetName()));
     Simulator::Run();
     DropSamples(*monitor);
     Result result = Gather(applications);

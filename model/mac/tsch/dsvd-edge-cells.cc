@@ -109,13 +109,9 @@ EdgeCells::FindEdge(NodeIndex peer, Way Edge::*way, const Frame& piece)
 
 /// Sparse cells are counted from slot 0, so the ends still meet if the sender takes the wait for
 /// longer.
-EdgeCells::Cell
-EdgeCells::FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const
+int64_t
+EdgeCells::FindSlot(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const
 {
-    if (way.due == Timeslot::NEVER)
-    {
-        return {};
-    }
     const int64_t place = way.up ? -edge.rank : edge.rank - 1;
     const int64_t due = GetDue(edge, way, wake);
     const int64_t since = std::max(due, way.since);
@@ -125,13 +121,18 @@ EdgeCells::FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake
         slot = Timeslot::Next(slot, place, m_period * stride);
         if (stride == MAX_STRIDE || slot < since + m_period * LISTENS_PER_STRIDE * (2 * stride - 1))
         {
-            break;
+            return slot;
         }
     }
+}
+
+EdgeCells::Cell
+EdgeCells::GetCell(const Edge& edge, int64_t slot) const
+{
     // Links that are due together have one rank, and nearby ones have nearby branches. Any other
     // two meet only by chance, and not again in their next cells.
     const KeyedRandom group = KeyedRandom(slot).For(edge.rank).For(edge.branch / m_channels);
-    return {slot, edge.branch + static_cast<uint32_t>(group.GetUniform() * m_channels)};
+    return {slot, edge.branch + group.GetBelow(m_channels)};
 }
 
 int64_t
@@ -146,9 +147,9 @@ EdgeCells::FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const
 {
     for (const Edge& edge : m_edges)
     {
-        if (edge.peer == peer)
+        if (edge.peer == peer && edge.out.due != Timeslot::NEVER)
         {
-            return FindCell(edge, edge.out, from, wake, sure);
+            return GetCell(edge, FindSlot(edge, edge.out, from, wake, sure));
         }
     }
     return {};
@@ -157,12 +158,21 @@ EdgeCells::FindSend(NodeIndex peer, int64_t from, int64_t wake, bool sure) const
 EdgeCells::Cell
 EdgeCells::FindListen(int64_t from, int64_t wake) const
 {
-    Cell first;
+    const Edge* first = nullptr;
+    int64_t firstSlot = Timeslot::NEVER;
     for (const Edge& edge : m_edges)
     {
-        first = first.Or(FindCell(edge, edge.in, from, wake, false));
+        if (edge.in.due >= firstSlot)
+        {
+            continue;
+        }
+        if (const int64_t slot = FindSlot(edge, edge.in, from, wake, false); slot < firstSlot)
+        {
+            first = &edge;
+            firstSlot = slot;
+        }
     }
-    return first;
+    return first ? GetCell(*first, firstSlot) : Cell();
 }
 
 /// When a vector is due the other way, after one has ended in this slot.

@@ -72,7 +72,8 @@ class EdgeCells
     /// Null also if the piece is of a trip that has ended on that way.
     Edge* FindEdge(NodeIndex peer, Way Edge::*way, const Frame& piece);
 
-    Cell FindCell(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const;
+    int64_t FindSlot(const Edge& edge, const Way& way, int64_t from, int64_t wake, bool sure) const;
+    Cell GetCell(const Edge& edge, int64_t slot) const;
     int64_t GetDue(const Edge& edge, const Way& way, int64_t wake) const;
     int64_t GetAnswerDue(const Edge& edge, bool cameUp, int64_t slot) const;
 

@@ -53,10 +53,10 @@ constexpr uint32_t FEW_CHANNELS = 3;
 /// Cycles for which a node that has finished still listens to neighbours that have not.
 constexpr int64_t LINGER_CYCLES = 6;
 
-uint32_t
+inline uint32_t
 Scatter(uint64_t a, uint64_t b = 0)
 {
-    return static_cast<uint32_t>(KeyedRandom(a).For(b).GetUniform() * (1 << 20));
+    return KeyedRandom(a).For(b).GetBelow(1 << 20);
 }
 
 } // namespace
@@ -90,14 +90,11 @@ class FittedCells : public TschCells
         const NodeIndex self = situation.commissioning->index;
         const bool waits = situation.buildsTree && !situation.hasTree;
         Cell home = FindHome(self, from, HOME_SLOTS);
-        if (!situation.gossips && !situation.forming)
+        if (const int64_t quickFrom =
+                waits || situation.forming ? from : std::max(from, GetLateFrom());
+            !situation.gossips && quickFrom <= home.slot)
         {
-            home =
-                FindHome(self, waits ? from : std::max(from, GetLateFrom()), QUICK_SLOTS).Or(home);
-        }
-        else if (!situation.gossips)
-        {
-            home = FindHome(self, from, QUICK_SLOTS);
+            home = FindHome(self, quickFrom, QUICK_SLOTS).Or(home);
         }
         Cell open = FindOpen(from);
         if (!situation.forming && !situation.stayAwake && open.slot >= m_lingerUntil &&
@@ -105,11 +102,12 @@ class FittedCells : public TschCells
         {
             open = FindOpen(situation.idleUntil);
         }
-        const bool wantsTime = HasBeaconCells() && situation.timeSource != NO_NODE;
-        const Cell beacon =
-            wantsTime ? FindBeacon(situation.timeSource, std::max(from, situation.staleFrom))
-                      : Cell();
-        return Shuffle(m_edges.FindListen(from, GetWake()).Or(home).Or(beacon).Or(open));
+        Cell first = m_edges.FindListen(from, GetWake()).Or(home);
+        if (HasBeaconCells() && situation.timeSource != NO_NODE && situation.staleFrom < first.slot)
+        {
+            first = first.Or(FindBeacon(situation.timeSource, std::max(from, situation.staleFrom)));
+        }
+        return Shuffle(first.Or(open));
     }
 
     int64_t GetFrameSlots() const override
@@ -223,12 +221,15 @@ class FittedCells : public TschCells
     /// disturbs no turn.
     Cell FindHome(NodeIndex node, int64_t from, int64_t period) const
     {
-        const int64_t unit = situation.gossips ? GetCycleSlots() : FAST_SLOTS;
-        period = std::max<int64_t>((situation.gossips ? HOME_SLOTS : period) / unit, 1) * unit;
-        const bool isQuick = period == QUICK_SLOTS;
+        int64_t unit = FAST_SLOTS;
+        if (situation.gossips)
+        {
+            unit = GetCycleSlots();
+            period = std::max<int64_t>(HOME_SLOTS / unit, 1) * unit;
+        }
         return {Timeslot::Next(from, Scatter(node, 1) * unit - 1, period),
                 Scatter(node, 2),
-                isQuick ? 0 : period,
+                period == QUICK_SLOTS ? 0 : period,
                 period == FAST_SLOTS ? Cell().maxExponent - 1 : HOME_EXPONENT};
     }
 

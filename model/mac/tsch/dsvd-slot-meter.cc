@@ -23,13 +23,14 @@ SlotMeter::CatchUp(const TschCells& cells, int64_t slot)
         return;
     }
     int64_t idle = 0;
-    for (int64_t at = cells.FindListen(std::exchange(m_counted, slot)).slot; at < slot;
-         at = cells.FindListen(at + 1).slot)
+    for (int64_t at = cells.RecallListen(std::exchange(m_counted, slot)).slot; at < slot;
+         at = cells.RecallListen(at + 1).slot)
     {
         ++idle;
     }
-    ChargeLeadIn(MicroSeconds(m_timeslot.GetListenStart()), idle);
-    ChargeListening(MicroSeconds(m_timeslot.GetListenEnd() - m_timeslot.GetListenStart()) * idle);
+    ChargeLeadIn(m_timeslot.ToTime(m_timeslot.GetListenStart()), idle);
+    ChargeListening(m_timeslot.ToTime(m_timeslot.GetListenEnd() - m_timeslot.GetListenStart()) *
+                    idle);
 }
 
 void
@@ -48,14 +49,14 @@ SlotMeter::SkipTo(int64_t slot)
 void
 SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack)
 {
-    ChargeLeadIn(MicroSeconds(m_timeslot.GetFrameStart()));
+    ChargeLeadIn(m_timeslot.ToTime(m_timeslot.GetFrameStart()));
     ChargeFrame(EnergyUse::TRANSMIT, frame);
     if (unicast)
     {
         const int64_t listenStart = m_timeslot.GetAckListenStart();
-        ChargeTurnRound(MicroSeconds(listenStart));
-        ChargeListening(MicroSeconds(ack.IsZero() ? m_timeslot.ackWait + m_timeslot.detectDelay
-                                                  : m_timeslot.GetAckStart() - listenStart));
+        ChargeTurnRound(m_timeslot.ToTime(listenStart));
+        ChargeListening(m_timeslot.ToTime(ack.IsZero() ? m_timeslot.ackWait + m_timeslot.detectDelay
+                                                       : m_timeslot.GetAckStart() - listenStart));
         ChargeFrame(EnergyUse::RECEIVE, ack);
     }
 }
@@ -63,13 +64,13 @@ SlotMeter::ChargeSend(const Time& frame, bool unicast, const Time& ack)
 void
 SlotMeter::ChargeReceive(const Time& start, const Time& frame, const Time& ack)
 {
-    const Time listenStart = MicroSeconds(m_timeslot.GetListenStart());
+    const Time listenStart = m_timeslot.ToTime(m_timeslot.GetListenStart());
     ChargeLeadIn(listenStart);
     ChargeListening(start - listenStart);
     ChargeFrame(EnergyUse::RECEIVE, frame);
     if (!ack.IsZero())
     {
-        ChargeTurnRound(MicroSeconds(m_timeslot.GetAckStart()));
+        ChargeTurnRound(m_timeslot.ToTime(m_timeslot.GetAckStart()));
         ChargeFrame(EnergyUse::TRANSMIT, ack);
     }
 }

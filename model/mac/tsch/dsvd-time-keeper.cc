@@ -13,14 +13,12 @@ TimeKeeper::TimeKeeper(Clock& clock)
 void
 TimeKeeper::Correct(const Time& ahead)
 {
-    // Not GetSeconds(), which for a negative time is undefined behaviour in ns-3.
-    const double seconds = ahead.GetDouble() / Seconds(1).GetDouble();
-    const Time shift =
-        Seconds(std::round(seconds * Clock::TICKS_PER_SECOND) / Clock::TICKS_PER_SECOND);
+    const double tick = m_second.GetDouble() / Clock::TICKS_PER_SECOND;
+    const Time shift = TimeStep(RoundSteps(std::round(ahead.GetDouble() / tick) * tick));
     m_clock.Shift(shift);
     const Time now = m_clock.Now();
     m_gained += shift;
-    if (m_since && now - *m_since < GetShortestSpan())
+    if (m_since && now - *m_since < m_second * SHORTEST_SECONDS)
     {
         return;
     }
@@ -46,12 +44,6 @@ uint32_t
 TimeKeeper::GetEstimates() const
 {
     return m_estimates;
-}
-
-Time
-TimeKeeper::GetShortestSpan()
-{
-    return Seconds(3);
 }
 
 } // namespace ns3::dsvd

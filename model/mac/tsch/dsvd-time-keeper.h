@@ -26,10 +26,11 @@ class TimeKeeper
     uint32_t GetEstimates() const;
 
     /// The least time over which it does.
-    static Time GetShortestSpan();
+    static constexpr int64_t SHORTEST_SECONDS = 3;
 
   private:
     Clock& m_clock;
+    Time m_second{Seconds(1)};
     std::optional<Time> m_since;
     Time m_gained;   ///< By the corrections since then
     Time m_baseline; ///< Of all estimates together

@@ -12,7 +12,8 @@ namespace ns3::dsvd
 {
 
 TschAir::TschAir(size_t nodeCount)
-    : m_places(nodeCount)
+    : m_places(nodeCount),
+      m_deafUntil(nodeCount)
 {
 }
 
@@ -39,6 +40,7 @@ TschAir::Attach(NodeIndex node, Station& station, std::vector<NodeIndex> listene
 {
     m_places.at(node) = {&station, true, nullptr, std::move(listeners)};
     ++m_attached;
+    Rouse(node);
 }
 
 void
@@ -74,18 +76,28 @@ TschAir::Flight::IsAddressedTo(NodeIndex node) const
 }
 
 void
-TschAir::Send(TschFrame frame)
+TschAir::Send(const TschFrame& frame)
 {
     if (m_capture)
     {
         const std::vector<uint8_t> bytes = EncodeForCapture(frame);
-        m_capture->Write(Simulator::Now() + MicroSeconds(LEAD), bytes.data(), bytes.size());
+        m_capture->Write(Simulator::Now() + m_lead, bytes.data(), bytes.size());
     }
     Prepare(frame);
-    Simulator::Schedule(MicroSeconds(LEAD),
-                        &TschAir::Begin,
-                        this,
-                        &m_flights.emplace_back(Flight{std::move(frame), {}}));
+    // The oldest serves again if it was over when the last one began.
+    if (m_flights.empty() || m_flights.front().isDue || m_flights.front().end > m_lastStart)
+    {
+        Flight* added = &m_flights.emplace_front();
+        added->onBegin = Ptr<EventImpl>(MakeEvent(&TschAir::Begin, this, added), false);
+        added->onEnd = Ptr<EventImpl>(MakeEvent(&TschAir::End, this, added), false);
+    }
+    m_flights.splice(m_flights.end(), m_flights, m_flights.begin());
+    Flight& flight = m_flights.back();
+    flight.frame = frame;
+    flight.end = {};
+    flight.isDue = true;
+    flight.arrivals.clear();
+    Simulator::Schedule(m_lead, std::as_const(flight.onBegin));
 }
 
 void
@@ -108,7 +120,8 @@ TschAir::Begin(Flight* flight)
 {
     const TschFrame& frame = flight->frame;
     const Time airtime = TschFrame::GetAirtime(frame.GetSize());
-    flight->end = Simulator::Now() + airtime;
+    flight->start = m_lastStart = Simulator::Now();
+    flight->end = flight->start + airtime;
     if (frame.to < m_places.size())
     {
         flight->arrivals.push_back({frame.to, true});
@@ -120,6 +133,10 @@ TschAir::Begin(Flight* flight)
             flight->arrivals.push_back({node, true});
         }
     }
+    for (const Arrival& arrival : flight->arrivals)
+    {
+        Rouse(arrival.node); // The record needs its reason
+    }
     Emit(frame);
     if (m_places[frame.from].station->IsCutOff())
     {
@@ -129,23 +146,38 @@ TschAir::Begin(Flight* flight)
     {
         Radiate(*flight);
     }
-    // A PHY has judged the frame by then.
-    Simulator::Schedule(airtime + MicroSeconds(1), &TschAir::End, this, flight);
+    flight->isDue = !flight->arrivals.empty(); // Most beacons have none
+    if (flight->isDue)
+    {
+        Simulator::Schedule(airtime + m_judging, std::as_const(flight->onEnd));
+    }
+}
+
+size_t
+TschAir::FindAwake(const Flight& flight, size_t from) const
+{
+    const auto isOver = [now = flight.start.GetTimeStep()](int64_t until) { return until <= now; };
+    const auto first = m_deafUntil.begin();
+    return std::find_if(first + static_cast<ptrdiff_t>(from), m_deafUntil.end(), isOver) - first;
 }
 
 const char*
-TschAir::FindDropReason(NodeIndex node, const TschFrame& frame) const
+TschAir::FindDropReason(NodeIndex node, const Flight& flight)
 {
     const Place& place = m_places[node];
     if (place.lock)
     {
-        return place.lock->frame.channel == frame.channel ? "collision" : "otherChannel";
+        return place.lock->frame.channel == flight.frame.channel ? "collision" : "otherChannel";
     }
     if (!place.on)
     {
         return "radioOff";
     }
-    return place.station->IsCutOff() ? "noLink" : place.station->FindDropReason(frame);
+    const Hearing hearing = place.station->IsCutOff()
+                                ? Hearing{"noLink"}
+                                : place.station->Hear(flight.frame, flight.start);
+    m_deafUntil[node] = hearing.deafUntil;
+    return hearing.loss;
 }
 
 void
@@ -153,7 +185,7 @@ TschAir::Lock(Flight& flight, NodeIndex node)
 {
     flight.GetArrival(node).loss = nullptr;
     m_places[node].lock = &flight;
-    m_places[node].station->OnFrameStart();
+    m_places[node].station->OnFrameStart(flight.start);
 }
 
 TschAir::Flight*
@@ -193,7 +225,7 @@ TschAir::End(Flight* flight)
             place.station->OnFrameEnd(frame, addressed && !arrival.loss, arrival.dbm);
         }
     }
-    m_flights.remove_if([&](const Flight& each) { return &each == flight; });
+    flight->isDue = false;
 }
 
 } // namespace ns3::dsvd

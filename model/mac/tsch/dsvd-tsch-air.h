@@ -5,6 +5,7 @@
 
 #include "ns3/dsvd-port.h"
 #include "ns3/dsvd-tsch-frame.h"
+#include "ns3/event-impl.h"
 #include "ns3/pcap-file-wrapper.h"
 
 #include <list>
@@ -16,25 +17,32 @@ namespace ns3::dsvd
 
 /**
  * What carries TSCH's frames. As a frame begins, the air asks who listens on its channel, so a slot
- * in which nothing is sent costs no event. A derived class says how signals travel.
+ * in which nothing is sent costs no event. A node that sleeps says for how long, and is not asked
+ * again until then. A derived class says how signals travel.
  */
 class TschAir
 {
   public:
+    /// Whether a node hears a frame that begins now.
+    struct Hearing
+    {
+        const char* loss{nullptr}; ///< Why not, or null if it does
+        int64_t deafUntil{0}; ///< Before this step of the simulator it hears none, short of Rouse()
+    };
+
     /// One node's radio.
     class Station
     {
       public:
         virtual ~Station() = default;
 
-        /// Why it does not hear a frame that begins now, or null if it does.
-        virtual const char* FindDropReason(const TschFrame& frame) const = 0;
+        virtual Hearing Hear(const TschFrame& frame, const Time& trueTime) const = 0;
 
         /// Whether it neither hears nor is heard.
         virtual bool IsCutOff() const = 0;
 
         /// It has locked on to a frame, and OnFrameEnd() will follow.
-        virtual void OnFrameStart() = 0;
+        virtual void OnFrameStart(const Time& trueTime) = 0;
 
         /// `received` is false if the frame was corrupt, or for another node.
         virtual void OnFrameEnd(const TschFrame& frame, bool received, double rssi) = 0;
@@ -58,7 +66,13 @@ class TschAir
     void Attach(NodeIndex node, Station& station, std::vector<NodeIndex> listeners);
 
     void Detach(NodeIndex node);
-    void Send(TschFrame frame);
+    void Send(const TschFrame& frame);
+
+    /// A station may listen sooner than it said.
+    void Rouse(NodeIndex node)
+    {
+        m_deafUntil[node] = 0;
+    }
 
   protected:
     /// What becomes of a frame at one node.
@@ -81,8 +95,12 @@ class TschAir
         bool IsAddressedTo(NodeIndex node) const;
 
         TschFrame frame;
-        Time end;
+        Time start{};
+        Time end{};
+        bool isDue{false}; ///< An event of it has yet to come
         boost::container::small_vector<Arrival, 2> arrivals{};
+        Ptr<EventImpl> onBegin{};
+        Ptr<EventImpl> onEnd{};
     };
 
     /// The frame will begin after LEAD.
@@ -98,15 +116,25 @@ class TschAir
     /// It has ended at a node that locked on to it and is addressed. May set the loss.
     virtual void Judge(const Flight& flight, Arrival& arrival);
 
-    /// As Station's, and also for a node that is gone, or is receiving another frame.
-    const char* FindDropReason(NodeIndex node, const TschFrame& frame) const;
+    /// Whether a node can be passed over: it sleeps, and the frame is not meant for it.
+    bool IsDeafTo(const Flight& flight, NodeIndex node) const
+    {
+        return flight.start.GetTimeStep() < m_deafUntil[node];
+    }
+
+    /// The first node from that one on that must be asked, or the number of nodes.
+    size_t FindAwake(const Flight& flight, size_t from) const;
+
+    /// Why a node does not hear a frame that begins now, or null if it does.
+    const char* FindDropReason(NodeIndex node, const Flight& flight);
 
     void Lock(Flight& flight, NodeIndex node);
 
     /// The frame that a node is receiving on this channel, or null.
     Flight* GetLock(NodeIndex node, uint8_t channel) const;
 
-    /// Also those that are about to begin or reach nobody, whose end is 0.
+    /// Oldest first. Also those that are over, and those that are about to begin or reach nobody,
+    /// whose end is 0.
     std::list<Flight> m_flights;
 
   private:
@@ -122,6 +150,10 @@ class TschAir
     void End(Flight* flight);
 
     std::vector<Place> m_places;
+    std::vector<int64_t> m_deafUntil;
+    Time m_lastStart;
+    Time m_lead{MicroSeconds(LEAD)};
+    Time m_judging{MicroSeconds(1)}; ///< A PHY has judged a frame so long after its end
     size_t m_attached{0};
     Ptr<PcapFileWrapper> m_capture;
 };

@@ -185,6 +185,23 @@ class TschCells : public Object
         return false;
     }
 
+    /// FindListen(), whose last answer serves again until ForgetListen().
+    const Cell& RecallListen(int64_t from) const
+    {
+        if (from < m_listenFrom || from > m_listen.slot)
+        {
+            m_listenFrom = from;
+            m_listen = FindListen(from);
+        }
+        return m_listen;
+    }
+
+    /// The MAC calls it whenever it tells the object anything.
+    void ForgetListen()
+    {
+        m_listenFrom = Timeslot::NEVER;
+    }
+
     /// The slots of a cycle: a turn for each colour of node, and one to spare.
     int64_t GetCycleSlots() const;
 
@@ -192,6 +209,10 @@ class TschCells : public Object
     int64_t GetNewsSlots(uint16_t hops) const;
 
     Situation situation;
+
+  private:
+    mutable int64_t m_listenFrom{Timeslot::NEVER};
+    mutable Cell m_listen;
 };
 
 } // namespace ns3::dsvd

@@ -42,7 +42,8 @@ TschGraphAir::Radiate(Flight& flight)
     m_players[band].Advance([&](const LinkChange& change) {
         SetLink(change.from, change.to, frame.channel, change.delivery);
     });
-    const int64_t now = Simulator::Now().GetTimeStep();
+    const int64_t now = flight.start.GetTimeStep();
+    UniformRandomVariable& random = *m_random;
     for (OutLink& link : m_links[frame.from])
     {
         const double delivery = link.delivery[band];
@@ -50,16 +51,16 @@ TschGraphAir::Radiate(Flight& flight)
         {
             continue;
         }
+        const bool isDeaf = IsDeafTo(flight, link.to);
         const char* loss = "lost";
-        if (!m_loss.IsLost(link.state, *m_random) &&
-            (delivery == 1 || m_random->GetValue() < delivery))
+        if (!m_loss.IsLost(link.state, random) && (delivery == 1 || random.GetValue() < delivery))
         {
             int64_t& busyUntil = m_busyUntil[link.to][band];
-            if (Flight* other = GetLock(link.to, frame.channel); other && busyUntil > now)
+            if (Flight* other = busyUntil > now ? GetLock(link.to, frame.channel) : nullptr)
             {
                 other->GetArrival(link.to).loss = "collision";
             }
-            loss = FindDropReason(link.to, frame);
+            loss = isDeaf ? "radioOff" : FindDropReason(link.to, flight);
             loss = !loss && busyUntil > now ? "collision" : loss;
             busyUntil = std::max(busyUntil, flight.end.GetTimeStep());
         }
@@ -67,7 +68,7 @@ TschGraphAir::Radiate(Flight& flight)
         {
             Lock(flight, link.to);
         }
-        else if (flight.IsMeantFor(link.to))
+        else if (!isDeaf && flight.IsMeantFor(link.to))
         {
             flight.GetArrival(link.to).loss = loss;
         }

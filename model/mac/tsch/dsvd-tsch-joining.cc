@@ -219,14 +219,14 @@ TschMember::OnScanTimer()
 void
 TschMember::SendBeacon()
 {
-    double period = m_tsch.beaconPeriod.GetSeconds();
+    Time period = m_tsch.beaconPeriod;
     if (IsForming())
     {
         const double crowd =
             std::max(1.0, static_cast<double>(m_neighbours.size()) / NEIGHBOURS_PER_PERIOD);
-        period = std::min(period, m_tsch.formingBeaconPeriod.GetSeconds() * crowd);
+        period = std::min(period, ScaleTime(m_tsch.formingBeaconPeriod, crowd));
     }
-    m_beacon.SetIn(Seconds(period * m_random.GetValue(0.75, 1)));
+    m_beacon.SetIn(ScaleTime(period, m_random.GetValue(0.75, 1)));
     if (!m_expectsTree && IsForming() && ++m_beacons % BEACONS_PER_ASK == 0)
     {
         Report(true); // In case its source takes it for told

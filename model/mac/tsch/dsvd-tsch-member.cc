@@ -129,13 +129,15 @@ TschMember::SetSource(NodeIndex source)
     m_port.Withdraw([](const Waiting& each) {
         return each.frame.kind == FrameKind::KEEP_ALIVE || IsSync(each.frame, SYNC_JOINED);
     });
-    m_port.Change([&](TschCells& cells) { cells.situation.timeSource = source; });
     m_source = source;
     m_failures = 0;
     m_lastCorrection = m_clock.Now();
     m_keeper.ChangeSource();
     m_rollCall.Redirect();
-    source == NO_NODE ? m_keepAlive.Clear() : SetKeepAlive();
+    m_port.Change([&](TschCells& cells) {
+        cells.situation.timeSource = source;
+        source == NO_NODE ? m_keepAlive.Clear() : SetKeepAlive(cells);
+    });
 }
 
 /// One that is nearer to the root cannot be following this node.
@@ -228,9 +230,8 @@ TschMember::LeaveTree()
 bool
 TschMember::Ignores(const Frame& frame) const
 {
-    const auto sender = m_neighbours.find(frame.sender);
     return m_isLate && frame.kind == FrameKind::KEEP_ALIVE &&
-           (sender == m_neighbours.end() || !sender->second.isPeer);
+           (m_neighbours.count(frame.sender) == 0 || !m_neighbours.at(frame.sender).isPeer);
 }
 
 void
@@ -246,28 +247,29 @@ TschMember::OnHeard(NodeIndex peer, const Time& ahead)
     }
     m_failures = 0;
     m_lastCorrection = m_clock.Now();
-    if (m_keepsTime)
-    {
-        m_port.Change([&](TschCells&) { m_keeper.Correct(ahead); });
-    }
+    m_port.Change([&](TschCells& cells) {
+        if (m_keepsTime)
+        {
+            m_keeper.Correct(ahead);
+        }
+        SetKeepAlive(cells);
+    });
     Withdraw(FrameKind::KEEP_ALIVE);
-    SetKeepAlive();
 }
 
 void
-TschMember::SetKeepAlive()
+TschMember::SetKeepAlive(TschCells& cells)
 {
     const uint32_t estimates = m_keeper.GetEstimates();
     Time period = estimates < ENOUGH_ESTIMATES ? m_tsch.keepAlive : m_tsch.learntKeepAlive;
     if (estimates == 0 && m_keepsTime)
     {
-        period = std::min(period, TimeKeeper::GetShortestSpan() * 2); // Its beacons wait for that
+        // Its beacons wait for the first estimate.
+        period = std::min(period, Seconds(2 * TimeKeeper::SHORTEST_SECONDS));
     }
-    m_keepAlive.SetIn(Seconds(period.GetSeconds() * m_random.GetValue(0.9, 1)));
-    m_port.Change([&](TschCells& cells) {
-        cells.situation.staleFrom =
-            m_port.GetTimeslot().At(m_clock.Now() + Seconds(period.GetSeconds() * STALE_SHARE));
-    });
+    m_keepAlive.SetIn(ScaleTime(period, m_random.GetValue(0.9, 1)));
+    cells.situation.staleFrom =
+        m_port.GetTimeslot().At(m_clock.Now() + ScaleTime(period, STALE_SHARE));
 }
 
 void
@@ -275,7 +277,7 @@ TschMember::SendKeepAlive()
 {
     if (!m_admitted)
     {
-        SetKeepAlive();
+        m_port.Change([&](TschCells& cells) { SetKeepAlive(cells); });
         if (!m_port.Holds([](const Waiting& each) { return IsSync(each.frame, SYNC_JOINED); }))
         {
             ++m_asks > MOST_ASKS ? GiveUpJoining() : Report(true);
@@ -371,8 +373,9 @@ TschMember::TakeBeacon(const Frame& beacon)
 {
     const NodeIndex peer = beacon.sender;
     m_neighbours[peer].hops = beacon.step;
+    const uint32_t broadcasts = m_neighbours[peer].broadcasts;
     if (IsForming() && m_source != NO_NODE && peer == FindOtherSource() &&
-        m_neighbours[peer].broadcasts >= m_neighbours[m_source].broadcasts * 3 / 2 + BETTER_BY)
+        broadcasts >= m_neighbours[m_source].broadcasts * 3 / 2 + BETTER_BY)
     {
         SwitchTo(peer);
     }

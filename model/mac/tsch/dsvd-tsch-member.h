@@ -7,6 +7,7 @@
 #include "ns3/dsvd-time-keeper.h"
 #include "ns3/dsvd-tsch-port.h"
 
+#include <boost/container/flat_map.hpp>
 #include <set>
 
 namespace ns3::dsvd
@@ -111,7 +112,7 @@ class TschMember
     void TakeNotice(NodeIndex peer, const Notice& theirs);
     void Tell(NodeIndex peer, TschSync why, int64_t from = 0);
     void Flood();
-    void SetKeepAlive();
+    void SetKeepAlive(TschCells& cells);
     void SendKeepAlive();
     void Withdraw(FrameKind kind);
 
@@ -153,7 +154,7 @@ class TschMember
     uint32_t m_asks{0};                ///< Of the source, to let it join
     Time m_acceptAnyFrom{Time::Max()}; ///< See Accepts()
     std::optional<Time> m_joinTime;
-    std::map<NodeIndex, Neighbour> m_neighbours;
+    boost::container::flat_map<NodeIndex, Neighbour> m_neighbours;
     std::map<NodeIndex, Time> m_blacklist; ///< Sources that failed, and until when that counts
     std::optional<Time> m_adriftFrom;
 

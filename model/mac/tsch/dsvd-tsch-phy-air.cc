@@ -82,6 +82,7 @@ class PhyAir : public TschAir
         Ptr<LrWpanPhy> phy;
         Ptr<MobilityModel> place;
         Ptr<SpectrumSignalParameters> sent;
+        Ptr<const SpectrumValue> sentPsd;
         double sentDbm{0};
 
         // Of the frame that it is receiving
@@ -163,7 +164,11 @@ class PhyAir : public TschAir
         sender.phy->PlmeSetTRXStateRequest(IEEE_802_15_4_PHY_RX_ON);
         sender.sent = std::exchange(m_trap->caught, nullptr);
         NS_ABORT_MSG_IF(!sender.sent, "something else than TSCH is using this PHY");
-        sender.sentDbm = 10 * std::log10(Integral(*sender.sent->psd)) + 30;
+        if (sender.sentPsd != sender.sent->psd) // A PHY makes a new one for a new power
+        {
+            sender.sentPsd = sender.sent->psd;
+            sender.sentDbm = 10 * std::log10(Integral(*sender.sentPsd)) + 30;
+        }
     }
 
     void Radiate(Flight& flight) override
@@ -177,7 +182,8 @@ class PhyAir : public TschAir
         {
             m_measured->Tune(frame.channel);
         }
-        for (size_t node = 0; node < m_radios.size(); ++node)
+        for (size_t node = FindAwake(flight, 0); node < m_radios.size();
+             node = FindAwake(flight, node + 1))
         {
             if (const Flight* other = GetLock(node, frame.channel))
             {
@@ -192,7 +198,7 @@ class PhyAir : public TschAir
 
     void Reach(Flight& flight, NodeIndex node)
     {
-        const char* loss = FindDropReason(node, flight.frame);
+        const char* loss = FindDropReason(node, flight);
         const bool meant = flight.IsMeantFor(node);
         if (loss && !meant)
         {
@@ -227,12 +233,16 @@ class PhyAir : public TschAir
         }
         Transceiver& radio = m_radios[node];
         radio.ended = radio.dropped = radio.crowded = false;
-        const Ptr<SpectrumSignalParameters> signal = m_radios[flight.frame.from].sent->Copy();
+        const Transceiver& sender = m_radios[flight.frame.from];
+        // A PHY tags the packet, so each receiver of a broadcast needs its own.
+        const auto signal = flight.frame.to == NO_NODE ? sender.sent->Copy() : sender.sent;
+        signal->psd = sender.sentPsd->Copy();
         *signal->psd *= std::pow(10, gainDb / 10);
         radio.phy->StartRx(signal);
         for (const Flight& other : m_flights)
         {
-            if (&other != &flight && other.frame.channel == flight.frame.channel)
+            if (&other != &flight && other.end > flight.start &&
+                other.frame.channel == flight.frame.channel)
             {
                 Disturb(flight, node, other);
             }
@@ -259,7 +269,7 @@ class PhyAir : public TschAir
         if (belowDb < NEGLIGIBLE_DB)
         {
             const auto noise = Create<SpectrumSignalParameters>();
-            noise->psd = sender.sent->psd->Copy();
+            noise->psd = sender.sentPsd->Copy();
             *noise->psd *= std::pow(10, gainDb / 10);
             noise->duration = overlap;
             Interfere(m_radios[node].phy, noise);

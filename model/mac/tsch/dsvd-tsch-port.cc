@@ -24,6 +24,9 @@ constexpr int64_t SCAN_SLOTS = 100;
 /// A frame that has been tried for so long gets no further round of retries.
 constexpr int64_t PATIENCE_SLOTS = 6000;
 
+/// The air asks again after so long, since the time of a cell that never comes would overflow.
+constexpr int64_t LONGEST_DEAF_SLOTS = 100000;
+
 /// The tries of a frame to a neighbour that is not known to be within reach.
 constexpr uint32_t GUESS_TRIES = 4;
 
@@ -32,10 +35,11 @@ constexpr uint32_t GUESS_TRIES = 4;
 TschPort::TschPort(std::shared_ptr<TschAir> air)
     : m_air(std::move(air)),
       m_send([this] { Send(); }),
-      m_ackWait([this] { EndTransmission(m_attempt->waiting.peer == NO_NODE); }),
+      m_ackWait([this] { EndTransmission(GetPeer() == NO_NODE); }),
       m_ackSend([this] { SendAck(); })
 {
     m_energy = CreateObject<RadioEnergyModel>();
+    m_ack.isAck = true;
     CountLosses();
 }
 
@@ -84,7 +88,7 @@ TschPort::Start(Owner& owner,
     const Commissioning& known = *context.commissioning;
     m_owner = &owner;
     m_context = context;
-    m_self = known.index;
+    m_self = m_ack.from = known.index;
     m_triesPerRound = tsch.maxRetries + 1;
     m_rounds = std::max(settings.maxTries / TRIES_PER_ROUND, 1U);
     m_hopping = tsch.GetHopping();
@@ -104,6 +108,7 @@ TschPort::Start(Owner& owner,
         peer = {static_cast<uint8_t>(context.random->GetInteger(0, UINT8_MAX))};
     }
     m_attempt.reset();
+    m_sending.clear();
     for (Deadline* timer : {&m_send, &m_ackWait, &m_ackSend})
     {
         timer->UseClock(*context.clock);
@@ -134,6 +139,7 @@ TschPort::Scan()
     CatchUp();
     m_joined = false;
     m_scanning = true;
+    m_air->Rouse(m_self);
     m_send.Clear();
     m_energy->ChangeState(EnergyUse::LISTEN);
 }
@@ -158,6 +164,7 @@ TschPort::AlsoScan(bool scans)
 {
     CatchUp();
     m_scanning = scans;
+    m_air->Rouse(m_self);
     m_meter->SetRest(scans ? EnergyUse::LISTEN : EnergyUse::SLEEP);
 }
 
@@ -176,9 +183,8 @@ TschPort::IsScannedFor(const TschFrame& frame, int64_t slot) const
     }
     const uint32_t stride = GetScanStride(m_hopping.size());
     const size_t places = (m_hopping.size() + stride - 1) / stride;
-    const double draw = KeyedRandom(m_self).For(slot / SCAN_SLOTS).GetUniform();
-    return m_hopping[stride * static_cast<size_t>(draw * static_cast<double>(places))] ==
-           frame.channel;
+    const size_t place = KeyedRandom(m_self).For(slot / SCAN_SLOTS).GetBelow(places);
+    return m_hopping[stride * place] == frame.channel;
 }
 
 bool
@@ -193,7 +199,7 @@ TschPort::CatchUp()
     if (m_joined)
     {
         // The slots whose time to listen is over
-        const Time rest = MicroSeconds(m_timeslot.length - m_timeslot.GetListenEnd());
+        const Time rest = m_timeslot.ToTime(m_timeslot.length - m_timeslot.GetListenEnd());
         m_meter->CatchUp(*m_cells, m_timeslot.At(m_context.clock->Now() + rest));
     }
 }
@@ -207,11 +213,10 @@ TschPort::UseSlot(int64_t slot)
 }
 
 void
-TschPort::Change(const std::function<void(TschCells&)>& change)
+TschPort::OnCellsChanged()
 {
-    CatchUp();
-    change(*m_cells);
-    Plan();
+    m_cells->ForgetListen();
+    m_air->Rouse(m_self);
 }
 
 uint8_t
@@ -221,7 +226,7 @@ TschPort::GetChannel(const TschCells::Cell& cell) const
 }
 
 void
-TschPort::QueueOwn(NodeIndex peer, Frame frame, int64_t sharedFrom)
+TschPort::QueueOwn(NodeIndex peer, Frame&& frame, int64_t sharedFrom)
 {
     if (IsOpen())
     {
@@ -231,34 +236,15 @@ TschPort::QueueOwn(NodeIndex peer, Frame frame, int64_t sharedFrom)
 }
 
 void
-TschPort::Queue(NodeIndex peer, Frame frame, bool isRepeat, int64_t sharedFrom)
+TschPort::Queue(NodeIndex peer, Frame&& frame, bool isRepeat, int64_t sharedFrom)
 {
-    Waiting& waiting = m_queue.emplace_back(Waiting{peer, std::move(frame), isRepeat});
+    Waiting& waiting = m_queue.emplace_back();
+    waiting.peer = peer;
+    waiting.frame = std::move(frame);
+    waiting.isRepeat = isRepeat;
     waiting.sharedFrom = sharedFrom;
     waiting.sequence = m_peers[peer].nextSequence++;
     Plan();
-}
-
-void
-TschPort::Withdraw(const std::function<bool(const Waiting&)>& picks)
-{
-    if (m_attempt && picks(m_attempt->waiting))
-    {
-        m_attempt->withdrawn = true;
-    }
-    if (const auto kept = std::remove_if(m_queue.begin(), m_queue.end(), picks);
-        kept != m_queue.end())
-    {
-        m_queue.erase(kept, m_queue.end());
-        Plan();
-    }
-}
-
-bool
-TschPort::Holds(const std::function<bool(const Waiting&)>& picks) const
-{
-    return (m_attempt && picks(m_attempt->waiting)) ||
-           std::any_of(m_queue.begin(), m_queue.end(), picks);
 }
 
 /// Sets the timer for the first cell that any frame at the head of its peer's line can use.
@@ -271,9 +257,9 @@ TschPort::Plan()
         return;
     }
     const int64_t sendAt = m_timeslot.GetFrameStart() - TschAir::LEAD;
-    const int64_t from =
-        std::max(m_free,
-                 m_timeslot.At(m_context.clock->Now() + MicroSeconds(m_timeslot.length - sendAt)));
+    const int64_t from = std::max(
+        m_free,
+        m_timeslot.At(m_context.clock->Now() + m_timeslot.ToTime(m_timeslot.length - sendAt)));
     std::tuple best{Timeslot::NEVER, false, false};
     for (auto each = m_queue.begin(); each != m_queue.end(); ++each)
     {
@@ -287,7 +273,7 @@ TschPort::Plan()
         if (const std::tuple order{cell.slot, each->IsOwn(), each->peer != NO_NODE}; order < best)
         {
             best = order;
-            m_next = each - m_queue.begin();
+            m_next = each;
             m_nextCell = cell;
         }
     }
@@ -301,10 +287,12 @@ void
 TschPort::Send()
 {
     UseSlot(m_nextCell.slot);
-    Waiting& waiting = m_attempt.emplace(Attempt{std::move(m_queue[m_next]), m_nextCell}).waiting;
-    m_queue.erase(m_queue.begin() + static_cast<ptrdiff_t>(m_next));
+    m_attempt.emplace(Attempt{m_nextCell});
+    m_sending.splice(m_sending.end(), m_queue, m_next);
+    Waiting& waiting = m_sending.front();
     waiting.firstSlot = waiting.tries == 0 ? m_nextCell.slot : waiting.firstSlot;
     m_cells->OnSent(waiting, m_nextCell.slot);
+    OnCellsChanged();
     Transmit(waiting.peer, waiting.frame, waiting.isRepeat || waiting.tries > 0);
 }
 
@@ -312,20 +300,20 @@ void
 TschPort::DoTransmit()
 {
     m_tracedChannel = GetChannel(m_attempt->cell);
-    TschFrame frame{m_self,
-                    GetPeer(),
-                    m_attempt->waiting.sequence,
-                    m_tracedChannel,
-                    m_attempt->cell.slot,
-                    false,
-                    0,
-                    GetFrame()};
+    const TschFrame frame{m_self,
+                          GetPeer(),
+                          m_sending.front().sequence,
+                          m_tracedChannel,
+                          m_attempt->cell.slot,
+                          false,
+                          0,
+                          GetFrame()};
     m_attempt->airtime = TschFrame::GetAirtime(frame.GetSize());
     CountTransmission(frame.GetSize(), m_attempt->airtime);
-    m_air->Send(std::move(frame));
-    m_frameEnd = m_context.clock->Now() + MicroSeconds(TschAir::LEAD) + m_attempt->airtime;
-    const Time ackOver = MicroSeconds(m_timeslot.GetAckListenStart() + m_timeslot.ackWait) +
-                         TschFrame::GetAirtime(TschFrame::ACK_BYTES);
+    m_air->Send(frame);
+    m_frameEnd = m_context.clock->Now() + m_timeslot.ToTime(TschAir::LEAD) + m_attempt->airtime;
+    const Time ackOver =
+        m_timeslot.ToTime(m_timeslot.GetAckListenStart() + m_timeslot.ackWait) + m_ackAirtime;
     m_ackWait.SetAt(m_frameEnd + (GetPeer() == NO_NODE ? Time(0) : ackOver));
 }
 
@@ -351,8 +339,10 @@ void
 TschPort::OnTransmitted(bool delivered)
 {
     m_ackWait.Clear();
-    Attempt attempt = *std::exchange(m_attempt, std::nullopt);
-    Waiting& waiting = attempt.waiting;
+    const Attempt attempt = *std::exchange(m_attempt, std::nullopt);
+    std::list<Waiting> sent;
+    sent.swap(m_sending);
+    Waiting& waiting = sent.front();
     const TschCells::Cell& cell = attempt.cell;
     m_meter->ChargeSend(attempt.airtime, waiting.peer != NO_NODE, attempt.ackTime);
     ++waiting.tries;
@@ -364,13 +354,14 @@ TschPort::OnTransmitted(bool delivered)
             waiting.sharedFrom =
                 cell.slot + 1 + cell.sharedEvery * m_context.random->GetInteger(0, window - 1);
         }
-        m_queue.insert(m_queue.begin(), std::move(waiting));
+        m_queue.splice(m_queue.begin(), sent);
         Plan();
         return;
     }
     if (delivered && waiting.peer != NO_NODE && !attempt.withdrawn)
     {
         m_cells->OnAcknowledged(waiting, cell.slot);
+        OnCellsChanged();
     }
     if (!delivered && !attempt.withdrawn)
     {
@@ -381,45 +372,51 @@ TschPort::OnTransmitted(bool delivered)
     m_owner->OnDone(waiting, delivered || attempt.withdrawn);
 }
 
-const char*
-TschPort::FindDropReason(const TschFrame& frame) const
+TschAir::Hearing
+TschPort::Hear(const TschFrame& frame, const Time& trueTime) const
 {
-    const Time now = m_context.clock->Now();
+    const Time now = m_context.clock->At(trueTime);
     if (m_attempt)
     {
-        const int64_t late = (now - m_frameEnd).GetMicroSeconds() - m_timeslot.GetAckStart();
+        const int64_t late = m_timeslot.ToMicroseconds(now - m_frameEnd) - m_timeslot.GetAckStart();
         if (frame.channel != m_tracedChannel)
         {
-            return "otherChannel";
+            return {"otherChannel"};
         }
-        return frame.isAck && GetPeer() != NO_NODE && std::abs(late) <= m_timeslot.ackWait / 2
-                   ? nullptr
-                   : "collision";
+        return {frame.isAck && GetPeer() != NO_NODE && std::abs(late) <= m_timeslot.ackWait / 2
+                    ? nullptr
+                    : "collision"};
     }
     const int64_t slot = m_timeslot.At(now);
     if (!m_joined)
     {
-        return IsScannedFor(frame, slot) ? nullptr : "otherChannel";
+        return {IsScannedFor(frame, slot) ? nullptr : "otherChannel"};
     }
     const int64_t late =
-        now.GetMicroSeconds() - slot * m_timeslot.length - m_timeslot.GetFrameStart();
-    const bool isOnTime = slot >= m_free && !frame.isAck && std::abs(late) <= m_timeslot.GetGuard();
-    const TschCells::Cell cell = isOnTime ? m_cells->FindListen(slot) : TschCells::Cell();
-    if (cell.slot != slot)
+        m_timeslot.ToMicroseconds(now) - slot * m_timeslot.length - m_timeslot.GetFrameStart();
+    const TschCells::Cell& cell =
+        m_cells->RecallListen(std::max(m_free, late > m_timeslot.GetGuard() ? slot + 1 : slot));
+    if (cell.slot == slot && !frame.isAck && late >= -m_timeslot.GetGuard())
     {
-        return slot >= m_free && IsScannedFor(frame, slot) ? nullptr : "radioOff";
+        if (m_send.IsSet() && m_nextCell.slot == slot)
+        {
+            return {"collision"}; // It is about to send
+        }
+        return {GetChannel(cell) == frame.channel ? nullptr : "otherChannel"};
     }
-    if (m_send.IsSet() && m_nextCell.slot == slot)
+    if (m_scanning)
     {
-        return "collision"; // It is about to send
+        return {slot >= m_free && IsScannedFor(frame, slot) ? nullptr : "radioOff"};
     }
-    return GetChannel(cell) == frame.channel ? nullptr : "otherChannel";
+    // A microsecond early, for the clock's rounding
+    const Time wake = m_timeslot.GetTime(std::min(cell.slot, slot + LONGEST_DEAF_SLOTS), -1);
+    return {"radioOff", m_context.clock->ToSimulated(wake.GetTimeStep())};
 }
 
 void
-TschPort::OnFrameStart()
+TschPort::OnFrameStart(const Time& trueTime)
 {
-    m_lockedAt = m_context.clock->Now();
+    m_lockedAt = m_context.clock->At(trueTime);
     if (m_joined && !m_attempt)
     {
         UseSlot(m_timeslot.At(m_lockedAt));
@@ -439,7 +436,7 @@ TschPort::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
         m_attempt->ackTime = airtime;
         if (received && frame.from == GetPeer())
         {
-            m_owner->OnHeard(frame.from, MicroSeconds(1) * -int64_t{frame.correction});
+            m_owner->OnHeard(frame.from, m_timeslot.ToTime(-frame.correction));
             EndTransmission(true);
         }
         return;
@@ -451,13 +448,13 @@ TschPort::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
     m_tracedChannel = frame.channel;
     const Time ahead = m_timeslot.GetTime(frame.slot, m_timeslot.GetFrameStart()) - m_lockedAt;
     const bool isInStep =
-        m_joined && !(frame.IsBeacon() && Abs(ahead) > MicroSeconds(m_timeslot.GetGuard()));
+        m_joined && !(frame.IsBeacon() && Abs(ahead) > m_timeslot.ToTime(m_timeslot.GetGuard()));
     if (isInStep)
     {
         const bool answers = received && frame.to != NO_NODE;
         m_meter->ChargeReceive(m_lockedAt - m_timeslot.GetTime(m_timeslot.At(m_lockedAt)),
                                airtime,
-                               answers ? TschFrame::GetAirtime(TschFrame::ACK_BYTES) : Time(0));
+                               answers ? m_ackAirtime : Time(0));
     }
     if (received && isInStep)
     {
@@ -485,11 +482,14 @@ TschPort::Take(const TschFrame& frame, double rssi)
     if (frame.to != NO_NODE)
     {
         const int64_t most = m_timeslot.GetGuard() / 2; // That an ACK corrects
-        const auto correction =
-            static_cast<int16_t>(std::clamp(early.GetMicroSeconds(), -most, most));
-        m_ack = {m_self, frame.from, frame.sequence, frame.channel, slot, true, correction};
+        m_ack.to = frame.from;
+        m_ack.sequence = frame.sequence;
+        m_ack.channel = frame.channel;
+        m_ack.slot = slot;
+        m_ack.correction =
+            static_cast<int16_t>(std::clamp(m_timeslot.ToMicroseconds(early), -most, most));
         m_ack.payload.id = frame.payload.id;
-        m_ackSend.SetIn(MicroSeconds(m_timeslot.GetAckStart() - TschAir::LEAD));
+        m_ackSend.SetIn(m_timeslot.ToTime(m_timeslot.GetAckStart() - TschAir::LEAD));
         int& last = m_peers[frame.from].heard[frame.payload.Is(Traffic::UPKEEP) ? 1 : 0];
         m_isDuplicate = std::exchange(last, frame.sequence) == frame.sequence;
     }
@@ -507,16 +507,15 @@ TschPort::TakeAsAck(const Frame& frame, int64_t slot)
     const auto answered = std::find_if(m_queue.begin(), m_queue.end(), [&](const Waiting& each) {
         return each.peer == frame.sender && each.tries > 0 && m_cells->Answers(frame, each.frame);
     });
-    std::optional<Waiting> done;
+    std::list<Waiting> done;
     if (answered != m_queue.end())
     {
-        done = std::move(*answered);
-        m_queue.erase(answered);
+        done.splice(done.end(), m_queue, answered);
     }
     Change([&](TschCells& cells) { cells.OnReceived(frame, slot); });
-    if (done)
+    if (!done.empty())
     {
-        m_owner->OnDone(*done, true);
+        m_owner->OnDone(done.front(), true);
     }
 }
 
@@ -529,7 +528,7 @@ TschPort::OnReceived(const Frame& frame)
 void
 TschPort::SendAck()
 {
-    CountAck(m_ack.to, m_ack.GetSize(), TschFrame::GetAirtime(m_ack.GetSize()), m_ack.payload.id);
+    CountAck(m_ack.to, m_ack.GetSize(), m_ackAirtime, m_ack.payload.id);
     m_air->Send(m_ack);
 }
 

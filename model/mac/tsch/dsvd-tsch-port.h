@@ -8,8 +8,9 @@
 #include "ns3/dsvd-tsch-air.h"
 #include "ns3/dsvd-tsch-cells.h"
 
-#include <functional>
-#include <map>
+#include <algorithm>
+#include <boost/container/flat_map.hpp>
+#include <list>
 #include <memory>
 #include <optional>
 
@@ -72,18 +73,43 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
 
     /// Whatever changes the cells or the clock goes through here, so that past slots count as they
     /// were.
-    void Change(const std::function<void(TschCells&)>& change);
+    template <class Function>
+    void Change(const Function& change)
+    {
+        CatchUp();
+        change(*m_cells);
+        OnCellsChanged();
+        Plan();
+    }
 
     /// The frame must have been labelled.
-    void Queue(NodeIndex peer, Frame frame, bool isRepeat, int64_t sharedFrom = 0);
+    void Queue(NodeIndex peer, Frame&& frame, bool isRepeat, int64_t sharedFrom = 0);
 
     /// A frame of the MAC's own, which waits until that slot before it uses a shared cell.
-    void QueueOwn(NodeIndex peer, Frame frame, int64_t sharedFrom = 0);
+    void QueueOwn(NodeIndex peer, Frame&& frame, int64_t sharedFrom = 0);
 
     /// Drops frames with no report.
-    void Withdraw(const std::function<bool(const Waiting&)>& picks);
+    template <class Predicate>
+    void Withdraw(const Predicate& picks)
+    {
+        const size_t before = m_queue.size();
+        m_queue.remove_if(picks);
+        if (m_attempt && picks(m_sending.front()))
+        {
+            m_attempt->withdrawn = true;
+        }
+        if (m_queue.size() < before)
+        {
+            Plan();
+        }
+    }
 
-    bool Holds(const std::function<bool(const Waiting&)>& picks) const;
+    template <class Predicate>
+    bool Holds(const Predicate& picks) const
+    {
+        return (m_attempt && picks(m_sending.front())) ||
+               std::any_of(m_queue.begin(), m_queue.end(), picks);
+    }
 
     void SetAwake(bool awake) override;
     size_t GetMtu() const override;
@@ -91,10 +117,9 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     bool Collides() const override;
 
   private:
-    /// The frame of this slot.
+    /// To send the frame of this slot.
     struct Attempt
     {
-        Waiting waiting;
         TschCells::Cell cell;
         Time airtime{};
         Time ackTime{}; ///< For which it has been receiving, while it waits for the ACK
@@ -111,14 +136,15 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     void DoTransmit() override;
     bool OnReceived(const Frame& frame) override;
     void OnTransmitted(bool delivered) override;
-    const char* FindDropReason(const TschFrame& frame) const override;
+    TschAir::Hearing Hear(const TschFrame& frame, const Time& trueTime) const override;
     bool IsCutOff() const override;
-    void OnFrameStart() override;
+    void OnFrameStart(const Time& trueTime) override;
     void OnFrameEnd(const TschFrame& frame, bool received, double rssi) override;
     void OnLoss(const FrameEvent& drop) override;
 
     uint8_t GetChannel(const TschCells::Cell& cell) const;
     bool IsScannedFor(const TschFrame& frame, int64_t slot) const;
+    void OnCellsChanged();
     void CatchUp();
     void UseSlot(int64_t slot);
     void Plan();
@@ -140,10 +166,11 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     std::optional<SlotMeter> m_meter;
     bool m_joined{false};
     bool m_scanning{false};
-    std::map<NodeIndex, Peer> m_peers;
-    std::vector<Waiting> m_queue;
+    boost::container::flat_map<NodeIndex, Peer> m_peers;
+    std::list<Waiting> m_queue;
+    std::list<Waiting> m_sending; ///< The frame of the attempt
 
-    size_t m_next{0}; ///< In the queue: the frame that the timer is set for
+    std::list<Waiting>::iterator m_next; ///< The frame that the timer is set for
     TschCells::Cell m_nextCell;
     int64_t m_free{0}; ///< The first slot that is not used yet
     std::optional<Attempt> m_attempt;
@@ -151,6 +178,7 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     Time m_lockedAt; ///< When the frame that it receives began
     bool m_isDuplicate{false};
     TschFrame m_ack;
+    Time m_ackAirtime{TschFrame::GetAirtime(TschFrame::ACK_BYTES)};
     Deadline m_send;
     Deadline m_ackWait;
     Deadline m_ackSend;

@@ -142,6 +142,14 @@ Tsch::DoBoot()
     m_port = &static_cast<TschPort&>(*m_node.port); // MakePorts() made it
     m_firstSample.UseClock(GetClock());
     m_port->Start(*this, *this, m_settings, m_node);
+    m_profile.collisions = m_profile.separateEdges = true;
+    m_profile.slack = m_port->GetTimeslot().GetTime(m_port->GetCells().GetSlackSlots());
+    // A link differs from channel to channel, and each repeat costs a cell.
+    m_profile.hellos = 24;
+    m_profile.offers = 12;
+    m_profile.childCost = 0.5; // A parent's energy and a sum's time grow with its children
+    m_profile.stragglerWait = formingBeaconPeriod * STRAGGLER_PERIODS;
+    m_profile.joinTimeout = joinTimeout;
     m_member.emplace(*m_port, *this, m_settings, m_node, static_cast<TschMember::Listener&>(*this));
 }
 
@@ -252,16 +260,7 @@ Tsch::IsSendingTo(NodeIndex peer) const
 LinkProfile
 Tsch::GetProfile() const
 {
-    LinkProfile profile;
-    profile.collisions = profile.separateEdges = true;
-    profile.slack = m_port->GetTimeslot().GetTime(m_port->GetCells().GetSlackSlots());
-    // A link differs from channel to channel, and each repeat costs a cell.
-    profile.hellos = 24;
-    profile.offers = 12;
-    profile.childCost = 0.5; // A parent's energy and a sum's time grow with its children
-    profile.stragglerWait = formingBeaconPeriod * STRAGGLER_PERIODS;
-    profile.joinTimeout = joinTimeout;
-    return profile;
+    return m_profile;
 }
 
 Time

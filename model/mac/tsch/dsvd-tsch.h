@@ -65,6 +65,7 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private T
     TschPort* m_port{nullptr};
     std::optional<TschMember> m_member;
     bool m_isUp{false};
+    LinkProfile m_profile;
     Deadline m_firstSample;
 };
 
