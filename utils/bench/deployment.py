@@ -25,7 +25,7 @@ def day() -> None:
     for radio in RADIOS:
         # In turns, so that both builds meet the same drift in the machine's speed
         pairs = [[deploy(radio, 100, 1, seed, programs).processor_seconds
-                  for programs in (BIN, other)] for seed in (11, 12, 13)]
+                  for programs in (BIN, other)] for seed in (11, 12)]
         ours, theirs = (sum(seconds) / len(pairs) for seconds in zip(*pairs))
         show(f"times faster on {radio}", theirs / ours,
              f"{ours:.1f} s against {theirs:.1f} s; by network "
