@@ -254,6 +254,36 @@ def pool(runs: list[dict[str, Any]]) -> tuple[Any, Any]:
     return rows.statistic[rows.hypothesis == 0], rows.statistic[rows.hypothesis == 1]
 
 
+def false_alarms() -> None:
+    """The false-alarm rate of ten receivers, and of the six that are left, on recorded noise."""
+    quiet, judged = 1000, 1000
+    cases: dict[str, Options] = {
+        "frobenius": {"detector": "frobenius"}, "glrt": {"detector": "glrt"}, "raSvd2": {},
+        "directSvd2, rank 1": {"algorithm": "directSvd2", "rank": 1},
+        "pmSvd2": {"algorithm": "pmSvd2"}, "fused": {"detector": "fused"}}
+    with tempfile.TemporaryDirectory() as folder:
+        for seed, (name, case) in enumerate(cases.items()):
+            random = np.random.default_rng(seed)
+            block = 256 if name == "fused" else 5
+            noise = random.normal(size=(21, block * (quiet + 2 * judged), 2)) @ [1, 1j]
+            for side, rows, gain in ("s", noise[1:11], 1), ("r", noise[11:], 3):
+                np.save(Path(folder, side), (gain * noise[0] + rows).T)
+            if name == "fused":
+                pd.DataFrame(random.uniform(0, 3000, (10, 2)), columns=["x", "y"]).to_csv(
+                    Path(folder, "positions.csv"), index_label="node")
+                case |= dict(positions=Path(folder, "positions.csv"), transmitter="1500,1500",
+                             sampleRate=250e3, carrier=3e9)
+            else:
+                case |= {"topology": "complete"}
+            found = run("radar", ["decisions"], radio="ideal", data=Path(folder, "s.npy"),
+                        dataY=Path(folder, "r.npy"), block=block, quiet=f":{block * quiet}",
+                        pfa=0.1, sampleInterval="1s", **case,
+                        fail=",".join(f"{node}@{quiet + judged - 0.5}s" for node in range(6, 10)))
+            before, after = found["decisions"][quiet:-judged], found["decisions"][-judged:]
+            show(name, found["status"], before.detected.mean(), after.detected.mean(),
+                 (after.statistic > found["detection.threshold"]).mean())
+
+
 def fused() -> None:
     """The fused detector on five layouts: Pd at a Pfa of 0.01, position errors, and clutter."""
     thresholds: dict[int, float] = {}
@@ -328,7 +358,7 @@ def radar_airtime() -> None:
 
 STUDIES = {study.__name__: study for study in (
     storage, returns, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
-    localization_loss, roc, radar_loss, fused, fused_cost, radar_airtime)}
+    localization_loss, roc, radar_loss, false_alarms, fused, fused_cost, radar_airtime)}
 
 if __name__ == "__main__":
     if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:

@@ -394,6 +394,50 @@ def test_options_that_do_not_fit_are_refused(dsvd, options, words):
     assert words in dsvd("localize", expect=2, **options).stderr
 
 
-def test_a_dead_node_leaves_the_run_incomplete(dsvd):
-    run = dsvd("localize", radio="graph", nodes=10, noise=0.01, fail="7@1s", expect=3)
-    assert run["error.rmse"] is None
+@pytest.fixture
+def field(dsvd, write):
+    """field(without) localizes 14 nodes from noisy ranges, of which the first four are anchors."""
+    random = np.random.default_rng(3)
+    points = np.vstack([[[0, 0], [1, 0], [0, 1], [1, 1]], random.uniform(size=(10, 2))])
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    ranges = distances * (1 + 0.01 * random.normal(size=distances.shape))
+
+    def run(without=(), **options):
+        nodes = [node for node in range(len(points)) if node not in without]
+        lines = [f"{a},{b},{ranges[a, b]}\n" for a in nodes for b in nodes
+                 if a < b and distances[a, b] < 0.95]
+        found = dsvd("localize", ranges=write("r.csv", "a,b,distance\n" + "".join(lines)),
+                     positions=write("p.csv", to_csv(points[nodes], nodes)), anchors=4, **options)
+        if found["error.rmse"] is not None:
+            misses = positions(found) - points[found.table("estimates").node]
+            assert found["error.rmse"] == pytest.approx(np.sqrt(np.mean(np.sum(misses ** 2, 1))))
+        return found
+
+    return run
+
+
+@pytest.mark.parametrize("share, options", [
+    *((share, dict(radio="graph")) for share in (0, 0.1, 0.4, 0.7)),
+    (0.4, dict(radio="graph", method="svt", iterations=4, tau=1))])
+def test_losing_a_node_is_as_good_as_never_having_had_it(field, share, options):
+    never = field([7], **options)
+    run = field(fail=f"7@{share * never['cost.simulatedSeconds']}s", **options)
+    assert run["status"] == never["status"] == ("inaccurate" if "method" in options else "ok")
+    assert list(run.table("estimates").node) == list(never.table("estimates").node)
+    assert abs(positions(run) - positions(never)).max() < 0.1 * never["error.rmse"]
+    assert run["error.bound"] == pytest.approx(never["error.bound"], rel=0.01)
+    assert run["error.edm"] == pytest.approx(never["error.edm"], rel=0.05)
+
+
+@pytest.mark.parametrize("radio", ["ideal", "graph"])
+@pytest.mark.parametrize("mishap", [{"reboot": "7@0s-10min"}, {"reboot": "0@0s-5s,9@4s-2min"},
+                                    {"outage": "7@0s-1s,9@0s-5min"}, {"outage": "7@4s-5min"}])
+def test_a_node_that_comes_late_or_comes_back_is_placed(field, radio, mishap):
+    whole, run = field(radio=radio), field(radio=radio, **mishap)
+    assert run["status"] == "ok" and "installationTime" in run["priorKnowledge"]
+    assert abs(positions(run) - positions(whole)).max() < 0.1 * whole["error.rmse"]
+
+
+def test_too_few_anchors_among_the_survivors_leave_the_map_inaccurate(field):
+    run = field(radio="ideal", fail="0@0s,1@0s")
+    assert run["status"] == "inaccurate" and "only 2 anchors are left" in run.stderr

@@ -228,10 +228,77 @@ def test_a_users_detector_is_run_and_judged_by_its_own_rule(listen):
     assert "fused or EnergyDetector" in listen((s, r), detector="energy", expect=2, **own).stderr
 
 
-def test_a_dead_node_leaves_the_trials_so_far(dsvd):
-    run = dsvd("radar", radio="graph", detector="glrt", sampleInterval="10s", fail="3@55s",
-               topology="ring", expect=3)
+def test_a_network_that_is_cut_leaves_the_trials_so_far(dsvd):
+    run = dsvd("radar", radio="graph", detector="glrt", sampleInterval="10s", fail="3@55s,6@55s",
+               topology="line", expect=3)
     assert len(run.table("statistics")) == 6
+
+
+def draw_channels(samples, seed):
+    """Eight receivers of unlike gains that hear one illuminator, and no target."""
+    random = np.random.default_rng(seed)
+
+    def draw(*shape):
+        return random.normal(size=shape) + 1j * random.normal(size=shape)
+
+    direct = np.ones((8, 1)) * draw(1, samples)
+    return [(direct + draw(8, samples)) * np.arange(8, 0, -1)[:, None] for _ in range(2)]
+
+
+@pytest.fixture
+def decide(dsvd, tmp_path):
+    def run(s, r, **options):
+        np.save(tmp_path / "s.npy", s.T)
+        np.save(tmp_path / "r.npy", r.T)
+        return dsvd("radar", data="s.npy", dataY="r.npy", topology="complete", **options)
+
+    return run
+
+
+@pytest.mark.parametrize("radio", ["ideal", "graph"])
+@pytest.mark.parametrize("options", [
+    {"detector": "frobenius"}, {}, {"algorithm": "directSvd2"},
+    {"algorithm": "pmSvd2", "powerIterations": 30}])
+def test_each_trial_is_decided_by_the_receivers_that_are_there(decide, radio, options):
+    s, r = draw_channels(4 * 40, 1)
+    run = decide(s, r, block=4, radio=radio, sampleInterval="100s", fail="1@500.05s",
+                 outage="0@950s-1950s", reboot="2@0s-250s,5@1450s-2950s", **options)
+    rows = run.table("statistics")
+    assert run["status"] == "ok" and len(rows) == 40
+    for trial, away in (1, [2]), (7, [1]), (12, [0, 1]), (17, [0, 1, 5]), (25, [1, 5]), (39, [1]):
+        own_s, own_r = (np.delete(each, away, 0)[:, 4 * trial:4 * trial + 4] for each in (s, r))
+        values = np.linalg.svd(own_s @ own_r.conj().T / 4, compute_uv=False)
+        values = values[:1] if "powerIterations" in options else values
+        assert rows.statistic[trial] == pytest.approx(np.sum(values ** 2), rel=1e-5)
+        assert rows.receivers[trial] == 8 - len(away)
+    members = run.table("members").query("node == 0")
+    left, joined = members["sample"]
+    assert left == 10 and joined in (20, 21)
+    assert run.table("nodes").availability[0] == pytest.approx(1 - (joined - left) / 40)
+
+
+@pytest.mark.parametrize("options", [{"detector": "frobenius"}, {"detector": "glrt"},
+                                     {"algorithm": "directSvd2", "rank": 1}])
+def test_fewer_receivers_keep_the_false_alarm_rate(decide, options):
+    # All receivers decide the quiet blocks. Then the three loudest leave, and one comes back.
+    run = decide(*draw_channels(4 * 3000, 2), block=4, quiet=":4000", pfa=0.1, radio="ideal",
+                 sampleInterval="1s", fail="0@999.5s,1@999.5s", outage="2@999.5s-1999.5s", **options)
+    rows = run.table("decisions")[1000:]
+    assert run["status"] == "ok" and rows.threshold.nunique() == 2
+    for rate in rows.groupby("threshold").detected.mean():
+        assert rate == pytest.approx(0.1, abs=0.04)  # Three standard deviations
+    assert (rows.statistic > run["detection.threshold"]).mean() < 0.02
+    assert run["detection.pd"] == pytest.approx(rows.detected.mean())
+
+
+@pytest.mark.parametrize("options", [{"detector": "glrt"}, {"algorithm": "directSvd2"}])
+def test_one_observation_is_taken_again_among_the_members(decide, options):
+    s, r = draw_channels(6, 3)
+    run = decide(s, r, radio="ideal", sampleInterval="1s", fail="1@2.5s", reboot="4@0.5s-1.5s",
+                 outage="6@0.5s-3.5s", **options)
+    rest = decide(np.delete(s, [1, 4], 0), np.delete(r, [1, 4], 0), radio="ideal", **options)
+    assert run["status"] == "ok"
+    assert run["detection.statistic"] == pytest.approx(rest["detection.statistic"], rel=1e-9)
 
 
 @pytest.mark.parametrize("options, words", [

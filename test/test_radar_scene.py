@@ -31,6 +31,22 @@ def scene(dsvd, write):
     return run
 
 
+def test_fused_goes_on_with_fewer_receivers_and_a_threshold_for_them(scene):
+    run = scene(trials=12, snr=-15, pfa=0.25, sampleInterval="10s", fail="r0@35s,r1@35s,r2@35s",
+                reboot="r3@75s-155s", **SHORT)
+    rows = run.table("statistics")
+    assert run["status"] == "ok" and run["error.statistic"] < 1e-9
+    assert list(rows.receivers) == 4 * [10] + 4 * [7] + 8 * [6] + 8 * [7]
+    assert rows.groupby("receivers").threshold.first().is_monotonic_increasing
+    assert list(run.table("targets").block) == list(rows.index[rows.statistic > rows.threshold])
+    assert run["detection.pd"] > 0.8 and run["detection.positionError"] < 100
+
+
+def test_fused_says_when_too_few_receivers_are_left(scene):
+    run = scene(RECEIVERS[:3], trials=2, sampleInterval="10s", fail="r2@15s", **SHORT)
+    assert run["status"] == "inaccurate" and "fewer than three receivers" in run.stderr
+
+
 @pytest.mark.parametrize("data, reference", [
     ("clean", "ref"), ("clutter", "ref"), ("skew", "ref"), ("dc", "dc-ref")])
 def test_a_static_echo_a_skew_or_an_offset_hides_no_target(dsvd, data, reference):

@@ -326,9 +326,8 @@ def test_what_cannot_be_done_is_refused_with_the_reason(svd, options, words):
     assert words in run.stderr and not run.folder.exists()
 
 
-@pytest.mark.parametrize("program", ["consensus", "localize", "radar"])
-def test_the_other_programs_refuse_a_return(dsvd, program):
-    assert "cannot take a node back" in dsvd(program, outage="1@1s-2s", expect=2).stderr
+def test_a_single_sum_refuses_a_return(dsvd):
+    assert "cannot take a node back" in dsvd("consensus", outage="1@1s-2s", expect=2).stderr
 
 
 @pytest.mark.parametrize("node, start", [(7, 2500), (16, 396), (9, 4103)])

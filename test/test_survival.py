@@ -123,6 +123,12 @@ def test_a_product_goes_on_in_32_bits(svd, algorithm):
     assert run["status"] == "ok" and angle(run.matrix("u"), x @ y.T, 3) < 1e-3
 
 
+def test_a_window_takes_in_what_it_still_holds_of_an_outage(svd):
+    run = svd(low_rank(5), algorithm="raEvd", window=20, scoreRank=3, outage="4@305s-905s")
+    assert "its readings count again from sample 72" in run.stderr
+    assert run.table("nodes").availability[4] == pytest.approx(1 - (72 - 31) / SAMPLES)
+
+
 def test_a_node_that_has_not_sensed_a_whole_window_is_left_out(svd):
     x = low_rank(5, noise=0.1)
     run = svd(x, algorithm="raEvd", window=40, scoreRank=3, reboot="4@305s-905s")
@@ -145,12 +151,11 @@ def test_a_power_method_starts_again_among_those_that_have_every_sample(svd, alg
     assert run.matrix("sigma")[0, 0] == pytest.approx(np.linalg.norm(matrix, 2), rel=1e-9)
 
 
-@pytest.mark.parametrize("radio", ["ideal", "graph"])
-def test_a_plugin_outlives_nodes_takes_them_back_centres_and_forgets(svd, radio):
+def test_a_plugin_outlives_nodes_takes_them_back_centres_and_forgets(svd):
     # The subspace changes after 100 samples, and has an offset outside it.
     old, new = (np.tile(low_rank(seed, rank=2), 5) for seed in (7, 8))
     x = np.hstack([old[:, :100], new]) + 5
-    options = dict(radio=radio, rank=2, fail="8@505s", outage="2@3005s-3505s",
+    options = dict(radio="graph", rank=2, fail="8@505s", outage="2@3005s-3505s",
                    reboot="0@0s-205s,4@4005s-4105s", **OJA)
     run = svd(x, center=True, forget=0.9, **options)
     assert run["status"] == "ok" and angle(run.matrix("u"), new[:8], 2) < 1e-6

@@ -20,14 +20,14 @@ class Centroid : public Localization
 
     Traits GetTraits() const override
     {
-        Traits traits;
+        Traits traits = Localization::GetTraits();
         traits.operations = {Operation::EXCHANGE};
         return traits;
     }
 
     Task<Estimate> Run(Network& network, Samples& samples) override
     {
-        const Knowledge own = co_await Learn(samples);
+        const Knowledge own = co_await Learn(network, samples);
         const auto heard = co_await network.Exchange(own.anchor);
         RealVector sum = RealVector::Zero(own.anchor.size());
         double weights = 0;

@@ -62,7 +62,7 @@ ListMissing(const Result& result, const Monitor& monitor, Index samples)
     for (const RowChange& change : monitor.GetPastLog().GetRowChanges())
     {
         Index& left = leftAt[change.sensor];
-        if (change.IsReturn())
+        if (change.IsReturn() || change.resumes)
         {
             missing[change.sensor] += MakeSpan(std::exchange(left, samples), change.sample);
         }

@@ -138,7 +138,7 @@ ReadPasts(Result& result, const Monitor& monitor)
             {
                 changes.insert(changes.begin(), {0, 0, sensor});
             }
-            else if (node.counted && last != changes.rend() && !last->IsReturn())
+            else if (node.counted && last != changes.rend() && !last->IsReturn() && !last->resumes)
             {
                 changes.erase(std::next(last).base());
             }
@@ -171,6 +171,10 @@ DescribePast(const Result& result, const NodeResult& node)
     if (change != result.rowChanges.rend() && change->IsReturn())
     {
         return "the result holds an estimate of its " + NameSamples(0, change->sample);
+    }
+    if (change != result.rowChanges.rend() && change->resumes)
+    {
+        return Text("its readings count again from sample ", change->sample);
     }
     constexpr size_t MOST_LISTED = 3;
     std::string holes;

@@ -55,12 +55,20 @@ PastLog::OnNote(NodeIndex node, const PastNote& note)
         {
             const auto lastReturn =
                 std::find_if(m_changes.rbegin(), m_changes.rend(), [&](const auto& each) {
-                    return each.sensor == sensor && each.IsReturn();
+                    return each.sensor == sensor && (each.IsReturn() || each.resumes);
                 });
             m_changes.erase(std::remove_if(lastReturn.base(),
                                            m_changes.end(),
                                            [&](const auto& each) { return each.sensor == sensor; }),
                             m_changes.end());
+        }
+    }
+    else if (note.kind == PastNote::RESUMED)
+    {
+        const uint64_t phase = application.GetCounters().operations - 1;
+        for (Index sensor : rows.sensors)
+        {
+            m_changes.insert(FindAfter(phase), {phase, note.from, sensor, {}, true});
         }
     }
     else if (note.kind == PastNote::LENT && note.rows.rows() > 0)

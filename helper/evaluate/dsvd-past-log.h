@@ -34,6 +34,7 @@ struct RowChange
     Index sample; ///< The first that the change holds for
     Index sensor;
     std::vector<Past> pasts{}; ///< Of a return: that of R, or those of X and Y
+    bool resumes{false};       ///< It is back, in a result that needs no earlier sample
 };
 
 /// Readings that never reached a sink, and that it estimated.

@@ -34,6 +34,12 @@ class Supervisor
     /// Links may get better until then.
     void ExpectHelpUntil(const Time& time);
 
+    /// The latest such time, or end of an absence.
+    const Time& GetLastHope() const
+    {
+        return m_lastHope;
+    }
+
     /// The members have begun a phase, for which a node may have to carry so many numbers.
     void OnPhaseBegin(double numbers);
 

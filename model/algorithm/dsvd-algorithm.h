@@ -11,6 +11,7 @@
 #include "ns3/dsvd-task.h"
 #include "ns3/dsvd-tracker.h"
 #include "ns3/dsvd-weighting.h"
+#include "ns3/nstime.h"
 #include "ns3/object.h"
 
 #include <initializer_list>
@@ -58,6 +59,9 @@ class Algorithm : public Object
         };
 
         Change onChange{STOPS};
+
+        /// If it starts again: for so long after their result, the members wait for absent nodes.
+        Time wait{};
     };
 
     static TypeId GetTypeId();

@@ -180,7 +180,7 @@ Task<Estimate>
 Collect::Compute(Network& network, Samples& samples)
 {
     Gathered<S> gathered{Store<S>(samples.GetSensorCount())};
-    Interim<S> interim(samples.GetSensorCount(), GetWeighting());
+    std::optional<Interim<S>> interim; // At a sink
     for (bool hasNewcomers = false;
          hasNewcomers || gathered.sent < samples.GetTaken() || !samples.HasEnded();)
     {
@@ -203,7 +203,11 @@ Collect::Compute(Network& network, Samples& samples)
             const bool sent = co_await Send(network, samples, gathered);
             if (sent && m_block > 0 && !gathered.sensors.empty())
             {
-                const RealVector sigma = interim.Advance(gathered);
+                if (!interim)
+                {
+                    interim.emplace(samples.GetSensorCount(), GetWeighting());
+                }
+                const RealVector sigma = interim->Advance(gathered);
                 samples.Publish(sigma.head(std::min(CountValues(samples), sigma.size())),
                                 Matrix<S>());
             }

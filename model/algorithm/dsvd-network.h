@@ -181,6 +181,9 @@ class Network
     /// samples as the others, and must make the calls that they make next.
     virtual bool WasOutside() const = 0;
 
+    /// Awaits the members' indices. After each change, the first call takes a sum for each node.
+    virtual Task<std::vector<Index>> ListMembers() = 0;
+
     /// A number from this node's own random stream, uniform on [0, 1).
     virtual double DrawUniform() = 0;
 

@@ -14,6 +14,7 @@ struct PastNote
     enum Kind
     {
         KEPT,      ///< The node is back, and has missed nothing
+        RESUMED,   ///< It is back, and its readings count from the sample `from` on
         LENT,      ///< Its next call ends an admission, which rests on its `rows` of U
         ESTIMATED, ///< Its last call ended one, and gave it these `rows` of U and these `means`
         FILLED,    ///< A sink took one of `rows` for what `sensor` read from the sample `from` on

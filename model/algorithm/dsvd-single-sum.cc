@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "ns3/dsvd-algorithm.h"
+#include "ns3/dsvd-recovery.h"
 
 namespace ns3::dsvd
 {
@@ -24,20 +25,10 @@ class SingleSum : public AlgorithmOf<SingleSum>
     {
         co_await samples.Next();
         const S own = samples.X<S>().sum();
-        std::optional<S> sum;
-        while (!sum)
-        {
-            try
-            {
-                sum = co_await network.Sum(own);
-            }
-            catch (const MembershipChanged&)
-            {
-                continue; // The survivors sum again
-            }
-        }
+        const auto add = [&]() -> Task<S> { co_return co_await network.Sum(own); };
+        const S sum = co_await Persist(add, []() -> Task<> { co_return; });
         Estimate estimate;
-        estimate.extra["sum"] = Eigen::Vector2d(std::real(*sum), std::imag(*sum));
+        estimate.extra["sum"] = Eigen::Vector2d(std::real(sum), std::imag(sum));
         co_return estimate;
     }
 };

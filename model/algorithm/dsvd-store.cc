@@ -131,8 +131,7 @@ EstimateStretch(const Matrix<S>& readings,
 
 template <class S>
 Store<S>::Store(Index sensorCount)
-    : m_readings(sensorCount, 0),
-      m_due(sensorCount)
+    : m_readings(sensorCount, 0)
 {
 }
 
@@ -148,6 +147,7 @@ Store<S>::Put(Index sensor, Index from, const Column<S>& readings)
     }
     auto held = m_readings.row(sensor).segment(from, readings.size()).transpose();
     held = readings.array().isNaN().select(held, readings);
+    m_due.resize(m_readings.rows()); // Only now, since every node has a store and few are sinks
     m_due[sensor] = std::max(m_due[sensor], until);
 }
 
@@ -190,7 +190,7 @@ Store<S>::Ask(Index until, const std::set<Index>& silent) const
     Column<S> requests;
     for (Index sensor = 0, left = MOST_ASKED; sensor < m_readings.rows() && left > 0; ++sensor)
     {
-        const Index from = m_due[sensor];
+        const Index from = GetDue(sensor);
         if (from < until && silent.count(sensor) == 0)
         {
             const Index count = std::min(until - from, left);
@@ -266,7 +266,7 @@ template <class S>
 Index
 Store<S>::GetDue(Index sensor) const
 {
-    return m_due[sensor];
+    return m_due.empty() ? 0 : m_due[sensor];
 }
 
 template class Store<double>;

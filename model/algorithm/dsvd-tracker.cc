@@ -336,7 +336,7 @@ Tracker<S>::Rewind(bool joins)
     }
     if (joins)
     {
-        m_samples.Note({PastNote::KEPT});
+        m_samples.Note({PastNote::RESUMED, {}, {}, 0, 0, now.first});
     }
 }
 

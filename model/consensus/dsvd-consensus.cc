@@ -130,6 +130,10 @@ Consensus::NextStep()
     {
         Fail("was told of no neighbours to exchange with; give the helper a topology");
     }
+    else if (!m_membership.IsVeteran())
+    {
+        NS_LOG_INFO("node " << m_commissioning.index << " keeps quiet until it is admitted");
+    }
     else if (m_step.operation == Operation::TRY_EXCHANGE)
     {
         GetLossyExchange().Begin(m_step.values, [this](const std::map<NodeIndex, Reals>& heard) {
@@ -233,6 +237,10 @@ Consensus::ChangeMembers(uint32_t members, uint32_t joined)
     m_outcome.membershipChanged = true;
     m_outcome.joined = joined;
     m_membership.Resize(members);
+    if (joined > 0 || members > m_membership.CountNotExpelled())
+    {
+        RestartExchanges();
+    }
     if (m_exchange)
     {
         m_exchange->DropExpelled();
@@ -246,8 +254,28 @@ Consensus::Admit(uint32_t members, uint32_t joined, const Position& position)
     NS_LOG_INFO("node " << m_commissioning.index << " is admitted, as one of " << members);
     m_advance.Clear();
     m_membership.Resize(members);
+    RestartExchanges();
     m_outcome = {true, members, {}, {}, m_outcome.sink, joined};
     m_listener->OnAdmitted(m_outcome, position);
+}
+
+void
+Consensus::Expel(NodeIndex node)
+{
+    m_membership.Expel(node);
+    if (m_exchange)
+    {
+        m_exchange->DropExpelled();
+    }
+}
+
+/// A newcomer knows neither the exchanges' numbers nor who has been dropped, so all begin anew.
+void
+Consensus::RestartExchanges()
+{
+    m_exchange.reset();
+    m_lossyExchange.reset();
+    m_membership.ForgetExpelled();
 }
 
 Position
@@ -330,7 +358,11 @@ Consensus::OnFrame(const Frame& frame)
     {
         return GetLossyExchange().OnFrame(frame);
     }
-    return frame.kind == FrameKind::EXCHANGE ? GetExchange().OnFrame(frame) : Receive(frame);
+    if (frame.kind == FrameKind::EXCHANGE)
+    {
+        return m_membership.IsVeteran() && GetExchange().OnFrame(frame);
+    }
+    return Receive(frame);
 }
 
 void

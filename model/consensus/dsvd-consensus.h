@@ -96,6 +96,9 @@ class Consensus : public Object, public Transport, private Link::Listener
     /// stream, and of its state only what a node keeps in flash.
     Ptr<Consensus> Renew() const;
 
+    /// All members have found that this node is none of them, so exchanges leave it out.
+    void Expel(NodeIndex node);
+
     void Start(Transport::Listener* listener) override;
     void Begin(Operation operation, const double* values, size_t count) override;
     void Finish() override;
@@ -233,6 +236,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     void EndExchangeStep(const std::vector<Reals>& received);
     void TakeFromNeighbour(NodeIndex neighbour, const Reals& values);
     void DropPartialVectors();
+    void RestartExchanges();
     LossyExchange& GetLossyExchange();
     void EndStep();
     void Advance();

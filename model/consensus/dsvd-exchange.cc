@@ -114,7 +114,9 @@ Exchange::IsAskedBy(const Frame& frame) const
 bool
 Exchange::OnFrame(const Frame& frame)
 {
-    if (frame.changed && frame.words.size() >= NOTICE_WORDS && frame.step != m_lastNoticeRound)
+    // A node that has been dropped may take others for lost in its turn, which counts for nothing.
+    if (frame.changed && frame.words.size() >= NOTICE_WORDS && frame.step != m_lastNoticeRound &&
+        m_dropped.count(frame.sender) == 0 && !m_membership.HasLeft(frame.sender))
     {
         if (frame.words[LOST_NODE] == m_self)
         {

@@ -155,6 +155,12 @@ Membership::Expel(NodeIndex node)
 }
 
 void
+Membership::ForgetExpelled()
+{
+    m_view.left.clear();
+}
+
+void
 Membership::Resize(uint32_t members)
 {
     m_view.members = members;

@@ -84,6 +84,9 @@ class Membership
     /// All survivors have agreed that this node is lost.
     void Expel(NodeIndex node);
 
+    /// Nodes have been admitted, who may be any of the lost ones.
+    void ForgetExpelled();
+
     /// All members have agreed that they are so many. From here on this node is one of them.
     void Resize(uint32_t members);
 

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-algorithm-runner.h"
 
+#include "ns3/dsvd-recovery.h"
+
 #include <utility>
 
 namespace ns3::dsvd
@@ -11,7 +13,7 @@ AlgorithmRunner::AlgorithmRunner(SensorApplication& application)
     : Samples(application.m_rows),
       m_application(application),
       m_agreed(application.m_transport->IsAgreed()),
-      m_onChange(application.m_algorithm->GetTraits().onChange),
+      m_traits(application.m_algorithm->GetTraits()),
       m_narrow(application.GetNumberBytes() == sizeof(float)),
       m_realsInSample((application.m_rows.x.GetRows() + application.m_rows.y.GetRows()) *
                       (IsComplex() ? 2 : 1)),
@@ -68,8 +70,12 @@ AlgorithmRunner::StartAgain()
     m_suspended = nullptr;
     m_task.reset();
     m_reached = CountReached();
-    const bool needsAll = m_onChange == Algorithm::Traits::STARTS_AGAIN;
+    const bool needsAll = m_traits.onChange == Algorithm::Traits::STARTS_AGAIN;
     Rewind(needsAll ? 0 : std::max<Index>(m_reached - 1, 0));
+    if (!needsAll && WasOutside())
+    {
+        Note({PastNote::RESUMED, {}, {}, 0, 0, std::max(GetTaken(), GetFirstSensed())});
+    }
     if (needsAll && GetFirstSensed() > 0)
     {
         const auto empty = [](const AnyMatrix& rows) {
@@ -80,6 +86,13 @@ AlgorithmRunner::StartAgain()
             m_noRows.emplace(Rows{empty(own.x), empty(own.y), {}, own.sensorCount, own.owners}));
     }
     Launch();
+}
+
+bool
+AlgorithmRunner::RestartsExchanges() const
+{
+    return m_traits.onChange >= Algorithm::Traits::STARTS_AGAIN &&
+           m_traits.operations.count(Operation::EXCHANGE) > 0;
 }
 
 Index
@@ -206,12 +219,17 @@ AlgorithmRunner::Run()
         Algorithm& algorithm = *m_application.m_algorithm;
         algorithm.LogV();
         m_window = algorithm.GetWeighting().window;
+        if (RestartsExchanges())
+        {
+            co_await PrepareExchanges();
+        }
         m_application.m_estimate = co_await algorithm.Run(*this, *this);
         m_application.m_estimate.listens |= m_noRows && !m_application.m_rows.sensors.empty();
         if (m_inPass)
         {
             throw std::logic_error("the algorithm ended in the middle of a pass");
         }
+        co_await WaitForAbsent(m_traits.wait);
     }
     catch (const std::exception& error)
     {
@@ -222,6 +240,32 @@ AlgorithmRunner::Run()
     if (!WaitForProcessor(&AlgorithmRunner::End))
     {
         End();
+    }
+}
+
+Task<>
+AlgorithmRunner::WaitForAbsent(Time wait)
+{
+    struct Pause : std::suspend_always
+    {
+        void await_suspend(std::coroutine_handle<> caller) const
+        {
+            runner->Charge();
+            runner->m_suspended = caller;
+            runner->m_afterWork = &AlgorithmRunner::Resume;
+            runner->m_work.SetIn(length);
+        }
+
+        AlgorithmRunner* runner;
+        Time length;
+    };
+
+    // A request to be admitted is heard only in a sum.
+    const Pause pause{{}, this, Seconds(30)};
+    for (; wait.IsStrictlyPositive() && GetMemberCount() < GetNodeCount(); wait -= pause.length)
+    {
+        co_await pause;
+        co_await Sum(0.0);
     }
 }
 
@@ -303,14 +347,19 @@ AlgorithmRunner::OnOutcome(const Outcome& outcome)
     m_application.m_counters.members = outcome.members;
     m_inPass &= m_call != Operation::TO_CHILDREN && !outcome.membershipChanged;
     m_hasBeenMember = true;
-    m_hasChanged |= outcome.membershipChanged;
+    if (outcome.membershipChanged)
+    {
+        m_hasChanged = true;
+        m_members.clear();
+    }
     if (!m_inPass)
     {
         m_isCalling = false;
         m_application.m_parked.reset();
         m_application.m_phaseEndTrace(m_phase);
     }
-    if (m_suspended && outcome.membershipChanged && m_onChange >= Algorithm::Traits::STARTS_AGAIN)
+    if (m_suspended && outcome.membershipChanged &&
+        m_traits.onChange >= Algorithm::Traits::STARTS_AGAIN)
     {
         StartAgain();
     }
@@ -331,6 +380,13 @@ void
 AlgorithmRunner::OnFailed(const Failure& failure)
 {
     Stop();
+    // A node that has lost its neighbours in an exchange has no way back but as a newcomer.
+    if (m_application.m_admits && m_application.m_mac && RestartsExchanges() &&
+        (failure.cause == Failure::PEER_SILENT || failure.cause == Failure::LEFT_BEHIND))
+    {
+        m_application.m_watchdog.SetIn(Time(0));
+        return;
+    }
     m_application.End(SensorApplication::State::FAILED, failure);
 }
 
@@ -395,13 +451,42 @@ AlgorithmRunner::HasChanged() const
 bool
 AlgorithmRunner::Admits() const
 {
-    return m_application.m_admits && m_onChange == Algorithm::Traits::GOES_ON;
+    return m_application.m_admits && m_traits.onChange == Algorithm::Traits::GOES_ON;
 }
 
 bool
 AlgorithmRunner::WasOutside() const
 {
     return m_phase.isAdmission;
+}
+
+Task<std::vector<Index>>
+AlgorithmRunner::ListMembers()
+{
+    if (m_members.empty())
+    {
+        const std::vector<Index> own{GetIndex()};
+        m_members = co_await ListPresent(*this, own, GetNodeCount());
+    }
+    co_return m_members;
+}
+
+Task<>
+AlgorithmRunner::PrepareExchanges()
+{
+    if (!m_hasChanged)
+    {
+        co_await Sum(0.0); // Which shows whether all nodes are there from the start
+        co_return;
+    }
+    const std::vector<Index> members = co_await ListMembers();
+    for (NodeIndex node = 0; m_application.m_consensus && node < GetNodeCount(); ++node)
+    {
+        if (!std::binary_search(members.begin(), members.end(), node))
+        {
+            m_application.m_consensus->Expel(node);
+        }
+    }
 }
 
 double

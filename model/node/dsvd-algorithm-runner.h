@@ -31,6 +31,15 @@ class AlgorithmRunner final : public Transport::Listener,
   private:
     Task<> Run();
 
+    /// Whether the algorithm starts again after a change, and exchanges with the neighbours.
+    bool RestartsExchanges() const;
+
+    /// Exchanges know nothing of members, so this settles which neighbours they leave out.
+    Task<> PrepareExchanges();
+
+    /// Keeps the members in touch for so long, or until they are all the nodes.
+    Task<> WaitForAbsent(Time wait);
+
     /// Runs the coroutine on this node's processor, until it suspends.
     void Resume();
 
@@ -71,6 +80,7 @@ class AlgorithmRunner final : public Transport::Listener,
     bool HasChanged() const override;
     bool Admits() const override;
     bool WasOutside() const override;
+    Task<std::vector<Index>> ListMembers() override;
     double DrawUniform() override;
     void NoteStorage(size_t reals) override;
     void NoteReserve(size_t reals) override;
@@ -89,8 +99,9 @@ class AlgorithmRunner final : public Transport::Listener,
 
     SensorApplication& m_application;
     bool m_agreed;
-    Algorithm::Traits::Change m_onChange;
+    Algorithm::Traits m_traits;
     bool m_hasChanged{false};
+    std::vector<Index> m_members; ///< Empty unless they have been listed since the last change
     Index m_reached{0};
     std::optional<Rows> m_noRows; ///< What a node has that starts again, and lacks some samples
     bool m_ready{false};

@@ -8,6 +8,7 @@
 #include "ns3/dsvd-bare-transport.h"
 #include "ns3/dsvd-compat.h"
 #include "ns3/dsvd-consensus.h"
+#include "ns3/dsvd-deadline.h"
 #include "ns3/dsvd-mac.h"
 #include "ns3/traced-callback.h"
 
@@ -282,6 +283,7 @@ class SensorApplication : public Application
 
     Transport* m_transport{nullptr};
     std::unique_ptr<AlgorithmRunner> m_runner;
+    Deadline m_watchdog{[this] { IsOn() ? Boot() : void(); }}; ///< The runner sets it, to reboot
     Counters m_counters;
     Clock m_clock;
     NodeIndex m_index{0};

@@ -17,7 +17,15 @@ TypeId
 Localization::GetTypeId()
 {
     static TypeId tid =
-        TypeId("ns3::dsvd::Localization").SetParent<Algorithm>().SetGroupName("DsvdScenario");
+        TypeId("ns3::dsvd::Localization")
+            .SetParent<Algorithm>()
+            .SetGroupName("DsvdScenario")
+            .AddAttribute(
+                "Wait",
+                "For so long after they have a map, the nodes wait for those that are absent",
+                TimeValue(Time(0)),
+                MakeTimeAccessor(&Localization::m_wait),
+                MakeTimeChecker(Time(0)));
     return tid;
 }
 
@@ -71,6 +79,8 @@ Algorithm::Traits
 Localization::GetTraits() const
 {
     Traits traits;
+    traits.onChange = Traits::STARTS_AGAIN;
+    traits.wait = m_wait;
     // A derived class need not take WithSvd().
     if (m_svd.IsTypeIdSet())
     {
@@ -110,6 +120,17 @@ Localization::Learn(Samples& samples)
     co_return Knowledge{row.head(n), row.segment(n, row.size() - n - weights), row.tail(weights)};
 }
 
+Task<Localization::Knowledge>
+Localization::Learn(Network& network, Samples& samples)
+{
+    Knowledge own = co_await Learn(samples);
+    own.members = co_await network.ListMembers();
+    const RealVector kept = own.ranges(own.members);
+    own.ranges.setConstant(NAN);
+    own.ranges(own.members) = kept;
+    co_return own;
+}
+
 Task<Localization::Factors>
 Localization::Decompose(Network& network, RealVector row) const
 {
@@ -118,10 +139,6 @@ Localization::Decompose(Network& network, RealVector row) const
     Samples samples(rows);
     const Ptr<Algorithm> svd = MakeSvd(rows.sensorCount);
     const Estimate estimate = co_await svd->Run(network, samples);
-    if (network.GetMemberCount() != network.GetNodeCount())
-    {
-        throw MembershipChanged();
-    }
 
     Factors factors{{}, estimate.sigma, {}, estimate.warnings};
     if (estimate.u.IsEmpty())

@@ -12,6 +12,7 @@ namespace ns3::dsvd
 /**
  * What the localization methods share. Node i's data is one row from MakeData(). Its estimate
  * has its coordinates in `extra["position"]`, and their standard error in `extra["uncertainty"]`.
+ * Whenever nodes leave or come, Run() starts again among the members.
  */
 class Localization : public Algorithm
 {
@@ -36,9 +37,10 @@ class Localization : public Algorithm
     /// All that a node knows of the scene.
     struct Knowledge
     {
-        RealVector ranges;    ///< To each node; NaN if none was measured
-        RealVector anchor;    ///< Its own coordinates; NaN unless it is an anchor
-        RealVector weights{}; ///< Of the ranges; empty if none were given
+        RealVector ranges;            ///< To each node; NaN if none was measured
+        RealVector anchor;            ///< Its own coordinates; NaN unless it is an anchor
+        RealVector weights{};         ///< Of the ranges; empty if none were given
+        std::vector<Index> members{}; ///< The nodes that take part. It has ranges only to those.
     };
 
     /// Decentralized Procrustes: the node's point, moved with all others so that the anchors fit
@@ -58,7 +60,11 @@ class Localization : public Algorithm
     /// Adds the attribute Svd, with this default.
     static TypeId WithSvd(TypeId tid, const std::string& initial);
 
+    /// What the node was told, whoever takes part.
     static Task<Knowledge> Learn(Samples& samples);
+
+    /// The same among the members.
+    static Task<Knowledge> Learn(Network& network, Samples& samples);
 
     /// The SVD of the matrix of which each node has its row, by the Svd attribute's algorithm.
     Task<Factors> Decompose(Network& network, RealVector row) const;
@@ -80,6 +86,7 @@ class Localization : public Algorithm
     Ptr<Algorithm> MakeSvd(Index sensorCount) const;
 
     ObjectFactory m_svd;
+    Time m_wait;
 };
 
 } // namespace ns3::dsvd

@@ -226,13 +226,13 @@ Refined::GetTraits() const
 Task<Estimate>
 Refined::Run(Network& network, Samples& samples)
 {
-    const Knowledge own = co_await Learn(samples);
+    const Knowledge own = co_await Learn(network, samples);
     Surveyor node = co_await Surveyor::Meet(network, own);
     if (m_below)
     {
         co_await node.StayBelowAnchors();
     }
-    Search search(node, network.GetNodeCount(), m_starts);
+    Search search(node, network.GetMemberCount(), m_starts);
     const uint32_t rounds = m_refinements > 0 ? m_refinements : START_ROUNDS;
     Estimate notes;
     for (bool done = false; !done;)
@@ -283,13 +283,13 @@ Refined::Run(Network& network, Samples& samples)
 Task<RealVector>
 Refined::EmbedPaths(Network& network, const Knowledge& own, Estimate& notes) const
 {
-    const Index n = network.GetNodeCount();
+    const auto n = static_cast<Index>(own.members.size());
     const Index count = std::min(n, MOST_LANDMARKS);
     std::vector<Index> landmarks;
     Index column = -1;
     for (Index i = 0; i < count; ++i)
     {
-        landmarks.push_back(i * n / count);
+        landmarks.push_back(own.members[i * n / count]);
         column = landmarks.back() == network.GetIndex() ? i : column;
     }
     const RealVector paths = co_await MeasurePaths(network, own.ranges, landmarks);
@@ -316,7 +316,7 @@ Refined::MeasurePaths(Network& network,
     RealVector paths = direct.array().isFinite().select(direct, -1.0);
     // A count survives rounding to a whole number, so this branch is safe on any sums.
     double changed = co_await network.Sum(direct.allFinite() ? 0.0 : 1.0);
-    for (uint32_t hops = 1; changed > 0.5 && hops < network.GetNodeCount(); ++hops)
+    for (uint32_t hops = 1; changed > 0.5 && hops < network.GetMemberCount(); ++hops)
     {
         const RealVector before = paths;
         const auto heard = co_await network.Exchange(before);

@@ -410,10 +410,9 @@ CompareWithTruth(Result& result, const RealMatrix& truth, SceneScores& scores)
     }
 }
 
-} // namespace
-
+/// Of a result and a scene that have the same nodes.
 SceneScores
-ScoreScene(Result& result, const Scene& scene)
+ScoreMap(Result& result, const Scene& scene)
 {
     SceneScores scores;
     const RealMatrix& estimates = scores.estimates =
@@ -424,7 +423,7 @@ ScoreScene(Result& result, const Scene& scene)
     Blame(result, Status::INCOMPLETE, "there is no position for ", "", [&](Index i) {
         return !estimates.row(i).allFinite();
     });
-    if (result.status == Status::INCOMPLETE)
+    if (!result.IsFinal() || !estimates.allFinite())
     {
         return scores;
     }
@@ -441,7 +440,7 @@ ScoreScene(Result& result, const Scene& scene)
 
     // Where the truth is not known, the estimate stands in for it.
     RealMatrix truth;
-    if (scene.truth.size() > 0)
+    if (scene.truth.array().isFinite().any())
     {
         const auto known = scene.truth.array().isFinite().rowwise().all();
         truth = known.replicate(1, estimates.cols()).select(scene.truth, estimates);
@@ -469,6 +468,68 @@ ScoreScene(Result& result, const Scene& scene)
     {
         scores.bounds = judge.GetBounds(truth);
         CompareWithTruth(result, scene.truth, scores);
+    }
+    return scores;
+}
+
+} // namespace
+
+SceneScores
+ScoreScene(Result& result, const Scene& scene)
+{
+    std::vector<Index> nodes;
+    for (size_t i = 0; i < result.nodes.size(); ++i)
+    {
+        nodes.insert(nodes.end(), result.nodes[i].Survived() ? 1 : 0, static_cast<Index>(i));
+    }
+    const Index count = scene.ranges.rows();
+    if (static_cast<Index>(nodes.size()) == count || !result.IsFinal())
+    {
+        return ScoreMap(result, scene);
+    }
+    const Scene part = SelectNodes(scene, nodes);
+    std::vector<NodeResult> all = std::exchange(result.nodes, {});
+    for (Index node : nodes)
+    {
+        auto& extra = result.nodes.emplace_back(all[node]).estimate.extra;
+        if (const auto row = extra.find("squaredDistances");
+            row != extra.end() && row->second.size() == count)
+        {
+            row->second = row->second(nodes).eval();
+        }
+    }
+    SceneScores scores;
+    if (const size_t anchors = part.ListAnchors().size();
+        static_cast<Index>(anchors) > scene.anchors.cols())
+    {
+        scores = ScoreMap(result, part);
+    }
+    else
+    {
+        scores.estimates = StackExtra(result, "position", scene.anchors.cols());
+        scores.uncertainties = StackExtra(result, "uncertainty", 1);
+        result.Warn(
+            Status::INACCURATE,
+            Text("only ",
+                 anchors,
+                 Spell(" anchors are left, which do not fix the map; give more {anchors}")));
+    }
+    result.nodes = std::move(all);
+
+    const auto spread = [&](auto& rows) {
+        RealMatrix whole = RealMatrix::Constant(count, rows.cols(), NAN);
+        whole(nodes, Eigen::all) = rows;
+        rows = whole;
+    };
+    spread(scores.estimates);
+    spread(scores.uncertainties);
+    if (scores.bounds.size() > 0)
+    {
+        spread(scores.bounds);
+    }
+    for (SuspectRange& range : scores.suspects)
+    {
+        range = {nodes[range.a], nodes[range.b], range.distance};
     }
     return scores;
 }

@@ -38,7 +38,8 @@ struct SceneScores
 
 /**
  * Scores a run of a Localization, and warns of the nodes whose positions are not to be trusted.
- * That verdict rests on the ranges and the anchors. A truth only adds to it.
+ * That verdict rests on the ranges and the anchors. A truth only adds to it. A node that is dead or
+ * outside at the end has no position, and its ranges do not count.
  */
 SceneScores ScoreScene(Result& result, const Scene& scene);
 

@@ -244,6 +244,38 @@ TakeAnchors(Scene& scene, Index count)
 }
 
 Scene
+SelectNodes(const Scene& scene, const std::vector<Index>& nodes)
+{
+    Scene part = scene;
+    part.names.clear();
+    std::vector<Index> places(scene.names.size(), -1);
+    for (Index node : nodes)
+    {
+        places[node] = static_cast<Index>(part.names.size());
+        part.names.push_back(scene.names[node]);
+    }
+    part.ranges = scene.ranges(nodes, nodes);
+    part.anchors = scene.anchors(nodes, Eigen::all);
+    if (scene.truth.size() > 0)
+    {
+        part.truth = scene.truth(nodes, Eigen::all);
+    }
+    if (scene.weights.size() > 0)
+    {
+        part.weights = scene.weights(nodes, nodes);
+    }
+    part.outliers.clear();
+    for (const auto& [a, b] : scene.outliers)
+    {
+        if (places[a] >= 0 && places[b] >= 0)
+        {
+            part.outliers.emplace_back(places[a], places[b]);
+        }
+    }
+    return part;
+}
+
+Scene
 Flatten(const Scene& scene, double height)
 {
     // A range that is nearly upright says little of its horizontal part, but not nothing.

@@ -95,6 +95,9 @@ void AddOutliers(Scene& scene, double share, double side);
 /// Makes the first nodes anchors, at their true positions.
 void TakeAnchors(Scene& scene, Index count);
 
+/// The scene of these nodes alone, which must be in ascending order.
+Scene SelectNodes(const Scene& scene, const std::vector<Index>& nodes);
+
 /// Throws InputError unless the anchors fix the map and the ranges join all nodes.
 void CheckScene(const Scene& scene);
 

@@ -233,7 +233,7 @@ Surveyor::Grow(bool placed, double whim)
     m_strangers.clear();
     Growth growth(*this, placed, whim);
 
-    const double n = m_network.GetNodeCount();
+    const double n = m_network.GetMemberCount();
     const auto degree = static_cast<double>(m_sightings.size());
     int guesses = 0;
     uint32_t rounds = 2;

@@ -161,7 +161,7 @@ Surveyor::Agree(bool own) const
     }
     // A count survives rounding to a whole number.
     const double votes = co_await m_network.Sum(own ? 1.0 : 0.0);
-    co_return 2 * std::round(votes) > m_network.GetNodeCount();
+    co_return 2 * std::round(votes) > m_network.GetMemberCount();
 }
 
 Task<std::vector<Surveyor::Message>>
@@ -171,17 +171,12 @@ Surveyor::Tell(const Message& own)
     const auto heard = co_await m_network.Exchange(own);
     std::vector<Message> messages;
     messages.reserve(m_neighbours.size());
-    auto next = heard.begin();
     for (const Neighbour& neighbour : m_neighbours)
     {
-        next = std::find_if(next, heard.end(), [&](const auto& item) {
-            return item.first == neighbour.index;
-        });
-        if (next == heard.end())
-        {
-            throw MembershipChanged();
-        }
-        messages.push_back(next->second);
+        // A lost neighbour makes all nodes start again by the next sum. Until then, anything will
+        // do.
+        const auto found = heard.find(neighbour.index);
+        messages.push_back(found != heard.end() ? found->second : own);
     }
     co_return messages;
 }
@@ -321,7 +316,7 @@ double
 Surveyor::CountUnknowns() const
 {
     const auto h = static_cast<double>(m_model.dimensions);
-    return h * (m_network.GetNodeCount() - (m_anchorsHeld ? m_anchorCount : (h + 1) / 2));
+    return h * (m_network.GetMemberCount() - (m_anchorsHeld ? m_anchorCount : (h + 1) / 2));
 }
 
 void
@@ -451,7 +446,7 @@ Surveyor::Settle(bool robust, Effort effort)
                                (tally.suspects < 0.25 || (round > 0 && sums[JUMPS] < 0.5));
             // Steps would only spread those few nodes' misfit over the rest.
             const bool local = effort.keepsExact && round == 0 && sums[INEXACT] > 0.5 &&
-                               std::round(sums[INEXACT]) < 0.1 * m_network.GetNodeCount();
+                               std::round(sums[INEXACT]) < 0.1 * m_network.GetMemberCount();
             const bool done = co_await Agree(
                 local || exact ||
                 (round > 0 && steady && sums[JUMPS] < 0.5 && left < effort.tolerance));
@@ -532,7 +527,8 @@ Surveyor::EstimateUncertainty(uint32_t rounds)
         for (size_t i = 0; i < gradients.size(); ++i)
         {
             Moves theirs = Moves::Zero();
-            theirs.topRows(h) = heard.at(m_neighbours[i].index);
+            const auto found = heard.find(m_neighbours[i].index);
+            theirs.topRows(h) = found != heard.end() ? found->second : told;
             dragged += gradients[i] * (gradients[i].transpose() * theirs);
         }
         if (!IsHeld())
@@ -548,7 +544,7 @@ Surveyor::EstimateUncertainty(uint32_t rounds)
             const double change = std::abs(passedOn - std::exchange(lastPassedOn, passedOn));
             const double changes = co_await m_network.Sum(
                 change / (passedOn + covariance.topLeftCorner(h, h).trace()));
-            const double left = changes * round / ROUNDS_PER_CHECK / m_network.GetNodeCount();
+            const double left = changes * round / ROUNDS_PER_CHECK / m_network.GetMemberCount();
             done = co_await Agree(left < 0.2 || round >= rounds);
         }
     }
@@ -581,7 +577,7 @@ Surveyor::GetPosition() const
 double
 Surveyor::GetRedundancy() const
 {
-    const double free = std::max(m_network.GetNodeCount() - m_anchorCount, 1.0);
+    const double free = std::max(m_network.GetMemberCount() - m_anchorCount, 1.0);
     return m_rangeCount / (free * static_cast<double>(m_model.dimensions));
 }
 
@@ -589,7 +585,7 @@ bool
 Surveyor::CanGrowFromAnchors() const
 {
     constexpr double NODES_PER_ANCHOR = 16;
-    return m_directCount > 0 || m_network.GetNodeCount() <= NODES_PER_ANCHOR * m_anchorCount;
+    return m_directCount > 0 || m_network.GetMemberCount() <= NODES_PER_ANCHOR * m_anchorCount;
 }
 
 uint32_t

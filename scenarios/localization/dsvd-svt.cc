@@ -64,9 +64,10 @@ Svt::GetTypeId()
 Task<Estimate>
 Svt::Run(Network& network, Samples& samples)
 {
-    const Knowledge own = co_await Learn(samples);
-    const RealVector mask = own.ranges.array().isFinite().cast<double>();
-    const RealVector known = own.ranges.array().isFinite().select(own.ranges.cwiseAbs2(), 0.0);
+    const Knowledge own = co_await Learn(network, samples);
+    const RealVector ranges = own.ranges(own.members);
+    const RealVector mask = ranges.array().isFinite().cast<double>();
+    const RealVector known = ranges.array().isFinite().select(ranges.cwiseAbs2(), 0.0);
     const double tau = co_await FindThreshold(network, known, mask);
 
     RealVector row = RealVector::Zero(known.size());
@@ -90,13 +91,15 @@ Svt::Run(Network& network, Samples& samples)
             Spell("no singular value reached the threshold; lower {tau}, or raise {iterations}"));
     }
     const Index k = network.IsAgreed() ? std::max<Index>(above, 1) : factors.sigma.size();
-    const Index self = network.GetIndex();
+    const Index self =
+        std::lower_bound(own.members.begin(), own.members.end(), network.GetIndex()) -
+        own.members.begin();
     const RealMatrix points =
         co_await EmbedColumns(network, factors, self, k, own.anchor.size(), estimate);
     const RealVector point = points.row(self).transpose();
     estimate.extra["position"] = co_await Align(network, point, own.anchor);
-    estimate.extra["uncertainty"] = RealVector::Constant(1, GetMisfit(points, self, own.ranges));
-    estimate.extra["squaredDistances"] = completed;
+    estimate.extra["uncertainty"] = RealVector::Constant(1, GetMisfit(points, self, ranges));
+    estimate.extra["squaredDistances"].setConstant(own.ranges.size(), NAN)(own.members) = completed;
     co_return estimate;
 }
 
@@ -109,7 +112,7 @@ Svt::FindThreshold(Network& network, const RealVector& known, const RealVector& 
     }
     Eigen::Vector2d sums(known.sum(), mask.sum() - 1);
     sums = co_await network.Sum(sums);
-    co_return THRESHOLD_FACTOR* network.GetNodeCount() * sums[0] / sums[1];
+    co_return THRESHOLD_FACTOR* network.GetMemberCount() * sums[0] / sums[1];
 }
 
 } // namespace ns3::dsvd

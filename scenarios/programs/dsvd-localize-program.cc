@@ -390,7 +390,23 @@ RunLocalize(int argc, char** argv)
     experiment.GetHelper().SetAlgorithm(method);
     experiment.GetHelper().SetData(
         Localization::MakeData(solved.ranges, solved.anchors, solved.weights));
-    Result result = experiment.Run(topology);
+    bool waits = false;
+    Result result = experiment.Run(topology, [&](const ApplicationContainer& applications) {
+        // The nodes are told how long the installation may take, and a node may need to join.
+        const Ptr<Monitor> monitor = Monitor::Of(applications);
+        const Time last = monitor->GetSupervisor().GetLastHope();
+        waits = last.IsStrictlyPositive();
+        for (size_t i = 0; waits && i < applications.GetN(); ++i)
+        {
+            const Ptr<Algorithm> own = monitor->GetApplications()[i]->GetAlgorithm();
+            own->SetAttribute("Wait",
+                              TimeValue(std::max(own->GetTraits().wait, last + Minutes(20))));
+        }
+    });
+    if (waits)
+    {
+        result.priorKnowledge.emplace_back("installationTime");
+    }
     SceneScores scores = ScoreScene(result, solved);
     if (flat)
     {

@@ -4,6 +4,7 @@
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/dsvd-algorithm-options.h"
+#include "ns3/dsvd-central-tracker.h"
 #include "ns3/dsvd-deployment-options.h"
 #include "ns3/dsvd-echo-search.h"
 #include "ns3/dsvd-error.h"
@@ -274,6 +275,14 @@ JudgeTrials(const RadarRun& run, Result& result, const Trials& trials, Index sam
     {
         result.priorKnowledge.insert(result.priorKnowledge.end(),
                                      {"ownPosition", "transmitterPosition", "tuning"});
+        if (std::any_of(trials.begin(), trials.end(), [](const RadarWorld::Trial& trial) {
+                return trial.receivers->size() < 3;
+            }))
+        {
+            result.Warn(Status::INACCURATE,
+                        "fewer than three receivers were left, which cannot place a target; add "
+                        "--positions");
+        }
     }
     if (setting.geometry)
     {
@@ -303,7 +312,10 @@ JudgeTrials(const RadarRun& run, Result& result, const Trials& trials, Index sam
 
 /// ambiguity.csv, if the nodes searched for a moving target.
 void
-DrawMap(const RadarRun& run, const RadarWorld::Signals& signals, Index block)
+DrawMap(const RadarRun& run,
+        const RadarWorld::Signals& signals,
+        const RadarWorld::Trial& trial,
+        Index block)
 {
     if (run.method.filter && !run.method.filter->keepsStatic)
     {
@@ -311,6 +323,7 @@ DrawMap(const RadarRun& run, const RadarWorld::Signals& signals, Index block)
                        *run.method.filter,
                        run.method.maxDoppler,
                        signals,
+                       *trial.receivers,
                        run.topology.names,
                        block);
     }
@@ -324,6 +337,10 @@ Simulate(const RadarRun& run, const Ptr<RadarWorld>& world, Index count)
     experiment.GetHelper().SetAlgorithm("radarTrials", "World", PointerValue(world));
     experiment.GetHelper().SetData(RealMatrix::Zero(topology.GetNodeCount(), count));
     Result result = experiment.Run(topology);
+    if (!options.IsGiven("sampleInterval")) // Then a trial's wait is only its place in the queue
+    {
+        result.cost.latencySeconds = result.cost.worstLatencySeconds = std::nullopt;
+    }
     const Trials trials = world->GetTrials();
     if (static_cast<Index>(trials.size()) < count)
     {
@@ -332,7 +349,7 @@ Simulate(const RadarRun& run, const Ptr<RadarWorld>& world, Index count)
                          trials.size(),
                          " of ",
                          count,
-                         " trials count, since not every node finished the next"));
+                         " trials count, since the nodes did not finish the next"));
     }
     if (const auto warned = std::count_if(trials.begin(),
                                           trials.end(),
@@ -381,23 +398,30 @@ RunTrials(const RadarRun& run)
     }
     Prepare(run, spec.samples, count);
     std::vector<TargetRow> truths;
-    const auto world = setting.geometry
-                           ? CreateObject<RadarWorld>(
-                                 spec.sensors,
-                                 MakeSceneSource(setting.MakeScene(options, spec.samples), truths),
-                                 method.detector)
-                           : CreateObject<RadarWorld>(spec, method.detector);
+    const auto makeSource = [&run, &spec](std::vector<TargetRow>& rows) {
+        return run.setting.geometry
+                   ? MakeSceneSource(run.setting.MakeScene(run.options, spec.samples), rows)
+                   : RadarWorld::MakeSource(spec);
+    };
+    const auto world = CreateObject<RadarWorld>(spec.sensors, makeSource(truths), method.detector);
     Result result = Simulate(run, world, count);
 
-    const Trials trials = world->GetTrials();
+    Trials trials = world->GetTrials();
     std::cout << method.name << ", " << trials.size() / 2 << " trials of " << spec.samples
               << " samples for each hypothesis at " << spec.snrDb << " dB; "
               << experiment.DescribeNetwork() << '\n';
     if (trials.size() >= 2)
     {
-        const double threshold = ReportRoc(experiment, result, trials, options.GetReal("pfa"));
-        ReportTargets(experiment, trials, threshold, 0, truths);
-        DrawMap(run, world->GetStrongest().second, world->GetStrongest().first);
+        std::vector<TargetRow> again;
+        const Calibration calibration(
+            trials,
+            [](size_t i) { return i % 2 == 0; },
+            makeSource(again),
+            *world->MakeDetector());
+        ReportRoc(experiment, result, trials, calibration, options.GetReal("pfa"));
+        ReportTargets(experiment, trials, 0, truths);
+        const auto& [strongest, signals] = world->GetStrongest();
+        DrawMap(run, signals, trials[strongest], strongest);
     }
     JudgeTrials(run, result, trials, spec.samples);
     WriteStatistics(
@@ -417,26 +441,30 @@ RunOnBlocks(const RadarRun& run, const DataPair& data)
     const std::vector<Recording::Block>& blocks = recording.GetBlocks();
     const auto count = static_cast<Index>(blocks.size());
     Prepare(run, options.GetInteger("block"), count);
-    const auto world = CreateObject<RadarWorld>(
-        data.x.values.GetRows(),
-        [&](Index block) { return recording.Cut(block); },
-        method.detector);
+    const RadarWorld::Source source = [&](Index block) { return recording.Cut(block); };
+    const auto world = CreateObject<RadarWorld>(data.x.values.GetRows(), source, method.detector);
     Result result = Simulate(run, world, count);
 
-    const Trials trials = world->GetTrials();
+    Trials trials = world->GetTrials();
     std::cout << method.name << ", " << trials.size() << " blocks of " << options.GetText("block")
               << " samples; " << experiment.DescribeNetwork() << '\n';
     const Index first = std::count_if(blocks.begin(), blocks.end(), [](const auto& block) {
         return block.isCalibration;
     });
-    if (const auto threshold =
-            ReportDecisions(experiment, result, trials, recording, options.GetReal("pfa")))
+    const Calibration calibration(
+        trials,
+        [&](size_t i) { return blocks[i].hypothesis == 0; },
+        source,
+        *world->MakeDetector());
+    ReportDecisions(experiment, result, trials, calibration, recording, options.GetReal("pfa"));
+    if (!trials.empty() && trials.front().threshold)
     {
-        ReportTargets(experiment, trials, *threshold, first, {});
+        ReportTargets(experiment, trials, first, {});
     }
-    if (!trials.empty() && world->GetStrongest().first >= first)
+    if (const auto& [strongest, signals] = world->GetStrongest();
+        !trials.empty() && strongest >= first)
     {
-        DrawMap(run, world->GetStrongest().second, world->GetStrongest().first - first);
+        DrawMap(run, signals, trials[strongest], strongest - first);
     }
     JudgeTrials(run, result, trials, options.GetInteger("block"));
     WriteStatistics(
@@ -464,20 +492,28 @@ RunOnce(const RadarRun& run, const DataPair& data)
     std::cout << method.name << " of " << s.GetColumns() << " samples; "
               << experiment.DescribeNetwork() << '\n';
 
-    auto trial = RadarWorld::Trial::Of(*method.detector.Create<Detector>(), s, data.y);
+    RadarWorld::Trial trial{NAN};
     for (const NodeResult& node : result.nodes)
     {
-        if (node.estimate.extra.count("statistic") > 0 && result.status != Status::INCOMPLETE)
+        if (node.estimate.extra.count("statistic") == 0 || !node.counted || !result.IsFinal())
         {
-            trial.Add(node.estimate);
+            continue;
         }
+        if (trial.reports == 0)
+        {
+            trial = RadarWorld::Trial::Of(
+                *method.detector.Create<Detector>(),
+                {s, data.y},
+                std::make_shared<const std::vector<Index>>(ListCountedSensors(result)));
+        }
+        trial.Add(node.estimate);
     }
     Trials trials;
     if (trial.reports > 0)
     {
         trial.endSeconds = result.cost.simulatedSeconds;
         trials.push_back(trial);
-        DrawMap(run, {s, data.y}, 0);
+        DrawMap(run, {s, data.y}, trial, 0);
         Summary& summary = experiment.GetSummary();
         summary.Set("detection.statistic", trial.statistic);
         summary.Set("detection.centralStatistic", trial.central);

@@ -16,24 +16,47 @@ namespace ns3::dsvd
 namespace
 {
 
-/// The statistics of the trials that have one hypothesis.
-struct Sample
+using Sample = Calibration::Sample;
+
+/// The statistics of the trials that have one hypothesis, on the common scale.
+Sample
+Select(const Trials& trials,
+       const Calibration& calibration,
+       const Hypothesis& hypothesis,
+       std::optional<int> wanted)
 {
-    Sample(const Trials& trials, const Hypothesis& hypothesis, std::optional<int> wanted)
+    Sample sample;
+    for (size_t i = 0; i < trials.size(); ++i)
     {
-        for (size_t i = 0; i < trials.size(); ++i)
+        if (hypothesis(i) == wanted)
         {
-            if (hypothesis(i) == wanted)
-            {
-                own.push_back(trials[i].statistic);
-                central.push_back(trials[i].central);
-            }
+            calibration.AddTo(sample, trials[i]);
         }
     }
+    return sample;
+}
 
-    std::vector<double> own;
-    std::vector<double> central;
-};
+bool
+DoReceiversChange(const Trials& trials)
+{
+    return std::any_of(trials.begin(), trials.end(), [&](const RadarWorld::Trial& trial) {
+        return *trial.receivers != *trials.front().receivers;
+    });
+}
+
+void
+SetThresholds(Result& result, Trials& trials, const Calibration& calibration, double threshold)
+{
+    calibration.SetThresholds(trials, threshold);
+    if (calibration.CountSets() > 1)
+    {
+        result.Warn(
+            Status::OK,
+            Text(calibration.CountSets(),
+                 " sets of receivers decided the trials, each by a threshold of its own, as "
+                 "statistics.csv shows; Pd is over all, and the summary has the first threshold"));
+    }
+}
 
 double
 GetShareAbove(const std::vector<double>& values, double threshold)
@@ -99,8 +122,7 @@ AddEchoColumns(CsvTable<size_t>& table, const Trials& trials)
 void
 WriteDecisions(const ResultFolder& folder,
                const Trials& trials,
-               const std::vector<Recording::Block>& blocks,
-               std::optional<double> threshold)
+               const std::vector<Recording::Block>& blocks)
 {
     std::vector<size_t> rows;
     for (size_t i = 0; i < trials.size(); ++i)
@@ -115,8 +137,9 @@ WriteDecisions(const ResultFolder& folder,
     table.Add("sample", [&](size_t i) { return blocks[i].start; });
     table.Add("hypothesis", [&](size_t i) { return blocks[i].hypothesis; });
     table.Add("statistic", [&](size_t i) { return trials[i].statistic; });
-    table.Add("threshold", [&](size_t) { return threshold; });
+    table.Add("threshold", [&](size_t i) { return trials[i].threshold; });
     table.Add("detected", [&](size_t i) {
+        const std::optional<double>& threshold = trials[i].threshold;
         return threshold ? std::optional<int>(trials[i].statistic > *threshold) : std::nullopt;
     });
     AddEchoColumns(table, trials);
@@ -136,50 +159,61 @@ WriteStatistics(const ResultFolder& folder,
     table.Add("hypothesis", hypothesis);
     table.Add("statistic", [&](size_t i) { return trials[i].statistic; });
     table.Add("centralStatistic", [&](size_t i) { return trials[i].central; });
+    if (DoReceiversChange(trials))
+    {
+        table.Add("receivers", [&](size_t i) { return trials[i].receivers->size(); });
+        table.Add("threshold", [&](size_t i) { return trials[i].threshold; });
+    }
     AddEchoColumns(table, trials);
     table.WriteNumbered(folder.Stage("statistics.csv"), trials.size());
 }
 
-double
-ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa)
+void
+ReportRoc(Experiment& experiment,
+          Result& result,
+          Trials& trials,
+          const Calibration& calibration,
+          double pfa)
 {
     const Hypothesis odd = [](size_t i) { return static_cast<int>(i % 2); };
-    const Sample quiet(trials, odd, 0);
-    const Sample target(trials, odd, 1);
+    const Sample& quiet = calibration.GetQuiet();
+    const Sample target = Select(trials, calibration, odd, 1);
     const RocPoint point = FindRocPoint(WriteRoc(experiment.GetFolder(), quiet, target), pfa);
     Summary& summary = experiment.GetSummary();
     summary.Set("detection.pfa", point.pfa);
     ReportPd(summary, point, FindRocPoint(MakeRoc(quiet.central, target.central), pfa).pd);
     summary.Set("detection.threshold", std::isfinite(point.threshold) ? point.threshold : NAN);
     WarnOfFewAlarms(result, quiet, pfa, "raise --trials");
-    return point.threshold;
+    SetThresholds(result, trials, calibration, point.threshold);
 }
 
-std::optional<double>
+void
 ReportDecisions(Experiment& experiment,
                 Result& result,
-                const Trials& trials,
+                Trials& trials,
+                const Calibration& calibration,
                 const Recording& recording,
                 double pfa)
 {
     const std::vector<Recording::Block>& blocks = recording.GetBlocks();
     const Hypothesis hypothesis = [&](size_t i) { return blocks[i].hypothesis; };
-    const Sample quiet(trials, hypothesis, 0);
-    const Sample target(trials, hypothesis, 1);
-    const Sample others(trials, hypothesis, std::nullopt);
+    const Sample& quiet = calibration.GetQuiet();
+    const Sample target = Select(trials, calibration, hypothesis, 1);
+    const Sample others = Select(trials, calibration, hypothesis, std::nullopt);
     if (quiet.own.size() < Threshold::CountNeeded(pfa))
     {
-        WriteDecisions(experiment.GetFolder(), trials, blocks, std::nullopt);
-        return std::nullopt;
+        WriteDecisions(experiment.GetFolder(), trials, blocks);
+        return;
     }
     const Threshold threshold(quiet.own, pfa);
-    WriteDecisions(experiment.GetFolder(), trials, blocks, threshold.value);
+    SetThresholds(result, trials, calibration, threshold.value);
+    WriteDecisions(experiment.GetFolder(), trials, blocks);
     WarnOfFewAlarms(result, quiet, pfa, "give more quiet samples, or lower --block");
     const size_t judged = target.own.size() + others.own.size();
     size_t detections = 0;
     for (size_t i = 0; i < trials.size(); ++i)
     {
-        detections += hypothesis(i) != 0 && trials[i].statistic > threshold.value ? 1 : 0;
+        detections += hypothesis(i) != 0 && trials[i].statistic > trials[i].threshold ? 1 : 0;
     }
     Summary& summary = experiment.GetSummary();
     summary.Set("detection.pfa", threshold.pfa);
@@ -195,7 +229,7 @@ ReportDecisions(Experiment& experiment,
               << " to " << threshold.pfaHigh << ")\n";
     if (judged == 0)
     {
-        return threshold.value;
+        return;
     }
 
     const Sample& present = target.own.empty() ? others : target;
@@ -211,7 +245,6 @@ ReportDecisions(Experiment& experiment,
                     "Pd and the ROC take every block that is not quiet to have a target; say where "
                     "there is one with --target");
     }
-    return threshold.value;
 }
 
 void

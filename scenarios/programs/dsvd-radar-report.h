@@ -3,8 +3,8 @@
 #ifndef DSVD_RADAR_REPORT_H
 #define DSVD_RADAR_REPORT_H
 
+#include "ns3/dsvd-calibration.h"
 #include "ns3/dsvd-experiment.h"
-#include "ns3/dsvd-radar-trials.h"
 #include "ns3/dsvd-recording.h"
 
 namespace ns3::dsvd
@@ -24,15 +24,20 @@ void WriteStatistics(const ResultFolder& folder,
                      size_t together);
 
 /// roc.csv and its point at `pfa`, of two or more trials of which the odd ones have a target.
-/// Returns the threshold.
-double ReportRoc(Experiment& experiment, Result& result, const Trials& trials, double pfa);
+/// Gives each its threshold.
+void ReportRoc(Experiment& experiment,
+               Result& result,
+               Trials& trials,
+               const Calibration& calibration,
+               double pfa);
 
-/// decisions.csv, and as far as the recording's labels allow, roc.csv and the threshold.
-std::optional<double> ReportDecisions(Experiment& experiment,
-                                      Result& result,
-                                      const Trials& trials,
-                                      const Recording& recording,
-                                      double pfa);
+/// decisions.csv, and as far as the recording's labels allow, roc.csv and the trials' thresholds.
+void ReportDecisions(Experiment& experiment,
+                     Result& result,
+                     Trials& trials,
+                     const Calibration& calibration,
+                     const Recording& recording,
+                     double pfa);
 
 /// Makes the sums and phases those of one trial, and reports the rest of its mean cost.
 void ReportCostOfTrial(Summary& summary, Result& result, size_t trials);

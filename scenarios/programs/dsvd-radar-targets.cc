@@ -66,7 +66,6 @@ AddTargetColumns(CsvTable<size_t>& table, const std::function<RadarTarget(size_t
 void
 ReportTargets(Experiment& experiment,
               const Trials& trials,
-              double threshold,
               Index first,
               const std::vector<TargetRow>& truths)
 {
@@ -82,7 +81,8 @@ ReportTargets(Experiment& experiment,
     std::vector<double> uncertainties;
     for (Index i = first; i < static_cast<Index>(trials.size()); ++i)
     {
-        if (const auto& target = trials[i].target; target && trials[i].statistic > threshold)
+        if (const auto& target = trials[i].target;
+            target && trials[i].statistic > trials[i].threshold)
         {
             found.push_back({i - first, *target});
             uncertainties.push_back(trials[i].uncertainty);
@@ -128,6 +128,7 @@ WriteAmbiguity(const ResultFolder& folder,
                const ClutterFilter& filter,
                double maxDoppler,
                const RadarWorld::Signals& signals,
+               const std::vector<Index>& receivers,
                const std::vector<std::string>& names,
                Index block)
 {
@@ -135,10 +136,10 @@ WriteAmbiguity(const ResultFolder& folder,
     const ComplexMatrix r = signals.second.ToComplex();
     AmbiguityMap::Grid best;
     std::string node;
-    for (Index i = 0; i < s.rows(); ++i)
+    for (Index i : receivers)
     {
         auto grid = AmbiguityMap(filter.Apply(s.row(i), r.row(i)), maxDoppler).Tabulate();
-        if (i == 0 || grid.powers.maxCoeff() > best.powers.maxCoeff())
+        if (i == receivers.front() || grid.powers.maxCoeff() > best.powers.maxCoeff())
         {
             best = std::move(grid);
             node = names[i];

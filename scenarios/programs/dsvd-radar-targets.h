@@ -29,18 +29,18 @@ void AddTargetColumns(CsvTable<size_t>& table, const std::function<RadarTarget(s
  */
 void ReportTargets(Experiment& experiment,
                    const Trials& trials,
-                   double threshold,
                    Index first,
                    const std::vector<TargetRow>& truths);
 
 /// Warns if even the likeliest target's position is uncertain by over half a sample's length.
 void WarnOfPoorGeometry(Result& result, const Trials& trials, double sampleMetres);
 
-/// ambiguity.csv: the map of the receiver that has the highest peak in this block.
+/// ambiguity.csv: the map of the one of these receivers that has the highest peak in this block.
 void WriteAmbiguity(const ResultFolder& folder,
                     const ClutterFilter& filter,
                     double maxDoppler,
                     const RadarWorld::Signals& signals,
+                    const std::vector<Index>& receivers,
                     const std::vector<std::string>& names,
                     Index block);
 

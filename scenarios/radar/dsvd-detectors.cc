@@ -101,6 +101,14 @@ Detector::GetScenario() const
     return 2;
 }
 
+Algorithm::Traits
+Detector::GetTraits() const
+{
+    Traits traits;
+    traits.onChange = Traits::STARTS_AGAIN;
+    return traits;
+}
+
 double
 Detector::GetStatistic(const Estimate& estimate)
 {
@@ -116,6 +124,14 @@ double
 Detector::ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const
 {
     return Product<Complex>(s, r.adjoint()).squaredNorm() / Square(s.cols());
+}
+
+double
+Detector::ComputeAmong(const ComplexMatrix& s,
+                       const ComplexMatrix& r,
+                       const std::vector<Index>& receivers) const
+{
+    return ComputeCentrally(s(receivers, Eigen::all), r(receivers, Eigen::all));
 }
 
 std::optional<double>
@@ -163,7 +179,7 @@ CrossCorrelation::Check(Index sensorCount) const
 Algorithm::Traits
 CrossCorrelation::GetTraits() const
 {
-    Traits traits;
+    Traits traits = Detector::GetTraits();
     traits.operations = m_svd.Create<Algorithm>()->GetTraits().operations;
     return traits;
 }

@@ -13,7 +13,8 @@ namespace ns3::dsvd
 
 /**
  * A passive radar's test for a target. X is S, the surveillance channel, and Y is R, the reference
- * channel. Every node's estimate has the statistic in `extra["statistic"]`.
+ * channel. Every node's estimate has the statistic in `extra["statistic"]`. Whenever nodes leave or
+ * come, Run() starts again among the members.
  */
 class Detector : public Algorithm
 {
@@ -21,6 +22,7 @@ class Detector : public Algorithm
     static TypeId GetTypeId();
 
     int GetScenario() const override;
+    Traits GetTraits() const override;
 
     /// What a node announced. Throws std::runtime_error if it announced nothing.
     static double GetStatistic(const Estimate& estimate);
@@ -28,7 +30,13 @@ class Detector : public Algorithm
     /// What a fusion centre would compute from all rows. It only scores.
     virtual double ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const;
 
-    /// The same with the detector's own truncation, or nothing if it has none. It only scores.
+    /// The same from only these of the rows. Override it if it matters which receiver a row is.
+    virtual double ComputeAmong(const ComplexMatrix& s,
+                                const ComplexMatrix& r,
+                                const std::vector<Index>& receivers) const;
+
+    /// ComputeCentrally() with the detector's own truncation, or nothing if it has none. It only
+    /// scores.
     virtual std::optional<double> ComputeTruncated(const ComplexMatrix& s,
                                                    const ComplexMatrix& r) const;
 

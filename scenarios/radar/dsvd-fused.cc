@@ -174,7 +174,7 @@ Fused::GetTypeId()
 Algorithm::Traits
 Fused::GetTraits() const
 {
-    Traits traits;
+    Traits traits = Detector::GetTraits();
     traits.operations.insert(Operation::PASS);
     return traits;
 }
@@ -211,7 +211,15 @@ Fused::ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const
 {
     std::vector<Index> sensors(s.rows());
     std::iota(sensors.begin(), sensors.end(), 0);
-    const Receivers all(*this, s, r, sensors);
+    return ComputeAmong(s, r, sensors);
+}
+
+double
+Fused::ComputeAmong(const ComplexMatrix& s,
+                    const ComplexMatrix& r,
+                    const std::vector<Index>& receivers) const
+{
+    const Receivers all(*this, s(receivers, Eigen::all), r(receivers, Eigen::all), receivers);
     return all.Weigh(all.Name(all.Report())).maxCoeff();
 }
 

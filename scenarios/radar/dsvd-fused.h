@@ -24,6 +24,9 @@ class Fused : public Detector
     Traits GetTraits() const override;
     void Check(Index sensorCount) const override;
     double ComputeCentrally(const ComplexMatrix& s, const ComplexMatrix& r) const override;
+    double ComputeAmong(const ComplexMatrix& s,
+                        const ComplexMatrix& r,
+                        const std::vector<Index>& receivers) const override;
     Task<Estimate> Run(Network& network, Samples& samples) override;
 
   private:

@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-radar-trials.h"
 
+#include "ns3/dsvd-recovery.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
 
@@ -22,12 +23,14 @@ RadarWorld::GetTypeId()
 }
 
 RadarWorld::Trial
-RadarWorld::Trial::Of(const Detector& detector, const AnyMatrix& s, const AnyMatrix& r)
+RadarWorld::Trial::Of(const Detector& detector, const Signals& signals, Receivers receivers)
 {
-    const ComplexMatrix surveillance = s.ToComplex();
-    const ComplexMatrix reference = r.ToComplex();
-    Trial trial{detector.ComputeCentrally(surveillance, reference)};
-    trial.truncated = detector.ComputeTruncated(surveillance, reference);
+    const ComplexMatrix s = signals.first.ToComplex();
+    const ComplexMatrix r = signals.second.ToComplex();
+    Trial trial{detector.ComputeAmong(s, r, *receivers)};
+    trial.truncated =
+        detector.ComputeTruncated(s(*receivers, Eigen::all), r(*receivers, Eigen::all));
+    trial.receivers = std::move(receivers);
     return trial;
 }
 
@@ -63,15 +66,13 @@ RadarWorld::Trial::Add(const Estimate& estimate)
     warned |= !estimate.warnings.empty();
 }
 
-RadarWorld::RadarWorld(const RadarSpec& spec, const ObjectFactory& detector)
-    : RadarWorld(
-          spec.sensors,
-          [source = RadarSource(spec)](Index trial) mutable {
-              const RadarSignal signal = source.Draw(trial % 2 == 1);
-              return Signals(signal.surveillance, signal.reference);
-          },
-          detector)
+RadarWorld::Source
+RadarWorld::MakeSource(const RadarSpec& spec)
 {
+    return [source = RadarSource(spec)](Index trial) mutable {
+        const RadarSignal signal = source.Draw(trial % 2 == 1);
+        return Signals(signal.surveillance, signal.reference);
+    };
 }
 
 RadarWorld::RadarWorld(Index sensors, Source source, const ObjectFactory& detector)
@@ -94,17 +95,12 @@ RadarWorld::Observe(Index trial, const std::vector<Index>& sensors)
     {
         // The node that asks first must not pay for the world's work, nor lend it its few digits.
         const Processor node = std::exchange(g_processor, {});
-        const auto& [s, r] = m_signals.emplace_front(m_source(trial));
-        m_trials.push_back(Trial::Of(*MakeDetector(), s, r));
-        m_trials.back().startSeconds = Simulator::Now().GetSeconds();
-        if (trial == 0 || m_trials.back().central > m_trials[m_strongest.first].central)
-        {
-            m_strongest = {trial, m_signals.front()};
-        }
+        m_signals.emplace_front(m_source(trial));
+        m_trials.emplace_back(Trial{NAN}).startSeconds = Simulator::Now().GetSeconds();
         m_signals.resize(std::min<size_t>(m_signals.size(), 3));
         g_processor = node;
     }
-    const auto& [s, r] = m_signals.at(m_trials.size() - 1 - trial);
+    const auto& [s, r] = GetSignals(trial);
     const auto take = [&](const auto& rows) {
         std::decay_t<decltype(rows)> own = rows(sensors, Eigen::all);
         Keep(own);
@@ -113,15 +109,36 @@ RadarWorld::Observe(Index trial, const std::vector<Index>& sensors)
     return {s.Visit(take), r.Visit(take), sensors, m_sensors};
 }
 
+const RadarWorld::Signals&
+RadarWorld::GetSignals(Index trial) const
+{
+    // A node that has just booted begins at the first trial, but its calls reach no member.
+    return m_signals[std::min<size_t>(m_trials.size() - 1 - trial, m_signals.size() - 1)];
+}
+
 void
-RadarWorld::Report(Index trial, const Estimate& estimate)
+RadarWorld::Report(Index trial, const Receivers& receivers, const Estimate& estimate)
 {
     if (!std::isfinite(Detector::GetStatistic(estimate)))
     {
         throw std::runtime_error("the statistic is not finite");
     }
-    m_trials[trial].Add(estimate);
-    m_trials[trial].endSeconds = Simulator::Now().GetSeconds();
+    // A node that is cut off may have ended a trial that the members then repeat.
+    Trial& own = m_trials[trial];
+    if (!own.receivers || *own.receivers != *receivers)
+    {
+        const Processor node = std::exchange(g_processor, {});
+        const double start = own.startSeconds;
+        own = Trial::Of(*MakeDetector(), GetSignals(trial), receivers);
+        own.startSeconds = start;
+        if (trial == 0 || own.central > m_trials[m_strongest.first].central)
+        {
+            m_strongest = {trial, GetSignals(trial)};
+        }
+        g_processor = node;
+    }
+    own.Add(estimate);
+    own.endSeconds = Simulator::Now().GetSeconds();
     if (m_warning.empty() && !estimate.warnings.empty())
     {
         m_warning = estimate.warnings.front();
@@ -132,8 +149,8 @@ std::vector<RadarWorld::Trial>
 RadarWorld::GetTrials() const
 {
     return {m_trials.begin(),
-            std::find_if(m_trials.begin(), m_trials.end(), [&](const Trial& trial) {
-                return trial.reports < m_sensors;
+            std::find_if(m_trials.begin(), m_trials.end(), [](const Trial& trial) {
+                return trial.reports == 0;
             })};
 }
 
@@ -167,20 +184,34 @@ RadarTrials::GetTypeId()
 Algorithm::Traits
 RadarTrials::GetTraits() const
 {
-    return m_world->MakeDetector()->GetTraits();
+    Traits traits = m_world->MakeDetector()->GetTraits();
+    traits.onChange = Traits::REPEATS_SAMPLE;
+    return traits;
 }
 
 Task<Estimate>
 RadarTrials::Run(Network& network, Samples& samples)
 {
     const Ptr<Detector> detector = m_world->MakeDetector();
+    RadarWorld::Receivers receivers;
     while (co_await samples.Next())
     {
+        // A member that was off during a trial only relays it, so the next one needs a roll call
+        // too.
         const Index trial = samples.GetTaken() - 1;
-        const Rows rows = m_world->Observe(trial, samples.GetSensors());
+        const std::vector<Index> own =
+            trial < samples.GetFirstSensed() ? std::vector<Index>() : samples.GetSensors();
+        if (!receivers || receivers->size() < network.GetMemberCount())
+        {
+            std::vector<Index> present =
+                co_await ListPresent(network, own, samples.GetSensorCount());
+            receivers = std::make_shared<const std::vector<Index>>(std::move(present));
+        }
+        const Rows rows = m_world->Observe(trial, own);
         Samples observed(rows);
         const Estimate estimate = co_await detector->Run(network, observed);
-        m_world->Report(trial, estimate);
+        m_world->Report(trial, receivers, estimate);
+        samples.Publish(RealVector::Constant(1, Detector::GetStatistic(estimate)), RealMatrix());
     }
     co_return Estimate();
 }

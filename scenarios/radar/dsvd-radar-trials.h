@@ -21,6 +21,9 @@ namespace ns3::dsvd
 class RadarWorld : public Object
 {
   public:
+    using Signals = std::pair<AnyMatrix, AnyMatrix>;
+    using Receivers = std::shared_ptr<const std::vector<Index>>;
+
     struct Trial
     {
         double central;        ///< What a fusion centre would compute
@@ -35,31 +38,31 @@ class RadarWorld : public Object
         double skew{0};                      ///< The most samples by which a node moved a channel
         double startSeconds{0};              ///< When the first node took its samples
         double endSeconds{0};                ///< When the last one had its result
+        Receivers receivers{};               ///< Whose samples count
+        std::optional<double> threshold{};   ///< For those receivers, once it has been calibrated
 
         /// A trial on which no node has reported yet.
-        static Trial Of(const Detector& detector, const AnyMatrix& s, const AnyMatrix& r);
+        static Trial Of(const Detector& detector, const Signals& signals, Receivers receivers);
 
         /// Notes one node's result.
         void Add(const Estimate& estimate);
     };
-
-    using Signals = std::pair<AnyMatrix, AnyMatrix>;
 
     /// S and R of the trial with this number. It is asked once for each, in order.
     using Source = std::function<Signals(Index)>;
 
     static TypeId GetTypeId();
 
-    /// Of synthetic trials, of which the odd ones have a target.
-    RadarWorld(const RadarSpec& spec, const ObjectFactory& detector);
+    /// Synthetic trials, of which the odd ones have a target.
+    static Source MakeSource(const RadarSpec& spec);
 
     RadarWorld(Index sensors, Source source, const ObjectFactory& detector);
 
     Ptr<Detector> MakeDetector() const;
     Rows Observe(Index trial, const std::vector<Index>& sensors);
-    void Report(Index trial, const Estimate& estimate);
+    void Report(Index trial, const Receivers& receivers, const Estimate& estimate);
 
-    /// Those that every node has finished.
+    /// Those that the members have finished.
     std::vector<Trial> GetTrials() const;
 
     /// The number of the trial with the largest statistic so far, and its S and R.
@@ -69,11 +72,13 @@ class RadarWorld : public Object
     const std::string& GetWarning() const;
 
   private:
+    const Signals& GetSignals(Index trial) const;
+
     Index m_sensors;
     Source m_source;
     ObjectFactory m_detector;
     std::vector<Trial> m_trials;
-    /// Of the last trials; nodes are never more than one apart.
+    /// Of the last trials; members are never more than one apart.
     std::deque<Signals> m_signals;
     std::pair<Index, Signals> m_strongest;
     std::string m_warning;
