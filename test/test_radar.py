@@ -282,7 +282,8 @@ def test_each_trial_is_decided_by_the_receivers_that_are_there(decide, radio, op
 def test_fewer_receivers_keep_the_false_alarm_rate(decide, options):
     # All receivers decide the quiet blocks. Then the three loudest leave, and one comes back.
     run = decide(*draw_channels(4 * 3000, 2), block=4, quiet=":4000", pfa=0.1, radio="ideal",
-                 sampleInterval="1s", fail="0@999.5s,1@999.5s", outage="2@999.5s-1999.5s", **options)
+                 sampleInterval="1s", fail="0@999.5s,1@999.5s", outage="2@999.5s-1999.5s",
+                 **options)
     rows = run.table("decisions")[1000:]
     assert run["status"] == "ok" and rows.threshold.nunique() == 2
     for rate in rows.groupby("threshold").detected.mean():

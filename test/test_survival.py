@@ -64,7 +64,8 @@ def draw_run(seed, noise):
     dead = [node for node in random.choice(NODES, random.integers(2)) if f"{node}@" not in away]
     options |= {"fail": f"{dead[0]}@{random.integers(1100)}s"} if dead else {}
     is_complex = random.integers(2)
-    data = [low_rank(seed + side, is_complex=is_complex, offset=5 * weighting["center"], noise=noise)
+    offset = 5 * weighting["center"]
+    data = [low_rank(seed + side, is_complex=is_complex, offset=offset, noise=noise)
             for side in ((0, 1000) if algorithm in (*PRODUCTS, "cca") else (0,))]
     return options, data, [weigh(np.delete(each, dead, 0)[:, -window:], **weighting)
                            for each in data]

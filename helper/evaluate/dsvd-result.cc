@@ -280,7 +280,10 @@ ReadTimeline(Result& result, const Monitor& monitor)
     };
     result.cost.tenthGoneSeconds = findWhenGone(0.1);
     result.cost.halfGoneSeconds = findWhenGone(0.5);
-    if (!IsScenario(monitor.GetApplications().front()->GetAlgorithm()->GetInstanceTypeId()))
+    // Of the scenarios, only the radar's trials come as a stream.
+    if (const Algorithm& algorithm = *monitor.GetApplications().front()->GetAlgorithm();
+        !IsScenario(algorithm.GetInstanceTypeId()) ||
+        algorithm.GetTraits().onChange == Algorithm::Traits::REPEATS_SAMPLE)
     {
         CountReadings(result, monitor);
     }
