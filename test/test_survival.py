@@ -178,3 +178,15 @@ def test_a_motes_memory_does_not_grow_with_the_samples_or_the_returns(dsvd, opti
         return run.table("nodes").peakBytes[1:].max()  # The sink of collect keeps all samples
 
     assert measure(3000) <= 1.1 * measure(600)
+
+
+@pytest.mark.parametrize("mac", ["csma", "tsch"])
+def test_the_nodes_keep_only_what_a_gateway_has_missed(svd, mac):
+    x = np.tile(low_rank(9, noise=0.1), 5)
+    options = dict(algorithm="collect", block=10, gateway=True, outage="0@4005s-4305s",
+                   rank=3, radio="graph", mac=mac)
+    run = svd(x, reboot="8@4105s-4155s", **options)
+    assert run["status"] == "ok" and run["error.againstComplete"] < 0.01
+    assert run["cost.peakBytes"] < 8 * 350 and run["cost.availability"] > 0.99
+    run = svd(x, fail="0@5505s", **options)
+    assert run["status"] == "ok" and angle(run.matrix("u"), x[1:], 3) < 1e-10

@@ -187,8 +187,9 @@ DescribePast(const Result& result, const NodeResult& node)
             samples += hole.errors.size();
             holes = ++count > MOST_LISTED
                         ? Text(samples, " samples, in ", count, " stretches")
-                        : holes + (count > 1 ? " and " : "its ") +
-                              NameSamples(hole.from, hole.from + hole.errors.size());
+                        : Text(holes,
+                               count > 1 ? " and " : "its ",
+                               NameSamples(hole.from, hole.from + hole.errors.size()));
         }
     }
     return count == 0 ? "the result has all its readings"

@@ -109,6 +109,15 @@ class Interim
     std::vector<State> m_states; ///< Each has fewer sensors than the one before
 };
 
+/// Whether a mote stands in for the gateway. It could not hold all samples, so it gets them only if
+/// the gateway is still away after the last.
+bool
+AwaitsGateway(const Network& network, const Samples& samples)
+{
+    return network.GetGateway() != NO_NODE && network.GetSink() != NO_NODE &&
+           network.GetSink() != network.GetGateway() && !samples.HasEnded();
+}
+
 /// Sends the samples that the sink lacks. Gives false if it has changed, and so lacks more.
 template <class S>
 Task<bool>
@@ -186,6 +195,15 @@ Collect::Compute(Network& network, Samples& samples)
     {
         try
         {
+            while (AwaitsGateway(network, samples))
+            {
+                hasNewcomers = true;
+                co_await network.Collect(RealVector::Zero(1)); // In which it can be admitted
+                if (AwaitsGateway(network, samples))
+                {
+                    co_await AwaitBlock(samples, m_block);
+                }
+            }
             if (hasNewcomers)
             {
                 // The sink may be one of them, so it says what it lacks of the earlier blocks.

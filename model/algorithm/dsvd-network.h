@@ -142,6 +142,9 @@ class Network
         return GetOutcome().sink;
     }
 
+    /// The node that is wired to a computer, and is the sink whenever it can be; or NO_NODE.
+    virtual NodeIndex GetGateway() const = 0;
+
     /// A shared pointer to solve(arguments...). Use it for costly work on sums: see SolveCache.
     template <class Result, class... Parameters, class... Arguments>
     std::shared_ptr<const Result> Solve(Result (*solve)(Parameters...),

@@ -418,6 +418,12 @@ AlgorithmRunner::OnParent(NodeIndex parent)
     m_application.m_parentTrace(GetIndex(), parent);
 }
 
+NodeIndex
+AlgorithmRunner::GetGateway() const
+{
+    return m_application.m_gateway;
+}
+
 bool
 AlgorithmRunner::IsAgreed() const
 {

@@ -73,6 +73,7 @@ class AlgorithmRunner final : public Transport::Listener,
     void OnReady() override;
     void OnParent(NodeIndex parent) override;
 
+    NodeIndex GetGateway() const override;
     bool IsAgreed() const override;
     NodeIndex GetIndex() const override;
     uint32_t GetNodeCount() const override;

@@ -237,6 +237,7 @@ SensorApplication::Commission(const Commissioning& commissioning)
     m_index = commissioning.index;
     m_nodeCount = m_counters.members = commissioning.nodeCount;
     m_admits = commissioning.admits;
+    m_gateway = commissioning.hasGateway ? commissioning.sink : NO_NODE;
 }
 
 int64_t

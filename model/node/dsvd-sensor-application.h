@@ -291,6 +291,7 @@ class SensorApplication : public Application
     bool m_retired{false};
     bool m_isOff{false};
     bool m_admits{false};
+    NodeIndex m_gateway{NO_NODE};
     uint32_t m_nodeCount{0};
     TracedCallback<const FrameEvent&> m_frameTrace;
     TracedCallback<const PhaseEvent&> m_phaseBeginTrace;
