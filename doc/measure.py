@@ -11,7 +11,7 @@ import resource
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,14 @@ def repeat(runs: int, program: str, /, **options: object) -> pd.DataFrame:
 
 def show(*cells: object) -> None:
     print(*(f"{cell:.4g}" if isinstance(cell, float) else cell for cell in cells), flush=True)
+
+
+def main(studies: Sequence[Callable[[], None]]) -> None:
+    """Runs the study that the command line names, or lists them all."""
+    named = {study.__name__: study for study in studies}
+    if len(sys.argv) != 2 or sys.argv[1] not in named:
+        sys.exit("\n".join(f"{name:18} {study.__doc__}" for name, study in named.items()))
+    named[sys.argv[1]]()
 
 
 def save(figure: Any, name: str) -> None:
@@ -356,11 +364,6 @@ def radar_airtime() -> None:
     save(figure, "radar-airtime")
 
 
-STUDIES = {study.__name__: study for study in (
-    storage, returns, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
-    localization_loss, roc, radar_loss, false_alarms, fused, fused_cost, radar_airtime)}
-
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:
-        sys.exit("\n".join(f"{name:18} {study.__doc__}" for name, study in STUDIES.items()))
-    STUDIES[sys.argv[1]]()
+    main([storage, returns, drift, completion, refined, frames, hard_scenes, large_scenes, scene,
+          localization_loss, roc, radar_loss, false_alarms, fused, fused_cost, radar_airtime])

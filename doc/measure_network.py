@@ -7,14 +7,13 @@ needs the trace, in the folder that DSVD_DATA_DIR names.
 
 import itertools
 import os
-import sys
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from measure import Options, repeat, run, save, show
+from measure import Options, main, repeat, run, save, show
 
 SENSITIVITY = -86.5
 INTERFERENCE = 0.045
@@ -158,10 +157,5 @@ def grenoble() -> None:
     save(figure, "grenoble")
 
 
-STUDIES = {study.__name__: study
-           for study in (protocols, choice, environments, motes, tsch, repairs, grenoble)}
-
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or sys.argv[1] not in STUDIES:
-        sys.exit("\n".join(f"{name:18} {study.__doc__}" for name, study in STUDIES.items()))
-    STUDIES[sys.argv[1]]()
+    main([protocols, choice, environments, motes, tsch, repairs, grenoble])

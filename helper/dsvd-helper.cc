@@ -471,6 +471,10 @@ DsvdHelper::DealRows(size_t nodeCount) const
         Refuse("the gaps must have the shape of the data; call DsvdHelper::SetGaps again");
     }
     algorithm->Check(sensorCount);
+    if (const Coding coding = algorithm->GetCoding())
+    {
+        coding.CheckRange(m_x->Visit([](const auto& x) { return x.cwiseAbs().maxCoeff(); }));
+    }
     const auto owners =
         m_owners.empty() ? nullptr : std::make_shared<const std::vector<NodeIndex>>(m_owners);
     std::vector<Rows> rows(nodeCount);

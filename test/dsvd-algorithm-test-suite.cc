@@ -223,7 +223,10 @@ ZerosGiveZeros(Test& test, const Subject& subject)
     const RealMatrix zeros = RealMatrix::Zero(4, 6);
     const Result result = Trial<double>(subject, zeros, zeros).Run();
     test.ExpectStatus(result, Status::OK, "the run");
-    test.ExpectNear(GetLargest<double>(result.sigma), 0, 0, "sigma");
+    if (subject.name != "past") // Which finds no values
+    {
+        test.ExpectNear(GetLargest<double>(result.sigma), 0, 0, "sigma");
+    }
     test.ExpectNear(GetDistanceFromOrthonormal(result.u.As<double>()), 0, 1e-12, "U");
 }
 
@@ -486,6 +489,9 @@ AlgorithmSuite g_mergeSvd({"mergeSvd", DIRECT, 1, true, {{"Block", "7"}}},
 AlgorithmSuite g_pmSvd1({"pmSvd1", SQUARED}, POWER_METHOD, [](Index n, Index t, Index p, Index) {
     return n * (t * p + t + 2) + p * n * (n - 1) / 2 + n * t;
 });
+AlgorithmSuite g_lanczos({"lanczos", SQUARED}, EXACT);
+AlgorithmSuite g_dasf({"dasf", SQUARED}, EXACT);
+AlgorithmSuite g_past({"past", SQUARED}, 0);
 AlgorithmSuite g_raSvd2({"raSvd2", SQUARED, 2},
                         EXACT | TRACKS | WINDOW,
                         [](Index n, Index t, Index, Index d) {

@@ -79,7 +79,8 @@ def test_availability_leaves_out_what_a_node_takes_while_it_listens(ideal):
     (dict(outage="3@95s-295s"), 20 + 1),  # It is admitted with the first sample after its return
     (dict(algorithm="mergeSvd", block=10, fail="3@255s"), 6),
     (dict(algorithm="collect", block=10, outage="3@95s-295s"), 0),
-    (dict(algorithm="collect", block=10, reboot="3@145s-295s"), 5)])
+    (dict(algorithm="collect", block=10, reboot="3@145s-295s"), 5),
+    (dict(algorithm="pmSvd1", fail="3@255s"), 26)])
 def test_availability_counts_the_readings_that_no_result_had(ideal, options, lost):
     taken = 26 if "fail" in options else 85 if "reboot" in options else 100
     run = ideal(samples=100, **options)
@@ -94,13 +95,13 @@ def test_a_gap_is_no_reading(ideal, write):
 
 
 @pytest.mark.parametrize("options", [
-    dict(), dict(center=True, forget=0.9), dict(algorithm="raEvd", complex=True),
+    dict(), dict(center=True, forget=0.9), dict(algorithm="directSvd2", complex=True),
     dict(algorithm="mergeSvd", block=7, center=True)])
 def test_the_timeline_has_the_errors_that_a_shorter_run_ends_with(ideal, write, options):
     x, y = np.random.default_rng(2).normal(size=(2, 6, 70)) * 0.7 ** np.arange(6)[:, None]
     files = dict(data=write("x.csv", x))
     if options.pop("complex", False):
-        files = dict(data=write("x.csv", x + 1j * y))
+        files = dict(data=write("x.csv", x + 1j * y), dataY=write("y.csv", y))
     moments = ideal(**files, **options, fail="2@55s").table("timeline")
     for samples in 21, 49, 70:
         error = ideal(**files, **options, fail="2@55s", samples=samples)["error.subspace"]

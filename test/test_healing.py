@@ -166,3 +166,10 @@ def test_with_no_quorum_the_run_ends_and_says_why(svd, mac):
     ids=["the epoch that admits it keeps every member", "it asks while the others are stalled"])
 def test_a_node_returns_before_the_last_block(svd, options):
     assert svd(algorithm="mergeSvd", block=20, samples=60, **options)["status"] == "ok"
+
+
+def test_a_gateway_does_not_take_office_in_the_middle_of_a_collection(dsvd):
+    run = dsvd("svd", RngRun=60, radio="graph", loss=0.2, gateway=True, algorithm="collect",
+               nodes=9, topology="grid", samples=70, sampleInterval="60s", complex=True, rank=3,
+               outage="0@0s-28.969s,7@1130.636s-1158.433s")
+    assert run["status"] == "ok"

@@ -4,6 +4,7 @@ import itertools
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 FIRST, END = map(int, os.environ.get("DSVD_RANDOM_RUNS", "0:300").split(":"))
@@ -245,13 +246,72 @@ def check(dsvd, write, seed):
     return run["status"]
 
 
+def draw_churn(random, n, t):
+    """Options of any kind that takes a node back, with a few reboots in the run."""
+    options = draw_options(random, n, t)
+    while "consensus" in options or options["algorithm"].startswith("pm"):
+        options = draw_options(random, n, t)
+    options.pop("fail", None)
+    interval = 60 if "mac" in options else 20
+    options.update(sampleInterval=f"{interval}s", downtime=f"{3 * interval}s",
+                   churn=random.uniform(1, 4) * 86400 / (n * t * interval))
+    return options | ({} if options["algorithm"] == "collect" else dict(probation=4))
+
+
+def check_churn(dsvd, write, seed):
+    """The files do not hold the estimated pasts, so this judges by what those cannot change."""
+    random = np.random.default_rng(seed)
+    n, t, is_complex = random.integers(6, 9), random.integers(50, 70), random.random() < 0.3
+    options, is_narrow = draw_churn(random, n, t), random.random() < 0.5
+    x = draw_matrix(random, n, t, is_complex)
+    if is_narrow:
+        x = random.normal(size=(n, 2)) @ x[:2]
+    options["rank"] = random.integers(2, 5) if is_narrow else 0
+    y = None
+    if options["algorithm"].endswith("2"):
+        y = random.normal(size=(n, 2 if is_narrow else n)) @ x[:2 if is_narrow else n, ::-1]
+    files = {"data": write("x.csv", x), **({} if y is None else {"dataY": write("y.csv", y)})}
+    run = dsvd("svd", expect=None, **options, **files)
+    story = f"seed {seed}: {options}\n{run.stderr}"
+    assert run.code == (3 if run.code != 2 and run["status"] == "incomplete" else 0), story
+    if run.code == 3 or "covers its data" in run.stderr:
+        return "incomplete"
+    sigma, u, rows = run.matrix("sigma")[0].real, run.matrix("u"), run.table("u").sensor.to_numpy()
+    losses = {row: 0 for row in range(n) if row not in rows}
+    errors = recompute_errors(run, x, y, options, losses)
+    if "subspace" in errors and "shapes do not fit" not in run.stderr:
+        assert run["error.againstComplete"] == pytest.approx(errors["subspace"], rel=1e-4,
+                                                             abs=1e-7), story
+
+    # Narrow data must come back whole. Of any other, the sensors that never left must.
+    left = set(pd.read_csv(run.folder / "members.csv").node)
+    if len(left) > n - 3:
+        return "unjudged"
+    exact = [i for i, row in enumerate(rows) if is_narrow or row not in left]
+    truth = form_truth(x, y, options, losses)[0]
+    square = truth @ truth.conj().T if y is None else truth
+    own = u * sigma ** 2 @ u.conj().T if y is None else u * sigma @ run.matrix("v").conj().T
+    miss = (own - square[np.ix_(rows, rows)])[np.ix_(exact, exact)]
+    distance, accuracy = np.linalg.norm(miss) / np.linalg.norm(square), run["options.accuracy"]
+    if run["status"] == "ok":
+        assert distance < WRONG * accuracy, f"{distance} off and ok; {story}"
+    elif is_narrow:
+        own_miss = measure_each(run, x, y, options, losses)[1]
+        assert (max(distance, errors["orthogonality"]) > RIGHT * accuracy
+                or own_miss > accuracy ** 0.5 / 2
+                or (run["error.sum"] or 0) > accuracy), f"right and inaccurate; {story}"
+    return run["status"] + (" with returns" if left & set(rows) else "")
+
+
 @pytest.mark.parametrize("first", range(FIRST, END, 50))
 def test_ok_means_right_and_inaccurate_means_wrong(dsvd, write, first):
     faults, statuses = [], set()
     for seed in range(first, first + 50):
         try:
             statuses.add(check(dsvd, write, seed))
+            if seed % 3 == 0:
+                statuses.add(check_churn(dsvd, write, seed))
         except AssertionError as fault:
             faults.append(str(fault))
     assert not faults, "\n".join(faults)
-    assert {"ok", "inaccurate"} <= statuses
+    assert {"ok", "inaccurate", "ok with returns"} <= statuses

@@ -15,7 +15,8 @@ def test_no_error_depends_on_the_accuracy(dsvd):
     assert loose["error.subspace"] == pytest.approx(0.122, abs=0.001)
 
 
-@pytest.mark.parametrize("options", [dict(precision=16), dict(arithmetic=32)])
+@pytest.mark.parametrize("options", [dict(precision=16, reorthogonalize="always"),
+                                     dict(arithmetic=32)])
 def test_an_offset_excuses_no_loss_of_the_signal(dsvd, options):
     run = dsvd("svd", **PRESSURES, **options)
     x = pd.read_csv(PRESSURES["data"]).to_numpy().T

@@ -80,6 +80,10 @@ SuggestBetterFactors(const Monitor& monitor)
     {
         remedies.push_back(Spell("more {powerIterations}"));
     }
+    if (!ReadAttribute(*algorithm, "Iterations").empty())
+    {
+        remedies.push_back(Spell("more {iterations}"));
+    }
     if (const std::string pass = ReadAttribute(*algorithm, "Reorthogonalize");
         !pass.empty() && pass != "always")
     {

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-central-tracker.h"
 
+#include "ns3/dsvd-coded-merge.h"
+
 #include <algorithm>
 #include <random>
 
@@ -18,6 +20,19 @@ double
 DrawNudge(std::minstd_rand& random)
 {
     return 1 + 10 * TIE * std::uniform_real_distribution<>(-1, 1)(random);
+}
+
+/// The run's coding, for weighed samples of this age.
+Coding
+GetCodingAt(const Result& result, Index age, uint32_t nudge)
+{
+    constexpr double NUDGE = 0.01;
+    constexpr double LEAST_STEP = 1e-150; // Whose square is still a number
+    const double weight = std::pow(result.weighting.forget, static_cast<double>(age) / 2);
+    const double step =
+        result.coding.step * weight * (1 + (nudge % 2 == 0 ? NUDGE : -NUDGE) * nudge / 2);
+    return {result.coding ? std::max(step, LEAST_STEP) : 0,
+            result.coding ? result.coding.kind : Coding::PLAIN};
 }
 
 bool
@@ -125,6 +140,34 @@ TrackCentrally(const Result& result,
 
 template <class S>
 Tracked<S>
+RoundCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge)
+{
+    const std::vector<Index> counted = ListCountedSensors(result);
+    const Matrix<S> exact = PutInPasts(result, x).value_or(x)(counted, Eigen::all);
+    const Coding coding = GetCodingAt(result, 0, nudge);
+    Matrix<S> rounded = exact;
+    Index taken = 0;
+    for (const PhaseRecord& phase : result.phases)
+    {
+        if (phase.operation == Operation::COLLECT && phase.sample > taken)
+        {
+            auto block = rounded.middleCols(taken, phase.sample - taken);
+            block = coding.Transform(coding.Round(coding.Transform<S>(block)), true);
+            taken = phase.sample;
+        }
+    }
+    const Svd<S> svd = DenseSvd(rounded);
+    const Index kept = std::min(rank, svd.sigma.size());
+    Tracked<S> tracked{{Matrix<S>::Zero(x.rows(), rank), Resized(svd.sigma, rank), {}}, false};
+    tracked.svd.u(counted, Eigen::seqN(0, kept)) = svd.u.leftCols(kept);
+    tracked.along = AdjointProduct<S>(svd.u.leftCols(kept), Product<S>(exact, svd.v.leftCols(kept)))
+                        .diagonal()
+                        .real();
+    return tracked;
+}
+
+template <class S>
+Tracked<S>
 MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge)
 {
     std::minstd_rand random(nudge);
@@ -155,6 +198,8 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
         {
             a.col(column) = stream.Next();
         }
+        const Coding coding = GetCodingAt(result, x.cols() - taken - count, nudge);
+        a.rightCols(count) = coding.Transform<S>(a.rightCols(count));
         rv.conservativeResizeLike(Matrix<S>::Zero(x.rows(), a.cols()));
         rv.rightCols(count) = a.rightCols(count);
         for (; member != result.members.end() && member->phase < phase; ++member)
@@ -163,56 +208,63 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
         }
         taken += count;
 
-        // Each node replaces the rows at and below it by their best approximation, which is u b.
-        struct Part
+        // Up: each node's stack is its `turn` times the rows that it sends.
+        const std::vector<NodeIndex> order = ListUpward(parents, inTree);
+        if (order.empty() || parents[order.back()] != NO_NODE)
         {
-            std::vector<Index> sensors;
-            Matrix<S> u;
-            Matrix<S> b;
-        };
-
-        std::vector<std::vector<Part>> below(parents.size());
-        for (NodeIndex node : ListUpward(parents, inTree))
+            continue;
+        }
+        std::vector<std::vector<NodeIndex>> children(parents.size());
+        std::vector<Condensed<S>> sent(parents.size());
+        for (NodeIndex node : order)
         {
-            const std::vector<Index> own = stream.Select(result.nodes[node].sensors);
-            const auto height = static_cast<Index>(own.size());
-            Part whole{own,
-                       Matrix<S>::Identity(height, height),
-                       a(own, Eigen::all) * (nudge > 0 ? DrawNudge(random) : 1)};
-            for (const Part& part : std::exchange(below[node], {}))
+            Matrix<S> stack = a(stream.Select(result.nodes[node].sensors), Eigen::all) *
+                              (nudge > 0 ? DrawNudge(random) : 1);
+            for (NodeIndex child : children[node])
             {
-                whole.sensors.insert(whole.sensors.end(), part.sensors.begin(), part.sensors.end());
-                whole.u.conservativeResizeLike(Matrix<S>::Zero(whole.u.rows() + part.u.rows(),
-                                                               whole.u.cols() + part.u.cols()));
-                whole.u.bottomRightCorner(part.u.rows(), part.u.cols()) = part.u;
-                whole.b.conservativeResize(whole.b.rows() + part.b.rows(), Eigen::NoChange);
-                whole.b.bottomRows(part.b.rows()) = part.b;
+                stack.conservativeResize(stack.rows() + sent[child].rows.rows(), Eigen::NoChange);
+                stack.bottomRows(sent[child].rows.rows()) = sent[child].rows;
             }
-            if (parents[node] != NO_NODE && whole.b.rows() <= rank)
-            {
-                below[parents[node]].push_back(std::move(whole));
-                continue;
-            }
-            const Svd<S> best = LeftSvd(whole.b);
-            const Matrix<S> kept = best.u.leftCols(std::min(rank, best.sigma.size()));
-            tracked.metTie |= IsTied(best.sigma, rank);
-            whole = {whole.sensors, Product(whole.u, kept), AdjointProduct(kept, whole.b)};
             if (parents[node] != NO_NODE)
             {
-                below[parents[node]].push_back(std::move(whole));
+                children[parents[node]].push_back(node);
+            }
+            if (parents[node] != NO_NODE && (coding || stack.rows() <= rank))
+            {
+                sent[node] =
+                    coding ? Condense(stack, a.cols() - count, coding) : Condensed<S>{stack, {}};
                 continue;
             }
-            svd.sigma = best.sigma.head(kept.cols());
-            svd.u.setZero(x.rows(), kept.cols());
-            svd.u(whole.sensors, Eigen::all) = whole.u;
-            for (Index j = 0; j < kept.cols(); ++j)
-            {
-                whole.b.row(j) *=
-                    svd.sigma[j] >= std::numeric_limits<double>::min() ? 1 / svd.sigma[j] : 0;
-            }
-            rv = Product<S>(rv, whole.b.adjoint());
-            tracked.along = AdjointProduct(svd.u, rv).diagonal().real();
+            const Svd<S> best = LeftSvd(stack);
+            const Matrix<S> kept = best.u.leftCols(std::min(rank, best.sigma.size()));
+            tracked.metTie |= IsTied(best.sigma, rank);
+            sent[node] = {AdjointProduct(kept, stack), kept};
+            svd.sigma = best.sigma.head(kept.cols()); // The root comes last
         }
+        const RealVector inverse = (svd.sigma.array() >= std::numeric_limits<double>::min())
+                                       .select(svd.sigma.cwiseInverse(), 0);
+        rv = Product<S>(rv, sent[order.back()].rows.adjoint() * inverse.asDiagonal());
+        svd.sigma = coding ? RoundValues(svd.sigma, coding) : svd.sigma;
+
+        // Down: in place of the rows that it sent, each node gets their rows of U.
+        sent[order.back()].rows.setIdentity(svd.sigma.size(), svd.sigma.size());
+        svd.u.setZero(x.rows(), svd.sigma.size());
+        for (auto node = order.rbegin(); node != order.rend(); ++node)
+        {
+            const Condensed<S>& own = sent[*node];
+            const Matrix<S> u = own.turn ? Product(*own.turn, own.rows) : own.rows;
+            const std::vector<Index> sensors = stream.Select(result.nodes[*node].sensors);
+            auto row = static_cast<Index>(sensors.size());
+            svd.u(sensors, Eigen::all) = u.topRows(row);
+            for (NodeIndex child : children[*node])
+            {
+                Matrix<S>& rows = sent[child].rows;
+                rows = u.middleRows(row, rows.rows());
+                rows = coding ? RoundVectors(rows, svd.sigma, coding) : rows;
+                row += rows.rows();
+            }
+        }
+        tracked.along = AdjointProduct(svd.u, rv).diagonal().real();
     }
     svd.sigma.conservativeResizeLike(RealVector::Zero(rank));
     tracked.along.conservativeResizeLike(RealVector::Zero(rank));
@@ -220,6 +272,8 @@ MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nu
     return tracked;
 }
 
+template Tracked<double> RoundCentrally(const Result&, const RealMatrix&, Index, uint32_t);
+template Tracked<Complex> RoundCentrally(const Result&, const ComplexMatrix&, Index, uint32_t);
 template Tracked<double> MergeCentrally(const Result&, const RealMatrix&, Index, uint32_t);
 template Tracked<Complex> MergeCentrally(const Result&, const ComplexMatrix&, Index, uint32_t);
 template Tracked<double> TrackCentrally(const Result&,

@@ -38,7 +38,13 @@ Tracked<S> TrackCentrally(const Result& result,
                           Index rank,
                           uint32_t nudge = 0);
 
-/// Merges SVDs in one place, with the blocks and along the trees of the run's passes.
+/// Rounds the data in one place, in the blocks of the run's collections. A nudge changes the step
+/// a little, so that every number is rounded another way.
+template <class S>
+Tracked<S> RoundCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge = 0);
+
+/// Merges SVDs in one place, with the blocks and along the trees of the run's passes, and with its
+/// rounding.
 template <class S>
 Tracked<S> MergeCentrally(const Result& result, const Matrix<S>& x, Index rank, uint32_t nudge = 0);
 

@@ -300,6 +300,7 @@ ReadSettings(Result& result, const Monitor& monitor)
     const Algorithm& algorithm = *application.GetAlgorithm();
     result.agreed = application.IsAgreed();
     result.weighting = algorithm.GetWeighting();
+    result.coding = algorithm.GetCoding();
     if (const std::string rank = ReadAttribute(algorithm, "Rank"); !rank.empty())
     {
         result.rank = std::atol(rank.c_str());

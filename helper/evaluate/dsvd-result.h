@@ -4,6 +4,7 @@
 #define DSVD_RESULT_H
 
 #include "ns3/application-container.h"
+#include "ns3/dsvd-coding.h"
 #include "ns3/dsvd-monitor.h"
 #include "ns3/dsvd-weighting.h"
 
@@ -128,6 +129,7 @@ struct Result
 
     // What the algorithm was set to do, for the scoring
     Weighting weighting{};
+    Coding coding{};
     std::optional<Index> rank{}; ///< 0 for all; empty if it has no such attribute
     std::string advice{};        ///< "; try ...", should the factors be off
 

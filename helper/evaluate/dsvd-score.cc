@@ -33,6 +33,26 @@ constexpr double NOTABLE_ANGLE = 0.5;
 /// Central runs that break ties another way, before a result is rejected.
 constexpr uint32_t NUDGES = 16;
 
+/// Rounding is chance. So a result may lose this many times the most that it costs those runs.
+constexpr double ROUNDING_SLACK = 2;
+
+/// Makes each measure at least so many times that of the others.
+void
+Widen(Misses& misses, const Misses& others, double factor)
+{
+    for (auto part : {&Misses::values, &Misses::columns})
+    {
+        misses.*part = Resized(misses.*part, (others.*part).size()).cwiseMax(factor * others.*part);
+    }
+    for (auto part : {&Misses::orthogonality, &Misses::vectors, &Misses::span, &Misses::excess})
+    {
+        if (others.*part)
+        {
+            misses.*part = std::max((misses.*part).value_or(0), factor * *(others.*part));
+        }
+    }
+}
+
 /// Scores one result and gives the verdict on it.
 template <class S>
 class Judge
@@ -66,24 +86,13 @@ class Judge
         ScoreVectors();
         ScoreValues();
 
-        // Truncation excuses what it costs a run in one place, and no more.
         std::string fault = FindFault({});
-        const Index tracked = m_result.rank.value_or(width);
-        const bool truncates = !m_spec.isBatch && tracked >= width && tracked < m_x.rows();
-        for (uint32_t nudge = 0; truncates && !fault.empty() && nudge <= NUDGES; ++nudge)
+        if (!fault.empty())
         {
-            const Tracked<S> central = m_result.passes.empty() || m_y.size() > 0
-                                           ? TrackCentrally(m_result, m_x, m_y, tracked, nudge)
-                                           : MergeCentrally(m_result, m_x, tracked, nudge);
-            const std::string left = FindFault(MeasureCentral(central, width));
-            fault = nudge == 0 || left.empty() ? left : fault;
+            fault = m_result.coding ? ExcuseRounding(width) : ExcuseTruncation(width, fault);
             if (fault.empty())
             {
-                WarnOfTruncation();
-            }
-            if (nudge == 0 && !central.metTie)
-            {
-                break;
+                WarnOfExcused();
             }
         }
         if (!fault.empty())
@@ -94,6 +103,50 @@ class Judge
     }
 
   private:
+    /// Truncation excuses what it costs a run in one place, and no more. Gives the fault that is
+    /// left.
+    std::string ExcuseTruncation(Index width, std::string fault) const
+    {
+        const Index tracked = m_result.rank.value_or(width);
+        const bool truncates = !m_spec.isBatch && tracked >= width && tracked < m_x.rows();
+        for (uint32_t nudge = 0; truncates && !fault.empty() && nudge <= NUDGES; ++nudge)
+        {
+            const Tracked<S> central = m_result.passes.empty() || m_y.size() > 0
+                                           ? TrackCentrally(m_result, m_x, m_y, tracked, nudge)
+                                           : MergeCentrally(m_result, m_x, tracked, nudge);
+            const std::string left = FindFault(MeasureCentral(central, width));
+            fault = nudge == 0 || left.empty() ? left : fault;
+            if (nudge == 0 && !central.metTie)
+            {
+                break;
+            }
+        }
+        return fault;
+    }
+
+    /// The same for rounding, with any truncation.
+    std::string ExcuseRounding(Index width) const
+    {
+        const Index tracked = m_result.rank.value_or(0) > 0 ? *m_result.rank : m_x.rows();
+        Misses most;
+        for (uint32_t nudge = 0;; ++nudge)
+        {
+            const Tracked<S> central = m_spec.isBatch
+                                           ? RoundCentrally(m_result, m_x, tracked, nudge)
+                                           : MergeCentrally(m_result, m_x, tracked, nudge);
+            Widen(most, MeasureCentral(central, width), ROUNDING_SLACK / SLACK);
+            if (std::string fault = FindFault(most); fault.empty() || nudge == NUDGES)
+            {
+                return fault;
+            }
+        }
+    }
+
+    const char* GetExcuseName() const
+    {
+        return m_result.coding ? "rounding" : "truncation";
+    }
+
     /// The matrix of the sensors that count. It is a copy only if it differs from x.
     const Matrix<S>& Form()
     {
@@ -203,7 +256,9 @@ class Judge
             {
                 const Matrix<S> complete =
                     isProduct ? Multiply(m_x, m_y) : Matrix<S>(m_x(m_counted, Eigen::all));
-                m_scores.againstComplete = GetSubspaceError(u, LeftSvd(complete), rank);
+                const Svd<S> svd = LeftSvd(complete);
+                m_scores.againstComplete = GetSubspaceError(u, svd, rank);
+                m_trueRank = (svd.sigma.array() > ROUNDING * svd.sigma[0]).count();
             }
             if (*m_scores.againstComplete > *m_scores.subspace + NOTABLE_GUESS)
             {
@@ -283,7 +338,8 @@ class Judge
     double GetAllowedMiss(Index j) const
     {
         const RealVector& truth = m_scores.reference;
-        const double share = j < truth.size() ? Relative(truth[j], truth[0]) : 0;
+        const double share =
+            j < std::min(truth.size(), m_trueRank) ? Relative(truth[j], truth[0]) : 0;
         return share > ROUNDING
                    ? std::min(m_spec.accuracy, std::sqrt(m_spec.accuracy) * share + ROUNDING)
                    : m_spec.accuracy;
@@ -295,29 +351,34 @@ class Judge
         const auto exceeds = [&](std::optional<double> miss, std::optional<double> excused) {
             return miss && !(*miss <= SLACK * excused.value_or(0) + m_spec.accuracy);
         };
-        const auto describe = [](const std::string& what,
-                                 double miss,
-                                 std::optional<double> excused) {
-            return Text(
-                what,
-                std::setprecision(2),
-                miss,
-                " off",
-                excused ? Text(", of which truncation explains ", std::setprecision(2), *excused)
-                        : "");
-        };
+        const auto describe =
+            [this](const std::string& what, double miss, std::optional<double> excused) {
+                return Text(what,
+                            std::setprecision(2),
+                            miss,
+                            " off",
+                            excused ? Text(", of which ",
+                                           GetExcuseName(),
+                                           " explains ",
+                                           std::setprecision(2),
+                                           *excused)
+                                    : "");
+            };
         const RealVector excusedValues = Resized(excuse.values, m_misses.values.size());
         for (Index j = 0; j < m_misses.values.size(); ++j)
         {
             if (!(m_misses.values[j] <= SLACK * excusedValues[j] + GetAllowedMiss(j)))
             {
                 return DescribeValue(j) +
-                       (excuse.values.size() > 0 ? ", which truncation does not explain" : "");
+                       (excuse.values.size() > 0
+                            ? Text(", which ", GetExcuseName(), " does not explain")
+                            : "");
             }
         }
         if (m_misses.vectors &&
-            !(*m_misses.orthogonality <= std::min(ORTHOGONALITY_FACTOR * m_spec.accuracy,
-                                                  std::max(m_spec.accuracy, MOST_SKEW))))
+            !(*m_misses.orthogonality <= SLACK * excuse.orthogonality.value_or(0) +
+                                             std::min(ORTHOGONALITY_FACTOR * m_spec.accuracy,
+                                                      std::max(m_spec.accuracy, MOST_SKEW))))
         {
             return Text("U is ",
                         std::setprecision(2),
@@ -329,7 +390,7 @@ class Judge
             return describe("the columns of U are ", *m_misses.vectors, excuse.vectors);
         }
         const RealVector excusedColumns = Resized(excuse.columns, m_misses.columns.size());
-        for (Index j = 0; j < m_misses.columns.size(); ++j)
+        for (Index j = 0; j < std::min(m_misses.columns.size(), m_trueRank); ++j)
         {
             if (!(m_misses.columns[j] <= SLACK * excusedColumns[j] + std::sqrt(m_spec.accuracy)))
             {
@@ -350,10 +411,12 @@ class Judge
         return "";
     }
 
-    void WarnOfTruncation()
+    void WarnOfExcused()
     {
         const std::string remedy =
-            Spell("; truncation explains that, so raise {rank} if you need it");
+            Spell(m_result.coding ? "; rounding and truncation explain that, so lower {resolution} "
+                                    "or raise {rank} if you need it"
+                                  : "; truncation explains that, so raise {rank} if you need it");
         const RealVector truth = Resized(m_scores.reference, m_rank) / m_scores.reference[0];
         for (Index j = 0; j < m_misses.values.size(); ++j)
         {
@@ -379,6 +442,9 @@ class Judge
     std::optional<Matrix<S>> m_formed;
     bool m_hasPasts;
     Truth<S> m_truth;
+
+    /// Of the true readings. Values beyond it are only the rounding in an estimated past.
+    Index m_trueRank{std::numeric_limits<Index>::max()};
 
     Index m_rank{0};           ///< Of the leading values that are scored
     std::vector<Index> m_rows; ///< Which of the counted sensors U has

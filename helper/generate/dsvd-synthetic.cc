@@ -16,13 +16,21 @@ namespace
 
 template <class S>
 Matrix<S>
-DrawBasis(Index rows, Index columns, NormalRandomVariable& random)
+DrawGaussian(Index rows, Index columns, NormalRandomVariable& random)
 {
     Matrix<S> gaussian(rows, columns);
     auto* reals = reinterpret_cast<double*>(gaussian.data());
     std::generate_n(reals, gaussian.size() * (IS_COMPLEX<S> ? 2 : 1), [&] {
         return random.GetValue();
     });
+    return gaussian;
+}
+
+template <class S>
+Matrix<S>
+DrawBasis(Index rows, Index columns, NormalRandomVariable& random)
+{
+    Matrix<S> gaussian = DrawGaussian<S>(rows, columns, random);
     OrthonormalizeInPlace(gaussian);
     return gaussian;
 }
@@ -129,7 +137,38 @@ Make(const SyntheticSpec& spec, Part part)
     return AnyMatrix(std::move(data));
 }
 
+template <class S>
+AnyMatrix
+DrawField(const FieldSpec& spec)
+{
+    const auto count = static_cast<Index>(spec.positions.size());
+    RealMatrix places(count, 3);
+    for (Index i = 0; i < count; ++i)
+    {
+        places.row(i) << spec.positions[i].x, spec.positions[i].y, spec.positions[i].z;
+    }
+    const double side = (places.colwise().maxCoeff() - places.colwise().minCoeff()).maxCoeff();
+    places /= side > 0 ? spec.length * side : 1;
+    const Eigensystem<double> covariance =
+        HermitianEigen<double>(RealMatrix::NullaryExpr(count, count, [&](Index i, Index j) {
+            return std::exp(-(places.row(i) - places.row(j)).squaredNorm());
+        }));
+    // The symmetric root does not depend on which eigenvectors LAPACK picks.
+    const RealVector sizes = covariance.values.array().max(0) + spec.noise * spec.noise;
+    const RealMatrix root = Product<double>(covariance.vectors * sizes.cwiseSqrt().asDiagonal(),
+                                            covariance.vectors.transpose());
+    const auto random = MakeRandom<NormalRandomVariable>(DATA_STREAM);
+    return Product<S>(root.cast<S>() * (IS_COMPLEX<S> ? M_SQRT1_2 : 1),
+                      DrawGaussian<S>(count, spec.samples, *random));
+}
+
 } // namespace
+
+AnyMatrix
+MakeField(const FieldSpec& spec)
+{
+    return spec.isComplex ? DrawField<Complex>(spec) : DrawField<double>(spec);
+}
 
 AnyMatrix
 MakeSyntheticData(const SyntheticSpec& spec)

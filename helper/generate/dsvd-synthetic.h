@@ -4,6 +4,7 @@
 #define DSVD_SYNTHETIC_H
 
 #include "ns3/dsvd-matrix.h"
+#include "ns3/vector.h"
 
 #include <vector>
 
@@ -32,6 +33,19 @@ AnyMatrix MakeSyntheticY(const SyntheticSpec& spec);
  * twice the rank, some must be 1.
  */
 AnyMatrix MakeCorrelatedY(const SyntheticSpec& spec);
+
+/// Independent samples of a Gaussian field, whose covariance is exp(-(distance / length)^2).
+struct FieldSpec
+{
+    std::vector<Vector> positions{};
+    Index samples{100};
+    bool isComplex{false};
+    double length{0.3}; ///< As a share of the longest side of the box around the positions
+    double noise{0.01}; ///< Standard deviation, beside the field's 1
+};
+
+/// R, with a row for each position.
+AnyMatrix MakeField(const FieldSpec& spec);
 
 } // namespace ns3::dsvd
 

@@ -238,7 +238,8 @@ Admission<S>::TakeRows(size_t index, const Matrix<S>& z)
                                              weights.asDiagonal() * own(row, known).transpose(),
                                              weights.cwiseProduct(columns.level(known)),
                                              z.rows(),
-                                             caution * static_cast<double>(m_sensors));
+                                             caution * static_cast<double>(m_sensors),
+                                             m_terms.step * m_terms.step / 12);
         u.row(row) = fit.row;
         means[row] = fit.offset;
     }

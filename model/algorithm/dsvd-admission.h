@@ -44,6 +44,7 @@ class Admission
         std::vector<Index> bins; ///< From ListBins()
         Index needed;            ///< A listener's evidence must cover so many samples
         bool keepsPast;          ///< The estimate takes the place of a listener's readings too
+        double step;             ///< To which the basis has been rounded; 0 if it has not
     };
 
     Admission(Network& network, Samples& samples, std::deque<Side<S>>& sides, Terms terms);

@@ -101,6 +101,30 @@ Algorithm::With(TypeId tid, std::initializer_list<Shared> attributes)
                 MakeDoubleAccessor(&Algorithm::m_alarm),
                 MakeDoubleChecker<double>(0, 0.5));
             break;
+        case ITERATIONS:
+            tid.AddAttribute("Iterations",
+                             "Steps of lanczos, with 0 until it converges; passes of dasf, with 0 "
+                             "ten for each node",
+                             UintegerValue(0),
+                             MakeUintegerAccessor(&Algorithm::m_iterations),
+                             MakeUintegerChecker<uint32_t>());
+            break;
+        case RESOLUTION:
+            tid.AddAttribute(
+                "Resolution",
+                "Round to this step, in the data's unit, and send short codes; 0 for no rounding",
+                DoubleValue(0),
+                MakeDoubleAccessor(&Algorithm::m_resolution),
+                MakeDoubleChecker<double>(0));
+            break;
+        case CODING:
+            tid.AddAttribute("Coding",
+                             "delta bounds each reading's error, and dct is shorter for smooth "
+                             "data; auto is delta for collect and dct for mergeSvd",
+                             StringValue("auto"),
+                             MakeStringAccessor(&Algorithm::m_coding),
+                             MakeChoiceChecker({"auto", "delta", "dct"}));
+            break;
         case PROBATION:
             tid.AddAttribute("Probation",
                              "A node that has lost its rows gets new ones once it has sensed this "
@@ -153,6 +177,15 @@ Algorithm::Check(Index sensorCount) const
     {
         Refuse(Spell("{center} leaves nothing of a {window} of one sample; widen it"));
     }
+}
+
+Coding
+Algorithm::GetCoding() const
+{
+    return {m_resolution,
+            m_coding == "auto"  ? GetTraits().coding
+            : m_coding == "dct" ? Coding::DCT
+                                : Coding::DELTA};
 }
 
 Weighting
@@ -236,6 +269,7 @@ Algorithm::GetTrackerSpec(const Network& network, const Samples& samples) const
         spec.data = GetTraits().keepsYApart ? TrackerSpec::TWO : TrackerSpec::PRODUCT;
     }
     spec.columns = GetTrackedRank(samples);
+    spec.step = m_resolution;
     spec.probation = spec.columns + m_probation;
     spec.renewal =
         g_processor.narrow && network.IsAgreed() && m_secondPass != SecondPass::NEVER ? RENEWAL : 0;
@@ -247,6 +281,12 @@ Algorithm::WantsSecondPass(const Network& network, bool lostDigits) const
 {
     return m_secondPass == SecondPass::ALWAYS ||
            (m_secondPass == SecondPass::AUTO && lostDigits && network.IsAgreed());
+}
+
+bool
+Algorithm::Predicts(const Network& network) const
+{
+    return m_secondPass == SecondPass::AUTO && network.IsAgreed();
 }
 
 template <class S>

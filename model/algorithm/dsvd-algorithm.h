@@ -4,6 +4,7 @@
 #define DSVD_ALGORITHM_H
 
 #include "ns3/dsvd-basis.h"
+#include "ns3/dsvd-coding.h"
 #include "ns3/dsvd-estimate.h"
 #include "ns3/dsvd-intake.h"
 #include "ns3/dsvd-network.h"
@@ -62,6 +63,8 @@ class Algorithm : public Object
 
         /// If it starts again: for so long after their result, the members wait for absent nodes.
         Time wait{};
+
+        Coding::Kind coding{Coding::DELTA}; ///< What Coding=auto means
     };
 
     static TypeId GetTypeId();
@@ -79,6 +82,9 @@ class Algorithm : public Object
 
     /// The attributes Center, Forget and Window.
     Weighting GetWeighting() const;
+
+    /// The attributes Resolution and Coding.
+    Coding GetCoding() const;
 
     /// Whether it fills gaps from the tracked subspace, by the attributes Gaps and Alarm.
     bool EstimatesGaps() const;
@@ -108,6 +114,9 @@ class Algorithm : public Object
         GAPS,
         ALARM,
         PROBATION,
+        RESOLUTION,
+        CODING,
+        ITERATIONS,
     };
 
     /// Adds some of them. An algorithm declares only those it obeys, so that others can be refused.
@@ -117,6 +126,11 @@ class Algorithm : public Object
     Index CountValues(const Samples& samples) const;
 
     bool NeedsVectors() const;
+
+    bool HasResolution() const
+    {
+        return m_resolution > 0;
+    }
 
     /// Returns work(), which makes V. If V is logged, that costs the node no time and no digits.
     template <class Function>
@@ -135,11 +149,19 @@ class Algorithm : public Object
     /// Of the reals that V takes, those that the node must keep.
     size_t CountKeptOfV(size_t reals) const;
 
+    uint32_t GetIterations() const
+    {
+        return m_iterations;
+    }
+
     uint32_t GetPowerIterations() const;
     std::string DescribeNoConvergence() const;
 
     /// Whether to orthogonalize again. `auto` does if digits were lost, and only on agreed sums.
     bool WantsSecondPass(const Network& network, bool lostDigits) const;
+
+    /// Whether a tracker should predict each sample, which spares it second passes.
+    bool Predicts(const Network& network) const;
 
     /// What the scenario and the shared attributes say.
     TrackerSpec GetTrackerSpec(const Network& network, const Samples& samples) const;
@@ -201,6 +223,9 @@ class Algorithm : public Object
     std::string m_gaps{"auto"};
     double m_alarm{0};
     uint32_t m_probation{16};
+    uint32_t m_iterations{0};
+    double m_resolution{0};
+    std::string m_coding{"auto"};
     bool m_valuesOnly{false};
     bool m_logsV{false};
 };

@@ -26,6 +26,11 @@ constexpr int UNAGREED_PASSES = 3;
 /// A rest below this share of the energy has lost two digits or more to the subtraction.
 constexpr double CANCELLED = 0.01;
 
+/// A guess is close if it leaves under this share of the energy in the span. Independent samples
+/// are seldom so close so many times in a row, and a wrong guess may cost them a second pass.
+constexpr double CLOSE = 0.1;
+constexpr int HITS_TO_PREDICT = 3;
+
 /// The rounding error of an energy that was summed over the nodes, in machine epsilons of it.
 constexpr double SUM_NOISE = 64;
 
@@ -95,6 +100,34 @@ Projection<S>::Projection(const Basis<S>& basis, Column<S> x)
     : z(Column<S>::Zero(basis.u.cols())),
       p(std::move(x))
 {
+    if (basis.hits >= HITS_TO_PREDICT && basis.guess.size() == z.size() && !basis.IsSquare())
+    {
+        z = basis.guess;
+        p -= basis.u.lazyProduct(z);
+        CountMultiplyAdds<S>(basis.u.size());
+        Keep(p);
+    }
+}
+
+template <class S>
+void
+Projection<S>::Predict(Basis<S>& basis, const Matrix<S>& w) const
+{
+    if (basis.IsSquare())
+    {
+        return;
+    }
+    const bool isClose =
+        basis.guess.size() == z.size() && (z - basis.guess).squaredNorm() < CLOSE * z.squaredNorm();
+    basis.hits = isClose ? std::min(basis.hits + 1, HITS_TO_PREDICT) : 0;
+    const auto turn = w.leftCols(basis.u.cols());
+    basis.guess.noalias() = turn.topRows(z.size()).adjoint().lazyProduct(z);
+    if (r > 0)
+    {
+        basis.guess += r * turn.row(z.size()).adjoint();
+    }
+    CountMultiplyAdds<S>(turn.size() + 2 * z.size());
+    Keep(basis.guess);
 }
 
 template <class S>

@@ -48,12 +48,18 @@ struct Basis
     Index sensors;  ///< Rows of the whole basis
     double peak{0}; ///< The largest value so far, whose rounding error is still in the others
     bool hasSquares{false}; ///< The values are those of Sigma^2, as in the paper's methods
+
+    // All members hold these alike. Any guess gives the same split, so they may be cleared.
+    Column<S> guess{}; ///< At the next sample's coordinates: those of the last
+    int hits{0};       ///< The guesses in a row that were close
 };
 
 /// A vector on its way to be split into its part in a basis and the rest: x = U z + p, r = |p|.
 template <class S>
 struct Projection
 {
+    /// It starts from the basis' guess, if the last few were close. The first pass then has little
+    /// left to cancel.
     Projection(const Basis<S>& basis, Column<S> x);
 
     /// The node's terms of U^H p and, unless U is square, of |p|^2.
@@ -67,6 +73,9 @@ struct Projection
 
     /// Makes u the first columns of Extend(u) w.
     void Turn(Matrix<S>& u, const Matrix<S>& w, Index columns) const;
+
+    /// Once the basis has been turned by w: makes x its guess.
+    void Predict(Basis<S>& basis, const Matrix<S>& w) const;
 
     /// x in the extended basis.
     Column<S> GetCoordinates() const;

@@ -105,6 +105,10 @@ Cca::Update(Network& network, Tracker<S>& tracker, Index d) const
         auto k = network.Solve(AppendColumn<S>, sigma, split.GetCoordinates(), d);
         basis.values = k->sigma;
         split.Turn(basis.u, k->u, k->u.cols());
+        if (Predicts(network))
+        {
+            split.Predict(basis, k->u);
+        }
         return k;
     };
     const auto kx = append(ofX, a);

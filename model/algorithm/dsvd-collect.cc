@@ -3,6 +3,7 @@
 #include "ns3/dsvd-collect.h"
 
 #include "ns3/dsvd-blocks.h"
+#include "ns3/dsvd-courier.h"
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-store.h"
 #include "ns3/dsvd-type-names.h"
@@ -121,40 +122,22 @@ AwaitsGateway(const Network& network, const Samples& samples)
 /// Sends the samples that the sink lacks. Gives false if it has changed, and so lacks more.
 template <class S>
 Task<bool>
-Send(Network& network, const Samples& samples, Gathered<S>& gathered)
+Send(Network& network, const Samples& samples, Courier<S>& courier, Gathered<S>& gathered)
 {
-    // All vectors of one operation are equally long, so a node with fewer rows than others pads.
-    const auto* owners = samples.GetOwners();
-    std::map<NodeIndex, Index> held;
-    Index most = 1;
-    for (size_t sensor = 0; owners && sensor < owners->size(); ++sensor)
-    {
-        most = std::max(most, ++held[(*owners)[sensor]]);
-    }
-    const Index count = samples.GetTaken() - gathered.sent;
-    Matrix<S> own = Matrix<S>::Zero(count, most);
-    own.leftCols(samples.GetSensors().size()) = samples.AllX<S>().rightCols(count).transpose();
-    network.NoteKept(own);
-    const auto received = co_await network.Collect(own);
-
+    const Index from = gathered.sent;
+    const auto received = co_await courier.Send(samples.GetTaken() - from);
     const NodeIndex before = std::exchange(gathered.sink, network.GetSink());
     if (before != gathered.sink && std::exchange(gathered.sent, 0) > 0)
     {
+        courier.Restart();
         co_return false;
     }
     gathered.sent = samples.GetTaken();
     gathered.sensors.clear();
-    held.clear();
-    for (Index sensor = 0; sensor < samples.GetSensorCount() && !received.empty(); ++sensor)
+    for (const auto& [sensor, readings] : received)
     {
-        if (const auto rows = received.find(owners ? (*owners)[sensor] : sensor);
-            rows != received.end())
-        {
-            gathered.store.Put(sensor,
-                               gathered.sent - count,
-                               rows->second.col(held[rows->first]++));
-            gathered.sensors.push_back(sensor);
-        }
+        gathered.store.Put(sensor, from, readings);
+        gathered.sensors.push_back(sensor);
     }
     co_return true;
 }
@@ -164,12 +147,13 @@ Send(Network& network, const Samples& samples, Gathered<S>& gathered)
 TypeId
 Collect::GetTypeId()
 {
-    static TypeId tid = With(MakeTypeId<Collect, Algorithm>("Collect"), {RANK, CENTER})
-                            .AddAttribute("Block",
-                                          BLOCK_HELP,
-                                          UintegerValue(0),
-                                          MakeUintegerAccessor(&Collect::m_block),
-                                          MakeUintegerChecker<uint32_t>());
+    static TypeId tid =
+        With(MakeTypeId<Collect, Algorithm>("Collect"), {RANK, CENTER, RESOLUTION, CODING})
+            .AddAttribute("Block",
+                          BLOCK_HELP,
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&Collect::m_block),
+                          MakeUintegerChecker<uint32_t>());
     return tid;
 }
 
@@ -178,6 +162,10 @@ Collect::GetTraits() const
 {
     Traits traits;
     traits.operations = {Operation::COLLECT};
+    if (HasResolution())
+    {
+        traits.operations.insert(Operation::PASS); // Only the tree carries codes
+    }
     traits.isBatch = true;
     traits.block = m_block;
     traits.onChange = Traits::GOES_ON;
@@ -190,6 +178,7 @@ Collect::Compute(Network& network, Samples& samples)
 {
     Gathered<S> gathered{Store<S>(samples.GetSensorCount())};
     std::optional<Interim<S>> interim; // At a sink
+    Courier<S> courier(network, samples, GetCoding());
     for (bool hasNewcomers = false;
          hasNewcomers || gathered.sent < samples.GetTaken() || !samples.HasEnded();)
     {
@@ -218,7 +207,7 @@ Collect::Compute(Network& network, Samples& samples)
             {
                 co_await AwaitBlock(samples, m_block);
             }
-            const bool sent = co_await Send(network, samples, gathered);
+            const bool sent = co_await Send(network, samples, courier, gathered);
             if (sent && m_block > 0 && !gathered.sensors.empty())
             {
                 if (!interim)
@@ -232,6 +221,7 @@ Collect::Compute(Network& network, Samples& samples)
         }
         catch (const MembershipChanged&)
         {
+            courier.Restart();
             hasNewcomers |= network.CountJoined() > 0; // After a loss, the others just send again
         }
     }

@@ -86,6 +86,10 @@ DirectSvd1::Update(Network& network, Tracker<S>& tracker, Right<S>& v, Index d) 
     const auto k = network.Solve(AppendColumn<S>, sigma, z, d);
     left.values = k->sigma;
     split.Turn(left.u, k->u, k->u.cols());
+    if (Predicts(network))
+    {
+        split.Predict(left, k->u);
+    }
     TurnV(network, v, k, 1);
     network.NoteStorage(Network::CountReals(sigma, left.values, left.u, term.x, z) +
                         CountKeptOfV(v.steps ? v.steps->reals : 0) + intake.CountReals());

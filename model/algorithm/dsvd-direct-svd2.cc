@@ -111,6 +111,11 @@ DirectSvd2::Update(Network& network, Tracker<S>& tracker, Index d) const
     network.NoteKept(sigma, left.values, left.u, right.u, a.z, a.r, b.z, b.r, x.x, y.x);
     Rotate(left.u, k->u);
     Rotate(right.u, k->v);
+    if (Predicts(network))
+    {
+        a.Predict(left, k->u);
+        b.Predict(right, k->v);
+    }
 }
 
 template Task<Estimate> DirectSvd2::Compute<double>(Network&, Samples&);

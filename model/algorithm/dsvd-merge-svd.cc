@@ -3,6 +3,7 @@
 #include "ns3/dsvd-merge-svd.h"
 
 #include "ns3/dsvd-blocks.h"
+#include "ns3/dsvd-coded-merge.h"
 #include "ns3/dsvd-dense.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/uinteger.h"
@@ -68,15 +69,6 @@ struct Answer
     double dropped{0};
 };
 
-/// What a pass leaves at a node.
-template <class S>
-struct Merged
-{
-    Answer<S> answer; ///< Its g is the node's own rows of U
-    double droppedHere{0};
-    Matrix<S> v{}; ///< At the root: V of the matrix that was merged
-};
-
 /// One pass. `droppedHere` is the norm of what this node dropped from earlier blocks.
 template <class S>
 Task<Merged<S>>
@@ -126,7 +118,7 @@ Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
     co_await network.SendToChildren(down);
     answer.g.conservativeResize(own.rows(), Eigen::NoChange);
     Keep(answer.sigma, droppedHere);
-    Merged<S> merged{std::move(answer), droppedHere};
+    Merged<S> merged{std::move(answer.g), answer.sigma, answer.dropped, droppedHere};
     if (isRoot)
     {
         merged.v = svd.v.leftCols(kept);
@@ -139,13 +131,13 @@ Merge(Network& network, const Matrix<S>& own, Index d, double droppedHere)
 TypeId
 MergeSvd::GetTypeId()
 {
-    static TypeId tid =
-        With(MakeTypeId<MergeSvd, Algorithm>("MergeSvd"), {RANK, CENTER, FORGET, PROBATION})
-            .AddAttribute("Block",
-                          BLOCK_HELP,
-                          UintegerValue(0),
-                          MakeUintegerAccessor(&MergeSvd::m_block),
-                          MakeUintegerChecker<uint32_t>());
+    static TypeId tid = With(MakeTypeId<MergeSvd, Algorithm>("MergeSvd"),
+                             {RANK, CENTER, FORGET, PROBATION, RESOLUTION, CODING})
+                            .AddAttribute("Block",
+                                          BLOCK_HELP,
+                                          UintegerValue(0),
+                                          MakeUintegerAccessor(&MergeSvd::m_block),
+                                          MakeUintegerChecker<uint32_t>());
     return tid;
 }
 
@@ -155,6 +147,7 @@ MergeSvd::GetTraits() const
     Traits traits = OnlineAlgorithm::GetTraits();
     traits.operations = {Operation::PASS};
     traits.block = m_block;
+    traits.coding = Coding::DCT;
     return traits;
 }
 
@@ -187,11 +180,15 @@ MergeSvd::Update(Network& network, Tracker<S>& tracker, Rest<S>& rest, Index d) 
     const Matrix<S> own =
         AppendBlock<S>(left.u * left.values.asDiagonal(), intake.GetRows().rightCols(count), feed);
     const double kept = std::pow(GetWeighting().forget, static_cast<double>(count) / 2);
-    const Merged<S> merged = co_await Merge(network, own, d, kept * rest.droppedHere);
+    const double dropped = kept * rest.droppedHere;
+    Task<Merged<S>> pass =
+        GetCoding() ? MergeInCodes(network, own, own.cols() - count, d, dropped, GetCoding())
+                    : Merge(network, own, d, dropped);
+    const Merged<S> merged = co_await pass;
     intake.GetFeed() = feed;
-    left.u = merged.answer.g;
-    left.values = merged.answer.sigma;
-    rest.dropped = merged.answer.dropped;
+    left.u = merged.u;
+    left.values = merged.sigma;
+    rest.dropped = merged.dropped;
     rest.droppedHere = merged.droppedHere;
     rest.lacksV |= merged.v.size() == 0;
     if (rest.lacksV)

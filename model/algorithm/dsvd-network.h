@@ -79,6 +79,16 @@ class Network
         return MapAwaiter<typename Derived::PlainObject>(*this, Operation::COLLECT, own);
     }
 
+    /**
+     * Collect() for a code: one or more whole numbers below 65,536, which take two bytes each at
+     * any precision. Codes may differ in length. The sink awaits all of them end to end, in any
+     * order, so each must say whose it is and where it ends. It needs the tree.
+     */
+    auto CollectCodes(const RealVector& code)
+    {
+        return CodesAwaiter(*this, Operation::COLLECT, code, SIZE_MAX, true);
+    }
+
     /// Exchange() with no repeats: the map has only the neighbours whose frames arrived.
     template <class Derived>
     auto TryExchange(const Eigen::MatrixBase<Derived>& own)
@@ -98,6 +108,16 @@ class Network
     auto ReceiveFromChildren()
     {
         return ChildrenAwaiter<S>(*this, Operation::FROM_CHILDREN, RealVector());
+    }
+
+    /// The same, for a pass in which every vector is a code, as in CollectCodes().
+    auto ReceiveCodes()
+    {
+        return ChildrenAwaiter<double>(*this,
+                                       Operation::FROM_CHILDREN,
+                                       RealVector(),
+                                       SIZE_MAX,
+                                       true);
     }
 
     /// The root's vector goes nowhere.
@@ -135,8 +155,16 @@ class Network
             scalars);
     }
 
+    /// Awaits a new tree with this member at its root, which takes a phase. Every node must name
+    /// the same one.
+    auto MoveRoot(NodeIndex node)
+    {
+        WantRoot(node);
+        return Sum(RealVector());
+    }
+
     /// The tree's root, as of the last Collect() or call of a pass. It changes only with the
-    /// members.
+    /// members, or by MoveRoot().
     NodeIndex GetSink() const
     {
         return GetOutcome().sink;
@@ -225,13 +253,26 @@ class Network
                        size_t scalars,
                        std::coroutine_handle<> caller) = 0;
 
+    /// See Transport::WantRoot().
+    virtual void WantRoot(NodeIndex /* node */)
+    {
+    }
+
     /// How the last operation ended.
     virtual const Outcome& GetOutcome() const = 0;
 
     /// Null if solves are not shared.
     virtual SolveCache* GetSolveCache() = 0;
 
+    /// Whether the values of the operation that has begun are a code.
+    bool IsCoded() const
+    {
+        return m_isCoded;
+    }
+
   private:
+    bool m_isCoded{false};
+
     template <class T>
     static constexpr bool IS_SCALAR = std::is_same_v<T, double> || IS_COMPLEX<T>;
 
@@ -279,11 +320,16 @@ class Network
     {
       public:
         template <class Term>
-        Awaiter(Network& network, Operation operation, Term&& term, size_t scalars = SIZE_MAX)
+        Awaiter(Network& network,
+                Operation operation,
+                Term&& term,
+                size_t scalars = SIZE_MAX,
+                bool isCoded = false)
             : m_value(std::forward<Term>(term)),
               m_network(network),
               m_operation(operation),
-              m_scalars(std::min(scalars, CountScalars(m_value)))
+              m_scalars(std::min(scalars, CountScalars(m_value))),
+              m_isCoded(isCoded)
         {
         }
 
@@ -297,6 +343,10 @@ class Network
             if (m_operation != Operation::TO_CHILDREN) // Which has lengths among its values
             {
                 Keep(m_value);
+            }
+            if (m_operation <= Operation::FROM_CHILDREN) // The rest of a pass is as its first call
+            {
+                m_network.m_isCoded = m_isCoded;
             }
             m_network.Begin(m_operation, GetReals(m_value), CountReals(m_value), m_scalars, caller);
         }
@@ -318,6 +368,7 @@ class Network
         Network& m_network;
         Operation m_operation;
         size_t m_scalars;
+        bool m_isCoded;
     };
 
     template <class T>
@@ -348,6 +399,21 @@ class Network
                 received.emplace_hint(received.end(), node, this->m_value);
             }
             return received;
+        }
+    };
+
+    struct [[nodiscard]] CodesAwaiter : Awaiter<RealVector>
+    {
+        using Awaiter<RealVector>::Awaiter;
+
+        RealVector await_resume()
+        {
+            Reals all;
+            for (const auto& [node, words] : GetResult().byNode)
+            {
+                all.insert(all.end(), words.begin(), words.end());
+            }
+            return RealVector::Map(all.data(), static_cast<Index>(all.size()));
         }
     };
 

@@ -75,6 +75,10 @@ RaEvd::Update(Network& network, Tracker<S>& tracker, Index d) const
                         intake.CountReals());
     basis.values = updated->values.head(std::min(d, z.size()));
     split.Turn(basis.u, updated->vectors, basis.values.size());
+    if (Predicts(network))
+    {
+        split.Predict(basis, updated->vectors);
+    }
     basis.peak = std::max(term.keep * basis.peak, z.size() > 0 ? basis.values[0] : 0);
 }
 

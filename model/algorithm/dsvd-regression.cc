@@ -18,7 +18,12 @@ constexpr double LEAST_DIRECTION = 16;
 
 template <class S>
 Regression<S>
-Regress(Matrix<S> z, Column<S> e, const RealVector& level, Index rank, double caution)
+Regress(Matrix<S> z,
+        Column<S> e,
+        const RealVector& level,
+        Index rank,
+        double caution,
+        double leastNoise)
 {
     // The offset explains whatever lies along the level, which leaves the rest to the row.
     const double weight = level.squaredNorm();
@@ -47,18 +52,24 @@ Regress(Matrix<S> z, Column<S> e, const RealVector& level, Index rank, double ca
     const double rest = (e.transpose() - Product<S>(along, directions.adjoint())).squaredNorm();
     const double noise = freedom > rank ? rest / static_cast<double>(freedom - rank) : 0;
     const Eigen::ArrayXd sigma = svd.sigma.head(rank);
-    const RealVector gains = (sigma + caution * noise / sigma).inverse();
+    const RealVector gains = (sigma + caution * std::max(noise, leastNoise) / sigma).inverse();
     fit.row = Product<S>(along * gains.asDiagonal(), svd.u.leftCols(rank).adjoint());
     fit.offset -= fit.row.lazyProduct(meanOfZ)(0, 0);
     Keep(fit.row, fit.offset);
     return fit;
 }
 
-template Regression<double> Regress(RealMatrix, RealVector, const RealVector&, Index, double);
+template Regression<double> Regress(RealMatrix,
+                                    RealVector,
+                                    const RealVector&,
+                                    Index,
+                                    double,
+                                    double);
 template Regression<Complex> Regress(ComplexMatrix,
                                      Column<Complex>,
                                      const RealVector&,
                                      Index,
+                                     double,
                                      double);
 
 } // namespace ns3::dsvd

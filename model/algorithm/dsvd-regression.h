@@ -22,6 +22,7 @@ struct Regression
  *
  * @param z A column for each entry of e.
  * @param level Zeros for no offset.
+ * @param leastNoise A floor for s^2, where the numbers are known to have been rounded.
  * @param rank Only so many of the leading directions of z are used.
  */
 template <class S>
@@ -29,7 +30,8 @@ Regression<S> Regress(Matrix<S> z,
                       Column<S> e,
                       const RealVector& level,
                       Index rank,
-                      double caution);
+                      double caution,
+                      double leastNoise = 0);
 
 } // namespace ns3::dsvd
 

@@ -154,6 +154,10 @@ Tracker<S>::OnChange()
 {
     const uint32_t joined = m_network.CountJoined();
     const uint32_t before = std::exchange(m_members, m_network.GetMemberCount());
+    for (Side<S>& side : m_sides)
+    {
+        side.basis.guess.resize(0); // A newcomer has none, or an old one
+    }
     m_hasNewcomers |= joined > 0;
     m_isNewcomer |= m_network.WasOutside();
     if (m_isNewcomer)
@@ -294,14 +298,22 @@ Tracker<S>::Admit()
     const bool isLast = m_samples.HasEnded();
     const Index columns = std::max(GetBasis().u.cols(), m_sides.back().basis.u.cols());
     const Index needed = GetWindow() > 0 ? GetWindow() : isLast ? columns + 2 : m_spec.probation;
-    Admission<S> admission(m_network,
-                           m_samples,
-                           m_sides,
-                           {GetBins(), std::min(needed, now.settled), m_spec.keepsPast});
+    Admission<S> admission(
+        m_network,
+        m_samples,
+        m_sides,
+        {GetBins(), std::min(needed, now.settled), m_spec.keepsPast, m_spec.step});
     co_await admission.CallRoll();
     now.version = ++now.serial;
     if (admission.ready > 0 && GetWindow() == 0)
     {
+        if (m_spec.step > 0)
+        {
+            // Rounding lets the large values leak into the columns of the small ones.
+            Matrix<S>& u = GetBasis().u;
+            u = co_await MakeOrthonormal(m_network, u, u.cols());
+            now.version = ++now.serial;
+        }
         co_await admission.Grant();
         now.version = ++now.serial;
         now.isSkewed = true;
@@ -377,7 +389,7 @@ Tracker<S>::NoteReserve()
     size_t reals = keepsBins ? m_sides.size() * aSample * (GetBins().size() - 1) : 0;
     for (const Side<S>& side : m_sides)
     {
-        reals += side.checkpoints.CountReals();
+        reals += side.checkpoints.CountReals() + Network::CountReals(side.basis.guess);
     }
     m_network.NoteReserve(reals);
 }

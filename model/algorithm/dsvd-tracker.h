@@ -30,6 +30,7 @@ struct TrackerSpec
     bool hasSquares{false}; ///< See Basis
     bool takesBlocks{false}; ///< An update feeds itself, needs no orthonormal U, and leaves one
     bool keepsPast{false};   ///< The algorithm reads all samples again at the end
+    double step{0};          ///< To which it rounds the samples, if it does
 };
 
 /**

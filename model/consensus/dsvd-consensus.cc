@@ -88,7 +88,7 @@ Consensus::Start(Transport::Listener* listener)
 }
 
 void
-Consensus::Begin(Operation operation, const double* values, size_t count)
+Consensus::Begin(Operation operation, const double* values, size_t count, bool isCode)
 {
     if ((m_offered >> static_cast<int>(GetWhole(operation)) & 1) == 0)
     {
@@ -99,6 +99,7 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
                         << count << " values");
     m_input.assign(values, values + count);
     m_offset = 0;
+    m_isCoded = isCode;
     m_step.operation = operation;
     m_outcome.membershipChanged = false;
     m_outcome.joined = 0;
@@ -117,7 +118,8 @@ Consensus::Begin(Operation operation, const double* values, size_t count)
 void
 Consensus::NextStep()
 {
-    const size_t count = std::min(GetStepSize(m_step.operation), m_input.size() - m_offset);
+    const size_t count =
+        std::min(m_isCoded ? SIZE_MAX : GetStepSize(m_step.operation), m_input.size() - m_offset);
     m_step.values.assign(m_input.data() + m_offset, m_input.data() + m_offset + count);
     m_offset += count;
     m_step.last = m_offset == m_input.size();
@@ -221,7 +223,7 @@ Consensus::CompleteCollectStep(const std::map<NodeIndex, Reals>& items)
         all.insert(all.end(), values.begin(), values.end());
     }
     if (std::any_of(m_outcome.byNode.begin(), m_outcome.byNode.end(), [&](const auto& item) {
-            return item.second.size() != m_offset;
+            return item.second.size() != m_offset && !m_isCoded;
         }))
     {
         Fail("holds only part of a collection, because the sink moved during it");

@@ -100,7 +100,10 @@ class Consensus : public Object, public Transport, private Link::Listener
     void Expel(NodeIndex node);
 
     void Start(Transport::Listener* listener) override;
-    void Begin(Operation operation, const double* values, size_t count) override;
+    void Begin(Operation operation,
+               const double* values,
+               size_t count,
+               bool isCode = false) override;
     void Finish() override;
     void Stop() override;
 
@@ -112,6 +115,12 @@ class Consensus : public Object, public Transport, private Link::Listener
         Reals values;
         bool last{false}; ///< Of its phase
     };
+
+    /// Whether the operation carries a code. Such a collection is one step, of any length.
+    bool IsCoded() const
+    {
+        return m_isCoded;
+    }
 
     /// How many values a step of this operation may have.
     virtual size_t GetStepSize(Operation operation) const;
@@ -254,6 +263,7 @@ class Consensus : public Object, public Transport, private Link::Listener
     Step m_step;
     Outcome m_outcome;
     Deadline m_advance;
+    bool m_isCoded{false};
     bool m_beginning{false};
     bool m_wantsTurn{false};
     bool m_finished{false};

@@ -66,8 +66,17 @@ class Transport
 
     virtual void Start(Listener* listener) = 0;
 
-    /// Never calls the listener before it returns.
-    virtual void Begin(Operation operation, const double* values, size_t count) = 0;
+    /// Never calls the listener before it returns. A collection or a pass may carry a code, whose
+    /// values are whole numbers of 16 bits.
+    virtual void Begin(Operation operation,
+                       const double* values,
+                       size_t count,
+                       bool isCode = false) = 0;
+
+    /// From the next operation on, this node is to be the tree's root whenever it is a member.
+    virtual void WantRoot(NodeIndex /* node */)
+    {
+    }
 
     /// There will be no more operations. The node still answers neighbours that are behind.
     virtual void Finish() = 0;

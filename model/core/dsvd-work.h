@@ -15,6 +15,7 @@ struct Work
         multiplies += other.multiplies;
         divides += other.divides;
         roots += other.roots;
+        codes += other.codes;
         return *this;
     }
 
@@ -22,6 +23,7 @@ struct Work
     double multiplies{0};
     double divides{0};
     double roots{0};
+    double codes{0}; ///< Numbers that are rounded and written as a short code, or read from one
 };
 
 /// The processor that the kernels run on: that of the node whose algorithm is running now.

@@ -37,9 +37,18 @@ class IdealNetwork::Endpoint : public BareTransport
         m_network->Start(m_index, listener);
     }
 
-    void Begin(Operation operation, const double* values, size_t count) override
+    void Begin(Operation operation, const double* values, size_t count, bool isCode) override
     {
+        if (isCode && operation == Operation::COLLECT)
+        {
+            m_network->m_codes[m_index].assign(values, values + std::exchange(count, 0));
+        }
         m_network->Offer(m_index, operation, values, count);
+    }
+
+    void WantRoot(NodeIndex node) override
+    {
+        m_network->m_wantedRoot = node;
     }
 
     void Finish() override
@@ -79,6 +88,7 @@ IdealNetwork::IdealNetwork(std::vector<Commissioning> nodes, std::unique_ptr<Loc
       m_complete([this] { Complete(); })
 {
     m_outcome.members = m_nodes.size();
+    m_wantedRoot = m_nodes.front().hasGateway ? m_nodes.front().sink : NO_NODE;
     for (const Member& member : m_members)
     {
         Count(member, 1);
@@ -203,7 +213,9 @@ IdealNetwork::Complete()
     }
     m_outcome.membershipChanged = false;
     m_outcome.joined = 0;
-    if (!m_gossip && m_outcome.sink == NO_NODE)
+    const bool moves = m_operation == Operation::SUM && m_wantedRoot != NO_NODE &&
+                       m_wantedRoot != m_outcome.sink && m_members[m_wantedRoot].seated;
+    if (!m_gossip && (m_outcome.sink == NO_NODE || moves))
     {
         BuildTree();
     }
@@ -215,6 +227,7 @@ IdealNetwork::Complete()
 
     // Each node that resumes may offer its next terms at once.
     m_taken.swap(m_terms);
+    m_takenCodes = std::exchange(m_codes, {});
     m_waiting = m_offers = 0;
     const Operation operation = m_operation;
     RealMatrix totals;
@@ -327,7 +340,7 @@ IdealNetwork::BuildTree()
     {
         alive.push_back(member.seated);
     }
-    m_tree.Build(m_nodes, alive);
+    m_tree.Build(m_nodes, alive, m_wantedRoot);
     m_outcome.sink = m_tree.GetRoot();
     for (size_t i = 0; i < m_members.size(); ++i)
     {
@@ -367,6 +380,10 @@ IdealNetwork::HandOver(NodeIndex sender)
     {
         const double* values = m_taken.col(sender).data();
         m_outcome.byNode[sender].assign(values, values + m_taken.rows());
+        if (const auto code = m_takenCodes.find(sender); code != m_takenCodes.end())
+        {
+            m_outcome.byNode[sender] = code->second;
+        }
     }
 }
 

@@ -81,10 +81,13 @@ class IdealNetwork : public std::enable_shared_from_this<IdealNetwork>
     std::optional<Time> m_firstSample;
     bool m_mismatch{false};
     Operation m_operation{Operation::SUM};
-    RealMatrix m_terms; ///< A column for each node
-    RealMatrix m_taken; ///< The terms of the operation that is being completed
+    RealMatrix m_terms;                 ///< A column for each node
+    RealMatrix m_taken;                 ///< The terms of the operation that is being completed
+    std::map<NodeIndex, Reals> m_codes; ///< In place of terms, since they differ in length
+    std::map<NodeIndex, Reals> m_takenCodes;
     Outcome m_outcome;
     IdealTree m_tree;
+    NodeIndex m_wantedRoot;
     Deadline m_complete;
 };
 

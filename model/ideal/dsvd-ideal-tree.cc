@@ -9,15 +9,15 @@ namespace ns3::dsvd
 {
 
 void
-IdealTree::Build(const std::vector<Commissioning>& nodes, const std::vector<bool>& alive)
+IdealTree::Build(const std::vector<Commissioning>& nodes,
+                 const std::vector<bool>& alive,
+                 NodeIndex wantedRoot)
 {
     m_places.assign(nodes.size(), {});
     m_lastCalls = 0;
-    const Commissioning& known = nodes.front();
-    if (m_root == NO_NODE || (known.hasGateway && alive[known.sink]))
-    {
-        m_root = known.sink;
-    }
+    m_root = wantedRoot != NO_NODE && alive[wantedRoot] ? wantedRoot
+             : m_root == NO_NODE                        ? nodes.front().sink
+                                                        : m_root;
     m_root = alive[m_root] ? m_root : std::find(alive.begin(), alive.end(), true) - alive.begin();
     std::vector<NodeIndex> order{m_root};
     const auto join = [&](NodeIndex node, NodeIndex parent) {
@@ -28,8 +28,13 @@ IdealTree::Build(const std::vector<Commissioning>& nodes, const std::vector<bool
             order.push_back(node);
         }
     };
-    for (size_t i = 0; i < order.size(); ++i) // NOLINT(modernize-loop-convert): it grows
+    for (size_t i = 0, levelEnd = 0; i < order.size(); ++i)
     {
+        if (i == levelEnd)
+        {
+            levelEnd = order.size();
+            std::sort(order.begin() + static_cast<ptrdiff_t>(i), order.end());
+        }
         for (NodeIndex listener : nodes[order[i]].listeners)
         {
             join(listener, order[i]);

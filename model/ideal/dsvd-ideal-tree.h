@@ -17,10 +17,13 @@ class IdealTree
 {
   public:
     /**
-     * Takes the shortest paths over the nodes' links. A live node that they do not reach hangs on
-     * the root, and with no links at all the tree is binary. Forgets any pass.
+     * Takes the shortest paths over the nodes' links, with ties to the lowest index. A live node
+     * that they do not reach hangs on the root, and with no links at all the tree is binary.
+     * Forgets any pass.
      */
-    void Build(const std::vector<Commissioning>& nodes, const std::vector<bool>& alive);
+    void Build(const std::vector<Commissioning>& nodes,
+               const std::vector<bool>& alive,
+               NodeIndex wantedRoot);
 
     NodeIndex GetRoot() const;
     NodeIndex GetParent(NodeIndex node) const;

@@ -242,9 +242,11 @@ Mote::Configure(RadioEnergyModel& model) const
 Time
 Mote::GetDuration(const Work& work, bool narrow) const
 {
+    constexpr double CODE_CYCLES = 100; // Nominal: a conversion, and some shifts and branches
     const Work& cycles = m_cycles[narrow ? 0 : 1];
     return Seconds((work.adds * cycles.adds + work.multiplies * cycles.multiplies +
-                    work.divides * cycles.divides + work.roots * cycles.roots) /
+                    work.divides * cycles.divides + work.roots * cycles.roots +
+                    work.codes * CODE_CYCLES) /
                    m_hertz);
 }
 

@@ -337,7 +337,7 @@ AlgorithmRunner::BeginCall()
         m_isCalling = true;
         m_application.m_phaseBeginTrace(m_phase);
     }
-    m_application.m_transport->Begin(m_call, m_values, m_reals);
+    m_application.m_transport->Begin(m_call, m_values, m_reals, IsCoded());
 }
 
 void
@@ -512,6 +512,15 @@ void
 AlgorithmRunner::NoteReserve(size_t reals)
 {
     m_reserve = reals;
+}
+
+void
+AlgorithmRunner::WantRoot(NodeIndex node)
+{
+    if (!m_isHeld)
+    {
+        m_application.m_transport->WantRoot(node);
+    }
 }
 
 SolveCache*

@@ -85,6 +85,7 @@ class AlgorithmRunner final : public Transport::Listener,
     double DrawUniform() override;
     void NoteStorage(size_t reals) override;
     void NoteReserve(size_t reals) override;
+    void WantRoot(NodeIndex node) override;
     void Begin(Operation operation,
                const double* values,
                size_t reals,

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-2.0-only
-# Fuzzes the file readers or the frame parser with libFuzzer, under the sanitizers.
-# usage: test/fuzz/run.sh readers|frames [SECONDS]
+# Fuzzes the file readers, the frame parser or the decoder with libFuzzer, under the sanitizers.
+# usage: test/fuzz/run.sh readers|frames|codes [SECONDS]
 # An input that fails is saved in test/fuzz/inputs/TARGET, where the tests replay it.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -16,8 +16,9 @@ readers)
         tools/files/dsvd-{columns,times,sampling,suspects,network-files,link-files,csv-writer}.cc)
     ;;
 frames) sources=(model/link/dsvd-frame-codec.cc) ;;
+codes) sources=(model/algorithm/dsvd-bit-codes.cc) ;;
 *)
-    echo "usage: $0 readers|frames [SECONDS]" >&2
+    echo "usage: $0 readers|frames|codes [SECONDS]" >&2
     exit 2
     ;;
 esac

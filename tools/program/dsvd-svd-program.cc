@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "ns3/double.h"
 #include "ns3/dsvd-algorithm-options.h"
 #include "ns3/dsvd-algorithm.h"
 #include "ns3/dsvd-deployment-options.h"
@@ -30,6 +31,14 @@ AddOptions(Options& options)
     options.AddAttribute("forget", "ns3::dsvd::RaSvd1", "Forget");
     options.AddAttribute("window", "ns3::dsvd::RaSvd1", "Window");
     options.AddAttribute("block", "ns3::dsvd::MergeSvd", "Block");
+    options.AddReal(
+        "resolution",
+        "collect and mergeSvd round to this step, in the data's unit, and send short codes",
+        NAN,
+        -INFINITY,
+        INFINITY);
+    options.AddAttribute("coding", "ns3::dsvd::MergeSvd", "Coding");
+    options.AddAttribute("iterations", "ns3::dsvd::Lanczos", "Iterations");
     options.AddAttribute("gaps", "ns3::dsvd::RaSvd1", "Gaps");
     options.AddAttribute("alarm", "ns3::dsvd::RaSvd1", "Alarm");
     options.AddAttribute("probation", "ns3::dsvd::RaSvd1", "Probation");
@@ -59,8 +68,46 @@ AddOptions(Options& options)
                     0,
                     0,
                     M_PI);
+    options.AddReal("field",
+                    "Make the synthetic data a smooth field, which varies over this share of the "
+                    "network's side, such as 0.3",
+                    0,
+                    0,
+                    100);
+    options.AddReal("fieldNoise",
+                    "Standard deviation of the noise on that field, whose own is 1",
+                    FieldSpec().noise,
+                    0,
+                    1e6);
     options.AddFlag("complex", "Make the synthetic data complex");
     Experiment::AddOptions(options);
+}
+
+void
+ConfigureResolution(const Options& options, ObjectFactory& factory)
+{
+    if (options.IsGiven("resolution"))
+    {
+        if (TypeId::AttributeInformation any;
+            !factory.GetTypeId().LookupAttributeByName("Resolution", &any))
+        {
+            options.Forbid({"resolution"},
+                           "to " + options.GetText("algorithm") +
+                               "; use collect or mergeSvd, or --precision=16");
+        }
+        if (!(options.GetReal("resolution") > 0))
+        {
+            Refuse("--resolution=",
+                   options.GetText("resolution"),
+                   " must be positive: give the step in the data's unit, such as 0.01, or leave it "
+                   "out for no rounding");
+        }
+        factory.Set("Resolution", DoubleValue(options.GetReal("resolution")));
+    }
+    if (!factory.Create<Algorithm>()->GetCoding())
+    {
+        options.Forbid({"coding"}, "without --resolution");
+    }
 }
 
 std::vector<double>
@@ -83,8 +130,28 @@ ParseSpectrum(const std::string& text)
 }
 
 void
-MakeData(const Options& options, Index samples, const Algorithm& algorithm, DataPair& data)
+MakeData(const Options& options,
+         Index samples,
+         const Algorithm& algorithm,
+         const Topology& topology,
+         DataPair& data)
 {
+    if (options.IsGiven("field"))
+    {
+        options.Forbid({"spectrum", "noiseFloor", "drift", "owners"}, "together with --field");
+        if (topology.positions.empty() || algorithm.GetScenario() == 2)
+        {
+            Refuse("--field makes one matrix over the nodes' positions; use an algorithm for one "
+                   "stream, and --positions or --topology=geometric");
+        }
+        data.x.values = MakeField({topology.positions,
+                                   samples,
+                                   options.GetFlag("complex"),
+                                   options.GetReal("field"),
+                                   options.GetReal("fieldNoise")});
+        return;
+    }
+    options.Forbid({"fieldNoise"}, "without --field");
     if (!options.IsGiven("spectrum"))
     {
         options.Forbid({"noiseFloor"}, "without --spectrum");
@@ -183,7 +250,16 @@ RunSvd(int argc, char** argv)
     options.Parse(argc, argv);
     ObjectFactory factory = ConfigureAlgorithm(options, options.GetText("algorithm"));
     options.Configure(factory,
-                      {"center", "forget", "window", "block", "gaps", "alarm", "probation"});
+                      {"center",
+                       "forget",
+                       "window",
+                       "block",
+                       "gaps",
+                       "alarm",
+                       "probation",
+                       "coding",
+                       "iterations"});
+    ConfigureResolution(options, factory);
     const Ptr<const Algorithm> algorithm = factory.Create<Algorithm>();
     const Algorithm::Traits traits = algorithm->GetTraits();
     MakeEvaluation(traits.evaluation); // So that a wrong name is refused before the run
@@ -191,7 +267,8 @@ RunSvd(int argc, char** argv)
 
     if (options.IsGiven("data"))
     {
-        options.Forbid({"complex", "spectrum", "noiseFloor", "drift"}, "together with --data");
+        options.Forbid({"complex", "spectrum", "noiseFloor", "drift", "field", "fieldNoise"},
+                       "together with --data");
     }
     const auto shared = std::make_shared<DataPair>(traits.keepsYApart ? ReadSeparateData(options)
                                                                       : ReadDataPair(options));
@@ -201,7 +278,7 @@ RunSvd(int argc, char** argv)
     experiment.Expect(EstimateWorkload(options, topology, data.x, traits));
     if (!options.IsGiven("data"))
     {
-        MakeData(options, ChooseSamples(options, data.x), *algorithm, data);
+        MakeData(options, ChooseSamples(options, data.x), *algorithm, topology, data);
     }
     else if (options.IsGiven("duration"))
     {

@@ -157,7 +157,7 @@ TreeTraffic::EndTrip()
 }
 
 void
-TreeTraffic::Begin(FrameKind kind, const double* values, size_t count, bool continues)
+TreeTraffic::Begin(FrameKind kind, const double* values, size_t count, bool continues, bool isCoded)
 {
     Trip& trip = GetTrip();
     trip.begun = true;
@@ -165,8 +165,10 @@ TreeTraffic::Begin(FrameKind kind, const double* values, size_t count, bool cont
     trip.continues = continues;
     trip.length = count;
     trip.up.values.assign(values, values + count);
-    trip.pieceSize = m_pieceSize;
-    if (kind == FrameKind::ITEM)
+    trip.isCoded = isCoded;
+    trip.pieceSize = isCoded ? std::min<size_t>(m_room / sizeof(uint16_t), UINT8_MAX - Piece::WORDS)
+                             : m_pieceSize;
+    if (kind == FrameKind::ITEM && !isCoded)
     {
         // Vectors follow each other with no gap, and a piece names those that begin in it.
         trip.up.values.resize(std::max<size_t>(count, 1));
@@ -280,6 +282,10 @@ TreeTraffic::GetCollected() const
 {
     const Trip& trip = GetLastTrip();
     std::map<NodeIndex, Reals> vectors;
+    if (trip.isCoded && m_place.parent == NO_NODE)
+    {
+        vectors[m_place.self].assign(trip.up.values.begin(), trip.up.values.end());
+    }
     for (size_t i = 0; i < trip.up.origins.size() && m_place.parent == NO_NODE; ++i)
     {
         const double* values = trip.up.values.data() + i * trip.length;
@@ -312,8 +318,15 @@ TreeTraffic::Receive(const Frame& frame)
     peer->kind = frame.kind;
     peer->continues = piece->continues;
     Stream& in = peer->in;
-    in.values.insert(in.values.end(), frame.values.begin(), frame.values.end());
-    in.origins.insert(in.origins.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
+    if (frame.values.empty()) // Any further words are then a code
+    {
+        in.values.insert(in.values.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
+    }
+    else
+    {
+        in.values.insert(in.values.end(), frame.values.begin(), frame.values.end());
+        in.origins.insert(in.origins.end(), frame.words.begin() + Piece::WORDS, frame.words.end());
+    }
     in.ends.push_back(in.values.size()); // A total goes on in the pieces that it came in
     in.closed = piece->last;
     if (fromParent && m_profile.contention)
@@ -338,7 +351,7 @@ TreeTraffic::CheckChildren()
         {
             fits &= child.in.closed ? size == trip.length : size < trip.length;
         }
-        else if (trip.kind == FrameKind::ITEM && child.in.closed)
+        else if (trip.kind == FrameKind::ITEM && child.in.closed && !trip.isCoded)
         {
             fits &= size == child.in.origins.size() * std::max<size_t>(trip.length, 1);
         }
@@ -395,6 +408,29 @@ TreeTraffic::Concatenate()
     trip.ready = trip.up.values.size();
 }
 
+/// A relay does not know where a code ends, so it passes on all of one child's before another's.
+void
+TreeTraffic::ConcatenateCodes()
+{
+    Trip& trip = GetTrip();
+    const auto forward = [&](Peer& child) {
+        const std::vector<double>& words = child.in.values;
+        trip.up.values.insert(trip.up.values.end(),
+                              words.data() + std::exchange(child.forwarded, words.size()),
+                              words.data() + words.size());
+        return child.forwarded == 0 || child.in.closed;
+    };
+    bool isFree = true;
+    for (const bool hasBegun : {true, false})
+    {
+        for (Peer& child : trip.children)
+        {
+            isFree = isFree && ((child.forwarded > 0) != hasBegun || forward(child));
+        }
+    }
+    trip.ready = trip.up.values.size();
+}
+
 /// Calls the listener last, since that may begin the next trip.
 void
 TreeTraffic::Progress()
@@ -417,7 +453,7 @@ TreeTraffic::Progress()
             }
             return;
         }
-        trip.kind == FrameKind::UP ? Add() : Concatenate();
+        trip.kind == FrameKind::UP ? Add() : trip.isCoded ? ConcatenateCodes() : Concatenate();
         trip.up.closed = trip.childrenHeard;
         trip.parent.in.closed |= trip.up.closed && m_place.parent == NO_NODE;
     }
@@ -454,7 +490,7 @@ TreeTraffic::FitPiece(const Trip& trip, const Stream& stream, size_t begin, size
             stream.origins.empty() ? 0 : DivideUp(to, length) - DivideUp(begin, length);
         return m_link.CountBytes(stream.values.data() + begin, to - begin) + 2 * origins <= m_room;
     };
-    if (fits(end))
+    if (trip.isCoded || fits(end))
     {
         return end;
     }
@@ -526,7 +562,7 @@ TreeTraffic::PumpDown(Trip& trip)
         m_profile.contention && below > 0 && first != &trip.children.back() &&
         getStream(*first).closed && values <= trip.pieceSize)
     {
-        m_downHold.SetIn(Seconds(GetTurnSeconds(values) *
+        m_downHold.SetIn(Seconds(GetTurnSeconds(trip, values) *
                                  static_cast<double>(1 + std::min(below, LONGEST_PAUSE))));
     }
     for (size_t i = 0; i < trip.children.size() && broadcasts; ++i)
@@ -538,10 +574,11 @@ TreeTraffic::PumpDown(Trip& trip)
 
 /// The time that a node is given to send so many values.
 double
-TreeTraffic::GetTurnSeconds(size_t values) const
+TreeTraffic::GetTurnSeconds(const Trip& trip, size_t values) const
 {
     // Access to the channel and the ACK take about as long as a full frame's bytes.
-    const double frames = static_cast<double>(values * m_valueBytes) / static_cast<double>(m_room);
+    const size_t bytes = values * (trip.isCoded ? sizeof(uint16_t) : m_valueBytes);
+    const double frames = static_cast<double>(bytes) / static_cast<double>(m_room);
     return m_link.GetFrameTime().GetSeconds() * TURN_SHARE *
            (std::max(std::ceil(frames), 1.0) + frames) / 2;
 }
@@ -561,15 +598,16 @@ TreeTraffic::AwaitTurn()
         return;
     }
     // A long sum keeps every link busy anyway. A collection all goes through the root, one by one.
-    const double turn = trip.kind == FrameKind::UP
-                            ? GetTurnSeconds(std::min(trip.length, trip.pieceSize))
-                            : GetTurnSeconds(trip.length) * (collects ? COLLECT_TURNS : PASS_TURNS);
+    const double turn =
+        trip.kind == FrameKind::UP
+            ? GetTurnSeconds(trip, std::min(trip.length, trip.pieceSize))
+            : GetTurnSeconds(trip, trip.length) * (collects ? COLLECT_TURNS : PASS_TURNS);
     const size_t place = collects ? m_place.turn : m_place.turn % NEIGHBOURHOOD;
     // A short total came down in the same order, and others' may still be on their way.
     const Peer& parent = GetLastTrip().parent;
     const double down = parent.received > 1
                             ? 0
-                            : GetTurnSeconds(parent.in.values.size()) *
+                            : GetTurnSeconds(GetLastTrip(), parent.in.values.size()) *
                                   std::min(m_place.treeSize, NEIGHBOURHOOD) * DOWN_SHARE;
     m_hold.SetAt(std::max(m_link.Now() + Seconds(turn * static_cast<double>(place)),
                           m_parentBusyUntil + Seconds(down)));
@@ -605,8 +643,17 @@ TreeTraffic::Transmit(NodeIndex to,
           stream.closed && end == stream.values.size(),
           trip.continues}
         .Write(frame);
-    frame.values.assign(stream.values.data() + begin, stream.values.data() + end);
-    if (kind == FrameKind::ITEM)
+    if (trip.isCoded)
+    {
+        frame.words.insert(frame.words.end(),
+                           stream.values.data() + begin,
+                           stream.values.data() + end);
+    }
+    else
+    {
+        frame.values.assign(stream.values.data() + begin, stream.values.data() + end);
+    }
+    if (kind == FrameKind::ITEM && !trip.isCoded)
     {
         const size_t length = std::max<size_t>(trip.length, 1);
         frame.words.insert(frame.words.end(),

@@ -67,8 +67,9 @@ class TreeTraffic
      *
      * @param kind UP for a sum, ITEM for a collection, or PASS.
      * @param continues The next trip has more of the same vector, which it must at all nodes.
+     * @param isCoded The values are whole numbers of 16 bits, and travel as the frames' words.
      */
-    void Begin(FrameKind kind, const double* values, size_t count, bool continues);
+    void Begin(FrameKind kind, const double* values, size_t count, bool continues, bool isCoded);
 
     /// In a pass.
     void SendUp(const Reals& values);
@@ -139,7 +140,7 @@ class TreeTraffic
         bool continues{false};
         size_t received{0};  ///< Pieces
         bool asked{false};   ///< For the next of them
-        size_t forwarded{0}; ///< In a collection: vectors
+        size_t forwarded{0}; ///< In a collection: vectors, or the words of codes
         Stream out;          ///< In a pass, for a child
         size_t next{0};      ///< The piece to send it
         size_t sent{0};      ///< Pieces that it has been sent at least once
@@ -152,6 +153,7 @@ class TreeTraffic
         bool begun{false};
         bool childrenHeard{false};
         bool continues{false};
+        bool isCoded{false};
         FrameKind kind{FrameKind::UP};
         size_t length{0};    ///< Of the node's own vector
         size_t pieceSize{1}; ///< The most values in a piece
@@ -172,12 +174,13 @@ class TreeTraffic
     bool CheckChildren();
     void Add();
     void Concatenate();
+    void ConcatenateCodes();
     size_t FitPiece(const Trip& trip, const Stream& stream, size_t begin, size_t end) const;
     bool HasPiece(const Trip& trip, Stream& stream, size_t index, size_t ready) const;
     bool PumpDown(Trip& trip);
     bool PumpUp();
 
-    double GetTurnSeconds(size_t values) const;
+    double GetTurnSeconds(const Trip& trip, size_t values) const;
     void AwaitTurn();
     void Transmit(NodeIndex to, FrameKind kind, const Trip& trip, const Stream& stream, Peer& peer);
 

@@ -96,6 +96,13 @@ Tree::GetState() const
     return m_state;
 }
 
+void
+Tree::WantRoot(NodeIndex node)
+{
+    m_wantedRoot = node;
+    m_mustMove = true;
+}
+
 bool
 Tree::IsStanding() const
 {
@@ -111,6 +118,7 @@ Tree::DoStart()
         return;
     }
     const Commissioning& known = GetCommissioning();
+    m_wantedRoot = known.hasGateway ? known.sink : NO_NODE;
     // A parent may still hold a report from the node's last boot.
     m_census.version = GetRandom().GetInteger(0, UINT16_MAX);
     m_patience.UseClock(GetLink().GetClock());
@@ -186,6 +194,7 @@ Tree::BeginStep(const Step& step)
 {
     m_operation = step.operation;
     m_values = &step.values;
+    m_hasStepped &= !(m_continues && m_operation == Operation::COLLECT); // Its sink must stay
     m_continues = !step.last;
     if (m_state == State::IDLE && GetMembership().IsVeteran())
     {
@@ -262,19 +271,16 @@ Tree::Work()
         return;
     }
     // Every node is awake now. Each tree gets one step, so that no request can hold up the others.
-    const Commissioning& known = GetCommissioning();
-    if (m_state == State::IDLE && m_hasStepped)
+    if (m_state == State::IDLE && (m_hasStepped || m_mustMove) &&
+        GetCommissioning().index == m_wantedRoot && !m_builder->IsRoot())
     {
-        if (known.hasGateway && known.index == known.sink && !m_builder->IsRoot())
-        {
-            m_builder->TakeOffice();
-            return;
-        }
-        if (m_builder->HasRequest())
-        {
-            m_builder->RaiseAlarm();
-            return;
-        }
+        m_builder->TakeOffice();
+        return;
+    }
+    if (m_state == State::IDLE && m_hasStepped && m_builder->HasRequest())
+    {
+        m_builder->RaiseAlarm();
+        return;
     }
     Enter(State::WORKING);
     switch (m_operation)
@@ -308,13 +314,21 @@ void
 Tree::BeginTrip(FrameKind kind, const double* values, size_t count)
 {
     Watch(kind, count);
-    m_traffic->Begin(kind, values, count, m_state == State::WORKING && m_continues);
+    m_traffic->Begin(kind,
+                     values,
+                     count,
+                     m_state == State::WORKING && m_continues,
+                     kind != FrameKind::UP && IsCoded());
 }
 
 /// Sets the watchdog for a trip in which this node has so many values.
 void
 Tree::Watch(FrameKind kind, size_t count)
 {
+    if (kind != FrameKind::UP && IsCoded())
+    {
+        count = count * sizeof(uint16_t) / GetLink().GetUsualValueBytes() + 1;
+    }
     const int64_t pieces = m_traffic->CountPieces(count);
     int64_t roundTrips = 1 + pieces / PIECES_PER_ROUND_TRIP;
     if (kind == FrameKind::PASS)
@@ -396,6 +410,7 @@ Tree::CountStep()
     }
     m_own = {static_cast<uint16_t>(m_own.completed + 1)};
     m_rebuilds = 0;
+    m_mustMove = false;
     m_values = nullptr;
     Enter(State::IDLE);
 }
@@ -406,6 +421,7 @@ Tree::FinishChange(uint16_t members, uint16_t joined)
     CountStep();
     m_own.changed = true;
     m_own.joined = joined;
+    m_continues = false;
     ChangeMembers(members, joined);
 }
 

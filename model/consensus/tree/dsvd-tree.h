@@ -55,6 +55,8 @@ class Tree : public Consensus,
 
     State GetState() const;
 
+    void WantRoot(NodeIndex node) override;
+
   private:
     void DoStart() override;
     void DoStop() override;
@@ -126,6 +128,8 @@ class Tree : public Consensus,
     Commit m_commit;
     Link::WordsByNode m_handOut; ///< What the link tells each child's link
     Time m_roundTrip;
+    NodeIndex m_wantedRoot{NO_NODE};
+    bool m_mustMove{false};   ///< The algorithm has asked for that, and has had no step since
     uint32_t m_rebuilds{0};   ///< Since a step last ended
     bool m_hasStepped{false}; ///< A step has ended in this tree
 

@@ -135,6 +135,11 @@ class FittedCells : public TschCells
         return true;
     }
 
+    bool AimsBeacons() const override
+    {
+        return true;
+    }
+
     int64_t GetSlackSlots() const override
     {
         return SLACK_SLOTS;

@@ -141,6 +141,12 @@ class TschCells : public Object
         return false;
     }
 
+    /// Whether beacons go only on the channels that nodes scan, so that nodes join sooner.
+    virtual bool AimsBeacons() const
+    {
+        return false;
+    }
+
     // A schedule that follows the traffic overrides the rest.
 
     /// See Link::DescribeSubtree(), AddEdges() and RemoveEdges() for these three. At the root,

@@ -148,7 +148,9 @@ Tsch::DoBoot()
     m_profile.hellos = 24;
     m_profile.offers = 12;
     m_profile.childCost = 0.5; // A parent's energy and a sum's time grow with its children
-    m_profile.stragglerWait = formingBeaconPeriod * STRAGGLER_PERIODS;
+    const TschCells& schedule = m_port->GetCells();
+    const int64_t misses = schedule.AimsBeacons() ? 1 : GetScanStride(schedule.situation.channels);
+    m_profile.stragglerWait = formingBeaconPeriod * STRAGGLER_PERIODS * misses;
     m_profile.joinTimeout = joinTimeout;
     m_member.emplace(*m_port, *this, m_settings, m_node, static_cast<TschMember::Listener&>(*this));
 }
