@@ -15,7 +15,7 @@ def test_no_error_depends_on_the_accuracy(dsvd):
     assert loose["error.subspace"] == pytest.approx(0.122, abs=0.001)
 
 
-@pytest.mark.parametrize("options", [dict(precision=16, reorthogonalize="always"),
+@pytest.mark.parametrize("options", [dict(precision=16, reorthogonalize="never"),
                                      dict(arithmetic=32)])
 def test_an_offset_excuses_no_loss_of_the_signal(dsvd, options):
     run = dsvd("svd", **PRESSURES, **options)
@@ -27,6 +27,11 @@ def test_an_offset_excuses_no_loss_of_the_signal(dsvd, options):
     assert angle > 0.05 or np.abs(run.matrix("sigma")[0] / sigma[:4] - 1).max() > 0.05
     assert run["status"] == "inaccurate" and "--center" in run.stderr
     assert dsvd("svd", center=True, **PRESSURES, **options)["status"] == "ok"
+
+
+def test_prediction_keeps_the_signal_under_an_offset_in_16_bits(dsvd):
+    run = dsvd("svd", precision=16, **PRESSURES)
+    assert run["status"] == "ok" and run["error.subspace"] < 1e-3
 
 
 def test_a_late_death_does_not_skip_the_checks_of_the_vectors(dsvd):

@@ -286,7 +286,7 @@ Algorithm::WantsSecondPass(const Network& network, bool lostDigits) const
 bool
 Algorithm::Predicts(const Network& network) const
 {
-    return m_secondPass == SecondPass::AUTO && network.IsAgreed();
+    return m_secondPass != SecondPass::NEVER && network.IsAgreed();
 }
 
 template <class S>
