@@ -113,6 +113,20 @@ def repairs() -> None:
              *np.sort(found["cost.worstRepairSeconds"]).round(1))
 
 
+def months() -> None:
+    """The tutorial's month on ten networks, and a day in which one node keeps rebooting."""
+    usual: Options = dict(sampleInterval="31s", battery=20000, mac="tsch", mote="cc2650", rank=6,
+                          environment="office", algorithm="raEvd", scoreRank=3, forget=0.999)
+    flaps = ",".join(f"7@{start}s-{start + 300}s" for start in range(600, 86000, 600))
+    for seed in 1, *range(302, 311):
+        month = run("svd", duration="30d", churn=0.1, RngRun=seed, **usual)
+        day = run("svd", ["nodes"], duration="1d", reboot=flaps, RngRun=seed, **usual)
+        show(seed, month["status"], month["cost.availability"], month["cost.peakBytes"],
+             month["cost.worstLatencySeconds"], month["cost.lifetimeSeconds"] / 86400,
+             "the others", day["nodes"].availability.drop(7).mean(),
+             day["cost.lifetimeSeconds"] / 86400)
+
+
 def count_arrivals(found: dict[str, Any]) -> pd.DataFrame:
     """For each link, its strength and the share of beacons that crossed it."""
     frames = found["frames"].query("kind == 'gossip'")
@@ -158,4 +172,4 @@ def grenoble() -> None:
 
 
 if __name__ == "__main__":
-    main([protocols, choice, environments, motes, tsch, repairs, grenoble])
+    main([protocols, choice, environments, motes, tsch, repairs, months, grenoble])

@@ -102,3 +102,12 @@ def real_data():
     if not DATA.is_dir():
         pytest.skip("needs the measured data in DSVD_DATA_DIR or ../shared/data")
     return DATA
+
+
+@pytest.fixture
+def intel(dsvd, real_data):
+    """intel(rank=8) runs svd on the Intel lab's data and network."""
+    lab = real_data / "intel-lab"
+    usual = dict(data=lab / "temperatures.txt", positions=lab / "positions.txt", range=10,
+                 radio="graph")
+    return lambda **options: dsvd("svd", **usual | options)

@@ -70,6 +70,22 @@ FinishingLeavesNoTimer(Test& test)
 }
 
 void
+AScriptsDeploymentRepeatsItsDataAndHasChurn(Test& test)
+{
+    SmallGrid grid;
+    grid.helper.SetAlgorithm("raEvd");
+    grid.helper.SetAttribute("SampleInterval", TimeValue(Minutes(1)));
+    grid.helper.SetDuration(Hours(10));
+    grid.helper.SetChurn(2, Minutes(5));
+    const auto applications = grid.helper.InstallIdeal(grid.nodes);
+    Simulator::Run();
+    const Result result = Gather(applications);
+    test.Expect(result.timeline.back().samples == 600, "the samples of ten hours are taken");
+    test.Expect(result.members.size() > 4 && result.cost.availability < 1.0, "nodes come and go");
+    test.Expect(result.warnings.back().find("repeats") != std::string::npos, "the run says so");
+}
+
+void
 GossipFindsItsNeighboursOnTheChannel(Test& test)
 {
     SmallGrid grid(9);
@@ -288,6 +304,8 @@ Suite g_helperSuite(
     {
         {"stopping early gives partial results", StoppingEarlyGivesPartialResults},
         {"finishing leaves no timer", FinishingLeavesNoTimer},
+        {"a deployment repeats its data and has churn",
+         AScriptsDeploymentRepeatsItsDataAndHasChurn},
         {"gossip finds its neighbours on the channel", GossipFindsItsNeighboursOnTheChannel},
         {"stray frames are dropped and not counted", StrayFramesAreDroppedAndNotCounted},
         {"it runs over IPv4 on Wi-Fi", [](Test& test) { RunsOverIp(test, false, true); }},

@@ -15,13 +15,6 @@ def svd(dsvd, tmp_path):
     return run
 
 
-@pytest.fixture
-def intel(dsvd, real_data):
-    lab = real_data / "intel-lab"
-    return lambda **options: dsvd("svd", data=lab / "temperatures.txt", radio="graph", range=10,
-                                  positions=lab / "positions.txt", **options)
-
-
 def rebuild(run):
     return run.matrix("u") * run.matrix("sigma")[0] @ run.matrix("v").conj().T
 

@@ -5,16 +5,9 @@ import pytest
 from test_returns import angle, low_rank
 
 
-@pytest.fixture
-def intel(dsvd, real_data):
-    lab = real_data / "intel-lab"
-    return lambda **options: dsvd("svd", data=lab / "temperatures.txt", radio="ideal", range=10,
-                                  positions=lab / "positions.txt", **options)
-
-
 def test_real_data_takes_one_phase_a_sample(intel):
-    predicted, twice = (intel(algorithm="directSvd1", rank=8, scoreRank=4, reorthogonalize=how)
-                        for how in ("auto", "always"))
+    predicted, twice = (intel(radio="ideal", algorithm="directSvd1", rank=8, scoreRank=4,
+                              reorthogonalize=how) for how in ("auto", "always"))
     assert predicted["cost.phases"] < 6000 and predicted["error.orthogonality"] < 1e-12
     assert predicted["error.subspace"] == pytest.approx(twice["error.subspace"], rel=1e-6)
 
@@ -31,12 +24,12 @@ def test_every_tracker_predicts_a_slow_signal(dsvd, write, algorithm):
 @pytest.mark.parametrize("iterations, error", [
     (1, 3.348745e-2), (10, 2.488518e-2), (52, 3.027265e-3), (156, 1.324524e-6)])
 def test_dasf_has_the_errors_of_its_authors_toolbox(intel, iterations, error):
-    run = intel(algorithm="dasf", rank=1, iterations=iterations)
+    run = intel(radio="ideal", algorithm="dasf", rank=1, iterations=iterations)
     assert run["error.subspace"] == pytest.approx(error, rel=1e-6)
 
 
 def test_eight_steps_of_lanczos_find_intels_top_vectors(intel):
-    run = intel(algorithm="lanczos", rank=4, iterations=8)
+    run = intel(radio="ideal", algorithm="lanczos", rank=4, iterations=8)
     assert run["error.subspace"] < 1e-4 and run["cost.sums"] < 8 * 5760 + 100
 
 

@@ -134,6 +134,16 @@ CodeCommit(Coder& code, Message& commit)
     code.Rest(commit.forLink);
 }
 
+template <class Message>
+std::optional<Message>
+ReadWords(const Frame& frame, void (*code)(WordReader&, Message&))
+{
+    Message message;
+    WordReader reader{frame};
+    code(reader, message);
+    return reader.at <= frame.words.size() ? std::optional(message) : std::nullopt;
+}
+
 } // namespace
 
 void
@@ -166,10 +176,7 @@ Foremost::Add(const Foremost& others)
 std::optional<Census>
 Census::Read(const Frame& frame)
 {
-    Census census;
-    WordReader reader{frame};
-    CodeCensus(reader, census);
-    return reader.at <= frame.words.size() ? std::optional(census) : std::nullopt;
+    return ReadWords<Census>(frame, CodeCensus);
 }
 
 void
@@ -194,10 +201,7 @@ Census::Add(const Census& child)
 std::optional<Commit>
 Commit::Read(const Frame& frame)
 {
-    Commit commit;
-    WordReader reader{frame};
-    CodeCommit(reader, commit);
-    return reader.at <= frame.words.size() ? std::optional(commit) : std::nullopt;
+    return ReadWords<Commit>(frame, CodeCommit);
 }
 
 void
