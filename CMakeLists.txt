@@ -51,7 +51,7 @@ string(REGEX REPLACE "([a-z]+) [^\n]*\n" "dsvd-\\1;" dsvd_programs "${dsvd_progr
 set(dsvd_programs ${dsvd_programs}) # Drops the empty last item
 file(GLOB dsvd_tests CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_LIST_DIR}" test/*.cc)
 set(dsvd_ns3_modules core network mobility propagation spectrum lr-wpan wifi energy internet
-    sixlowpan)
+    internet-apps sixlowpan)
 
 if(COMMAND build_lib)
   include(cmake/contrib.cmake)
@@ -64,7 +64,8 @@ if(COMMAND build_lib)
       ${dsvd_private_headers}
       LIBRARIES_TO_LINK
         ${libcore} ${libnetwork} ${libmobility} ${libpropagation} ${libspectrum} ${liblr-wpan}
-        ${libwifi} ${libenergy} ${libinternet} ${libsixlowpan} ${dsvd_external}
+        ${libwifi} ${libenergy} ${libinternet} ${libinternet-apps} ${libsixlowpan}
+        ${dsvd_external}
       TEST_SOURCES ${dsvd_tests}
       IGNORE_PCH
     )

@@ -82,8 +82,9 @@ def motes() -> None:
 def tsch() -> None:
     """A tracker on motes under each of TSCH's schedules and under CSMA, on ten networks."""
     cases: list[Options] = [
-        {}, dict(radio="graph"), dict(environment="office"), dict(nodes=100, samples=30),
-        dict(cells="orchestra"), dict(cells="minimal"), dict(mac="csma", sleep=True)]
+        {}, dict(hopping="15,25,26,20"), dict(radio="graph"), dict(environment="office"),
+        dict(nodes=100, samples=30), dict(cells="orchestra"), dict(cells="minimal"),
+        dict(mac="csma", sleep=True)]
     for options in cases:
         runs = [run("svd", ["phases"], algorithm="directSvd1", rank=4, sampleInterval="31s",
                     mote="cc2650", battery=20000, RngRun=seed, **{"mac": "tsch", **options})

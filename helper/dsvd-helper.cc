@@ -11,7 +11,7 @@
 #include "ns3/dsvd-lr-wpan-radio.h"
 #include "ns3/dsvd-streams.h"
 #include "ns3/dsvd-survey.h"
-#include "ns3/dsvd-tsch-phy-air.h"
+#include "ns3/dsvd-tsch-device-port.h"
 #include "ns3/dsvd-type-names.h"
 #include "ns3/dsvd-udp-port.h"
 
@@ -50,7 +50,8 @@ MakeDevicePorts(const NetDeviceContainer& devices)
     {
         Refuse("cannot run on a ",
                devices.Get(lacking - ports.begin())->GetInstanceTypeId().GetName(),
-               "; give the nodes an IP stack and install on them");
+               "; give the nodes an IP stack and install on them, or call UseTsch() for TSCH's "
+               "devices");
     }
     return ports;
 }
@@ -623,7 +624,7 @@ DsvdHelper::Install(const NetDeviceContainer& devices) const
     EnsureShortAddresses(devices);
     const Plan plan = MakePlan(topology, GetDeviceTraits());
     const Mac::Medium medium{[&] { return MakeDevicePorts(devices); },
-                             [&] { return MakePhyAir(devices); }};
+                             [&] { return TakeAir(devices); }};
     return InstallOnPorts(nodes, plan, m_mac.Create<Mac>()->MakePorts(medium));
 }
 
@@ -635,12 +636,15 @@ DsvdHelper::Install(const NodeContainer& nodes, uint16_t udpPort) const
         Mac::Ports ports;
         for (auto node = nodes.Begin(); node != nodes.End(); ++node)
         {
-            ports.push_back(MakeUdpPort(*node, udpPort));
+            ports.push_back(MakeUdpPort(*node, udpPort, [&](const Ptr<NetDevice>& device) {
+                return MakeTschDevicePort(device, m_mote);
+            }));
         }
         return ports;
     };
     medium.makeSlots = []() -> std::shared_ptr<TschAir> {
-        Refuse("TSCH does not run under UDP; install on the 802.15.4 devices themselves");
+        Refuse("UseTsch() does not apply over UDP; install on the devices themselves, or leave it "
+               "out and put the IP stack on a TschHelper's devices");
     };
     const Plan plan = MakePlan(GetTopology(nodes.GetN()), GetDeviceTraits());
     return InstallOnPorts(nodes, plan, m_mac.Create<Mac>()->MakePorts(medium));

@@ -28,10 +28,13 @@ namespace
 /// A node with TSCH and no protocol.
 struct BareNode : Link::Listener, Mac::Host
 {
-    BareNode(const Commissioning& given, const std::shared_ptr<TschAir>& air, bool keepsTime)
+    BareNode(const Commissioning& given,
+             const std::shared_ptr<TschAir>& air,
+             bool keepsTime,
+             double driftPpm)
         : known(given),
           random(MakeRandom(APPLICATION_STREAM + given.index)),
-          port(air),
+          port(air, given.index),
           mac(CreateObjectWithAttributes<Tsch>("Cells",
                                                StringValue("minimal"),
                                                "Hopping",
@@ -39,6 +42,7 @@ struct BareNode : Link::Listener, Mac::Host
     {
         Mac::Settings settings;
         settings.keepTime = keepsTime;
+        settings.driftPpm = driftPpm;
         mac->Configure(settings);
         mac->SetListener(this);
         port.GetEnergyModel()->Start([] {});
@@ -71,7 +75,8 @@ struct BareNetwork
 {
     BareNetwork(uint32_t count,
                 const std::vector<std::pair<NodeIndex, NodeIndex>>& pairs,
-                bool keepsTime = true)
+                bool keepsTime = true,
+                double driftPpm = 0)
         : air(std::make_shared<TschGraphAir>(count, FrameLoss(), RADIO_STREAM))
     {
         for (const auto& [a, b] : pairs)
@@ -81,7 +86,7 @@ struct BareNetwork
         Commissioning known;
         for (known.nodeCount = count; known.index < count; ++known.index)
         {
-            nodes.emplace_back(known, air, keepsTime);
+            nodes.emplace_back(known, air, keepsTime, driftPpm);
         }
     }
 
@@ -142,6 +147,35 @@ DriftIsLearnt(Test& test)
     network.Connect(1, 2, 0);
     BareNetwork::RunFor(100);
     test.ExpectNear(network.GetApartMicroseconds(0, 2), 0, 100, "with no correction for 100 s");
+}
+
+/// As when it warms up. A mean of all estimates would still be 4 ppm off.
+void
+AChangedDriftIsLearntAnew(Test& test)
+{
+    BareNetwork network(2, {{0, 1}});
+    BareNetwork::RunFor(3000);
+    network.nodes[1].clock.AdjustRate(5);
+    BareNetwork::RunFor(600);
+    network.Connect(0, 1, 0);
+    BareNetwork::RunFor(100);
+    test.ExpectNear(network.GetApartMicroseconds(0, 1), 0, 100, "with no correction for 100 s");
+}
+
+/// At 15 °C a crystal is 3.4 ppm slower than at 25 °C.
+void
+ClocksDriftWithTheTemperature(Test& test)
+{
+    BareNetwork network(1, {}, true, 30);
+    std::vector<double> ppms;
+    for (int step = 0; step < 144; ++step)
+    {
+        const Time before = network.nodes[0].clock.Now();
+        BareNetwork::RunFor(600);
+        ppms.push_back(((network.nodes[0].clock.Now() - before).GetSeconds() / 600 - 1) * 1e6);
+    }
+    const auto [least, most] = std::minmax_element(ppms.begin(), ppms.end());
+    test.ExpectNear(*most - *least, 3.1, 0.3, "the spread of its rate over a day");
 }
 
 void
@@ -370,6 +404,8 @@ Suite g_tschSuite(
     {{"clocks 60 ppm apart lose their link after 18 s unless corrected",
       UncorrectedClocksLoseTheirLink},
      {"drift is learnt", DriftIsLearnt},
+     {"a changed drift is learnt anew", AChangedDriftIsLearntAnew},
+     {"clocks drift with the temperature", ClocksDriftWithTheTemperature},
      {"a new time source is found", ANewTimeSourceIsFound},
      {"a node that is shut out scans and returns", ANodeThatIsShutOutScansAndReturns},
      {"hidden senders collide and back off", HiddenSendersCollideAndBackOff},

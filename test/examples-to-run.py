@@ -13,6 +13,7 @@ cpp_examples = [
     ("dsvd-detect-target", "True", "False"),
     ("dsvd-sixlowpan", "True", "False"),
     ("dsvd-other-traffic", "True", "False"),
+    ("dsvd-tsch-ping", "True", "False"),
     ("dsvd-moving-nodes", "True", "False"),
     ("dsvd-own-channel --trace --pcap --animate", "True", "False"),
 ]

@@ -66,7 +66,8 @@ def test_a_node_leaves_a_parent_whose_link_has_grown_poor(dsvd, write, mac):
 
 
 def test_a_leaf_that_joins_just_as_the_others_start_is_taken_in(svd):
-    run = svd(mac="tsch", radio="graph", rank=4, samples=30, RngRun=4)
+    run = svd(mac="tsch", radio="graph", rank=4, samples=10, reboot="7@0s-95s", RngRun=5)
+    assert 0 < run["cost.firstSampleSeconds"] - run.table("nodes").joinSeconds[7] < 15
     assert run["status"] == "ok" and list_events(run, 7).event.tolist() == ["joined"]
 
 

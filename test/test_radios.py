@@ -188,7 +188,7 @@ def test_a_moving_node_finds_new_parents():
 
 
 def test_other_traffic_still_arrives():
-    assert int(example("dsvd-other-traffic").split()[2]) >= 48
+    assert int(example("dsvd-other-traffic", "--tsch=false", "--nodes=9").split()[2]) >= 230
 
 
 def test_a_hub_whose_frames_outlast_the_run_is_named(dsvd):

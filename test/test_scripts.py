@@ -15,7 +15,7 @@ WIFI_SCRIPT = ROOT / "test" / "cases" / "wifi-script.cc"
 def test_a_script_gets_the_programs_files_with_its_own_options_and_keys(dsvd):
     run = dsvd("own-channel", "--trace", "--pcap", "--animate", spacing=35.5, RngRun=3)
     program = dsvd("svd", "--trace", "--pcap", "--animate", algorithm="directSvd1", nodes=4,
-                   samples=4)
+                   samples=4, battery=100)
     files = [{path.name for path in each.folder.iterdir()} for each in (run, program)]
     assert files[0] == files[1] and set(run.summary) - set(program.summary) == {"battery"}
     assert run["status"] == "ok" and run["error.sigma"] < 1e-9

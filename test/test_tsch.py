@@ -38,27 +38,33 @@ def test_tshark_reads_every_frame_with_its_slot_and_time_correction(tsch, radio)
     assert -550 <= corrections.min() < 0 < corrections.max() <= 550
 
 
+def example(name, *arguments):
+    """The lines that it prints."""
+    return subprocess.run([BIN / f"dsvd-{name}", *arguments], capture_output=True, text=True,
+                          check=True).stdout.splitlines()
+
+
 def run_periodic(links, cells, period):
     """The means over three seeds of the duty cycle in %, the latency and the share delivered."""
-    return np.mean([np.array(subprocess.run(
-        [BIN / "dsvd-bench-periodic", f"--links={links}", f"--cells={cells}", f"--period={period}",
-         f"--RngRun={seed}"], capture_output=True, text=True, check=True).stdout.split(), float)
+    return np.mean([np.array(example(
+        "bench-periodic", f"--links={links}", f"--cells={cells}", f"--period={period}",
+        f"--RngRun={seed}")[0].split(), float)
         for seed in (1, 2, 3)], axis=0)[:3] * [100, 1, 1]
 
 
 @pytest.mark.parametrize("delivery, cells, duty, latency", [
-    (1, "orchestra", 2.08, 0.164), (1, "minimal", 3.20, 0.072),
-    (0.8, "orchestra", 2.11, 0.337), (0.8, "minimal", 3.23, 0.209)])
+    (1, "orchestra", 2.07, 0.162), (1, "minimal", 3.20, 0.072),
+    (0.8, "orchestra", 2.11, 0.339), (0.8, "minimal", 3.23, 0.203)])
 def test_the_reference_schedules_are_near_tsch_sim_on_a_line(write, delivery, cells, duty, latency):
     links = "".join(f"{a},{b},{delivery}\n" for a, b in [(0, 1), (1, 0), (1, 2), (2, 1)])
     ours = run_periodic(write("line.csv", "from,to,delivery\n" + links), cells, "10s")
-    assert ours[0] == pytest.approx(duty, rel=0.15) and ours[1] == pytest.approx(latency, rel=0.3)
+    assert ours[0] == pytest.approx(duty, rel=0.1) and ours[1] == pytest.approx(latency, rel=0.2)
     assert ours[2] > 0.99
 
 
 def test_orchestra_is_near_tsch_sim_on_grenoble(real_data):
     ours = run_periodic(real_data / "grenoble" / "grenoble.k7.gz", "orchestra", "60s")
-    assert ours[0] == pytest.approx(2.10, rel=0.15) and ours[1] == pytest.approx(0.79, rel=0.3)
+    assert ours[0] == pytest.approx(2.09, rel=0.1) and ours[1] == pytest.approx(0.574, rel=0.2)
     assert ours[2] > 0.99
 
 
@@ -75,6 +81,42 @@ def test_fitted_cells_spare_the_radio_and_the_battery(dsvd, tsch):
 def test_a_phase_on_100_nodes_takes_under_half_a_second(tsch):
     phases = tsch(nodes=100, samples=15, **TRACKER).table("phases")
     assert (phases.endSeconds - phases.startSeconds).median() < 0.5
+
+
+def test_a_phase_on_four_channels_takes_at_most_twice_as_long_as_on_sixteen(tsch):
+    def phase(**hopping):
+        runs = [tsch(RngRun=seed, samples=15, **MOTES, **hopping) for seed in (21, 22, 23)]
+        assert {run["status"] for run in runs} == {"ok"}
+        return np.mean([run.table("phases").eval("endSeconds - startSeconds").mean()
+                        for run in runs])
+
+    assert phase(hopping="15,25,26,20") <= 2 * phase()
+
+
+def test_a_long_line_keeps_its_time(tsch):
+    run = tsch(radio="graph", topology="line", nodes=50, samples=40, **MOTES)
+    assert run["status"] == "ok" and run["cost.dutyCycle"] < 0.0025
+
+
+def test_other_traffic_arrives_and_does_not_hold_up_the_sums():
+    alone, shared = (dict(line.split(": ") for line in example("other-traffic", f"--reports={n}"))
+                     for n in (0, 30))
+    heard, sent = map(int, shared["reports heard"].split(" of "))
+    assert sent == 29 * 30 and heard >= 0.99 * sent and int(shared["other frames"]) > 2 * heard
+    assert float(shared["its latency in seconds"]) < 1.5 * float(alone["its latency in seconds"])
+    assert int(shared["the SVD's own frames"]) < 1.02 * int(alone["the SVD's own frames"])
+
+
+def test_ping_crosses_three_hops_and_tshark_reads_it(tmp_path):
+    assert example("tsch-ping", f"--capture={tmp_path / 'ping.pcap'}")[-1] == "replies: 10 of 10"
+    shown = dissect(tmp_path / "ping.pcap", "_ws.malformed", "wpan.src16", "wpan.dst16",
+                    "ipv6.hlim", "icmpv6.type", "icmpv6.checksum.status")
+    shown.columns = "malformed sender receiver limit type checksum".split()
+    assert set(shown.malformed) == {""} and set(shown.checksum[shown.type != ""]) == {"1"}
+    for kind, path in ("128", [1, 2, 3, 4]), ("129", [4, 3, 2, 1]):
+        hops = {(int(each.sender, 16), int(each.receiver, 16), int(each.limit))
+                for each in shown[shown.type == kind].itertuples()}
+        assert hops == set(zip(path, path[1:], [64, 63, 62]))
 
 
 def test_graph_and_lrwpan_agree(tsch):

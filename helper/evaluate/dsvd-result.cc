@@ -91,6 +91,13 @@ AddUpCost(const std::vector<NodeResult>& nodes)
             all.bytes += node.radio->bytes;
             all.framesReceived += node.radio->framesReceived;
             all.framesDropped += node.radio->framesDropped;
+            if (const auto& other = node.radio->other)
+            {
+                all.other = all.other.value_or(RadioCounters::Other());
+                all.other->frames += other->frames;
+                all.other->airtimeSteps += other->airtimeSteps;
+                all.other->dropped += other->dropped;
+            }
             if (node.radio->framesLost)
             {
                 all.framesLost = all.framesLost.value_or(0) + *node.radio->framesLost;
@@ -290,6 +297,14 @@ ReadTimeline(Result& result, const Monitor& monitor)
     for (const std::string& warning : monitor.GetPlan().warnings)
     {
         result.Warn(Status::OK, warning);
+    }
+    if (const auto& radio = result.cost.radio; radio && radio->other && radio->other->dropped > 0)
+    {
+        result.Warn(Status::OK,
+                    Text("the MAC dropped ",
+                         radio->other->dropped,
+                         " of the script's own packets, as the trace MacTxDrop reported: its queue "
+                         "was full, the peer did not answer, or the application was not running"));
     }
 }
 

@@ -39,6 +39,13 @@ using namespace ns3::energy;
 /// Whether LrWpanPhy traces a drop at the start of each frame that it does not lock on to.
 #define DSVD_LR_WPAN_TRACES_OVERLAPS (DSVD_NS3_MINOR < 47)
 
+/// What LrWpanMac::PdDataIndication() takes after the packet: the best link quality, and no RSSI.
+#if defined(DSVD_NS3_MINOR) && DSVD_NS3_MINOR >= 47
+#define DSVD_LR_WPAN_RECEPTION UINT8_MAX, INT8_MIN
+#else
+#define DSVD_LR_WPAN_RECEPTION UINT8_MAX
+#endif
+
 /// The type of the 802.15.4 PHY's states, for use after ns3/lr-wpan-phy.h.
 #define DSVD_LR_WPAN_PHY_STATE decltype(IEEE_802_15_4_PHY_RX_ON)
 

@@ -158,6 +158,12 @@ Port::CountLosses()
     m_counters.framesLost = m_counters.framesLost.value_or(0);
 }
 
+RadioCounters::Other&
+Port::CountOther()
+{
+    return m_counters.other ? *m_counters.other : m_counters.other.emplace(RadioCounters::Other());
+}
+
 void
 Port::CountLoss(const FrameEvent& drop)
 {

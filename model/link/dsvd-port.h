@@ -37,6 +37,17 @@ struct RadioCounters
     /// Meant for this node, and not received. Empty if the port cannot see that.
     std::optional<uint64_t> framesLost{};
 
+    /// A script's own packets, which are in none of the counts above.
+    struct Other
+    {
+        uint64_t frames{0}; ///< Each try, and each ACK
+        int64_t airtimeSteps{0};
+        uint64_t dropped{0}; ///< Packets that were refused or given up
+    };
+
+    /// Empty unless this port carries them.
+    std::optional<Other> other{};
+
     uint64_t GetFrames() const
     {
         return frames[DATA] + frames[RETRY] + frames[ACK] + frames[SET_UP];
@@ -194,6 +205,9 @@ class Port
 
     /// Promises to call CountLoss() for every loss, so that a count of zero means none.
     void CountLosses();
+
+    /// The counts of a script's own packets, for a port that carries them.
+    RadioCounters::Other& CountOther();
 
     /// Bytes arrived that are no frame of this module.
     void DropBytes(const char* reason, size_t bytes);

@@ -109,6 +109,15 @@ PacketPort::Confirm(bool delivered)
 }
 
 void
+PacketPort::AwaitConfirm()
+{
+    if (m_awaitingConfirm)
+    {
+        m_confirm.Clear();
+    }
+}
+
+void
 PacketPort::ConfirmAfter(const Time& delay)
 {
     if (m_awaitingConfirm)

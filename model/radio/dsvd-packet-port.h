@@ -79,6 +79,9 @@ class PacketPort : public Port
     /// Reports that packet's fate; later reports of it are ignored.
     void Confirm(bool delivered);
 
+    /// A device has that packet, and is sure to report however long it takes.
+    void AwaitConfirm();
+
     /// For layers that never report: the packet counts as delivered after this time.
     void ConfirmAfter(const Time& delay);
 

@@ -67,7 +67,7 @@ FindInterface(const Ptr<Node>& node)
 } // namespace
 
 std::unique_ptr<Port>
-MakeUdpPort(const Ptr<Node>& node, uint16_t udpPort)
+MakeUdpPort(const Ptr<Node>& node, uint16_t udpPort, const DeviceWatcher& other)
 {
     const Ptr<NetDevice> ipv4 = FindInterface<Ipv4>(node);
     const Ptr<NetDevice> device = ipv4 ? ipv4 : FindInterface<Ipv6>(node);
@@ -97,8 +97,9 @@ MakeUdpPort(const Ptr<Node>& node, uint16_t udpPort)
     socket->SetAllowBroadcast(true);
 
     const auto sixLowPan = DynamicCast<SixLowPanNetDevice>(device);
-    std::unique_ptr<PacketPort> port =
-        sixLowPan ? MakeLrWpanPort(sixLowPan->GetNetDevice()) : MakeWifiPort(device);
+    const Ptr<NetDevice> below = sixLowPan ? sixLowPan->GetNetDevice() : device;
+    std::unique_ptr<PacketPort> port = sixLowPan ? MakeLrWpanPort(below) : MakeWifiPort(below);
+    port = port ? std::move(port) : other(below);
     const size_t mtu = sixLowPan && port
                            ? SIX_LOW_PAN_BYTES
                            : std::min(MAX_DATAGRAM_BYTES, device->GetMtu() - IP_AND_UDP_BYTES);

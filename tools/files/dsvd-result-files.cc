@@ -90,6 +90,18 @@ ForEachPurpose(Add add)
     }
 }
 
+/// A script's own packets, where the MAC is the module's and carries them.
+template <class Add>
+void
+ForEachOtherTotal(Add add)
+{
+    using Other = RadioCounters::Other;
+    add("otherFrames", [](const Other& other) { return other.frames; });
+    add("otherAirtimeSeconds",
+        [](const Other& other) { return TimeStep(other.airtimeSteps).GetSeconds(); });
+    add("otherPacketsDropped", [](const Other& other) { return other.dropped; });
+}
+
 void
 WriteNodes(const std::string& path, const Result& result)
 {
@@ -131,6 +143,11 @@ WriteNodes(const std::string& path, const Result& result)
         return node.hasProcessor ? node.energy->slotJoules : NAN;
     });
     table.Add("availability", &NodeResult::availability);
+    ForEachOtherTotal([&](const std::string& heading, auto read) {
+        table.Add(heading, [read](const NodeResult& node) {
+            return IfMeasured(node.radio ? node.radio->other : std::nullopt, read);
+        });
+    });
     table.Write(path, result.nodes);
 }
 
@@ -383,6 +400,9 @@ SummarizeCost(Summary& summary, const Cost& cost)
     summary.Set("cost.storagePerNode",
                 cost.storagePerNode > 0 ? std::optional(cost.storagePerNode) : std::nullopt);
     summary.Set("cost.framesLost", cost.radio ? cost.radio->framesLost : std::nullopt);
+    ForEachOtherTotal([&](const std::string& key, auto read) {
+        summary.Set("cost." + key, IfMeasured(cost.radio ? cost.radio->other : std::nullopt, read));
+    });
     summary.Set("cost.latencySeconds", cost.latencySeconds);
     summary.Set("cost.worstLatencySeconds", cost.worstLatencySeconds);
     summary.Set("cost.dutyCycle", cost.dutyCycle);

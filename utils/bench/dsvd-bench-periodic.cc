@@ -6,10 +6,9 @@
 
 #include "ns3/command-line.h"
 #include "ns3/dsvd-network-files.h"
-#include "ns3/dsvd-radio.h"
 #include "ns3/dsvd-run-record.h"
 #include "ns3/dsvd-streams.h"
-#include "ns3/dsvd-tsch.h"
+#include "ns3/dsvd-tsch-helper.h"
 #include "ns3/string.h"
 
 #include <ctime>
@@ -23,7 +22,7 @@ namespace
 {
 
 /// With the MAC's header, as long as 100 bytes of data and 20 of headers.
-constexpr size_t WORDS_PER_FRAME = 49;
+constexpr size_t PAYLOAD_BYTES = 109;
 
 struct Deliveries
 {
@@ -60,31 +59,20 @@ FindRoutes(const Topology& topology)
     return parents;
 }
 
-class Source : private Link::Listener, private Mac::Host
+class Source
 {
   public:
-    Source(const Commissioning& known,
-           NodeIndex parent,
-           const std::shared_ptr<TschAir>& air,
-           Ptr<Mac> mac,
+    Source(const Ptr<NetDevice>& device,
+           const Ptr<NetDevice>& parent,
            const Time& period,
            Deliveries& tally)
-        : m_known(known),
+        : m_device(DynamicCast<TschNetDevice>(device)),
           m_parent(parent),
           m_period(period),
-          m_tally(tally),
-          m_random(MakeRandom(APPLICATION_STREAM + known.index)),
-          m_port(air),
-          m_mac(mac),
-          m_next([this] { Generate(); })
+          m_tally(tally)
     {
-        Mac::Settings settings;
-        settings.maxTries = 1; // Only the MAC's own retries
-        m_mac->Configure(settings);
-        m_mac->SetListener(this);
-        m_port.GetEnergyModel()->Start([] {});
-        m_mac->Boot({this, &m_port, &m_clock, &m_known, PeekPointer(m_random)});
-        m_mac->Start();
+        device->SetReceiveCallback(MakeCallback(&Source::Receive, this));
+        device->TraceConnectWithoutContext("Formed", MakeCallback(&Source::Begin, this));
     }
 
     /// NaN if it never began.
@@ -96,55 +84,51 @@ class Source : private Link::Listener, private Mac::Host
   private:
     double GetSleepSeconds() const
     {
-        return m_port.GetEnergyModel()->GetUse().seconds[EnergyUse::SLEEP];
+        return m_device->GetEnergyModel()->GetUse().seconds[EnergyUse::SLEEP];
     }
 
-    void OnFirstSample(const Time& /* time */) override
+    void Begin()
     {
         m_began = Simulator::Now();
         m_sleptBefore = GetSleepSeconds();
-        if (m_parent != NO_NODE)
+        if (m_parent)
         {
-            m_next.SetIn(Seconds(m_random->GetValue(0, m_period.GetSeconds())));
+            const double phase = MakeRandom(CHURN_STREAM + m_device->GetIndex())->GetValue();
+            Simulator::Schedule(ScaleTime(m_period, phase), &Source::Generate, this);
         }
     }
 
     void Generate()
     {
-        Frame frame;
-        frame.words.resize(WORDS_PER_FRAME - 4);
-        frame.values = {Simulator::Now().GetSeconds()};
-        m_mac->Send(m_parent, frame);
+        std::array<double, PAYLOAD_BYTES / sizeof(double) + 1> payload{
+            Simulator::Now().GetSeconds()};
+        m_device->Send(Create<Packet>(reinterpret_cast<uint8_t*>(payload.data()), PAYLOAD_BYTES),
+                       m_parent->GetAddress(),
+                       0);
         ++m_tally.sent;
-        m_next.SetIn(m_period);
+        Simulator::Schedule(m_period, &Source::Generate, this);
     }
 
-    bool OnFrame(const Frame& frame) override
+    bool Receive(Ptr<NetDevice> /* device */,
+                 Ptr<const Packet> packet,
+                 uint16_t /* protocol */,
+                 const Address& /* from */)
     {
-        if (m_parent != NO_NODE)
+        if (m_parent)
         {
-            m_mac->Send(m_parent, frame);
-            return true;
+            return m_device->Send(packet->Copy(), m_parent->GetAddress(), 0);
         }
+        double made = 0;
+        packet->CopyData(reinterpret_cast<uint8_t*>(&made), sizeof made);
         ++m_tally.arrived;
-        m_tally.seconds += Simulator::Now().GetSeconds() - frame.values[0];
+        m_tally.seconds += Simulator::Now().GetSeconds() - made;
         return true;
     }
 
-    void OnFailed(const Failure& failure) override
-    {
-        std::cerr << "node " << m_known.index << ' ' << failure.Describe() << '\n';
-    }
-
-    Commissioning m_known;
-    NodeIndex m_parent;
+    Ptr<TschNetDevice> m_device;
+    Ptr<NetDevice> m_parent;
     Time m_period;
     Deliveries& m_tally;
-    Clock m_clock;
-    Ptr<UniformRandomVariable> m_random;
-    TschPort m_port;
-    Ptr<Mac> m_mac;
-    Deadline m_next;
     Time m_began;
     double m_sleptBefore{NAN};
 };
@@ -155,21 +139,21 @@ RunPeriodic(const std::string& links,
             const Time& period,
             const Time& duration)
 {
-    const ObjectFactory tsch("ns3::dsvd::Tsch", "Cells", StringValue(cells));
-    ChannelSpec spec;
-    spec.hopping = tsch.Create<Tsch>()->GetHopping();
-    const Topology topology = ReadHoppingLinks(links, spec.hopping);
+    const Topology topology = ReadHoppingLinks(links, CreateObject<Tsch>()->GetHopping());
     NodeContainer nodes;
     nodes.Create(topology.GetNodeCount());
-    const std::shared_ptr<TschAir> air = MakeRadio("graph")->InstallForTsch(nodes, topology, spec);
+    TschHelper tsch;
+    tsch.SetMacAttribute("Cells", StringValue(cells));
+    const NetDeviceContainer devices = tsch.InstallRadio(nodes, *MakeRadio("graph"), topology);
+    TschHelper::AssignStreams(devices, APPLICATION_STREAM);
     Deliveries tally;
     std::deque<Source> sources;
     for (NodeIndex parent : FindRoutes(topology))
     {
-        Commissioning known;
-        known.index = sources.size();
-        known.nodeCount = nodes.GetN();
-        sources.emplace_back(known, parent, air, tsch.Create<Mac>(), period, tally);
+        sources.emplace_back(devices.Get(sources.size()),
+                             parent == NO_NODE ? nullptr : devices.Get(parent),
+                             period,
+                             tally);
     }
     Simulator::Stop(duration);
     Simulator::Run();
@@ -180,7 +164,6 @@ RunPeriodic(const std::string& links,
     }
     std::cout << duty << ' ' << tally.seconds / tally.arrived << ' ' << tally.arrived / tally.sent
               << ' ' << static_cast<double>(std::clock()) / CLOCKS_PER_SEC << '\n';
-    sources.clear();
     Simulator::Destroy();
     return 0;
 }

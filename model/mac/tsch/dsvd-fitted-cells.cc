@@ -3,10 +3,12 @@
 #include "ns3/dsvd-edge-cells.h"
 #include "ns3/dsvd-keyed-random.h"
 #include "ns3/dsvd-mac.h"
+#include "ns3/dsvd-packet-cells.h"
 #include "ns3/dsvd-tsch-cells.h"
 #include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
+#include <boost/container/flat_set.hpp>
 
 namespace ns3::dsvd
 {
@@ -48,6 +50,12 @@ constexpr uint32_t QUICK_TRIES = 4;
 /// A child may have gone to sleep, if only its ACK was lost. So one try in so many goes home.
 constexpr uint32_t HOME_EVERY = 7;
 
+/// One try of a packet in so many goes home, since the peer may not be listening in other cells.
+constexpr uint32_t PACKET_HOME_EVERY = 4;
+
+/// Of the back-off of packets that have met in a home cell.
+constexpr uint32_t SPILL_EXPONENT = 3;
+
 constexpr uint32_t FEW_CHANNELS = 3;
 
 /// Cycles for which a node that has finished still listens to neighbours that have not.
@@ -68,6 +76,7 @@ Scatter(uint64_t a, uint64_t b = 0)
  * - in every slot while the network forms or the tree is built, when each node broadcasts in its
  * own;
  * - for its time source's beacon, when it has not heard that node for a while;
+ * - in the PacketCells of links that have lately brought other traffic;
  * - and in cells of its own, which take whatever else is sent to it.
  */
 class FittedCells : public TschCells
@@ -81,8 +90,11 @@ class FittedCells : public TschCells
 
     Cell FindSend(const Waiting& waiting, int64_t from) const override
     {
-        return Shuffle(waiting.peer == NO_NODE ? FindBroadcast(waiting.frame, from)
-                                               : FindUnicast(waiting, from));
+        if (waiting.peer == NO_NODE)
+        {
+            return Shuffle(FindBroadcast(waiting.frame, from));
+        }
+        return Shuffle(waiting.packet ? FindPacket(waiting, from) : FindUnicast(waiting, from));
     }
 
     Cell FindListen(int64_t from) const override
@@ -106,6 +118,15 @@ class FittedCells : public TschCells
         if (HasBeaconCells() && situation.timeSource != NO_NODE && situation.staleFrom < first.slot)
         {
             first = first.Or(FindBeacon(situation.timeSource, std::max(from, situation.staleFrom)));
+        }
+        if (from < m_spillUntil)
+        {
+            const Cell spill = FindSpill(self, from);
+            first = spill.slot < m_spillUntil ? first.Or(spill) : first;
+        }
+        if (m_packets.HasReceived())
+        {
+            first = first.Or({m_packets.FindListen(GetGrid(), from), home.offset});
         }
         return Shuffle(first.Or(open));
     }
@@ -162,7 +183,10 @@ class FittedCells : public TschCells
 
     void OnSent(const Waiting& waiting, int64_t slot) override
     {
-        Linger(waiting.frame, slot);
+        if (!waiting.packet)
+        {
+            Linger(waiting.frame, slot);
+        }
         if (waiting.frame.IsOnEdge())
         {
             m_edges.OnSent(waiting.peer, waiting.frame, slot);
@@ -175,6 +199,10 @@ class FittedCells : public TschCells
         {
             m_edges.OnAcknowledged(waiting.peer, waiting.frame, slot);
         }
+        else if (waiting.packet)
+        {
+            m_packets.OnAcknowledged(waiting.peer, waiting.pending, slot);
+        }
     }
 
     void OnReceived(const Frame& frame, int64_t slot) override
@@ -184,6 +212,27 @@ class FittedCells : public TschCells
         {
             m_edges.OnReceived(frame, slot);
         }
+        else
+        {
+            m_heard.insert(frame.sender);
+        }
+    }
+
+    void OnPacket(NodeIndex peer, bool pending, int64_t slot) override
+    {
+        m_heard.insert(peer);
+        m_packets.OnReceived(peer, pending, slot);
+        Spill(slot);
+    }
+
+    void OnGarbled(int64_t slot) override
+    {
+        Spill(slot);
+    }
+
+    std::vector<NodeIndex> ListAudience() const override
+    {
+        return {m_heard.begin(), m_heard.end()};
     }
 
     /// A trip comes down only after it has gone up, and the next goes up only after that.
@@ -236,6 +285,51 @@ class FittedCells : public TschCells
                 Scatter(node, 2),
                 period == QUICK_SLOTS ? 0 : period,
                 period == FAST_SLOTS ? Cell().maxExponent - 1 : HOME_EXPONENT};
+    }
+
+    /// The cells of other traffic lie where home cells may, and on their receiver's offset.
+    PacketCells::Grid GetGrid() const
+    {
+        return {situation.commissioning->index, situation.gossips ? GetCycleSlots() : FAST_SLOTS};
+    }
+
+    /// Where packets that have met in a node's home cell try again.
+    Cell FindSpill(NodeIndex node, int64_t from) const
+    {
+        const int64_t period = situation.gossips ? GetCycleSlots() : QUICK_SLOTS;
+        const Cell home = FindHome(node, from, HOME_SLOTS);
+        return {Timeslot::Next(from, home.slot, period), home.offset, period, SPILL_EXPONENT};
+    }
+
+    /// It goes on listening for the senders that back off from this cell, if it is theirs.
+    void Spill(int64_t slot)
+    {
+        const NodeIndex self = situation.commissioning->index;
+        const Cell spill = FindSpill(self, slot);
+        if (slot == (slot < m_spillUntil ? spill : FindHome(self, slot, HOME_SLOTS)).slot)
+        {
+            m_spillUntil = slot + 1 + (spill.sharedEvery << SPILL_EXPONENT);
+        }
+    }
+
+    Cell FindPacket(const Waiting& waiting, int64_t from) const
+    {
+        const uint32_t turn = waiting.tries % PACKET_HOME_EVERY;
+        const auto find = [&](int64_t slot) {
+            Cell shared = FindSpill(waiting.peer, std::max(slot, waiting.sharedFrom));
+            const Cell own{m_packets.FindSend(GetGrid(), waiting.peer, slot), shared.offset};
+            const bool hasOwn = own.slot != Timeslot::NEVER;
+            if (turn == (hasOwn ? PACKET_HOME_EVERY - 1 : 0))
+            {
+                shared.slot = FindHome(waiting.peer, shared.slot, HOME_SLOTS).slot;
+                return shared;
+            }
+            return hasOwn ? own : shared;
+        };
+        // It lets a cell pass in which a sum may come.
+        const Cell cell = find(from);
+        return m_edges.FindListen(cell.slot, GetWake()).slot == cell.slot ? find(cell.slot + 1)
+                                                                          : cell;
     }
 
     Cell FindQuick(const Waiting& waiting, int64_t from) const
@@ -405,6 +499,9 @@ class FittedCells : public TschCells
     }
 
     EdgeCells m_edges;
+    PacketCells m_packets;
+    int64_t m_spillUntil{0};
+    boost::container::flat_set<NodeIndex> m_heard;
     int64_t m_lingerUntil{0};
 };
 

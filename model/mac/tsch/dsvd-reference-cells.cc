@@ -4,6 +4,7 @@
 #include "ns3/dsvd-type-names.h"
 
 #include <algorithm>
+#include <bitset>
 
 namespace ns3::dsvd
 {
@@ -79,7 +80,13 @@ class OrchestraCells : public TschCells
         {
             return FindBeacon(situation.commissioning->index, from);
         }
-        return waiting.peer == NO_NODE ? FindCommon(from) : FindUnicast(waiting.peer, from);
+        if (waiting.peer == NO_NODE)
+        {
+            return FindCommon(from);
+        }
+        Cell cell = FindUnicast(waiting.peer, from);
+        cell.sharedEvery = GetBackOffStep(waiting.peer);
+        return cell;
     }
 
     Cell FindListen(int64_t from) const override
@@ -105,6 +112,23 @@ class OrchestraCells : public TschCells
         return BEACON_LENGTH * COMMON_LENGTH * UNICAST_LENGTH;
     }
 
+    WordsByNode Commit(NodeIndex /* parent */,
+                       const Words& /* own */,
+                       const WordsByNode& children) override
+    {
+        m_children.reset();
+        for (const auto& [child, report] : children)
+        {
+            m_children.set(child % UNICAST_LENGTH);
+        }
+        return {};
+    }
+
+    void OnPacket(NodeIndex peer, bool /* pending */, int64_t /* slot */) override
+    {
+        m_children.set(peer % UNICAST_LENGTH);
+    }
+
   private:
     static constexpr int64_t BEACON_LENGTH = 397;
     static constexpr int64_t COMMON_LENGTH = 31;
@@ -122,10 +146,25 @@ class OrchestraCells : public TschCells
 
     static Cell FindUnicast(NodeIndex receiver, int64_t from)
     {
-        // Contiki-NG counts the common cells towards a back-off too.
-        constexpr int64_t STEP = UNICAST_LENGTH * COMMON_LENGTH / (UNICAST_LENGTH + COMMON_LENGTH);
-        return {Timeslot::Next(from, receiver, UNICAST_LENGTH), 2U + receiver, STEP};
+        return {Timeslot::Next(from, receiver, UNICAST_LENGTH), 2U + receiver};
     }
+
+    /// Contiki-NG counts every shared cell in which the node may send towards a back-off: the
+    /// common one, and those of its parent and its children.
+    int64_t GetBackOffStep(NodeIndex receiver) const
+    {
+        std::bitset<UNICAST_LENGTH> cells = m_children;
+        cells.set(receiver % UNICAST_LENGTH);
+        if (situation.timeSource != NO_NODE)
+        {
+            cells.set(situation.timeSource % UNICAST_LENGTH);
+        }
+        const double inASlot =
+            static_cast<double>(cells.count()) / UNICAST_LENGTH + 1.0 / COMMON_LENGTH;
+        return std::lround(1 / inASlot);
+    }
+
+    std::bitset<UNICAST_LENGTH> m_children; ///< The slots of their cells
 };
 
 NS_OBJECT_ENSURE_REGISTERED(OrchestraCells);

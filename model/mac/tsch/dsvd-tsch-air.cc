@@ -2,6 +2,7 @@
 
 #include "ns3/dsvd-tsch-air.h"
 
+#include "ns3/dsvd-error.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -10,6 +11,19 @@
 
 namespace ns3::dsvd
 {
+
+Ptr<PcapFileWrapper>
+CreateCapture(const std::string& path)
+{
+    const auto file = CreateObject<PcapFileWrapper>();
+    file->Open(path, std::ios::out);
+    if (file->Fail())
+    {
+        throw std::runtime_error("cannot write " + path);
+    }
+    file->Init(TAP_LINK_TYPE);
+    return file;
+}
 
 TschAir::TschAir(size_t nodeCount)
     : m_places(nodeCount),
@@ -26,19 +40,59 @@ TschAir::GetNodeCount() const
 void
 TschAir::Capture(const std::string& path)
 {
-    m_capture = CreateObject<PcapFileWrapper>();
-    m_capture->Open(path, std::ios::out);
-    if (m_capture->Fail())
+    if (m_capture)
     {
-        throw std::runtime_error("cannot write " + path);
+        Refuse("a TSCH network has one capture of all its frames; ask for it on one device only");
     }
-    m_capture->Init(TAP_LINK_TYPE);
+    m_capture = CreateCapture(path);
+}
+
+void
+TschAir::SetCarrier(NodeIndex node, Station* station)
+{
+    m_places.at(node).carrier = station;
+}
+
+void
+TschAir::SetClient(NodeIndex node, Client* client)
+{
+    m_places.at(node).client = client;
+}
+
+uint16_t
+TschAir::GetShortAddress(NodeIndex node) const
+{
+    if (node >= m_places.size())
+    {
+        return TschPacket::BROADCAST;
+    }
+    if (const Client* client = GetClient(node))
+    {
+        return client->GetShortAddress();
+    }
+    return node + 1 < 0x8000 ? node + 1 : node + 0x2001; // Past those for multicast
+}
+
+bool
+TschAir::SendPacket(NodeIndex from, const std::shared_ptr<const TschPacket>& packet)
+{
+    std::optional<NodeIndex> peer = packet->IsForAll() ? std::optional(NO_NODE) : std::nullopt;
+    for (size_t node = 0; node < m_places.size() && !peer; ++node)
+    {
+        if (node != from && GetShortAddress(node) == packet->destination)
+        {
+            peer = node;
+        }
+    }
+    Station* carrier = m_places[from].carrier;
+    return carrier && carrier->Carry(peer, packet);
 }
 
 void
 TschAir::Attach(NodeIndex node, Station& station, std::vector<NodeIndex> listeners)
 {
-    m_places.at(node) = {&station, true, nullptr, std::move(listeners)};
+    Place& place = m_places.at(node);
+    place = {&station, true, nullptr, std::move(listeners), place.carrier, place.client};
     ++m_attached;
     Rouse(node);
 }
@@ -78,11 +132,6 @@ TschAir::Flight::IsAddressedTo(NodeIndex node) const
 void
 TschAir::Send(const TschFrame& frame)
 {
-    if (m_capture)
-    {
-        const std::vector<uint8_t> bytes = EncodeForCapture(frame);
-        m_capture->Write(Simulator::Now() + m_lead, bytes.data(), bytes.size());
-    }
     Prepare(frame);
     // The oldest serves again if it was over when the last one began.
     if (m_flights.empty() || m_flights.front().isDue || m_flights.front().end > m_lastStart)
@@ -94,10 +143,21 @@ TschAir::Send(const TschFrame& frame)
     m_flights.splice(m_flights.end(), m_flights, m_flights.begin());
     Flight& flight = m_flights.back();
     flight.frame = frame;
+    flight.frame.source = GetShortAddress(frame.from);
+    flight.frame.destination = GetShortAddress(frame.to);
     flight.end = {};
     flight.isDue = true;
     flight.arrivals.clear();
     Simulator::Schedule(m_lead, std::as_const(flight.onBegin));
+    if (m_capture)
+    {
+        const std::vector<uint8_t> bytes = EncodeForCapture(flight.frame);
+        m_capture->Write(Simulator::Now() + m_lead, bytes.data(), bytes.size());
+    }
+    if (Client* client = GetClient(frame.from))
+    {
+        client->OnFrame(flight.frame, true);
+    }
 }
 
 void
@@ -209,7 +269,7 @@ TschAir::End(Flight* flight)
             Judge(*flight, arrival);
         }
         place.lock = locked ? nullptr : place.lock;
-        if (place.station && arrival.meant && arrival.loss)
+        if (place.station && arrival.meant && arrival.loss && !frame.packet)
         {
             place.station->OnLoss({"drop",
                                    arrival.loss,
@@ -222,6 +282,10 @@ TschAir::End(Flight* flight)
         }
         if (place.on && locked)
         {
+            if (place.client && addressed && !arrival.loss)
+            {
+                place.client->OnFrame(frame, false);
+            }
             place.station->OnFrameEnd(frame, addressed && !arrival.loss, arrival.dbm);
         }
     }

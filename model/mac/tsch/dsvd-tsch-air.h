@@ -9,11 +9,15 @@
 #include "ns3/pcap-file-wrapper.h"
 
 #include <list>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace ns3::dsvd
 {
+
+/// A pcap file for the records of EncodeForCapture().
+Ptr<PcapFileWrapper> CreateCapture(const std::string& path);
 
 /**
  * What carries TSCH's frames. As a frame begins, the air asks who listens on its channel, so a slot
@@ -49,6 +53,36 @@ class TschAir
 
         /// For the record: a frame that was meant for it did not arrive.
         virtual void OnLoss(const FrameEvent& drop) = 0;
+
+        /// Queues a packet for a peer, or for all. Returns false if it is dropped instead, as one
+        /// with no peer is.
+        virtual bool Carry(std::optional<NodeIndex> peer,
+                           const std::shared_ptr<const TschPacket>& packet) = 0;
+    };
+
+    /// What sends and takes a node's packets of other traffic.
+    class Client
+    {
+      public:
+        virtual ~Client() = default;
+
+        virtual uint16_t GetShortAddress() const = 0;
+
+        /// A frame with a packet has come, perhaps again because its ACK was lost.
+        virtual void OnPacket(const TschFrame& frame, bool isRepeat) = 0;
+
+        /// A packet that was queued has gone, or has been given up.
+        virtual void OnPacketDone(const TschPacket& packet, bool delivered) = 0;
+
+        /// The node sends or has received a frame of any kind.
+        virtual void OnFrame(const TschFrame& /* frame */, bool /* isSent */)
+        {
+        }
+
+        /// It has got in step with a network, or has left it.
+        virtual void OnLink(bool /* isUp */)
+        {
+        }
     };
 
     /// The microseconds from Send() to the frame's first bit: a PHY's turnaround.
@@ -61,6 +95,22 @@ class TschAir
 
     /// Writes every frame to a pcap file, until the last station has left.
     void Capture(const std::string& path);
+
+    /// The station that takes a node's packets, whether it is on or not. Both setters take null.
+    void SetCarrier(NodeIndex node, Station* station);
+
+    void SetClient(NodeIndex node, Client* client);
+
+    Client* GetClient(NodeIndex node) const
+    {
+        return m_places[node].client;
+    }
+
+    /// Its client's, or else its index plus one.
+    uint16_t GetShortAddress(NodeIndex node) const;
+
+    /// A client sends a packet. Returns false if it is dropped at once, of which it hears no more.
+    bool SendPacket(NodeIndex from, const std::shared_ptr<const TschPacket>& packet);
 
     /// A station's broadcasts are meant for its `listeners`.
     void Attach(NodeIndex node, Station& station, std::vector<NodeIndex> listeners);
@@ -144,6 +194,8 @@ class TschAir
         bool on{false};
         Flight* lock{nullptr};
         std::vector<NodeIndex> listeners{};
+        Station* carrier{nullptr};
+        Client* client{nullptr};
     };
 
     void Begin(Flight* flight);

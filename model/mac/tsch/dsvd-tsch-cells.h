@@ -9,9 +9,12 @@
 #include "ns3/object.h"
 
 #include <map>
+#include <memory>
 
 namespace ns3::dsvd
 {
+
+struct TschPacket;
 
 /// What a TSCH node's SYNC frames are for. It is their `round`.
 enum TschSync : uint16_t
@@ -89,9 +92,12 @@ class TschCells : public Object
         bool isRepeat{false};
         uint32_t tries{0};
         int64_t sharedFrom{0}; ///< Until this slot it backs off from shared cells
-        uint32_t backOffs{0};
         int64_t firstSlot{0};
         uint8_t sequence{0};
+
+        /// If it is other traffic. Its `frame` is then an empty one of the kind USER.
+        std::shared_ptr<const TschPacket> packet{};
+        bool pending{false}; ///< Its last try told the peer of another packet
     };
 
     /// What the node knows of itself. The MAC keeps it up to date.
@@ -183,6 +189,22 @@ class TschCells : public Object
 
     virtual void OnReceived(const Frame& /* frame */, int64_t /* slot */)
     {
+    }
+
+    /// A packet of other traffic has come, and `pending` if the peer has another.
+    virtual void OnPacket(NodeIndex /* peer */, bool /* pending */, int64_t /* slot */)
+    {
+    }
+
+    /// A frame began in a cell in which it listened, and was corrupt or for another node.
+    virtual void OnGarbled(int64_t /* slot */)
+    {
+    }
+
+    /// If the neighbours share no cell now: those that must each get a copy of a broadcast packet.
+    virtual std::vector<NodeIndex> ListAudience() const
+    {
+        return {};
     }
 
     /// Whether a frame from a peer shows that it has the one which was sent to it.

@@ -15,7 +15,6 @@ namespace
 {
 
 constexpr size_t PHY_BYTES = 6;
-constexpr size_t DATA_BYTES = 11; ///< Of the header and the checksum
 constexpr size_t BEACON_BYTES = 32;
 constexpr uint16_t MOST_HOPS = 63;
 constexpr uint16_t PAN_ID = 0xabcd;
@@ -23,6 +22,7 @@ constexpr uint16_t PAN_ID = 0xabcd;
 // The frame control field
 constexpr uint16_t TYPE_DATA = 1;
 constexpr uint16_t TYPE_ACK = 2;
+constexpr uint16_t FRAME_PENDING = 1 << 4;
 constexpr uint16_t ACK_REQUEST = 1 << 5;
 constexpr uint16_t HAS_ELEMENTS = 1 << 9;
 constexpr uint16_t COMMON_CONTROL =
@@ -46,12 +46,6 @@ Append(std::vector<uint8_t>& bytes, uint64_t value, size_t count)
     }
 }
 
-uint16_t
-GetShortAddress(NodeIndex node)
-{
-    return node == NO_NODE ? 0xffff : node + 1;
-}
-
 } // namespace
 
 Time
@@ -67,13 +61,18 @@ TschFrame::GetSize() const
     {
         return isAck ? ACK_BYTES : BEACON_BYTES;
     }
+    if (packet)
+    {
+        return DATA_BYTES + packet->payload->GetSize();
+    }
     return DATA_BYTES + (payload.kind == FrameKind::KEEP_ALIVE ? 0 : payload.GetSize());
 }
 
 std::vector<uint8_t>
 TschFrame::Encode() const
 {
-    uint16_t control = TYPE_DATA | (to == NO_NODE ? 0 : ACK_REQUEST);
+    uint16_t control =
+        TYPE_DATA | (to == NO_NODE ? 0 : ACK_REQUEST) | (pending ? FRAME_PENDING : 0);
     if (isAck || IsBeacon())
     {
         control = HAS_ELEMENTS | (isAck ? TYPE_ACK : 0);
@@ -83,8 +82,8 @@ TschFrame::Encode() const
     Append(bytes, COMMON_CONTROL | control, 2);
     Append(bytes, sequence, 1);
     Append(bytes, PAN_ID, 2);
-    Append(bytes, GetShortAddress(to), 2);
-    Append(bytes, GetShortAddress(from), 2);
+    Append(bytes, destination, 2);
+    Append(bytes, source, 2);
     if (isAck)
     {
         Append(bytes, TIME_CORRECTION, 2);
@@ -103,6 +102,12 @@ TschFrame::Encode() const
         {
             Append(bytes, element, 3);
         }
+    }
+    else if (packet)
+    {
+        const size_t header = bytes.size();
+        bytes.resize(header + packet->payload->GetSize());
+        packet->payload->CopyData(bytes.data() + header, bytes.size() - header);
     }
     else if (payload.kind != FrameKind::KEEP_ALIVE)
     {

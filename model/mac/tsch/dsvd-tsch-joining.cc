@@ -117,7 +117,7 @@ TschMember::OnBeacon(const Frame& beacon, const Time& ahead)
     m_isLate = m_expectsTree && !IsForming();
     m_asks = 0;
     SetSource(beacon.sender);
-    m_keeper.Correct(Time(0));
+    m_keeper.Correct(Time(0), m_notice.hops);
     Report(true);
 }
 

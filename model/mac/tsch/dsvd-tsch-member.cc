@@ -208,7 +208,11 @@ TschMember::FollowTree(NodeIndex parent, const Words& above)
         Follow(parent, {{above.at(0), above.at(1)}, above.at(2)});
     }
     m_parent = parent;
-    m_admitted = true;
+    if (!std::exchange(m_admitted, true))
+    {
+        // It has its place before its new source has answered. Its followers need its beacons.
+        m_beacon.SetIn(Time(0));
+    }
     m_isLate = false;
     m_joinTime = m_joinTime.value_or(Clock::GetTrueTime());
     m_port.Withdraw([](const Waiting& each) { return IsSync(each.frame, SYNC_FLOOD); });
@@ -250,7 +254,7 @@ TschMember::OnHeard(NodeIndex peer, const Time& ahead)
     m_port.Change([&](TschCells& cells) {
         if (m_keepsTime)
         {
-            m_keeper.Correct(ahead);
+            m_keeper.Correct(ahead, m_notice.hops);
         }
         SetKeepAlive(cells);
     });

@@ -7,6 +7,7 @@
 #include "ns3/dsvd-environment-loss-model.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-link-loss-model.h"
+#include "ns3/dsvd-lr-wpan-bridge.h"
 #include "ns3/dsvd-lr-wpan-mend.h"
 #include "ns3/dsvd-measured-loss-model.h"
 #include "ns3/dsvd-wifi-interference.h"
@@ -53,6 +54,7 @@ class PhyAir : public TschAir
   public:
     explicit PhyAir(const NetDeviceContainer& devices)
         : TschAir(devices.GetN()),
+          m_devices(devices),
           m_radios(devices.GetN()),
           m_trap(CreateObject<SignalTrap>()),
           m_wifi(devices.Get(0)->GetObject<WifiInterference>())
@@ -69,6 +71,7 @@ class PhyAir : public TschAir
                 AdoptLoss(device->GetPhy()->GetChannel()->GetPropagationLossModel());
             }
             Adopt(m_radios[i], *device);
+            m_radios[i].bridge = MakeLrWpanBridge(*this, m_devices, i);
         }
         if (m_wifi)
         {
@@ -81,6 +84,7 @@ class PhyAir : public TschAir
     {
         Ptr<LrWpanPhy> phy;
         Ptr<MobilityModel> place;
+        std::unique_ptr<Client> bridge;
         Ptr<SpectrumSignalParameters> sent;
         Ptr<const SpectrumValue> sentPsd;
         double sentDbm{0};
@@ -287,6 +291,7 @@ class PhyAir : public TschAir
         }
     }
 
+    NetDeviceContainer m_devices;
     std::vector<Transceiver> m_radios;
     Ptr<SignalTrap> m_trap;
     Ptr<PropagationLossModel> m_loss;

@@ -12,9 +12,10 @@ namespace ns3::dsvd
 {
 
 /**
- * TSCH on the PHYs of these 802.15.4 devices, which it takes from their MACs and their channel. The
- * channel's loss models and any WifiInterference still apply, each frame's channel to it. Throws
- * InputError if a device is of another kind.
+ * TSCH on the PHYs of these 802.15.4 devices, which it takes from their MACs and their channel.
+ * What a script gives those MACs goes in TSCH's cells. The channel's loss models and any
+ * WifiInterference still apply, each frame's channel to it. Throws InputError if a device is of
+ * another kind.
  */
 std::shared_ptr<TschAir> MakePhyAir(const NetDeviceContainer& devices);
 

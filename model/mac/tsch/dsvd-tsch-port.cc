@@ -27,20 +27,34 @@ constexpr int64_t PATIENCE_SLOTS = 6000;
 /// The air asks again after so long, since the time of a cell that never comes would overflow.
 constexpr int64_t LONGEST_DEAF_SLOTS = 100000;
 
+/// Cells that follow the traffic have a packet guess where its peer listens, and allow so many
+/// rounds of retries for that.
+constexpr uint32_t FITTED_PACKET_ROUNDS = 3;
+
 /// The tries of a frame to a neighbour that is not known to be within reach.
 constexpr uint32_t GUESS_TRIES = 4;
 
 } // namespace
 
-TschPort::TschPort(std::shared_ptr<TschAir> air)
+TschPort::TschPort(std::shared_ptr<TschAir> air, NodeIndex self)
     : m_air(std::move(air)),
+      m_self(self),
       m_send([this] { Send(); }),
       m_ackWait([this] { EndTransmission(GetPeer() == NO_NODE); }),
       m_ackSend([this] { SendAck(); })
 {
     m_energy = CreateObject<RadioEnergyModel>();
     m_ack.isAck = true;
+    m_ack.from = self;
     CountLosses();
+    CountOther();
+    m_air->SetCarrier(self, this);
+}
+
+TschPort::~TschPort()
+{
+    m_energy->SetCatchUp(nullptr);
+    m_air->SetCarrier(m_self, nullptr);
 }
 
 const TschCells&
@@ -88,7 +102,7 @@ TschPort::Start(Owner& owner,
     const Commissioning& known = *context.commissioning;
     m_owner = &owner;
     m_context = context;
-    m_self = m_ack.from = known.index;
+    m_queueSize = tsch.queueSize;
     m_triesPerRound = tsch.maxRetries + 1;
     m_rounds = std::max(settings.maxTries / TRIES_PER_ROUND, 1U);
     m_hopping = tsch.GetHopping();
@@ -105,10 +119,9 @@ TschPort::Start(Owner& owner,
     for (auto& [index, peer] : m_peers)
     {
         // Its peers remember its last numbers, so after a reboot it starts at a random one.
-        peer = {static_cast<uint8_t>(context.random->GetInteger(0, UINT8_MAX))};
+        const auto first = static_cast<uint8_t>(context.random->GetInteger(0, UINT8_MAX));
+        peer = {first, first};
     }
-    m_attempt.reset();
-    m_sending.clear();
     for (Deadline* timer : {&m_send, &m_ackWait, &m_ackSend})
     {
         timer->UseClock(*context.clock);
@@ -126,18 +139,38 @@ TschPort::DoClose()
     {
         timer->Remove();
     }
-    m_joined = false;
-    m_queue.clear();
+    SetJoined(false);
+    m_attempt.reset();
+    m_queue.splice(m_queue.begin(), m_sending);
+    while (!m_queue.empty())
+    {
+        const std::shared_ptr<const TschPacket> packet = m_queue.front().packet;
+        m_queue.pop_front();
+        if (packet)
+        {
+            EndPacket(packet, false);
+        }
+    }
     m_energy->SetCatchUp(nullptr);
     m_energy->ChangeState(EnergyUse::SLEEP);
     m_air->Detach(m_self);
 }
 
 void
+TschPort::SetJoined(bool joined)
+{
+    TschAir::Client* client = m_air->GetClient(m_self);
+    if (std::exchange(m_joined, joined) != joined && client)
+    {
+        client->OnLink(joined);
+    }
+}
+
+void
 TschPort::Scan()
 {
     CatchUp();
-    m_joined = false;
+    SetJoined(false);
     m_scanning = true;
     m_air->Rouse(m_self);
     m_send.Clear();
@@ -149,12 +182,16 @@ TschPort::Join(const Time& ahead)
 {
     AlsoScan(false);
     m_context.clock->Shift(ahead);
-    m_joined = true;
+    SetJoined(true);
     m_free = m_timeslot.At(m_context.clock->Now()) + 1;
     m_meter->SkipTo(m_free);
     for (Waiting& waiting : m_queue)
     {
         waiting.sharedFrom = 0;
+    }
+    for (auto& [index, peer] : m_peers)
+    {
+        peer.sharedFrom = 0;
     }
     Plan();
 }
@@ -247,6 +284,100 @@ TschPort::Queue(NodeIndex peer, Frame&& frame, bool isRepeat, int64_t sharedFrom
     Plan();
 }
 
+bool
+TschPort::Carry(std::optional<NodeIndex> peer, const std::shared_ptr<const TschPacket>& packet)
+{
+    if (!peer || !IsOpen() || m_packets >= m_queueSize || packet->payload->GetSize() > GetMtu())
+    {
+        ++CountOther().dropped;
+        return false;
+    }
+    ++m_packets;
+    std::vector<NodeIndex> peers =
+        *peer == NO_NODE ? m_cells->ListAudience() : std::vector<NodeIndex>();
+    if (peers.empty())
+    {
+        peers.push_back(*peer);
+    }
+    for (NodeIndex each : peers)
+    {
+        Waiting& waiting = m_queue.emplace_back();
+        waiting.peer = each;
+        waiting.frame.sender = m_self;
+        waiting.packet = packet;
+        waiting.sequence = m_peers[each].nextPacket++;
+    }
+    Plan();
+    return true;
+}
+
+/// A frame with this packet has left the queue. The last one does the packet's report.
+void
+TschPort::EndPacket(const std::shared_ptr<const TschPacket>& packet, bool delivered)
+{
+    if (std::any_of(m_queue.begin(), m_queue.end(), [&](const Waiting& each) {
+            return each.packet == packet;
+        }))
+    {
+        return;
+    }
+    --m_packets;
+    CountOther().dropped += delivered ? 0 : 1;
+    if (TschAir::Client* client = m_air->GetClient(m_self))
+    {
+        client->OnPacketDone(*packet, delivered);
+    }
+}
+
+void
+TschPort::CountOtherFrame(const Time& airtime)
+{
+    ++CountOther().frames;
+    CountOther().airtimeSteps += airtime.GetTimeStep();
+}
+
+TschPort::Line
+TschPort::GetLine(const Frame& frame, bool isPacket)
+{
+    return isPacket ? PACKETS : (frame.Is(Traffic::UPKEEP) ? OWN : PROTOCOL);
+}
+
+/// A frame also waits out the back-off that another has left to its peer, in cells of that kind.
+TschCells::Cell
+TschPort::FindSend(Waiting& waiting, int64_t from)
+{
+    const TschCells::Cell cell = m_cells->FindSend(waiting, from);
+    if (cell.sharedEvery == 0 || waiting.peer == NO_NODE)
+    {
+        return cell;
+    }
+    const Peer& peer = m_peers[waiting.peer];
+    if (peer.sharedEvery != cell.sharedEvery || peer.sharedFrom <= cell.slot)
+    {
+        return cell;
+    }
+    waiting.sharedFrom = peer.sharedFrom;
+    return m_cells->FindSend(waiting, from);
+}
+
+void
+TschPort::BackOff(Waiting& waiting, const TschCells::Cell& cell, bool delivered)
+{
+    Peer& peer = m_peers[waiting.peer];
+    if (delivered)
+    {
+        peer.backOffs = 0;
+        peer.sharedFrom = 0;
+    }
+    else if (cell.sharedEvery > 0)
+    {
+        const uint32_t window = 1U << std::min(1 + ++peer.backOffs, cell.maxExponent);
+        peer.sharedEvery = cell.sharedEvery;
+        peer.sharedFrom = waiting.sharedFrom =
+            cell.slot + 1 + cell.sharedEvery * m_context.random->GetInteger(0, window - 1);
+    }
+}
+
 /// Sets the timer for the first cell that any frame at the head of its peer's line can use.
 void
 TschPort::Plan()
@@ -260,17 +391,19 @@ TschPort::Plan()
     const int64_t from = std::max(
         m_free,
         m_timeslot.At(m_context.clock->Now() + m_timeslot.ToTime(m_timeslot.length - sendAt)));
-    std::tuple best{Timeslot::NEVER, false, false};
+    std::tuple best{Timeslot::NEVER, PROTOCOL, false};
     for (auto each = m_queue.begin(); each != m_queue.end(); ++each)
     {
+        const Line line = GetLine(each->frame, each->packet != nullptr);
         if (std::any_of(m_queue.begin(), each, [&](const Waiting& before) {
-                return before.peer == each->peer && before.IsOwn() == each->IsOwn();
+                return before.peer == each->peer &&
+                       GetLine(before.frame, before.packet != nullptr) == line;
             }))
         {
             continue;
         }
-        const TschCells::Cell cell = m_cells->FindSend(*each, from);
-        if (const std::tuple order{cell.slot, each->IsOwn(), each->peer != NO_NODE}; order < best)
+        const TschCells::Cell cell = FindSend(*each, from);
+        if (const std::tuple order{cell.slot, line, each->peer != NO_NODE}; order < best)
         {
             best = order;
             m_next = each;
@@ -291,6 +424,10 @@ TschPort::Send()
     m_sending.splice(m_sending.end(), m_queue, m_next);
     Waiting& waiting = m_sending.front();
     waiting.firstSlot = waiting.tries == 0 ? m_nextCell.slot : waiting.firstSlot;
+    waiting.pending = waiting.packet && waiting.peer != NO_NODE &&
+                      std::any_of(m_queue.begin(), m_queue.end(), [&](const Waiting& each) {
+                          return each.packet && each.peer == waiting.peer;
+                      });
     m_cells->OnSent(waiting, m_nextCell.slot);
     OnCellsChanged();
     Transmit(waiting.peer, waiting.frame, waiting.isRepeat || waiting.tries > 0);
@@ -300,16 +437,20 @@ void
 TschPort::DoTransmit()
 {
     m_tracedChannel = GetChannel(m_attempt->cell);
+    const Waiting& waiting = m_sending.front();
     const TschFrame frame{m_self,
                           GetPeer(),
-                          m_sending.front().sequence,
+                          waiting.sequence,
                           m_tracedChannel,
                           m_attempt->cell.slot,
                           false,
                           0,
-                          GetFrame()};
+                          GetFrame(),
+                          waiting.packet,
+                          waiting.pending};
     m_attempt->airtime = TschFrame::GetAirtime(frame.GetSize());
-    CountTransmission(frame.GetSize(), m_attempt->airtime);
+    frame.packet ? CountOtherFrame(m_attempt->airtime)
+                 : CountTransmission(frame.GetSize(), m_attempt->airtime);
     m_air->Send(frame);
     m_frameEnd = m_context.clock->Now() + m_timeslot.ToTime(TschAir::LEAD) + m_attempt->airtime;
     const Time ackOver =
@@ -320,6 +461,11 @@ TschPort::DoTransmit()
 bool
 TschPort::HasTriedEnough(const Waiting& waiting, int64_t slot) const
 {
+    if (waiting.packet)
+    {
+        const bool insists = m_cells->GetSlackSlots() > 0 && !waiting.packet->IsForAll();
+        return waiting.tries >= m_triesPerRound * (insists ? FITTED_PACKET_ROUNDS : 1);
+    }
     // Its sender soon has another of these, and perhaps for a better peer.
     const bool isGuess = waiting.frame.Is(Traffic::PROBE) || IsSync(waiting.frame, SYNC_FLOOD) ||
                          (IsSync(waiting.frame, SYNC_JOINED) && m_cells->situation.buildsTree);
@@ -346,14 +492,9 @@ TschPort::OnTransmitted(bool delivered)
     const TschCells::Cell& cell = attempt.cell;
     m_meter->ChargeSend(attempt.airtime, waiting.peer != NO_NODE, attempt.ackTime);
     ++waiting.tries;
+    BackOff(waiting, cell, delivered);
     if (!delivered && !attempt.withdrawn && !HasTriedEnough(waiting, cell.slot))
     {
-        if (cell.sharedEvery > 0)
-        {
-            const uint32_t window = 1U << std::min(1 + ++waiting.backOffs, cell.maxExponent);
-            waiting.sharedFrom =
-                cell.slot + 1 + cell.sharedEvery * m_context.random->GetInteger(0, window - 1);
-        }
         m_queue.splice(m_queue.begin(), sent);
         Plan();
         return;
@@ -363,11 +504,16 @@ TschPort::OnTransmitted(bool delivered)
         m_cells->OnAcknowledged(waiting, cell.slot);
         OnCellsChanged();
     }
+    Plan();
+    if (waiting.packet)
+    {
+        EndPacket(waiting.packet, delivered || waiting.packet->IsForAll());
+        return;
+    }
     if (!delivered && !attempt.withdrawn)
     {
         TraceDrop("noAck", waiting.peer, &waiting.frame, waiting.frame.GetSize());
     }
-    Plan();
     waiting.tries = attempt.withdrawn ? 0 : waiting.tries;
     m_owner->OnDone(waiting, delivered || attempt.withdrawn);
 }
@@ -460,6 +606,10 @@ TschPort::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
     {
         Take(frame, rssi);
     }
+    else if (isInStep)
+    {
+        Change([&](TschCells& cells) { cells.OnGarbled(m_timeslot.At(m_lockedAt)); });
+    }
     else if (received && frame.IsBeacon() && m_scanning)
     {
         m_isDuplicate = false;
@@ -489,9 +639,22 @@ TschPort::Take(const TschFrame& frame, double rssi)
         m_ack.correction =
             static_cast<int16_t>(std::clamp(m_timeslot.ToMicroseconds(early), -most, most));
         m_ack.payload.id = frame.payload.id;
+        m_ack.packet = frame.packet;
         m_ackSend.SetIn(m_timeslot.ToTime(m_timeslot.GetAckStart() - TschAir::LEAD));
-        int& last = m_peers[frame.from].heard[frame.payload.Is(Traffic::UPKEEP) ? 1 : 0];
+        int& last = m_peers[frame.from].heard[GetLine(frame.payload, frame.packet != nullptr)];
         m_isDuplicate = std::exchange(last, frame.sequence) == frame.sequence;
+    }
+    if (frame.packet)
+    {
+        if (frame.to != NO_NODE)
+        {
+            Change([&](TschCells& cells) { cells.OnPacket(frame.from, frame.pending, slot); });
+        }
+        if (TschAir::Client* client = m_air->GetClient(m_self))
+        {
+            client->OnPacket(frame, m_isDuplicate);
+        }
+        return;
     }
     if (!m_isDuplicate)
     {
@@ -505,7 +668,8 @@ void
 TschPort::TakeAsAck(const Frame& frame, int64_t slot)
 {
     const auto answered = std::find_if(m_queue.begin(), m_queue.end(), [&](const Waiting& each) {
-        return each.peer == frame.sender && each.tries > 0 && m_cells->Answers(frame, each.frame);
+        return each.peer == frame.sender && each.tries > 0 && !each.packet &&
+               m_cells->Answers(frame, each.frame);
     });
     std::list<Waiting> done;
     if (answered != m_queue.end())
@@ -528,7 +692,8 @@ TschPort::OnReceived(const Frame& frame)
 void
 TschPort::SendAck()
 {
-    CountAck(m_ack.to, m_ack.GetSize(), m_ackAirtime, m_ack.payload.id);
+    m_ack.packet ? CountOtherFrame(m_ackAirtime)
+                 : CountAck(m_ack.to, m_ack.GetSize(), m_ackAirtime, m_ack.payload.id);
     m_air->Send(m_ack);
 }
 

@@ -20,7 +20,8 @@ namespace ns3::dsvd
 /**
  * One node's TSCH slots: hopping, ACKs with time correction, retries and back-off. Frames to
  * different peers do not wait for each other. Its slots are those of the node's clock, which a
- * TschMember keeps in step with the network.
+ * TschMember keeps in step with the network. It also carries the packets of the node's
+ * TschAir::Client, of which its owner sees nothing.
  */
 class TschPort : public Port, private Port::Listener, private TschAir::Station
 {
@@ -48,7 +49,8 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
         virtual void OnDone(const Waiting& waiting, bool delivered) = 0;
     };
 
-    explicit TschPort(std::shared_ptr<TschAir> air);
+    TschPort(std::shared_ptr<TschAir> air, NodeIndex self);
+    ~TschPort() override;
 
     const TschCells& GetCells() const;
 
@@ -88,10 +90,11 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     /// A frame of the MAC's own, which waits until that slot before it uses a shared cell.
     void QueueOwn(NodeIndex peer, Frame&& frame, int64_t sharedFrom = 0);
 
-    /// Drops frames with no report.
+    /// Drops frames with no report. Neither this nor Holds() looks at packets.
     template <class Predicate>
-    void Withdraw(const Predicate& picks)
+    void Withdraw(const Predicate& predicate)
     {
+        const auto picks = [&](const Waiting& each) { return !each.packet && predicate(each); };
         const size_t before = m_queue.size();
         m_queue.remove_if(picks);
         if (m_attempt && picks(m_sending.front()))
@@ -105,8 +108,9 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     }
 
     template <class Predicate>
-    bool Holds(const Predicate& picks) const
+    bool Holds(const Predicate& predicate) const
     {
+        const auto picks = [&](const Waiting& each) { return !each.packet && predicate(each); };
         return (m_attempt && picks(m_sending.front())) ||
                std::any_of(m_queue.begin(), m_queue.end(), picks);
     }
@@ -126,11 +130,27 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
         bool withdrawn{false};
     };
 
+    /// A peer has a line for each of these, which go in this order if they want the same slot.
+    enum Line
+    {
+        PROTOCOL,
+        OWN,
+        PACKETS,
+    };
+
     struct Peer
     {
         uint8_t nextSequence{0};
-        std::array<int, 2> heard{-1, -1}; ///< Its last two, one for each of its queues
+        uint8_t nextPacket{0}; ///< Or 256 frames between two packets would make one a repeat
+        std::array<int, 3> heard{-1, -1, -1}; ///< The last sequence number of each of its lines
+
+        // The back-off, which lasts until a frame gets through
+        uint32_t backOffs{0};
+        int64_t sharedFrom{0};
+        int64_t sharedEvery{0}; ///< Of the cells that it is for
     };
+
+    static Line GetLine(const Frame& frame, bool isPacket);
 
     void DoClose() override;
     void DoTransmit() override;
@@ -141,13 +161,20 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     void OnFrameStart(const Time& trueTime) override;
     void OnFrameEnd(const TschFrame& frame, bool received, double rssi) override;
     void OnLoss(const FrameEvent& drop) override;
+    bool Carry(std::optional<NodeIndex> peer,
+               const std::shared_ptr<const TschPacket>& packet) override;
 
     uint8_t GetChannel(const TschCells::Cell& cell) const;
     bool IsScannedFor(const TschFrame& frame, int64_t slot) const;
     void OnCellsChanged();
     void CatchUp();
     void UseSlot(int64_t slot);
+    void SetJoined(bool joined);
+    TschCells::Cell FindSend(Waiting& waiting, int64_t from);
     void Plan();
+    void BackOff(Waiting& waiting, const TschCells::Cell& cell, bool delivered);
+    void EndPacket(const std::shared_ptr<const TschPacket>& packet, bool delivered);
+    void CountOtherFrame(const Time& airtime);
     void Send();
     void Take(const TschFrame& frame, double rssi);
     void TakeAsAck(const Frame& frame, int64_t slot);
@@ -158,11 +185,13 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
     Owner* m_owner{nullptr};
     uint32_t m_triesPerRound{1};
     uint32_t m_rounds{1}; ///< Times that a frame may use up its retries, if they come quickly
+    uint32_t m_queueSize{0};
+    uint32_t m_packets{0}; ///< That it holds. The copies of a broadcast count as one.
     Ptr<TschCells> m_cells;
     std::vector<uint8_t> m_hopping;
     Mac::Context m_context;
     Timeslot m_timeslot;
-    NodeIndex m_self{NO_NODE};
+    NodeIndex m_self;
     std::optional<SlotMeter> m_meter;
     bool m_joined{false};
     bool m_scanning{false};

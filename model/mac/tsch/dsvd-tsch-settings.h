@@ -25,6 +25,8 @@ struct TschSettings
     Ptr<TschCells> MakeCells() const;
 
     uint32_t maxRetries{0};
+    uint32_t queueSize{0};
+    double temperatureSwing{0};
     Time beaconPeriod;
     Time formingBeaconPeriod;
     Time keepAlive;

@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-tsch.h"
 
+#include "ns3/double.h"
+#include "ns3/dsvd-crystal.h"
 #include "ns3/dsvd-error.h"
 #include "ns3/dsvd-spelling.h"
 #include "ns3/dsvd-type-names.h"
@@ -22,6 +24,9 @@ constexpr int64_t TURN_AT = 1500;
 
 /// A network that has a quorum starts when no node has joined for so many forming beacon periods.
 constexpr int64_t STRAGGLER_PERIODS = 15;
+
+/// A crystal's rate follows its temperature in steps of so many seconds.
+constexpr double TEMPERATURE_SECONDS = 300;
 
 Link::Words
 Behind(const Link::Words& words, size_t count)
@@ -66,6 +71,16 @@ Tsch::GetTypeId()
                           UintegerValue(7),
                           MakeUintegerAccessor(&Tsch::maxRetries),
                           MakeUintegerChecker<uint32_t>(0, 255))
+            .AddAttribute("QueueSize",
+                          "The most packets of other traffic that a node holds",
+                          UintegerValue(8),
+                          MakeUintegerAccessor(&Tsch::queueSize),
+                          MakeUintegerChecker<uint32_t>(1))
+            .AddAttribute("TemperatureSwing",
+                          "The most degrees by which a clock that drifts gets warmer or colder",
+                          DoubleValue(5),
+                          MakeDoubleAccessor(&Tsch::temperatureSwing),
+                          MakeDoubleChecker<double>(0, 60))
             .AddAttribute("BeaconPeriod",
                           "The most time between a node's enhanced beacons",
                           TimeValue(Seconds(16)),
@@ -101,7 +116,8 @@ Tsch::GetTypeId()
 }
 
 Tsch::Tsch()
-    : m_firstSample([this] { m_node.host->OnFirstSample(m_settings.samples.first); })
+    : m_firstSample([this] { m_node.host->OnFirstSample(m_settings.samples.first); }),
+      m_temperature([this] { FollowTemperature(); })
 {
 }
 
@@ -131,8 +147,11 @@ Mac::Ports
 Tsch::MakePorts(const Medium& medium) const
 {
     const std::shared_ptr<TschAir> air = medium.makeSlots();
-    Ports ports(air->GetNodeCount());
-    std::generate(ports.begin(), ports.end(), [&] { return std::make_unique<TschPort>(air); });
+    Ports ports;
+    while (ports.size() < air->GetNodeCount())
+    {
+        ports.push_back(std::make_unique<TschPort>(air, ports.size()));
+    }
     return ports;
 }
 
@@ -153,6 +172,21 @@ Tsch::DoBoot()
     m_profile.stragglerWait = formingBeaconPeriod * STRAGGLER_PERIODS * misses;
     m_profile.joinTimeout = joinTimeout;
     m_member.emplace(*m_port, *this, m_settings, m_node, static_cast<TschMember::Listener&>(*this));
+    if (m_settings.driftPpm > 0 && temperatureSwing > 0)
+    {
+        FollowTemperature();
+    }
+}
+
+/// This is the crystal's doing, of which the node knows nothing.
+void
+Tsch::FollowTemperature()
+{
+    const double ppm =
+        GetThermalPpm(m_node.commissioning->index, temperatureSwing, Clock::GetTrueTime());
+    m_port->Change(
+        [&](TschCells&) { m_node.clock->AdjustRate(ppm - std::exchange(m_thermalPpm, ppm)); });
+    m_temperature.SetIn(Seconds(TEMPERATURE_SECONDS));
 }
 
 void
@@ -165,6 +199,7 @@ void
 Tsch::DoClose(bool /* awake */)
 {
     m_firstSample.Remove();
+    m_temperature.Remove();
     m_member->Stop();
 }
 

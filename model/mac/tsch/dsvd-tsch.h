@@ -62,11 +62,15 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private T
     void OnJoined(NodeIndex source) override;
     void OnFailed(const Failure& failure) override;
 
+    void FollowTemperature();
+
     TschPort* m_port{nullptr};
     std::optional<TschMember> m_member;
     bool m_isUp{false};
     LinkProfile m_profile;
     Deadline m_firstSample;
+    Deadline m_temperature;
+    double m_thermalPpm{0}; ///< What that has added to the clock's rate
 };
 
 } // namespace ns3::dsvd
