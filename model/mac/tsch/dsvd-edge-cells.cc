@@ -5,6 +5,7 @@
 #include "ns3/dsvd-keyed-random.h"
 
 #include <algorithm>
+#include <array>
 
 namespace ns3::dsvd
 {
@@ -12,19 +13,70 @@ namespace ns3::dsvd
 namespace
 {
 
+/// A Tally has a count for so many ranks.
+constexpr size_t RANKS = 8;
+
+/// So many links of a rank get cells apart. Further ones lie far enough away to use them again.
+constexpr uint32_t MOST_KEPT_APART = 16;
+
 enum ReportWord : size_t
 {
     SPAN_BELOW, ///< The ranks that a subtree needs
     WIDEST,
-    LEAVES,
+    TALLY_BELOW, ///< Its links, by their ranks beyond its own link's
 };
 
 enum CommitWord : size_t
 {
     SPAN,
-    PERIOD,
+    MOST_CHILDREN,
     RANK,
-    BRANCH,
+    NUMBER, ///< Among the links of that rank
+    TALLY_ALL,
+    TALLY_BEFORE = TALLY_ALL + RANKS / 2, ///< The links that the walk passes before the subtree
+};
+
+/// A count of links for each rank. To keep it short, ranks and counts wrap, which leaves only gaps
+/// in the numbers.
+class Tally
+{
+  public:
+    Tally() = default;
+
+    Tally(const EdgeCells::Words& words, size_t first)
+    {
+        for (size_t rank = 0; rank < RANKS; ++rank)
+        {
+            m_counts[rank] = words.at(first + rank / 2) >> 8 * (rank % 2);
+        }
+    }
+
+    /// Adds a link and the subtree below it, and returns the link's number.
+    uint8_t Add(size_t rank, const Tally& below)
+    {
+        const uint8_t number = m_counts[rank % RANKS]++;
+        for (size_t beyond = 0; beyond < RANKS; ++beyond)
+        {
+            m_counts[(rank + beyond) % RANKS] += below.m_counts[beyond];
+        }
+        return number;
+    }
+
+    uint8_t Count(size_t rank) const
+    {
+        return m_counts[rank % RANKS];
+    }
+
+    void AppendTo(EdgeCells::Words& words) const
+    {
+        for (size_t rank = 0; rank < RANKS; rank += 2)
+        {
+            words.push_back(m_counts[rank] | m_counts[rank + 1] << 8);
+        }
+    }
+
+  private:
+    std::array<uint8_t, RANKS> m_counts{};
 };
 
 /// A receiver listens so many times before it listens half as often.
@@ -50,15 +102,17 @@ OrderChildren(const EdgeCells::WordsByNode& children)
 EdgeCells::Words
 EdgeCells::Report(const WordsByNode& children)
 {
-    Words own{0, static_cast<uint16_t>(children.size()), children.empty()};
+    Words own{0, static_cast<uint16_t>(children.size())};
+    Tally tally;
     uint16_t place = 0;
     for (NodeIndex child : OrderChildren(children))
     {
         const Words& report = children.at(child);
         own[SPAN_BELOW] = std::max<uint16_t>(own[SPAN_BELOW], ++place + report.at(SPAN_BELOW));
         own[WIDEST] = std::max(own[WIDEST], report.at(WIDEST));
-        own[LEAVES] += report.at(LEAVES);
+        tally.Add(place, {report, TALLY_BELOW});
     }
+    tally.AppendTo(own);
     return own;
 }
 
@@ -69,25 +123,50 @@ EdgeCells::Commit(NodeIndex parent,
                   uint32_t channels)
 {
     m_channels = channels;
-    Words given = parent == NO_NODE
-                      ? Words{own.at(SPAN_BELOW), static_cast<uint16_t>(own.at(WIDEST) + 1), 0, 0}
-                      : own;
-    m_span = given.at(SPAN);
-    m_period = given.at(PERIOD);
-    m_edges.clear();
+    const bool isRoot = parent == NO_NODE;
+    const Tally all(own, isRoot ? size_t{TALLY_BELOW} : size_t{TALLY_ALL});
+    Tally tally = isRoot ? Tally() : Tally(own, TALLY_BEFORE);
+    Words given = isRoot ? Words{own.at(SPAN_BELOW), own.at(WIDEST), 0, 0} : own;
+    given.resize(TALLY_ALL);
+    all.AppendTo(given);
+
+    // The slots of all ranks up to each. A child may have come since the root counted.
+    std::vector<int64_t> ends{0};
+    const size_t wraps = std::max<size_t>(given[SPAN] / RANKS, 1); // Ranks that share a count
+    while (ends.size() <= std::max<size_t>(given[SPAN], given[RANK] + children.size()))
+    {
+        const uint32_t links =
+            std::clamp<uint32_t>(all.Count(ends.size()) / wraps, 1, MOST_KEPT_APART);
+        ends.push_back(ends.back() + (links + channels - 1) / channels);
+    }
+    m_span = ends[given[SPAN]];
+    m_period = 1;
+    for (size_t rank = 1, family = given[MOST_CHILDREN] + 1; rank <= given[SPAN]; ++rank)
+    {
+        m_period =
+            std::max(m_period, rank < family ? 1 + ends[rank] : ends[rank] - ends[rank - family]);
+    }
     // The ends of a link learn of it at different times, so both take its first frame as long
     // overdue.
-    if (parent != NO_NODE)
+    const auto addEdge = [&](NodeIndex peer, Way out, Way in) {
+        const int64_t before = ends.at(given[RANK] - 1);
+        const auto width = static_cast<uint32_t>(ends.at(given[RANK]) - before);
+        m_edges.push_back(
+            {peer, before + 1 + given[NUMBER] % width, given[NUMBER] / width, out, in});
+    };
+    m_edges.clear();
+    if (!isRoot)
     {
-        m_edges.push_back({parent, given.at(RANK), given.at(BRANCH), {true, 0}, {false}});
+        addEdge(parent, {true, 0}, {false});
     }
     WordsByNode handOut;
     for (NodeIndex child : OrderChildren(children))
     {
-        ++given.at(RANK);
-        handOut[child] = given;
-        m_edges.push_back({child, given[RANK], given.at(BRANCH), {false}, {true, 0}});
-        given[BRANCH] += children.at(child).at(LEAVES);
+        Tally before = tally;
+        given[NUMBER] = before.Add(++given[RANK], {});
+        before.AppendTo(handOut[child] = given);
+        addEdge(child, {false}, {true, 0});
+        tally.Add(given[RANK], {children.at(child), TALLY_BELOW});
     }
     return handOut;
 }
@@ -129,10 +208,9 @@ EdgeCells::FindSlot(const Edge& edge, const Way& way, int64_t from, int64_t wake
 EdgeCells::Cell
 EdgeCells::GetCell(const Edge& edge, int64_t slot) const
 {
-    // Links that are due together have one rank, and nearby ones have nearby branches. Any other
-    // two meet only by chance, and not again in their next cells.
-    const KeyedRandom group = KeyedRandom(slot).For(edge.rank).For(edge.branch / m_channels);
-    return {slot, edge.branch + group.GetBelow(m_channels)};
+    // Links of different groups meet only by chance, and not again in their next cells.
+    const KeyedRandom group = KeyedRandom(slot).For(edge.rank).For(edge.number / m_channels);
+    return {slot, edge.number + group.GetBelow(m_channels)};
 }
 
 int64_t

@@ -18,6 +18,9 @@ namespace ns3::dsvd
  * t + rank - 1. Those cells come again every few slots, for a repeat, a late frame or a long
  * vector.
  *
+ * Links of one rank are due together, each on a channel of its own. A rank that has more links than
+ * there are channels is spread over several, and all later ranks move up.
+ *
  * A link carries a vector up and then one down, so both ends know whose turn it is and when it is
  * due. The receiver listens from then until it has the vector, and the less often the longer it
  * waits.
@@ -64,7 +67,7 @@ class EdgeCells
     {
         NodeIndex peer;
         int64_t rank;
-        uint32_t branch; ///< The number of the first leaf below it
+        uint32_t number; ///< Among the links of its rank; nearby links have nearby numbers
         Way out;
         Way in;
     };
@@ -80,7 +83,7 @@ class EdgeCells
     std::vector<Edge> m_edges;
     uint32_t m_channels{1};
     int64_t m_span{0};   ///< The highest rank in the tree
-    int64_t m_period{1}; ///< One more than the most children of any node
+    int64_t m_period{1}; ///< Enough slots for all the links of any node
 };
 
 } // namespace ns3::dsvd
