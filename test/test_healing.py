@@ -163,8 +163,11 @@ def test_with_no_quorum_the_run_ends_and_says_why(svd, mac):
 
 @pytest.mark.parametrize("options", [
     dict(nodes=5, degree=3, mac="tsch", environment="office", outage="0@912s-1312s", RngRun=900746),
-    dict(nodes=12, degree=10, sleep=True, fail="0@903s", reboot="2@1152s-1212s", RngRun=901015)],
-    ids=["the epoch that admits it keeps every member", "it asks while the others are stalled"])
+    dict(nodes=12, degree=10, sleep=True, fail="0@903s", reboot="2@1152s-1212s", RngRun=901015),
+    dict(nodes=8, degree=6, mac="tsch", environment="outdoor", reboot="0@1175s-1235s",
+         RngRun=2110046)],
+    ids=["the epoch that admits it keeps every member", "it asks while the others are stalled",
+         "its request is lost"])
 def test_a_node_returns_before_the_last_block(svd, options):
     assert svd(algorithm="mergeSvd", block=20, samples=60, **options)["status"] == "ok"
 

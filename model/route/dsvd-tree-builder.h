@@ -77,6 +77,9 @@ class TreeBuilder
     void OnDelivered(NodeIndex peer, uint32_t tries);
     void OnNetworkFound(NodeIndex peer);
 
+    /// A hello to one neighbour has not arrived. If that asked for a place, the node asks again.
+    void OnHelloLost();
+
     /// The parent or a child is dead, or its link is.
     void Lose(NodeIndex peer);
 

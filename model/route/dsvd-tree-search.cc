@@ -305,6 +305,15 @@ TreeBuilder::Look()
 }
 
 void
+TreeBuilder::OnHelloLost()
+{
+    if (m_state == State::PARKED && std::exchange(m_hasAsked, false))
+    {
+        Doze();
+    }
+}
+
+void
 TreeBuilder::OnNetworkFound(NodeIndex peer)
 {
     m_neighbours[peer].isFellow = false;

@@ -164,7 +164,9 @@ Options::AddInteger(const std::string& name,
 void
 Options::AddTime(const std::string& name, const std::string& help, const std::string& initial)
 {
-    Add({name, help, Kind::TIME, initial});
+    Option option{name, help, Kind::TIME};
+    option.initial = Normalize(option, initial);
+    Add(option);
 }
 
 void

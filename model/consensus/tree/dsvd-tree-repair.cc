@@ -488,7 +488,12 @@ Tree::Poll(NodeIndex peer)
 void
 Tree::Undelivered(NodeIndex peer, const Frame& frame)
 {
-    if (!m_builder->IsCurrent(frame) || frame.kind == FrameKind::HELLO)
+    if (frame.kind == FrameKind::HELLO)
+    {
+        m_builder->OnHelloLost();
+        return;
+    }
+    if (!m_builder->IsCurrent(frame))
     {
         return;
     }
