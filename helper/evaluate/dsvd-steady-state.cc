@@ -36,7 +36,7 @@ SteadyState::SteadyState(const std::vector<SensorApplication*>& applications)
 {
     using Self = SteadyState;
     const size_t meters = applications.front()->GetPort() ? applications.size() : 0;
-    m_period.start = m_period.undone = m_atTakeUp = m_atClose = Readings(meters);
+    m_period.start = m_period.undone = m_atTakeUp = m_atClose = m_atSetUp = Readings(meters);
     m_windows.fill({std::vector<PowerMeter>(meters)});
     for (SensorApplication* each : applications)
     {
@@ -58,13 +58,15 @@ SteadyState::ReadAll(Readings& readings) const
 void
 SteadyState::OnReady(NodeIndex node)
 {
-    // A node that boots once the network stands is no part of its set-up.
+    // A node that boots once the network stands is no part of its set-up. Nor is one that the others
+    // have started without, which may get its place only with the first block.
     m_firstReady = m_firstReady.value_or(Simulator::Now().GetSeconds());
-    if (m_closedPhases == 0 && !m_atClose.empty() &&
+    if (m_closedPhases == 0 && m_firstBegin.value_or(0) <= *m_firstReady && !m_atClose.empty() &&
         m_applications[node]->GetTimesOn().back().first.GetSeconds() <= *m_firstReady)
     {
         m_oneOffs.setUpSeconds = m_closed = m_takenUp = Simulator::Now().GetSeconds();
         m_atClose[node] = m_atTakeUp[node] = Spending::Read(*m_applications[node]);
+        m_atSetUp[node] = m_atClose[node];
         m_oneOffs.setUpJoules += m_atClose[node].joules;
         m_rebuilt = false;
     }
@@ -158,6 +160,7 @@ SteadyState::OnPhaseBegin(const PhaseEvent& event)
         std::exchange(m_begunPhases, event.phase + 1) == m_closedPhases)
     {
         m_takenUp = Simulator::Now().GetSeconds();
+        m_firstBegin = m_firstBegin.value_or(m_takenUp);
         ReadAll(m_atTakeUp);
     }
 }
@@ -206,10 +209,7 @@ SteadyState::ClosePhase(const PhaseEvent& event, bool lostNodes)
     }
     m_closed = Simulator::Now().GetSeconds();
     ReadAll(m_atClose);
-    if (std::exchange(m_closedPhases, event.phase + 1) == 0)
-    {
-        m_atFirstClose = m_atClose;
-    }
+    m_closedPhases = event.phase + 1;
 
     // A new tree may finish the phase that stalled, and tell of the loss only in the next one.
     const bool isUndone = lostNodes || WasHeldUp();
@@ -320,9 +320,8 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
     const auto cutOff = m_atCutOff.find(node);
     if (cutOff != m_atCutOff.end() || m_closedPhases == 0 || RepairsRecur())
     {
-        const Spending since = spent - (cutOff != m_atCutOff.end() ? cutOff->second
-                                        : m_closedPhases == 0      ? m_atClose[node]
-                                                                   : m_atFirstClose[node]);
+        const Spending since =
+            spent - (cutOff != m_atCutOff.end() ? cutOff->second : m_atSetUp[node]);
         if (since.seconds > 0)
         {
             PowerMeter meter;

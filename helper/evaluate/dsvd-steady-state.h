@@ -157,8 +157,9 @@ class SteadyState
     bool m_isChurned{false};
     std::set<NodeIndex> m_strayed;       ///< Nodes that are outside through no mishap of their own
     std::set<uint64_t> m_strayedReturns; ///< The phases in which such nodes came back
-    Readings m_atFirstClose;
+    Readings m_atSetUp;                  ///< When each node's set-up ended
     std::optional<double> m_firstReady;
+    std::optional<double> m_firstBegin; ///< Of a phase
     std::array<Window, KINDS> m_windows;
     std::vector<Stretch> m_stretches;
     std::deque<std::pair<double, double>> m_undone; ///< From when until when

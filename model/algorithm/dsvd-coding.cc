@@ -130,7 +130,7 @@ Coding::Write(CodeWriter& writer, Matrix<S> rows) const
         Integers numbers(reals.size());
         for (Index i = 0; i < reals.size(); ++i)
         {
-            if (!(std::abs(reals[i] / step) < static_cast<double>(MOST_CODED / 2)))
+            if (!(std::abs(reals[i] / step) < static_cast<double>(MOST_CODED) / 2))
             {
                 throw std::runtime_error(Spell("has a number that is too large for {resolution}"));
             }
