@@ -114,7 +114,6 @@ TschMember::OnBeacon(const Frame& beacon, const Time& ahead)
     m_beacon.Clear();
     m_scan.Clear();
     m_admitted = false;
-    m_isLate = m_expectsTree && !IsForming();
     m_asks = 0;
     SetSource(beacon.sender);
     m_keeper.Correct(Time(0), m_notice.hops);

@@ -131,6 +131,7 @@ TschMember::SetSource(NodeIndex source)
     });
     m_source = source;
     m_failures = 0;
+    m_doubtedFrom.reset();
     m_lastCorrection = m_clock.Now();
     m_keeper.ChangeSource();
     m_rollCall.Redirect();
@@ -180,6 +181,7 @@ TschMember::Follow(NodeIndex source, const Notice& notice)
     m_notice.hops = notice.hops + 1;
     m_deepest = std::max(m_deepest, m_notice.hops);
     m_timeout.Clear();
+    m_doubtedFrom.reset();
     SetSource(source);
 }
 
@@ -213,7 +215,6 @@ TschMember::FollowTree(NodeIndex parent, const Words& above)
         // It has its place before its new source has answered. Its followers need its beacons.
         m_beacon.SetIn(Time(0));
     }
-    m_isLate = false;
     m_joinTime = m_joinTime.value_or(Clock::GetTrueTime());
     m_port.Withdraw([](const Waiting& each) { return IsSync(each.frame, SYNC_FLOOD); });
     for (auto& [index, neighbour] : m_neighbours)
@@ -228,14 +229,6 @@ void
 TschMember::LeaveTree()
 {
     m_parent.reset();
-}
-
-/// Its followers from before a reboot must find another source, or its own may be among them.
-bool
-TschMember::Ignores(const Frame& frame) const
-{
-    return m_isLate && frame.kind == FrameKind::KEEP_ALIVE &&
-           (m_neighbours.count(frame.sender) == 0 || !m_neighbours.at(frame.sender).isPeer);
 }
 
 void
@@ -377,6 +370,18 @@ TschMember::TakeBeacon(const Frame& beacon)
 {
     const NodeIndex peer = beacon.sender;
     m_neighbours[peer].hops = beacon.step;
+    if (peer == m_source)
+    {
+        // In a loop some source is no nearer than its follower. So is one whose news is on the way.
+        m_doubtedFrom = beacon.step < m_notice.hops
+                            ? std::nullopt
+                            : std::optional(m_doubtedFrom.value_or(m_clock.Now()));
+        if (m_doubtedFrom && m_clock.Now() - *m_doubtedFrom > m_tsch.leaveAfter)
+        {
+            LoseSource();
+            return;
+        }
+    }
     const uint32_t broadcasts = m_neighbours[peer].broadcasts;
     if (IsForming() && m_source != NO_NODE && peer == FindOtherSource() &&
         broadcasts >= m_neighbours[m_source].broadcasts * 3 / 2 + BETTER_BY)
@@ -390,6 +395,7 @@ TschMember::TakeBeacon(const Frame& beacon)
         {
             SetSource(peer);
         }
+        m_notice.hops = peer == m_source ? beacon.step + 1 : m_notice.hops;
         Anchor();
         Drift(m_tsch.leaveAfter);
         m_listener.OnJoined(peer);
@@ -422,6 +428,10 @@ TschMember::TakeNotice(NodeIndex peer, const Notice& theirs)
         m_port.Withdraw([&](const Waiting& each) {
             return each.peer == peer && IsSync(each.frame, SYNC_FLOOD);
         });
+    }
+    else if (m_admitted && peer != m_source)
+    {
+        Tell(peer, SYNC_FLOOD); // Or the root of an epoch that has lost would keep its own time
     }
     if (m_admitted)
     {

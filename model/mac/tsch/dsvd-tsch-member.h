@@ -20,7 +20,8 @@ namespace ns3::dsvd
  * then sends beacons too. While the protocol has a tree, the source is the node's parent. Otherwise
  * the sources form a tree of their own, under an Epoch. A node that loses its source takes one that
  * is nearer to the root. If it knows none, it starts a new epoch with itself as root, and all
- * follow the newest. So there is no loop, and no node is needed.
+ * follow the newest. So no node is needed. One that comes back may close a loop through its old
+ * followers, so a source that stays no nearer to the root than its follower is given up too.
  *
  * A node is adrift if its protocol is parked, or if it has lost every neighbour. It
  * then also scans, less and less often, and takes the time of a network that has parted from it.
@@ -62,7 +63,6 @@ class TschMember
 
     // See TschPort::Owner.
     void OnBeacon(const Frame& beacon, const Time& ahead);
-    bool Ignores(const Frame& frame) const;
     void OnHeard(NodeIndex peer, const Time& ahead);
     void OnData(const Frame& frame); ///< Of any kind
     void OnDone(const TschCells::Waiting& waiting, bool delivered);
@@ -145,11 +145,11 @@ class TschMember
 
     bool m_admitted{false}; ///< It is the root, or its source has answered
     bool m_hasStarted{false};
-    bool m_isLate{false}; ///< It has come to a formed network, and has had no place in its tree
     Notice m_notice;
     NodeIndex m_source{NO_NODE};
     std::optional<NodeIndex> m_parent; ///< While the protocol's tree stands
     Time m_lastCorrection;
+    std::optional<Time> m_doubtedFrom; ///< Since when the source has been no nearer to the root
     uint32_t m_failures{0};            ///< Of frames to the source, in a row
     uint32_t m_asks{0};                ///< Of the source, to let it join
     Time m_acceptAnyFrom{Time::Max()}; ///< See Accepts()

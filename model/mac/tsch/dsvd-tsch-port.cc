@@ -621,10 +621,6 @@ TschPort::OnFrameEnd(const TschFrame& frame, bool received, double rssi)
 void
 TschPort::Take(const TschFrame& frame, double rssi)
 {
-    if (m_owner->Ignores(frame.payload))
-    {
-        return;
-    }
     const int64_t slot = m_timeslot.At(m_lockedAt);
     const Time early = m_timeslot.GetTime(slot, m_timeslot.GetFrameStart()) - m_lockedAt;
     m_owner->OnHeard(frame.from, early);

@@ -36,9 +36,6 @@ class TschPort : public Port, private Port::Listener, private TschAir::Station
         /// While scanning: a beacon, from a clock that is out of step and so far ahead.
         virtual void OnBeacon(const Frame& beacon, const Time& ahead) = 0;
 
-        /// Whether a frame is to get no ACK, as if it were for another network.
-        virtual bool Ignores(const Frame& frame) const = 0;
-
         /// Any frame or ACK, once joined.
         virtual void OnHeard(NodeIndex peer, const Time& ahead) = 0;
 

@@ -355,12 +355,6 @@ Tsch::OnBeacon(const Frame& beacon, const Time& ahead)
     m_member->OnBeacon(beacon, ahead);
 }
 
-bool
-Tsch::Ignores(const Frame& frame) const
-{
-    return m_member->Ignores(frame);
-}
-
 void
 Tsch::Doze(bool dozing)
 {

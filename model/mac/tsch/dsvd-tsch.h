@@ -53,7 +53,6 @@ class Tsch : public Mac, public TschSettings, private TschPort::Owner, private T
     Time PlaceTurn() const override;
 
     void OnBeacon(const Frame& beacon, const Time& ahead) override;
-    bool Ignores(const Frame& frame) const override;
     void OnHeard(NodeIndex peer, const Time& ahead) override;
     bool OnData(const Frame& frame) override;
     void OnDone(const Waiting& waiting, bool delivered) override;
