@@ -157,26 +157,35 @@ def test_a_flat_battery_is_replaced_and_its_node_comes_back(dsvd):
     assert batteries[first:first + 1200].eq(0).all() and batteries[first + 1200:].max() > 2
 
 
-BLOCKS = dict(mac="tsch", mote="cc2650", sampleInterval="31s", gateway=True, algorithm="collect",
-              rank=4, resolution=0.001, battery=20000)
+BLOCKS = dict(mac="tsch", sampleInterval="31s", gateway=True, rank=4, battery=20000)
+STORED = BLOCKS | dict(algorithm="lanczos", mote="nrf52840", nodes=9, samples=240)
+CODED = BLOCKS | dict(algorithm="collect", mote="cc2650", resolution=0.001)
 
 
 def test_under_churn_one_long_block_has_the_figures_of_the_whole_run(dsvd):
-    calm, run = (dsvd("svd", **BLOCKS, nodes=9, samples=240, churn=churn) for churn in (0, 1e-6))
+    calm, run = (dsvd("svd", **STORED, churn=churn) for churn in (0, 1e-6))
     for key in "cost.dutyCycle", "cost.lifetimeSeconds":
         assert run[key] == pytest.approx(calm[key], rel=0.1)
 
 
 def test_the_set_up_ends_without_a_node_that_gets_its_place_with_the_first_block(dsvd):
-    run = dsvd("svd", **BLOCKS, nodes=9, samples=240, outage="5@0s-1000s")
+    run = dsvd("svd", **STORED, outage="5@0s-1000s", fail="3@2000s")
     assert run["cost.setUpSeconds"] < run["cost.firstSampleSeconds"] < 1000
 
 
 @pytest.mark.parametrize("seed, downtime", [(5083, "10min"), (5167, "1h")])
 def test_nodes_that_reboot_between_blocks_do_not_keep_each_others_time(dsvd, seed, downtime):
-    run = dsvd("svd", **BLOCKS, environment="office", samples=960, block=480, churn=1,
+    run = dsvd("svd", **CODED, environment="office", samples=960, block=480, churn=1,
                downtime=downtime, RngRun=seed)
     assert run["status"] == "ok" and run["cost.worstRepairSeconds"] < 180
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_node_that_lost_the_time_between_blocks_finds_it_before_the_next(dsvd, seed):
+    options = CODED | dict(topology="complete", nodes=4, samples=1440, block=480, RngRun=seed)
+    calm, run = dsvd("svd", **options), dsvd("svd", **options, outage="3@16000s-25000s")
+    assert run["status"] == "ok" and run["cost.repairs"] == 0
+    assert run["cost.dutyCycle"] == pytest.approx(calm["cost.dutyCycle"], rel=0.1)
 
 
 def test_under_churn_a_lifetime_includes_the_repairs(dsvd):

@@ -58,8 +58,8 @@ SteadyState::ReadAll(Readings& readings) const
 void
 SteadyState::OnReady(NodeIndex node)
 {
-    // A node that boots once the network stands is no part of its set-up. Nor is one that the others
-    // have started without, which may get its place only with the first block.
+    // A node that boots once the network stands is no part of its set-up. Nor is one that the
+    // others have started without, which may get its place only with the first block.
     m_firstReady = m_firstReady.value_or(Simulator::Now().GetSeconds());
     if (m_closedPhases == 0 && m_firstBegin.value_or(0) <= *m_firstReady && !m_atClose.empty() &&
         m_applications[node]->GetTimesOn().back().first.GetSeconds() <= *m_firstReady)
@@ -243,10 +243,16 @@ SteadyState::EndPeriod(bool isLast)
         m_oneOffs.worstRepairSeconds =
             std::max(m_oneOffs.worstRepairSeconds, m_closed - period.stall->first);
         m_oneOffs.repairJoules += AddJoules(m_atClose) - period.stall->second;
+    }
+    // An outage between two results needs no repair, but its node has searched for the network.
+    const bool isUpset = period.stall || m_outageEnds.upper_bound(period.began) !=
+                                             m_outageEnds.upper_bound(m_closed);
+    if (isUpset)
+    {
         m_windows[RECENT] = {std::vector<PowerMeter>(m_atClose.size())};
         m_firstRecent = period.samples;
     }
-    m_isBehind = period.stall || period.from == 0 || (m_isBehind && period.arrival < period.began);
+    m_isBehind = isUpset || period.from == 0 || (m_isBehind && period.arrival < period.began);
     const Algorithm& algorithm = *m_applications[0]->GetAlgorithm();
     const bool isSteady = !m_isBehind && !(isLast && samples < algorithm.GetTraits().block);
     if (!m_firstAfterSetUp && (isSteady || period.stall))

@@ -340,6 +340,7 @@ TschMember::OnData(const Frame& frame)
     if (frame.IsOnEdge() && m_parent)
     {
         SetSource(*m_parent); // The tree is whole, whatever was thought between two blocks
+        Anchor();
     }
     if (isBeacon && m_admitted)
     {
@@ -455,10 +456,7 @@ TschMember::LoseSource()
     {
         Flood();
     }
-    if (!m_expectsTree)
-    {
-        Drift(m_tsch.leaveAfter);
-    }
+    Drift(m_tsch.leaveAfter); // It may be out of step already
 }
 
 void
@@ -468,6 +466,10 @@ TschMember::OnDone(const Waiting& waiting, bool delivered)
     if (delivered && IsSync(frame, SYNC_NOTICE) && Notice::Read(frame).start > 0)
     {
         m_untold.erase(waiting.peer);
+    }
+    if (delivered && IsSync(frame, SYNC_FLOOD) && m_parent)
+    {
+        Anchor();
     }
     if (waiting.peer != m_source || m_source == NO_NODE)
     {
