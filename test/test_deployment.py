@@ -171,6 +171,9 @@ def test_under_churn_one_long_block_has_the_figures_of_the_whole_run(dsvd):
 def test_the_set_up_ends_without_a_node_that_gets_its_place_with_the_first_block(dsvd):
     run = dsvd("svd", **STORED, outage="5@0s-1000s", fail="3@2000s")
     assert run["cost.setUpSeconds"] < run["cost.firstSampleSeconds"] < 1000
+    calm = dsvd("svd", **STORED, fail="3@2000s")
+    assert run["cost.lifetimeSeconds"] == pytest.approx(calm["cost.lifetimeSeconds"], rel=0.3)
+    assert "too short" in run.stderr
 
 
 @pytest.mark.parametrize("seed, downtime", [(5083, "10min"), (5167, "1h")])

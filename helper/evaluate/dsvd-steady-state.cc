@@ -42,6 +42,7 @@ SteadyState::SteadyState(const std::vector<SensorApplication*>& applications)
     {
         each->TraceConnectWithoutContext("Ready", MakeCallback(&Self::OnReady, this));
         each->TraceConnectWithoutContext("Parent", MakeCallback(&Self::OnParent, this));
+        each->TraceConnectWithoutContext("Parked", MakeCallback(&Self::OnParked, this));
         each->TraceConnectWithoutContext("Ended", MakeCallback(&Self::OnEnded, this));
     }
 }
@@ -67,6 +68,7 @@ SteadyState::OnReady(NodeIndex node)
         m_oneOffs.setUpSeconds = m_closed = m_takenUp = Simulator::Now().GetSeconds();
         m_atClose[node] = m_atTakeUp[node] = Spending::Read(*m_applications[node]);
         m_atSetUp[node] = m_atClose[node];
+        m_stragglers.erase(node);
         m_oneOffs.setUpJoules += m_atClose[node].joules;
         m_rebuilt = false;
     }
@@ -76,6 +78,15 @@ void
 SteadyState::OnParent(NodeIndex /* node */, NodeIndex /* parent */)
 {
     m_rebuilt = true;
+}
+
+void
+SteadyState::OnParked(NodeIndex node)
+{
+    if (m_closedPhases == 0)
+    {
+        m_stragglers.insert(node);
+    }
 }
 
 void
@@ -335,9 +346,14 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
             return meter.Predict(application, 0, true);
         }
     }
+    if (kind == DISTURBED && m_stragglers.count(node) > 0)
+    {
+        return {}; // All that is known of it is its search for a place
+    }
     const Window& window = m_windows[kind];
     // After a repair the nodes have other loads than before it.
-    const bool spansRepair = kind != RECENT && m_firstRecent > 0;
+    const bool spansRepair =
+        (kind != RECENT && m_firstRecent > 0) || (kind == DISTURBED && !m_stragglers.empty());
     return window.nodes[node].Predict(
         application,
         (application.GetArrival(window.samples) - application.GetArrival(0)).GetSeconds(),

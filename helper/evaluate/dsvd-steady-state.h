@@ -122,6 +122,7 @@ class SteadyState
 
     void OnReady(NodeIndex node);
     void OnParent(NodeIndex node, NodeIndex parent);
+    void OnParked(NodeIndex node);
     void OnEnded(NodeIndex node);
 
     bool WasHeldUp() const;
@@ -158,6 +159,7 @@ class SteadyState
     std::set<NodeIndex> m_strayed;       ///< Nodes that are outside through no mishap of their own
     std::set<uint64_t> m_strayedReturns; ///< The phases in which such nodes came back
     Readings m_atSetUp;                  ///< When each node's set-up ended
+    std::set<NodeIndex> m_stragglers;    ///< Those that were left waiting for the first phase
     std::optional<double> m_firstReady;
     std::optional<double> m_firstBegin; ///< Of a phase
     std::array<Window, KINDS> m_windows;
