@@ -22,6 +22,7 @@ import pandas as pd
 DOC = Path(__file__).resolve().parent
 BIN = Path(os.environ.get("DSVD_BUILD_DIR", DOC.parent / "build")) / "bin"
 LOSSES = (0, 0.1, 0.2, 0.3, 0.4)
+UNSEEN = range(701, 711)  # The networks of a comparison. Develop on others.
 Options = dict[str, Any]
 
 
@@ -41,6 +42,16 @@ def run(program: str, tables: Sequence[str] = (), /, **options: object) -> dict[
 def repeat(runs: int, program: str, /, **options: object) -> pd.DataFrame:
     """A row for each RngRun from 1."""
     return pd.DataFrame([run(program, RngRun=n + 1, **options) for n in range(runs)])
+
+
+def compare(program: str, tables: Sequence[str] = (), /, **options: object) -> pd.DataFrame:
+    """A row for each of the ten networks that comparisons share."""
+    return pd.DataFrame([run(program, tables, RngRun=seed, **options) for seed in UNSEEN])
+
+
+def summarize(found: pd.DataFrame, *keys: str) -> list[object]:
+    """The medians, and how many runs are ok."""
+    return [*found[list(keys)].astype(float).median(), "ok", (found["status"] == "ok").sum()]
 
 
 def show(*cells: object) -> None:
@@ -132,10 +143,10 @@ def refined() -> None:
 
 
 def frames() -> None:
-    """The frames of both localization methods on three scenes."""
+    """The frames of both localization methods on ten scenes."""
     for method, noise in (("refined", 0), ("refined", 0.01), ("svt", 0)):
-        found = repeat(3, "localize", radio="graph", method=method, noise=noise)
-        show(method, noise, *found["cost.framesSent"])
+        found = compare("localize", radio="graph", method=method, noise=noise)
+        show(method, noise, *found["cost.framesSent"].agg(["median", "min", "max"]))
 
 
 def hard_scenes() -> None:
@@ -192,13 +203,13 @@ def scene() -> None:
 
 
 def localization_loss() -> None:
-    """Localization over 802.15.4 against frame loss: medians of three scenes."""
+    """Localization over 802.15.4 against frame loss: medians of ten scenes."""
     for consensus, losses in (("tree", LOSSES), ("pushSum", (0, 0.1))):
         for loss in losses:
-            found = repeat(3, "localize", nodes=20, side=100, noise=0.02, loss=loss,
-                           consensus=consensus)
-            keys = ["error.rmse", "cost.simulatedSeconds", "cost.energyJoules", "cost.framesSent"]
-            show(consensus, loss, *found[keys].astype(float).median(), *found["status"])
+            found = compare("localize", nodes=20, side=100, noise=0.02, loss=loss,
+                            consensus=consensus)
+            show(consensus, loss, *summarize(found, "error.rmse", "cost.simulatedSeconds",
+                                             "cost.energyJoules", "cost.framesSent"))
 
 
 DETECTORS: dict[str, Options] = {
@@ -237,12 +248,11 @@ def radar_loss() -> None:
     """The glrt detector against frame loss: decisions on graph, and their cost on lrwpan."""
     for consensus in ("tree", "pushSum"):
         for loss in LOSSES:
-            found = run("radar", radio="graph", detector="glrt", trials=300, loss=loss,
-                        consensus=consensus)
-            cost = run("radar", detector="glrt", trials=300 if consensus == "tree" else 5,
-                       loss=loss, consensus=consensus)
-            show(consensus, loss, found["detection.pd"], found["error.statistic"],
-                 cost["perTrial.seconds"], cost["perTrial.energyJoules"], found["status"])
+            options = dict(detector="glrt", loss=loss, consensus=consensus)
+            found = compare("radar", ["statistics"], radio="graph", trials=30, **options)
+            cost = compare("radar", trials=20 if consensus == "tree" else 1, **options)
+            show(consensus, loss, find_pd(found.to_dict("records")), found["error.statistic"].max(),
+                 *summarize(cost, "perTrial.seconds", "perTrial.energyJoules"))
 
 
 def run_scene(seed: int, side: float = 3000, /, **options: object) -> dict[str, Any]:
@@ -260,6 +270,12 @@ def pool(runs: list[dict[str, Any]]) -> tuple[Any, Any]:
     """The statistics of all the runs' trials without a target, and with one."""
     rows = pd.concat(found["statistics"] for found in runs)
     return rows.statistic[rows.hypothesis == 0], rows.statistic[rows.hypothesis == 1]
+
+
+def find_pd(runs: list[dict[str, Any]]) -> float:
+    """At a Pfa of 0.1, with one threshold for all the runs."""
+    quiet, target = pool(runs)
+    return float((target > quiet.quantile(0.9)).mean())
 
 
 def false_alarms() -> None:
@@ -336,18 +352,19 @@ def radar_airtime() -> None:
     for name in "fused", "glrt", "frobenius", "crossCorrelation":
         svd = {"algorithm": "directSvd2"} if name == "crossCorrelation" else {}
         common["maxDelay"] = 0 if name == "glrt" else 6
-        found = run_scene(101, radio="graph", detector=name, trials=1, precision=16, **common,
-                          **svd)
-        seconds[name] = (found["cost.airtimeSeconds"] - found["cost.setUpAirtimeSeconds"]) / 2
-        show(name, "airtime", seconds[name], "share", found["cost.realTimeShare"], found["status"])
+        found = pd.DataFrame(run_scene(seed, radio="graph", detector=name, trials=1, precision=16,
+                                       **common, **svd) for seed in UNSEEN)
+        each = (found["cost.airtimeSeconds"] - found["cost.setUpAirtimeSeconds"]) / 2
+        seconds[name] = each.median()
+        show(name, "airtime", *each.agg(["median", "min", "max"]), *summarize(found))
     for axes, (title, (side, options)) in zip(panels, scenes.items()):
         for drift, fill, label in (0, "full", "coherent"), (20, "none", "own oscillators"):
             chances = {}
             for name in "fused", "glrt", "frobenius":
                 common["maxDelay"] = 0 if name == "glrt" else 6
-                runs = [run_scene(seed, side, detector=name, trials=100, clockDrift=drift, **common,
-                                  **options) for seed in range(101, 104)]
-                chances[name] = np.mean([found["detection.pd"] for found in runs])
+                chances[name] = find_pd([run_scene(seed, side, detector=name, trials=30,
+                                                   clockDrift=drift, **common, **options)
+                                         for seed in UNSEEN])
             chances["crossCorrelation"] = chances["frobenius"]  # It has the same statistic
             show(title, label, *(cell for pair in chances.items() for cell in pair))
             axes.plot(list(seconds.values()), [chances[name] for name in seconds], "o", color="C0",

@@ -1,18 +1,18 @@
 #!/usr/bin/python3
-"""Measures the tables of coding.rst, and that of the rivals in algorithms.rst.
+"""Measures the figures of coding.rst, and draws that of study.rst.
 
-Run `./dsvd build`, then `doc/measure_coding.py STUDY`. With no study it lists them. All need the
-Intel lab's data in $DSVD_DATA_DIR/intel-lab.
+Run `./dsvd build`, then `doc/measure_coding.py STUDY`. With no study it lists them. The
+measurements need the Intel lab's data in $DSVD_DATA_DIR/intel-lab.
 """
 
+import importlib
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
-from measure import Options, main, run, show
+from measure import DOC, UNSEEN, Options, compare, main, run, show
 from numpy.typing import NDArray
-
-SEEDS = range(501, 511)
 
 
 def get_intel() -> Options:
@@ -34,12 +34,13 @@ def merges() -> None:
     """Coded mergeSvd over coded collect, at the step that gives collect the same error.rms."""
     field = dict(nodes=300, samples=240, field=0.3)
     cases: list[tuple[str, Options, float]] = [
-        ("Intel", get_intel() | dict(samples=1440), 1),
+        ("Intel", get_intel(), 1),
+        ("Intel, 1,440 samples", get_intel() | dict(samples=1440), 1),
         ("Intel, blocks of 480", get_intel() | dict(samples=1440, block=480, rank=16), 1),
         ("synthetic", dict(nodes=100), 0.002), ("field", field | dict(rank=48), 0.06)]
     for name, options, step in cases:
         ratios = []
-        for seed in SEEDS:
+        for seed in UNSEEN:
             merged = weigh(algorithm="mergeSvd", resolution=step, RngRun=seed, **options)
             curve = np.log([weigh(algorithm="collect", coding="dct", resolution=step * factor,
                                   RngRun=seed, **options) for factor in (1, 1.6, 2.5)])
@@ -50,17 +51,29 @@ def merges() -> None:
         show(name, "rms", merged[0], *np.percentile(ratios, [50, 0, 100], axis=0).T.round(2))
 
 
-def rivals() -> None:
-    """The error of the Intel lab's top four vectors, and what each method sends for it."""
+def intel() -> None:
+    """The Intel lab's data, with and without codes: the errors and the airtime."""
     cases: list[Options] = [
-        dict(algorithm="collect", rank=8, resolution=1, coding="dct"),
-        dict(algorithm="mergeSvd", rank=8, resolution=1), dict(algorithm="mergeSvd", rank=8),
-        dict(algorithm="lanczos", rank=4, iterations=8), dict(algorithm="directSvd1", rank=8),
-        dict(algorithm="past", rank=4), dict(algorithm="dasf", rank=4, iterations=52)]
+        dict(algorithm="collect", block=120, resolution=0.01),
+        dict(algorithm="collect", block=120, precision=16),
+        dict(algorithm="mergeSvd", block=480, rank=8, resolution=1),
+        dict(algorithm="mergeSvd", block=480, rank=8, precision=16)]
     for options in cases:
-        found = run("svd", radio="graph", precision=16, scoreRank=4, **get_intel(), **options)
-        show(options, found["error.subspace"], found["cost.airtimeSeconds"])
+        found = compare("svd", radio="graph", scoreRank=4, **get_intel(), **options)
+        show(options, *found[["error.worst", "error.subspace"]].max(),
+             *found["cost.dataAirtimeSeconds"].agg(["median", "min", "max"]))
+
+
+def study() -> None:
+    """Draws the curves of two runs of `dsvd study`, from the folders intel and field."""
+    sys.path.append(str(DOC.parent / "utils"))
+    dsvd, curves = map(importlib.import_module, ["dsvd", "dsvd.office.curves"])
+    folders = {"The Intel lab, 52 nodes": "intel/curves-52"} | {
+        f"A smooth field, {nodes} nodes": f"field/curves-{nodes}" for nodes in (30, 100, 300)}
+    figure = curves.draw({title: curves.tidy(dsvd.load_sweep(folder))
+                          for title, folder in folders.items()})
+    figure.savefig(DOC / "figures" / "study.png", dpi=90)
 
 
 if __name__ == "__main__":
-    main([merges, rivals])
+    main([merges, intel, study])

@@ -13,7 +13,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from measure import Options, main, repeat, run, save, show
+from measure import UNSEEN, Options, compare, main, run, save, show, summarize
 
 SENSITIVITY = -86.5
 INTERFERENCE = 0.045
@@ -28,30 +28,38 @@ def protocols() -> None:
     for loss in (0, 0.3):
         for name in ("tree", "average", "pushSum", "robustPushSum", "chebyshev", "finiteTime",
                      "private"):
-            found = run("consensus", consensus=name, loss=loss)
-            show(name, loss, *(found[key] for key in (
-                "network.rounds", "error.sum", "cost.framesSent", "cost.simulatedSeconds",
-                "cost.energyJoules")))
+            show(name, loss, *summarize(
+                compare("consensus", consensus=name, loss=loss), "network.rounds", "error.sum",
+                "cost.framesSent", "cost.simulatedSeconds", "cost.energyJoules"))
 
 
 def choice() -> None:
-    """The algorithms at rank 4, with 100 samples 10 s apart, on 30 and 300 nodes."""
-    some: list[tuple[str, Options]] = [
-        ("mergeSvd", {}), ("mergeSvd", {"precision": 16}), ("mergeSvd", {"block": 50}),
-        ("collect", {}), ("collect", {"precision": 16}), ("directSvd1", {})]
-    more: list[tuple[str, Options]] = [
-        ("collect", {"block": 1}), ("raSvd1", {}), ("pmSvd1", {"powerIterations": 20}),
-        ("directSvd2", {}), ("raSvd2", {})]
-    for nodes, cases in ((30, some + more), (300, some)):
-        for name, options in cases:
-            found = run("svd", ["nodes"], nodes=nodes, algorithm=name, rank=4, sampleInterval="10s",
-                        **options)
-            each = found["nodes"]
-            show(nodes, name, options, found["cost.airtimeSeconds"],
-                 (each.transmitSeconds + each.receiveSeconds).max(), each.airtimeSeconds.max(),
-                 found["cost.latencySeconds"], found["cost.simulatedSeconds"] - 990,
-                 found["error.reconstruction"], found["status"],
-                 "repeats", each.retryAirtimeSeconds.sum() / found["cost.airtimeSeconds"])
+    """The paper's algorithms and ours at rank 4, with 100 samples 10 s apart, on 30 nodes."""
+    for name in "raSvd1", "pmSvd1", "directSvd1", "mergeSvd", "raSvd2", "directSvd2":
+        power = {"powerIterations": 20} if name == "pmSvd1" else {}
+        found = compare("svd", ["nodes"], algorithm=name, rank=4, sampleInterval="10s", **power)
+        found["busiest"] = [(each.transmitSeconds + each.receiveSeconds).max()
+                            for each in found["nodes"]]
+        show(name, *summarize(found, "cost.airtimeSeconds", "busiest", "cost.latencySeconds",
+                              "error.reconstruction"))
+
+
+def collisions() -> None:
+    """What collisions cost a tracker, and the share of repeats in short sums and in long ones."""
+    cases: list[Options] = [dict(algorithm="directSvd1", rank=4, radio="graph"),
+                            dict(algorithm="directSvd1", rank=4), dict(algorithm="raSvd1")]
+    for options in cases:
+        found = compare("svd", **options)
+        found["repeats"] = found["cost.retryAirtimeSeconds"] / found["cost.airtimeSeconds"]
+        show(options, *summarize(found, "cost.simulatedSeconds", "cost.energyJoules", "repeats"))
+
+
+def gossip() -> None:
+    """The paper's tracker on motes in an office, by gossip and on the tree."""
+    for consensus in "robustPushSum", "tree":
+        found = compare("svd", algorithm="raEvd", rank=4, samples=6, sampleInterval="31s",
+                        environment="office", mac="tsch", mote="nrf52840", consensus=consensus)
+        show(consensus, *summarize(found, "cost.latencySeconds", "cost.dutyCycle"))
 
 
 def environments() -> None:
@@ -60,8 +68,8 @@ def environments() -> None:
         dict(consensus="tree", nodes=30, samples=10), dict(consensus="tree", nodes=100, samples=10),
         dict(consensus="robustPushSum", nodes=30, samples=2)]
     for options, environment in itertools.product(cases, ("office", "outdoor")):
-        found = repeat(10, "svd", algorithm="directSvd1", rank=options["samples"],
-                       environment=environment, **options)
+        found = compare("svd", algorithm="directSvd1", rank=options["samples"],
+                        environment=environment, **options)
         show(environment, options, "ok", (found["status"] == "ok").sum(),
              found["error.sigma"].max(), found["error.reconstruction"].max(),
              found["cost.framesSent"].median(), found["cost.simulatedSeconds"].median())
@@ -71,12 +79,13 @@ def motes() -> None:
     """A tracker on each mote, with a sample every 31 s."""
     for mote in ("telosb", "cc2538", "cc2650", "nrf52840"):
         for bits in (64, 32):
-            found = run("svd", algorithm="directSvd1", rank=4, sampleInterval="31s", sleep=True,
-                        battery=20000, mote=mote, arithmetic=bits)
-            show(mote, bits, found["cost.computeSeconds"] / 100,
-                 found["cost.computeJoules"] / found["cost.energyJoules"], found["cost.dutyCycle"],
-                 found["cost.latencySeconds"], found["cost.lifetimeSeconds"] / 86400,
-                 found["status"])
+            found = compare("svd", algorithm="directSvd1", rank=4, sampleInterval="31s", sleep=True,
+                            battery=20000, mote=mote, arithmetic=bits)
+            found["ms"] = 1000 * found["cost.computeSeconds"] / found["data.samples"]
+            found["share"] = found["cost.computeJoules"] / found["cost.energyJoules"]
+            found["days"] = found["cost.lifetimeSeconds"] / 86400
+            show(mote, bits, *summarize(found, "ms", "share", "cost.dutyCycle",
+                                        "cost.latencySeconds", "days"))
 
 
 def tsch() -> None:
@@ -86,10 +95,8 @@ def tsch() -> None:
         dict(nodes=100, samples=30), dict(cells="orchestra"), dict(cells="minimal"),
         dict(mac="csma", sleep=True)]
     for options in cases:
-        runs = [run("svd", ["phases"], algorithm="directSvd1", rank=4, sampleInterval="31s",
-                    mote="cc2650", battery=20000, RngRun=seed, **{"mac": "tsch", **options})
-                for seed in range(11, 21)]
-        found = pd.DataFrame(runs)
+        found = compare("svd", ["phases"], algorithm="directSvd1", rank=4, sampleInterval="31s",
+                        mote="cc2650", battery=20000, **{"mac": "tsch", **options})
         figures = pd.DataFrame({
             "duty cycle, %": 100 * found["cost.dutyCycle"],
             "days": found["cost.lifetimeSeconds"] / 86400,
@@ -106,10 +113,8 @@ def repairs() -> None:
     cases: list[Options] = [dict(mac="tsch", nodes=30), dict(mac="tsch", nodes=100),
                             dict(sleep=True, nodes=30)]
     for options, environment, node in itertools.product(cases, ("none", "office"), (7, 0)):
-        found = pd.DataFrame([
-            run("svd", algorithm="directSvd1", rank=4, sampleInterval="31s", mote="cc2650",
-                samples=18, environment=environment, fail=f"{node}@400s", RngRun=seed, **options)
-            for seed in range(41, 51)])
+        found = compare("svd", algorithm="directSvd1", rank=4, sampleInterval="31s", mote="cc2650",
+                        samples=18, environment=environment, fail=f"{node}@400s", **options)
         show(options, environment, "node", node, "ok", (found["status"] == "ok").sum(),
              *np.sort(found["cost.worstRepairSeconds"]).round(1))
 
@@ -119,7 +124,7 @@ def months() -> None:
     usual: Options = dict(sampleInterval="31s", battery=20000, mac="tsch", mote="cc2650", rank=6,
                           environment="office", algorithm="raEvd", scoreRank=3, forget=0.999)
     flaps = ",".join(f"7@{start}s-{start + 300}s" for start in range(600, 86000, 600))
-    for seed in 1, *range(302, 311):
+    for seed in UNSEEN:
         month = run("svd", duration="30d", churn=0.1, RngRun=seed, **usual)
         day = run("svd", ["nodes"], duration="1d", reboot=flaps, RngRun=seed, **usual)
         show(seed, month["status"], month["cost.availability"], month["cost.peakBytes"],
@@ -173,4 +178,5 @@ def grenoble() -> None:
 
 
 if __name__ == "__main__":
-    main([protocols, choice, environments, motes, tsch, repairs, months, grenoble])
+    main([protocols, choice, collisions, gossip, environments, motes, tsch, repairs, months,
+          grenoble])

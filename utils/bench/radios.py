@@ -1,32 +1,26 @@
 """Benchmarks of the packet radios."""
 
+import pandas as pd
 from measure import Run, run, run_bare, show
 
 TRACKER = ["--algorithm=directSvd1", "--rank=4", "--reorthogonalize=never", "--radio=graph"]
 
 
 def airtime() -> None:
-    """Airtime of mergeSvd and directSvd1 on the tree against the paper's raSvd1 on push-sum"""
-    network = ["--nodes=100", "--degree=10", "--rank=4", "--reorthogonalize=never"]
-    for radio in ("graph", "lrwpan"):
-        # Every phase of the paper's method sends the same frames, so a few stand for all on lrwpan.
-        paper = run("svd", *network, radio=radio, consensus="pushSum", tolerance=1e-9, agree=False,
-                    samples=100 if radio == "graph" else 1)
-        seconds = paper.cost["airtimeSeconds"]
-        if radio == "graph":
-            whole = seconds
-            one = run("svd", *network, radio=radio, consensus="pushSum", tolerance=1e-9,
-                      agree=False, samples=1).cost["airtimeSeconds"]
-        else:
-            seconds *= whole / one
-        for algorithm in ("mergeSvd", "directSvd1"):
-            ours = run("svd", *network, radio=radio, algorithm=algorithm).cost["airtimeSeconds"]
-            show(
-                f"{algorithm} on {radio}, times less airtime",
-                seconds / ours,
-                f"{seconds:.0f} s against {ours:.1f} s; {paper.summary['network']['rounds']} rounds"
-                + ("" if radio == "graph" else "; the paper's is scaled up from one sample"),
-            )
+    """Airtime on the tree against the paper's raSvd1 on push-sum, on ten networks"""
+
+    def measure(*arguments: str) -> pd.Series:
+        return pd.Series([run("svd", *arguments, nodes=100, degree=10, rank=4, radio="graph",
+                              reorthogonalize="never", RngRun=seed).cost["airtimeSeconds"]
+                          for seed in range(701, 711)])
+
+    paper = measure("--consensus=pushSum", "--tolerance=1e-7", "--agree=false")
+    for algorithm in ("raSvd1", "directSvd1", "mergeSvd"):
+        ours = measure(f"--algorithm={algorithm}")
+        ratios = paper / ours
+        show(f"{algorithm}, times less airtime", ratios.median(),
+             f"{ratios.min():.0f} to {ratios.max():.0f}; {ours.median():.1f} s against "
+             f"{paper.median():.0f} s")
 
 
 def environment() -> None:

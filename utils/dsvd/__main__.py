@@ -70,8 +70,9 @@ def _make_parser() -> argparse.ArgumentParser:
     size.add_argument("--smoke", action="store_true",
                       help="run a few trials at the smallest sizes, to check an installation")
 
-    office = add("study", "Compares the paper's algorithms, ours and collect on motes in an "
-                 "office, under CSMA and TSCH.")
+    office = add("study", "Compares sending the data with computing in the network, as cost "
+                 "against error, on motes in an office. Any other --NAME=VALUE goes to svd, such "
+                 "as --data and --positions.")
     office.add_argument("--smoke", action="store_true",
                         help="run a few small networks, to check an installation")
 
@@ -89,7 +90,7 @@ def _make_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _dispatch(arguments: argparse.Namespace) -> int:
+def _dispatch(arguments: argparse.Namespace, others: list[str]) -> int:
     # Each command imports only what it needs: the plotting libraries take a second to load.
     if arguments.command == "report":
         from .report import write_report
@@ -113,7 +114,7 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     if arguments.command == "study":
         from .office import run_study
 
-        return run_study(arguments.out, arguments.smoke, settings)
+        return run_study(arguments.out, others, arguments.smoke, settings)
 
     study = read_study(arguments.study)
     study.timeout = arguments.timeout or study.timeout
@@ -122,10 +123,13 @@ def _dispatch(arguments: argparse.Namespace) -> int:
 
 
 def main() -> int:
-    arguments = _make_parser().parse_args()
+    parser = _make_parser()
+    arguments, others = parser.parse_known_args()
+    if others and arguments.command != "study":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _dispatch(arguments)
+        return _dispatch(arguments, others)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

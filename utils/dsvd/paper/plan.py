@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..sweeps.program import Program
-from ..sweeps.shipped import copy_study
+from ..sweeps.shipped import write_study
 from ..sweeps.study import Study, read_study, spell
 
 STUDIES = Path(__file__).with_name("studies")
@@ -47,10 +47,11 @@ def read_published(name: str) -> pd.DataFrame:
 def write_studies(folder: Path, scale: str) -> dict[Experiment, Study]:
     """Copies the studies of this scale to where users can run and adapt them."""
     for scene in STUDIES.glob("*.csv"):
-        copy_study(scene, folder)
+        write_study(scene.read_text(), folder / scene.name)
     return {
-        experiment: read_study(copy_study(STUDIES / f"{experiment.name}.toml", folder,
-                                          {"smoke": 1, "full": experiment.full_runs}.get(scale)))
+        experiment: read_study(write_study((STUDIES / f"{experiment.name}.toml").read_text(),
+                                           folder / f"{experiment.name}.toml",
+                                           {"smoke": 1, "full": experiment.full_runs}.get(scale)))
         for experiment in EXPERIMENTS
         if _SCALES.index(experiment.smallest_scale) <= _SCALES.index(scale)}
 

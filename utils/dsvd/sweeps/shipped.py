@@ -1,4 +1,4 @@
-"""The study files that come with dsvd, copied to where users can run and adapt them."""
+"""The study files that come with dsvd, written to where users can run and adapt them."""
 
 import re
 from pathlib import Path
@@ -17,14 +17,15 @@ def _set_runs(text: str, runs: int) -> str:
     return re.sub(r"(?m)^runs = \d+$", f"runs = {runs}", text)
 
 
-def copy_study(source: Path, folder: Path, runs: int | None = None) -> Path:
+def write_study(text: str, target: Path, runs: int | None = None) -> Path:
     """Never replaces a file that differs in more than its number of runs."""
-    text, target = source.read_text(), folder / source.name
+    folder = target.parent
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if target.exists() and (_set_runs(target.read_text(errors="replace"), 0)
                                 != _set_runs(text, 0)):
-            raise InputError(f"{target} is not this release's; move it, or choose another --out")
+            raise InputError(f"{target} is not this release's, or is for other options; move it, "
+                             "or choose another --out")
         partial = target.with_name(f".{target.name}.partial")
         partial.write_text(text if runs is None else _set_runs(text, runs))
         partial.replace(target)
