@@ -166,6 +166,7 @@ def test_under_churn_one_long_block_has_the_figures_of_the_whole_run(dsvd):
     calm, run = (dsvd("svd", **STORED, churn=churn) for churn in (0, 1e-6))
     for key in "cost.dutyCycle", "cost.lifetimeSeconds":
         assert run[key] == pytest.approx(calm[key], rel=0.1)
+    assert "too short" in run.stderr  # To know what a reboot costs
 
 
 def test_the_set_up_ends_without_a_node_that_gets_its_place_with_the_first_block(dsvd):
@@ -194,7 +195,7 @@ def test_a_node_that_lost_the_time_between_blocks_finds_it_before_the_next(dsvd,
 def test_under_churn_a_lifetime_includes_the_repairs(dsvd):
     run = dsvd("svd", **FIELD, duration="6h", churn=8, downtime="1min", battery=1000, expect=None)
     watts = run["cost.busiestNodeJoules"] / run["cost.simulatedSeconds"]
-    assert run["cost.repairs"] > 10
+    assert run["cost.repairs"] > 10 and "too short" not in run.stderr
     assert run["cost.lifetimeSeconds"] == pytest.approx(1000 / watts, rel=0.1)
 
 

@@ -343,7 +343,11 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
         {
             PowerMeter meter;
             meter.Add(since, 0, false);
-            return meter.Predict(application, 0, true);
+            // After few repairs, the node that has had a reboot would stand for one that has many.
+            return meter.Predict(application,
+                                 0,
+                                 cutOff != m_atCutOff.end() || !RepairsRecur() ||
+                                     m_oneOffs.repairs >= m_applications.size());
         }
     }
     if (kind == DISTURBED && m_stragglers.count(node) > 0)

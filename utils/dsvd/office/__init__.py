@@ -18,7 +18,8 @@ from .plan import make_plan, read_options
 def _summarize(trials: dict[str, pd.DataFrame]) -> pd.DataFrame:
     runs = pd.concat(trials, names=["trial"]).drop(columns=["setting", "network"])
     points = runs.groupby(["trial", "nodes", "method"], sort=False)
-    return points.median().assign(finished=points.finished.sum()).reset_index()
+    counts = {name: points[name].sum() for name in ("finished", "life in doubt")}
+    return points.median().assign(**counts).reset_index()
 
 
 def run_study(folder: Path, arguments: Sequence[str], smoke: bool, settings: Settings) -> int:
@@ -55,7 +56,8 @@ def run_study(folder: Path, arguments: Sequence[str], smoke: bool, settings: Set
         page.table("study", table, "Medians over the networks on which a method reaches that "
                    "error. A ratio is to collect with as many results, on the same network.")
         page.heading("With churn, and under CSMA")
-        page.table("trials", trials, "Each method at one setting: medians of the finished runs.")
+        page.table("trials", trials, "Each method at one setting: medians of the finished runs. A "
+                   "short run's first battery is that of a node which happened to reboot.")
     for shown in table, trials:
         print(shown.to_string(index=False, float_format="{:.4g}".format, na_rep=""))
     print(f"At an error of {curves.TARGET}:", *verdicts, page.path, sep="\n")

@@ -30,6 +30,7 @@ def tidy(runs: pd.DataFrame) -> pd.DataFrame:
         "finished": finished, ERROR: read("error.againstComplete"),
         AIRTIME: 1000 * read("cost.dataAirtimeSeconds") / read("data.samples"),
         LIFE: read("cost.lifetimeSeconds") / 86400,
+        "life in doubt": runs.warnings.astype(str).str.contains("too short"),
         "availability, %": 100 * read("cost.availability")})
 
 
