@@ -374,7 +374,7 @@ def radar_airtime() -> None:
         axes.margins(x=0.12)
         for name, airtime in seconds.items():
             axes.axvline(airtime, color="0.9", zorder=0)
-            axes.annotate(name, (airtime, 0.45), (3 if name == "crossCorrelation" else -11, 0),
+            axes.annotate(name, (airtime, 0.45), (8 if name == "crossCorrelation" else -11, 0),
                           textcoords="offset points", rotation=90, fontsize="small")
     panels[0].set(ylabel="Pd at a Pfa of 0.1")
     panels[0].legend(loc="center", bbox_to_anchor=(0.3, 0.3), fontsize="small")
