@@ -101,7 +101,7 @@ def _dispatch(arguments: argparse.Namespace, others: list[str]) -> int:
         print(*write_report(arguments.folder, choice, arguments.phase), sep="\n")
         return 0
 
-    from .sweeps.driver import Settings, run_sweep
+    from .sweeps.driver import Settings, has_no_result, run_sweep
     from .sweeps.study import read_study
 
     settings = Settings(arguments.jobs, arguments.dask, arguments.mixBuilds, arguments.retry)
@@ -119,7 +119,7 @@ def _dispatch(arguments: argparse.Namespace, others: list[str]) -> int:
     study = read_study(arguments.study)
     study.timeout = arguments.timeout or study.timeout
     statuses = run_sweep(study, arguments.out, settings)
-    return 3 if statuses.keys() <= {"failed", "timeout"} else 0
+    return 3 if has_no_result(statuses) else 0
 
 
 def main() -> int:

@@ -15,7 +15,7 @@ from .errors import InputError, RunError, RunWarning
 from .inputs import to_value, to_values
 from .programs import find_library_environment, find_program
 from .results import Run, load_run, load_sweep
-from .sweeps.driver import Settings, run_sweep
+from .sweeps.driver import Settings, has_no_result, run_sweep
 from .sweeps.study import make_study, spell
 
 _INPUTS = "inputs"
@@ -88,7 +88,7 @@ def sweep(program: str, /, *, out: str | os.PathLike[str], runs: int = 1,
     settings = Settings(jobs or len(os.sched_getaffinity(0)), dask, mixBuilds, retry)
     statuses = run_sweep(study, folder, settings)
     table = load_sweep(folder)
-    if statuses.keys() <= {"failed", "timeout"}:
+    if has_no_result(statuses):
         raise RunError(f"no run gave a result: {table.message.iloc[0]}")
     if others := ", ".join(f"{count} {name}" for name, count in statuses.items() if name != "ok"):
         warnings.warn(f"not all runs are ok: {others}; see the columns status and message",

@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import InputError
 from ..report.page import Page
 from ..results import load_sweep
-from ..sweeps.driver import Settings, run_sweep
+from ..sweeps.driver import Settings, has_no_result, run_sweep
 from ..sweeps.shipped import require_room, write_study
 from ..sweeps.study import read_study
 from . import curves
@@ -31,7 +31,7 @@ def run_study(folder: Path, arguments: Sequence[str], smoke: bool, settings: Set
     sweeps = {}
     for file in files:
         statuses = run_sweep(read_study(file), folder / file.stem, settings)
-        if statuses.keys() <= {"failed", "timeout"}:
+        if has_no_result(statuses):
             raise InputError(f"no run of {file} gave a result")
         sweeps[file.stem] = curves.tidy(load_sweep(folder / file.stem))
 

@@ -129,6 +129,10 @@ class _Sweep:
                     csv_due = now + max(_CSV_INTERVAL_SECONDS, 50 * (time.monotonic() - now))
 
 
+def has_no_result(statuses: Counter[str]) -> bool:
+    return statuses.keys() <= {"failed", "timeout"}
+
+
 def run_sweep(study: Study, folder: Path, settings: Settings) -> Counter[str]:
     """Returns how many of the study's runs have each status."""
     sweep = _Sweep(study, settings)
