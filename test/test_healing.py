@@ -172,6 +172,16 @@ def test_a_node_returns_before_the_last_block(svd, options):
     assert svd(algorithm="mergeSvd", block=20, samples=60, **options)["status"] == "ok"
 
 
+@pytest.mark.parametrize("radio", ["graph", "lrwpan"])
+def test_a_node_that_returns_between_blocks_waits_quietly_for_the_next(dsvd, radio):
+    run = dsvd("svd", radio=radio, nodes=12, algorithm="mergeSvd", rank=3, block=120, samples=360,
+               sampleInterval=f"{INTERVAL}s", outage="5@3000s-4500s", trace=True)
+    assert run["status"] == "ok" and list(list_events(run, 5).event) == ["joined"]
+    assert run["cost.worstLatencySeconds"] < 120 * INTERVAL
+    sent = run.table("frames").query("event in ('send', 'retry') and 5100 < seconds < 7400")
+    assert 0 < len(sent) < 200
+
+
 def test_a_gateway_does_not_take_office_in_the_middle_of_a_collection(dsvd):
     run = dsvd("svd", RngRun=60, radio="graph", loss=0.2, gateway=True, algorithm="collect",
                nodes=9, topology="grid", samples=70, sampleInterval="60s", complex=True, rank=3,

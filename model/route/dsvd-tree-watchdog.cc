@@ -17,6 +17,10 @@ constexpr uint32_t MAX_UNANSWERED = 6;
 /// The wait doubles so often while the peers are silent, or answer that they are still at work.
 constexpr uint32_t MAX_DOUBLINGS = 3;
 
+/// Peers that answer are left alone for at least this part of the time that they have taken. That
+/// may be hours, if they wait for a block of samples.
+constexpr int64_t LULL_PARTS = 16;
+
 /// Where senders contend, a good link is allowed so many strikes, and in a crowd so many.
 constexpr uint32_t CONTENDED_STRIKES = 2;
 constexpr uint32_t CROWDED_STRIKES = 3;
@@ -52,7 +56,7 @@ TreeWatchdog::Start(const Waits& waits)
     m_polled = false;
     m_doublings = 0;
     m_awakeFrom.reset();
-    m_parentDue = m_link.Now() + m_waits.parent;
+    m_since = m_link.Now();
     m_timer.SetIn(m_waits.children);
 }
 
@@ -69,7 +73,7 @@ TreeWatchdog::OnHeard(NodeIndex peer, bool progress)
     if (progress && m_timer.IsSet() && m_silent.empty())
     {
         m_polled = false;
-        m_parentDue = m_link.Now() + m_waits.parent;
+        m_since = m_link.Now();
         m_timer.SetIn(m_waits.children);
     }
 }
@@ -87,13 +91,15 @@ TreeWatchdog::OnTimer()
         m_polled = false;
         m_silent.clear();
         m_doublings = std::min(m_doublings + 1, MAX_DOUBLINGS);
-        m_timer.SetIn(m_waits.children * ((1 << (m_doublings - 1)) - 1) + m_waits.answer / 2);
+        const Time lull = m_waits.children * ((1 << (m_doublings - 1)) - 1) + m_waits.answer / 2;
+        m_timer.SetIn(std::max(lull, (m_link.Now() - m_since) / LULL_PARTS));
         return;
     }
+    const bool isParentDue = m_link.Now() >= m_since + m_waits.parent;
     for (NodeIndex peer : awaited)
     {
-        const bool isDue = again ? m_silent.count(peer) > 0
-                                 : peer != m_listener.GetParent() || m_link.Now() >= m_parentDue;
+        const bool isDue =
+            again ? m_silent.count(peer) > 0 : peer != m_listener.GetParent() || isParentDue;
         if (!isDue || m_link.IsSendingTo(peer))
         {
             m_polled = m_polled && (again || !isDue);

@@ -80,7 +80,7 @@ class TreeWatchdog
     double m_stretch; ///< Lengthens this node's first wait, so that nodes do not all poll at once
     Deadline m_timer;
     Waits m_waits;
-    Time m_parentDue;
+    Time m_since; ///< The start, or the last progress
     std::map<NodeIndex, Silence> m_silent;
     bool m_polled{false};
     uint32_t m_doublings{0};
