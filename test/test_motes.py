@@ -42,6 +42,7 @@ def test_a_run_that_overflows_its_mote_is_not_ok_and_has_no_lifetime(dsvd):
     options = dict(radio="graph", mote="cc2650", algorithm="raSvd1", rank=4, battery=20000)
     run = dsvd("svd", samples=700, **options)
     assert run["status"] == "inaccurate" and "does not fit" in run.stderr
+    assert "a lower --rank" in run.stderr
     assert run["cost.peakBytes"] == run.table("nodes").peakBytes.max() == 8 * (700 * 5 + 8)
     assert run["cost.lifetimeSeconds"] is None and run.table("nodes").lifetimeSeconds.isna().all()
     narrow = dsvd("svd", samples=700, arithmetic=32, **options)

@@ -148,6 +148,7 @@ def test_a_mote_pays_for_its_own_map_and_must_hold_its_block(scene):
 
     small, large, wired = run("cc2650"), run("nrf52840"), run("nrf52840", gateway=True)
     assert small["status"] == "inaccurate" and "RAM" in small.stderr
+    assert "--rank" not in small.stderr
     assert large["status"] == "ok" and 32_000 < large["cost.peakBytes"] < 45_000
     assert small["perTrial.decisionSeconds"] > 5 * large["perTrial.decisionSeconds"]
     seconds = wired.table("nodes").computeSeconds[1:]

@@ -167,6 +167,9 @@ JudgeMemory(Result& result, const Monitor& monitor)
         }
         const NodeIndex sink =
             monitor.GetApplications().front()->GetConsensus()->GetCommissioning().sink;
+        const Algorithm& algorithm = *monitor.GetApplications().front()->GetAlgorithm();
+        const bool hasRank =
+            !ReadAttribute(algorithm, "Rank").empty() || !ReadAttribute(algorithm, "Svd").empty();
         const bool sinkAlone = names == std::vector{result.nodes[sink].name};
         result.Warn(Status::INACCURATE,
                     Text("the algorithm does not fit the mote's ",
@@ -176,7 +179,8 @@ JudgeMemory(Result& result, const Monitor& monitor)
                          " on ",
                          NameNodes(names),
                          Spell(sinkAlone ? "; try {gateway}, " : "; try "),
-                         Spell("a lower {rank}, fewer {samples} at a time"),
+                         hasRank ? Spell("a lower {rank}, ") : "",
+                         Spell("fewer {samples} at a time"),
                          wide ? Spell(", {arithmetic}=32") : "",
                          " or another mote"));
     }
