@@ -53,10 +53,12 @@ def test_the_study_fits_its_steps_to_the_users_data(tmp_path):
     random = np.random.default_rng(1)
     data = 1e4 * random.normal(size=(48, 5)) * [9, 3, 1, 0.1, 0.1]
     np.savetxt(tmp_path / 'my "data".txt', data)
-    np.savetxt(tmp_path / "places.txt", [[node, 5 * node, 0] for node in range(5)], fmt="%d")
-    tool("study", "--smoke", "--out=out", '--data=my "data".txt', "--positions=places.txt",
-         "--range=30", "--scoreRank=2", cwd=tmp_path)
-    runs = pd.read_csv(tmp_path / "out" / "curves-5" / "results.csv").query("variant == 'collect'")
+    np.savetxt(tmp_path / "places.txt", [[node, 5 * node, 0] for node in range(4)], fmt="%d")
+    np.savetxt(tmp_path / "owners.txt", [[sensor, sensor % 4] for sensor in range(5)], fmt="%d")
+    said = tool("study", "--smoke", "--out=out", '--data=my "data".txt', "--positions=places.txt",
+                "--owners=owners.txt", "--range=30", "--scoreRank=2", cwd=tmp_path).stdout
+    assert "4 nodes, a result after each block" in said
+    runs = pd.read_csv(tmp_path / "out" / "curves-4" / "results.csv").query("variant == 'collect'")
     errors = runs.groupby("resolution")["error.againstComplete"].median()
     assert errors.iloc[0] < TARGET / 5 < errors.iloc[-1]
 

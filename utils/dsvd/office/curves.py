@@ -25,12 +25,12 @@ def tidy(runs: pd.DataFrame) -> pd.DataFrame:
         return runs.reindex(columns=[key])[key].astype(float).where(finished)
 
     return pd.DataFrame({
-        "nodes": int(runs["data.sensors"].max()), "method": runs.variant,
+        "nodes": int(runs["network.nodes"].max()), "method": runs.variant,
         "setting": identify(runs, runs.attrs["parameters"]), "network": runs.RngRun,
         "finished": finished, ERROR: read("error.againstComplete"),
         AIRTIME: 1000 * read("cost.dataAirtimeSeconds") / read("data.samples"),
         LIFE: read("cost.lifetimeSeconds") / 86400,
-        "life in doubt": runs.warnings.astype(str).str.contains("too short"),
+        "life in doubt": runs.warnings.astype(str).str.contains("to tell the lifetime"),
         "availability, %": 100 * read("cost.availability")})
 
 

@@ -42,6 +42,7 @@ TRACKERS = [COLLECT_EACH, DIRECT, PAPER, "past"]
 class Data:
     """What the pilot run has found."""
 
+    nodes: int
     sensors: int
     samples: int
     block: int
@@ -88,8 +89,8 @@ def _run_pilot(options: Options) -> Data:
     if not 0 < wanted < len(values) or not values[wanted - 1] > 1e-6 * values[0]:
         raise InputError(f"the study scores the leading {wanted} vectors, which needs data of that "
                          "rank and more sensors than that; lower --scoreRank")
-    return Data(pilot.summary["data.sensors"], samples, min(int(options["block"]), samples), wanted,
-                values[wanted - 1])
+    return Data(pilot.summary["network.nodes"], pilot.summary["data.sensors"], samples,
+                min(int(options["block"]), samples), wanted, values[wanted - 1])
 
 
 def _list_methods(data: Data, in_blocks: Sequence[float], each: Sequence[float],
@@ -113,7 +114,7 @@ def _list_rivals(data: Data) -> Variants:
         PAPER: dict(algorithm="raEvd", rank=data.list_ranks(1.25, 2.25)),
         "past": dict(algorithm="past", rank=data.wanted)}
     if data.sensors * data.samples <= DASF_READINGS:
-        rivals["dasf"] = dict(algorithm="dasf", rank=data.wanted, iterations=data.sensors)
+        rivals["dasf"] = dict(algorithm="dasf", rank=data.wanted, iterations=data.nodes)
     return rivals
 
 
@@ -138,7 +139,7 @@ def make_plan(given: Options, smoke: bool) -> tuple[Data, dict[str, str]]:
 
     studies: dict[str, tuple[Options, Variants]] = {}
     for size in sizes:
-        nodes = size.get("nodes", data.sensors)
+        nodes = size.get("nodes", data.nodes)
         methods = (_list_methods(data, (0.012, 0.07), (0.02,), (2.5,)) if nodes >= LARGE else
                    _list_methods(data, (0.004, 0.012, 0.035, 0.1), (0.004, 0.02), (1.25, 1.75, 3)))
         has_rivals = size is sizes[0] and nodes < LARGE
