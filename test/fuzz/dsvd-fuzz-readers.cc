@@ -5,9 +5,8 @@
 #include "ns3/dsvd-network-files.h"
 
 #include <cstdlib>
-#include <fcntl.h>
 #include <filesystem>
-#include <unistd.h>
+#include <fstream>
 
 using namespace ns3::dsvd;
 
@@ -49,18 +48,24 @@ CheckPositions(const std::string& path)
     Require(!topology.names.empty() && topology.positions.size() == topology.names.size());
 }
 
+/// HDF5 opens only a file that has a name, and a recording is known by its extension.
+std::string
+Save(std::string_view bytes, const char* extension)
+{
+    static const std::string stem = std::filesystem::canonical("/proc/self/exe");
+    Require((std::ofstream(stem + extension, std::ios::binary) << bytes).flush().good());
+    return stem + extension;
+}
+
 } // namespace
 
 /// Whatever the bytes, each reader gives a sound result or throws InputError.
 extern "C" int
 LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size)
 {
-    // HDF5 opens only a file that has a name.
-    static const std::string path =
-        std::filesystem::canonical("/proc/self/exe").string() + ".input";
-    static const int file = open(path.c_str(), O_WRONLY | O_CREAT, 0600);
-    Require(ftruncate(file, 0) == 0 && pwrite(file, bytes, size, 0) == static_cast<ssize_t>(size));
-    const auto attempt = [](auto check, auto... arguments) {
+    const std::string_view input(reinterpret_cast<const char*>(bytes), size);
+    std::string path = Save(input, ".input");
+    const auto attempt = [&](auto check, auto... arguments) {
         try
         {
             check(path, arguments...);
@@ -89,5 +94,10 @@ LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size)
     attempt(CheckData, clocked);
     attempt(CheckLinks, size % 2 == 0 ? -1 : 26);
     attempt(CheckPositions);
+    path = Save(input, size % 3 == 0 ? ".cu8" : ".cf32");
+    attempt(CheckData, DataSpec());
+    Save(input.substr(0, size / 48 * 48), ".sigmf-data");
+    path = Save(input, ".sigmf-meta");
+    attempt(CheckData, DataSpec());
     return 0;
 }
