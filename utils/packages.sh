@@ -9,7 +9,7 @@ mapfile -t TOOL_PACKAGES <"${BASH_SOURCE[0]%/*}/../cmake/tool-libraries.txt"
 BUILD_PACKAGES=("${LINK_PACKAGES[@]}" g++ cmake ninja-build liblapacke-dev libopenblas-dev
     libboost-graph-dev tzdata "${TOOL_PACKAGES[@]%% *}")
 PYTHON_PACKAGES=(python3-numpy python3-pandas python3-matplotlib python3-scipy python3-jinja2
-    python3-tqdm python3-distributed)
+    python3-tqdm python3-bs4 python3-distributed)
 TEST_PACKAGES=(python3-sphinx doxygen
     python3-pytest python3-pytest-xdist python3-numpy python3-pandas python3-h5py
     python3-venv python3-pip python3-hatchling tshark chromium)

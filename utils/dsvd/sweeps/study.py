@@ -1,6 +1,5 @@
 """Study files, and the runs they ask for."""
 
-import codecs
 import itertools
 import json
 import math
@@ -9,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from bs4 import UnicodeDammit
 
 from ..errors import InputError, suggest
 
@@ -67,11 +68,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = UnicodeDammit(data, user_encodings=["utf-8", "cp1252"]).unicode_markup or ""
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     try:
         return tomllib.loads("\n".join(lines) + "\n")
