@@ -50,6 +50,12 @@ def test_the_readme_commands_print_what_it_says(checkout):
         assert line.split() in [each.split() for each in printed.splitlines()]
 
 
+def test_the_manual_lists_the_log_components():
+    sources = "".join(path.read_text() for path in (ROOT / "model").rglob("*.cc"))
+    listed = re.findall(r"``(Dsvd\w+)``", (ROOT / "doc" / "traces.rst").read_text())
+    assert sorted(listed) == sorted(re.findall(r'COMPONENT_DEFINE\("(\w+)"', sources))
+
+
 def test_the_tutorial_runs_from_start_to_end(checkout):
     tutorial = (ROOT / "doc" / "tutorial.rst").read_text()
     blocks = re.findall(
