@@ -2,6 +2,8 @@
 
 #include "ns3/dsvd-pasts.h"
 
+#include "ns3/dsvd-dense.h"
+
 #include <algorithm>
 
 namespace ns3::dsvd
