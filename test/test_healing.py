@@ -182,6 +182,23 @@ def test_a_node_that_returns_between_blocks_waits_quietly_for_the_next(dsvd, rad
     assert 0 < len(sent) < 200
 
 
+@pytest.mark.parametrize("kind", ["hello", "up"])
+@pytest.mark.parametrize("radio", [dict(radio="graph"), dict(radio="lrwpan"), dict(radio="wifi"),
+                                   dict(radio="graph", mac="tsch")], ids=range(4))
+def test_a_node_may_reboot_within_one_of_its_frames(dsvd, radio, kind):
+    options = dict(nodes=6, degree=3, algorithm="raEvd", rank=2, samples=40, sampleInterval="10s",
+                   trace=True, **radio)
+    frames = dsvd("svd", **options).table("frames")
+    cut = frames.query("node == 3 and event == 'send' and kind == @kind").iloc[1]
+    run = dsvd("svd", reboot=f"3@{cut.seconds + 1e-5}s-{cut.seconds + 2e-5}s", **options)
+    assert run["status"] == "ok"
+    frames = run.table("frames")
+    assert cut.id in frames.id.values
+    if radio == dict(radio="graph"):
+        heard = frames.query("event == 'receive'")
+        assert cut.id not in heard.id.values and not heard.duplicated(["node", "id"]).any()
+
+
 def test_a_gateway_does_not_take_office_in_the_middle_of_a_collection(dsvd):
     run = dsvd("svd", RngRun=60, radio="graph", loss=0.2, gateway=True, algorithm="collect",
                nodes=9, topology="grid", samples=70, sampleInterval="60s", complex=True, rank=3,

@@ -38,6 +38,8 @@ Port::Open(Listener* listener, const TracedCallback<const FrameEvent&>* trace)
 {
     m_listener = listener;
     m_trace = trace;
+    static const Frame none;
+    m_frame = &none; // The last one went with the last listener
     if (!std::exchange(m_hasOpened, true))
     {
         DoOpen();

@@ -183,7 +183,7 @@ class Port
         return m_listener != nullptr;
     }
 
-    /// The frame given to Transmit(), and its destination.
+    /// The frame given to Transmit(), and its destination. After Open() it is a blank with no id.
     const Frame& GetFrame() const
     {
         return *m_frame;

@@ -127,7 +127,8 @@ class GraphPort : public Port
             Simulator::ScheduleWithContext(m_context,
                                            TimeStep(m_freeAt - now),
                                            &GraphPort::EndBroadcast,
-                                           this);
+                                           this,
+                                           GetFrame().id);
             return;
         }
         OutLink* link = FindLink(GetPeer());
@@ -136,6 +137,7 @@ class GraphPort : public Port
                                        TimeStep(m_freeAt - now + (link ? link->delay : 0)),
                                        &GraphPort::EndUnicast,
                                        this,
+                                       GetFrame().id,
                                        link);
     }
 
@@ -179,8 +181,18 @@ class GraphPort : public Port
         Deliver(frame);
     }
 
-    void EndBroadcast()
+    /// A frame comes to nothing if its sender has booted again while it was on its way.
+    bool IsCutOff(uint64_t id) const
     {
+        return id != GetFrame().id;
+    }
+
+    void EndBroadcast(uint64_t id)
+    {
+        if (IsCutOff(id))
+        {
+            return;
+        }
         for (OutLink& link : m_links)
         {
             GraphPort* to = m_channel->m_ports[link.to];
@@ -211,8 +223,12 @@ class GraphPort : public Port
 
     /// The ACK's fate is drawn now, and its time is kept by holding both radios until it has
     /// passed.
-    void EndUnicast(OutLink* link)
+    void EndUnicast(uint64_t id, OutLink* link)
     {
+        if (IsCutOff(id))
+        {
+            return;
+        }
         const int64_t now = Simulator::Now().GetTimeStep();
         const int64_t ackTime = GetAirtime(m_channel->m_ackBytes);
         const int64_t ackEnd = now + m_channel->m_turnaround.GetTimeStep() + ackTime;
