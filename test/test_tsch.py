@@ -154,6 +154,13 @@ def test_energy_and_time_add_up_and_joining_is_told_apart(tsch, cells):
     assert "hopping" in run["priorKnowledge"] and "commonClock" not in run["priorKnowledge"]
 
 
+def test_the_time_of_the_first_sample_does_not_depend_on_how_long_the_run_goes_on(dsvd):
+    short, long = (dsvd("svd", radio="graph", nodes=5, degree=3, mac="tsch", mote="cc2650", rank=2,
+                        algorithm="raEvd", sampleInterval="5min", samples=samples)
+                   for samples in (3, 300))
+    assert short["cost.firstSampleSeconds"] == long["cost.firstSampleSeconds"] > 0
+
+
 @pytest.mark.parametrize("cells, battery", [("fitted", 12), ("minimal", 60)])
 def test_a_short_runs_lifetime_is_that_of_a_battery_run_flat(tsch, cells, battery):
     options = dict(radio="graph", cells=cells, nodes=6, rank=2, algorithm="directSvd1",

@@ -212,7 +212,7 @@ void
 JudgePace(Result& result, const SensorApplication& node, double busySeconds)
 {
     constexpr double MARGIN = 1.1; // For a slower sample now and then
-    const double interval = (node.GetArrival(1) - node.GetArrival(0)).GetSeconds();
+    const double interval = node.GetSampleInterval().GetSeconds();
     if (interval > 0 && node.GetCounters().samples > 1 && busySeconds > 0.97 * interval)
     {
         const double unit = std::pow(10, std::floor(std::log10(MARGIN * busySeconds)) - 1);
@@ -273,7 +273,12 @@ ReadSteadyState(Result& result, const Monitor& monitor, const SteadyState::Figur
     {
         if ((*finished)->GetJoinTime())
         {
-            cost.firstSampleSeconds = (*finished)->GetArrival(0).GetSeconds();
+            Time first = Time::Max();
+            for (const SensorApplication* each : all)
+            {
+                first = std::min(first, each->GetSamplingStart().value_or(first));
+            }
+            cost.firstSampleSeconds = first.GetSeconds();
         }
         JudgePace(result, **finished, steady.busySeconds.value_or(0));
     }

@@ -360,7 +360,7 @@ SteadyState::Predict(NodeIndex node, Kind kind) const
         (kind != RECENT && m_firstRecent > 0) || (kind == DISTURBED && !m_stragglers.empty());
     return window.nodes[node].Predict(
         application,
-        (application.GetArrival(window.samples) - application.GetArrival(0)).GetSeconds(),
+        (application.GetSampleInterval() * window.samples).GetSeconds(),
         window.samples >= FEWEST_SAMPLES && !spansRepair);
 }
 

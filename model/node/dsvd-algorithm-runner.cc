@@ -43,6 +43,7 @@ AlgorithmRunner::OnFirstSample(const Time& time)
     // A founder must give every sample, so it counts them from its own boot if that came later.
     m_networkStart = time;
     m_application.m_firstSample = m_hasBeenAdmitted ? time : std::max(time, m_booted);
+    m_application.m_samplingStart = m_application.m_samplingStart.value_or(Clock::GetTrueTime());
     if (m_application.m_state != SensorApplication::State::RUNNING)
     {
         return;

@@ -562,8 +562,8 @@ SensorApplication::GetEnergyModel() const
 Time
 SensorApplication::GetArrival(Index sample) const
 {
-    return TimeStep(
-        m_clock.ToSimulated(m_firstSample.GetTimeStep() + m_sampleInterval.GetTimeStep() * sample));
+    const int64_t local = m_firstSample.GetTimeStep() + m_sampleInterval.GetTimeStep() * sample;
+    return TimeStep(std::max<int64_t>(m_clock.ToSimulated(local), 0));
 }
 
 bool

@@ -197,8 +197,15 @@ class SensorApplication : public Application
         return m_sampleInterval * m_sampleCount;
     }
 
-    /// When a sample arrives, by the simulator's clock. It is known once the first has come.
+    /// When a sample arrives, by the simulator's clock. It is known once the first has come, and
+    /// follows from the node's clock as that runs now. So it is less exact for an old sample.
     Time GetArrival(Index sample) const;
+
+    /// When the node first knew that the samples had begun, by the simulator's clock.
+    std::optional<Time> GetSamplingStart() const
+    {
+        return m_samplingStart;
+    }
 
     /// When the processor will have done the work so far, by the simulator's clock.
     Time GetBusyUntil() const;
@@ -320,6 +327,7 @@ class SensorApplication : public Application
     Failure m_failure;
     std::optional<Failure> m_parked;
     Time m_firstSample;
+    std::optional<Time> m_samplingStart;
     Time m_busyUntil;
     std::vector<std::pair<Time, Time>> m_timesOn;
     std::optional<Time> m_earlierJoin; ///< In a boot before this one
