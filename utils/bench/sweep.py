@@ -23,7 +23,7 @@ def time_loop(folder: Path, jobs: int) -> float:
 
     def launch(run: int) -> None:
         subprocess.run([*command, f"--RngRun={run}", f"--out={folder / f'{jobs}-{run}'}"],
-                       check=True, stdout=subprocess.DEVNULL,
+                       check=True, capture_output=True,
                        env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
 
     start = time.perf_counter()
