@@ -39,7 +39,10 @@ read -ra libraries < <(awk '{ for (i = 3; i <= NF; i++) printf "-l%s ", $i } END
     cmake/tool-libraries.txt)
 clang++ "${flags[@]}" "${objects[@]}" "${libraries[@]}" -lns3-core -lns3-lr-wpan -L"$build" -ldsvd \
     -Wl,-rpath,"$(realpath "$build")" -o "$work/fuzzer"
-# matio reserves whatever length a damaged file states, but uses no more than it reads.
+# HDF5 leaks a buffer of its own when it gives up on a damaged file.
+echo leak:libhdf5 >"$work/leaks"
+export LSAN_OPTIONS="suppressions='$work/leaks':print_suppressions=0"
+# matio and HDF5 ask for whatever length a damaged file states, and must cope with a refusal.
+export ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=1000
 "$work/fuzzer" -max_total_time="${2:-60}" -max_len=3000 -timeout=10 -print_final_stats=1 \
-    -malloc_limit_mb=40000 \
     -artifact_prefix="test/fuzz/inputs/$target/" "$work/corpus" "test/fuzz/inputs/$target"
