@@ -37,7 +37,7 @@ for source in "${sources[@]}" "test/fuzz/dsvd-fuzz-$target.cc"; do
 done
 read -ra libraries < <(awk '{ for (i = 3; i <= NF; i++) printf "-l%s ", $i } END { print "" }' \
     cmake/tool-libraries.txt)
-clang++ "${flags[@]}" "${objects[@]}" "${libraries[@]}" -lns3-core -lns3-lr-wpan -L"$build" -ldsvd \
+clang++ "${flags[@]}" "${objects[@]}" "${libraries[@]}" -lns3-{core,network,lr-wpan} -L"$build" -ldsvd \
     -Wl,-rpath,"$(realpath "$build")" -o "$work/fuzzer"
 # HDF5 leaks a buffer of its own when it gives up on a damaged file.
 echo leak:libhdf5 >"$work/leaks"
